@@ -1,0 +1,40 @@
+// Compiles each AssemblyScript entry file to a module that holds its binary, so that every bundle carries its kernels.
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+
+const SOURCES = "shared/kernels/assembly";
+const GENERATED = "shared/kernels/generated";
+const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--use", "abort="];
+
+function sourceWithImports(file, seen = new Set()) {
+  if (seen.has(file)) return "";
+  seen.add(file);
+  const text = readFileSync(file, "utf8");
+  const imported = [...text.matchAll(/from "(\.[^"]+)"/g)].map(([, path]) => join(dirname(file), `${path}.ts`));
+  return text + imported.map((path) => sourceWithImports(path, seen)).join("");
+}
+
+async function compile(file) {
+  const { default: asc } = await import("assemblyscript/asc");
+  let binary;
+  const { error, stderr } = await asc.main([file, "--outFile", "kernel.wasm", ...FLAGS], {
+    writeFile: (_name, bytes) => {
+      binary = bytes;
+    },
+  });
+  if (error) throw new Error(`${file} does not compile:\n${stderr}`);
+  return Buffer.from(binary);
+}
+
+export async function buildKernels() {
+  mkdirSync(GENERATED, { recursive: true });
+  for (const name of readdirSync(SOURCES).filter((entry) => entry.endsWith(".ts"))) {
+    const [source, output] = [join(SOURCES, name), join(GENERATED, name)];
+    const digest = createHash("sha256").update(FLAGS.join()).update(sourceWithImports(source)).digest("hex");
+    const stamp = `// ${digest}\n`;
+    if (existsSync(output) && readFileSync(output, "utf8").startsWith(stamp)) continue;
+    const base64 = (await compile(source)).toString("base64");
+    writeFileSync(output, `${stamp}const binary: string = "${base64}";\nexport default binary;\n`);
+  }
+}

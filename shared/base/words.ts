@@ -1,0 +1,31 @@
+import { distance } from "fastest-levenshtein";
+
+/** Users' text inside a message: quoted, on one line and of bounded length. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}...` : text);
+}
+
+export function count(amount: number, singular: string, plural = `${singular}s`): string {
+  return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ",")} ${amount === 1 ? singular : plural}`;
+}
+
+/** "a, b and c", or "a, b and 12 more". */
+export function list(items: readonly string[], most = 8): string {
+  const shown = items.length > most ? [...items.slice(0, most), `${items.length - most} more`] : items;
+  return shown.length < 2 ? shown.join("") : `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}`;
+}
+
+/** The remedy for a name that is not known: the nearest known one, or failing that a list of them. */
+export function suggest(name: string, known: readonly string[]): string {
+  const typed = name.toLowerCase();
+  let nearest: string | undefined;
+  let least = Math.max(2, Math.floor(name.length / 2)) + 1;
+  for (const candidate of known) {
+    const lower = candidate.toLowerCase();
+    const sharesStart =
+      Math.min(lower.length, typed.length) >= 4 && (lower.startsWith(typed) || typed.startsWith(lower));
+    const edits = Math.min(distance(typed, lower), sharesStart ? 2.5 : Infinity);
+    if (edits < least && edits < Math.max(name.length, 2)) [nearest, least] = [candidate, edits];
+  }
+  return nearest === undefined ? `Choose from ${list(known.map(quote), 12)}.` : `Did you mean ${quote(nearest)}?`;
+}

@@ -1,0 +1,42 @@
+import { z } from "zod";
+import { columnName, oneOrMore, paths } from "./values.ts";
+
+const reading = {
+  path: paths.describe("A file, folder, glob or s3:// address, or a list of them."),
+  format: z.enum(["csv", "jsonl", "json", "parquet", "libsvm"]).optional().describe("Default: detected."),
+  delimiter: z.string().min(1).optional().describe("One character; a space means runs of spaces. Default: detected."),
+  header: z.boolean().optional().describe("Whether the first row names the columns. Default: detected."),
+  encoding: z.string().optional().describe("Such as utf-8, utf-16le or windows-1252. Default: detected."),
+  decimal: z.enum([".", ","]).optional().describe("The decimal mark. Default: detected."),
+  dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 01/02/2024. Default: detected."),
+  skipRows: z.int().min(0).optional().describe("Lines to pass over at the top of each file. Default: detected."),
+  columns: z.array(columnName).min(1).optional().describe("Names for the columns. Without a header: c1, c2, ..."),
+  types: z
+    .record(z.string(), z.enum(["number", "category", "boolean", "date", "text"]))
+    .optional()
+    .describe("Column name or glob -> type. Default: decided on all rows."),
+  missing: oneOrMore(z.union([z.string(), z.number()]).transform(String))
+    .optional()
+    .describe("Spellings of a missing cell, in addition to the usual ones."),
+  badRows: z
+    .enum(["fail", "skip"])
+    .default("fail")
+    .describe("A malformed row fails the run, or is counted and listed."),
+};
+
+const join = z.strictObject({
+  ...reading,
+  on: columnName.describe("The key column, which both tables have. Its values are unique in the joined table."),
+  how: z.enum(["left", "inner"]).default("left").describe("Rows without a partner are kept (left) or dropped (inner)."),
+});
+
+export const dataSchema = z.strictObject({
+  ...reading,
+  where: z.string().min(1).optional().describe("Keeps the rows for which this expression is true."),
+  sample: z.number().gt(0).max(1).optional().describe("Keeps this share of the rows, chosen by split.seed."),
+  join: join.optional().describe("A second table, many rows to one. It takes the same reading keys as data."),
+});
+
+export type DataConfig = z.output<typeof dataSchema>;
+/** How to turn files into a table. */
+export type ReadingConfig = Omit<DataConfig, "where" | "sample" | "join">;

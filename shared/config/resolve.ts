@@ -1,0 +1,47 @@
+import { resolve } from "node:path";
+import { parse as parseYaml } from "yaml";
+import { InputError, messageOf } from "../base/errors.ts";
+import { checkApplicable } from "./applicable.ts";
+import { describeProblems } from "./problems.ts";
+import { configSchema, type ResolvedConfig } from "./schema.ts";
+
+function decodeText(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder("utf-16be").decode(bytes);
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    throw new Error("it is not UTF-8 text; save it as UTF-8");
+  }
+}
+
+/** Reads a config file's bytes, JSON or YAML. `name` is for messages. */
+export function parseConfigFile(bytes: Uint8Array, name: string): unknown {
+  let document: unknown;
+  try {
+    // YAML takes in JSON, and unlike JSON.parse it refuses a key that is given twice.
+    document = parseYaml(decodeText(bytes).replace(/\r\n?/g, "\n"), { merge: true });
+  } catch (error) {
+    throw new InputError(`${name} is not valid JSON or YAML: ${messageOf(error).trim()}`);
+  }
+  if (document === null) throw new InputError(`${name} is empty. A config needs at least the keys data and target.`);
+  return document;
+}
+
+function absolute(path: string, base: string): string {
+  if (path.startsWith("s3://")) return path;
+  return base.startsWith("s3://") ? `${base.replace(/\/$/, "")}/${path.replace(/^(\.?\/)+/, "")}` : resolve(base, path);
+}
+
+/** Validates a config and makes its paths absolute. `base` is a folder or an `s3://` prefix. */
+export function resolveConfig(document: unknown, base: string): ResolvedConfig {
+  const parsed = configSchema.safeParse(document);
+  if (!parsed.success) throw new InputError(describeProblems(parsed.error, document).join("\n"));
+  const config = parsed.data;
+  checkApplicable(config);
+  for (const holder of [config.data, config.data.join, config.split.test, config.split.validation]) {
+    if (typeof holder === "object" && "path" in holder) holder.path = holder.path.map((path) => absolute(path, base));
+  }
+  if (config.run !== undefined) config.run = absolute(config.run, base);
+  return config;
+}

@@ -1,0 +1,67 @@
+import { z } from "zod";
+import { dataSchema } from "./data.ts";
+import { featuresSchema, targetSchema } from "./features.ts";
+import { MODEL_TYPES, modelSchema } from "./model.ts";
+import { columnName, fraction, oneOrMore, paths } from "./values.ts";
+
+const rowsWhere = z.strictObject({ where: z.string().min(1).describe("The rows for which this expression is true.") });
+const rowsOfFiles = z.strictObject({
+  path: paths.describe("The rows of these files, which need not be in data.path."),
+});
+
+const splitSchema = z.strictObject({
+  test: z
+    .union([z.number().min(0).lt(1), rowsWhere, rowsOfFiles])
+    .default(0.2)
+    .describe("The test rows: a fraction (0: none), {where} or {path}."),
+  folds: z
+    .union([z.int().min(2).max(100), z.strictObject({ column: columnName.describe("Each value is a fold.") })])
+    .optional()
+    .describe("A number or {column}. Default: 5, when there is a choice to make."),
+  validation: z.union([fraction, rowsWhere, rowsOfFiles]).optional().describe("A holdout in place of folds; as test."),
+  nested: z.boolean().optional().describe("Regression: also scores the search itself, by nested cross-validation."),
+  group: columnName.optional().describe("Rows that share a value stay on one side of every split."),
+  seed: z.int().min(0).default(1).describe("Decides splits, samples and starting points."),
+});
+
+const limitsSchema = z.strictObject({
+  maxCost: z.number().positive().optional().describe("Dollars that a run on AWS may cost. Default: 5."),
+  maxRounds: z.int().min(1).optional().describe("Rounds that a run may take."),
+  concurrency: z.int().min(1).max(10_000).optional().describe("Tasks at once."),
+  chunkBytes: z.int().min(1).optional().describe("Bytes of input for one task."),
+});
+
+export const configSchema = z.strictObject({
+  $schema: z.string().optional().describe("The JSON Schema, for editors."),
+  job: z.enum(["train", "profile", "predict"]).default("train").describe("What to do."),
+  task: z
+    .enum(["regression", "classification", "clustering"])
+    .optional()
+    .describe("Default: follows from the model type, else from the target."),
+  data: z
+    .union([paths.transform((path) => dataSchema.parse({ path })), dataSchema])
+    .describe("The input, or just its path."),
+  target: z
+    .union([columnName.transform((column) => targetSchema.parse({ column })), targetSchema])
+    .optional()
+    .describe("What to predict, or just the column."),
+  weight: columnName.optional().describe("A column of row weights."),
+  features: featuresSchema.prefault({}).describe("From columns to features."),
+  model: z
+    .union([z.enum(MODEL_TYPES).transform((type) => modelSchema.parse({ type })), modelSchema])
+    .prefault({})
+    .describe("The model, or just its type. A list where a number is expected is an axis of the search."),
+  split: splitSchema.prefault({}).describe("Test and validation rows."),
+  limits: limitsSchema.prefault({}).describe("Bounds on a run."),
+  by: columnName.optional().describe("job: profile. Counts the rows for each value of this column."),
+  run: z.string().min(1).optional().describe("job: predict. The folder of the trained run."),
+  keep: oneOrMore(columnName).optional().describe("job: predict. Columns to copy to the output."),
+  output: z.enum(["csv", "parquet"]).optional().describe("job: predict. The format of the output. Default: csv."),
+});
+
+/** A config as users write it. */
+export type Config = z.input<typeof configSchema>;
+/** A config with its shorthands spelled out and its paths absolute. Defaults that depend on the data stay unset. */
+export type ResolvedConfig = z.output<typeof configSchema>;
+export type SplitConfig = ResolvedConfig["split"];
+export type TaskKind = NonNullable<ResolvedConfig["task"]>;

@@ -1,0 +1,15 @@
+import { z } from "zod";
+
+/** A column's name. YAML reads a name such as 2020 as a number. */
+export const columnName = z.union([z.string().min(1), z.number()]).transform(String);
+
+export const fraction = z.number().gt(0).lt(1);
+
+/** One value or a list of them, always given back as a list. */
+export function oneOrMore<Value extends z.ZodType>(value: Value) {
+  return z
+    .union([value, z.array(value).min(1)])
+    .transform((given) => (Array.isArray(given) ? given : [given]) as z.output<Value>[]);
+}
+
+export const paths = oneOrMore(z.string().min(1));

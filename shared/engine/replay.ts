@@ -1,0 +1,76 @@
+import { encode } from "../base/codec.ts";
+import type { Iteration, Pass, Rounds } from "../pass/rounds.ts";
+import type { Ref } from "../pass/task.ts";
+import type { Journal } from "./journal.ts";
+import { loadValue } from "./values.ts";
+
+export type AnyPass = Pass<unknown, unknown, unknown>;
+
+export interface Replay {
+  journal: Journal;
+  settings: Pick<Rounds, "store" | "workFolder" | "cacheFolder" | "chunkBytes">;
+  newAddress(): string;
+  /** The merged total of the pass that the last round ran, if there was one. */
+  lastTotal: (() => Promise<unknown>) | undefined;
+}
+
+/** Runs a job from the top until it ends or reaches a pass that has not been run. */
+export function replay<Output>(
+  { journal, settings, newAddress, lastTotal }: Replay,
+  job: (rounds: Rounds) => Promise<Output>,
+): Promise<{ output: Output } | { pass: AnyPass }> {
+  let unclaimedTotal = lastTotal;
+
+  async function stage<Value>(name: string, body: () => Promise<Value>): Promise<Value> {
+    const { place, entry } = journal.enter(name);
+    if (entry.finished) return journal.value(entry);
+    const value = await body();
+    journal.record(place, value, true);
+    return value;
+  }
+
+  async function repeat<State, Result>(
+    start: () => State | Promise<State>,
+    step: (state: State) => Promise<Iteration<State, Result>>,
+  ): Promise<Result> {
+    const { place, entry } = journal.enter("repeat");
+    if (entry.finished) return journal.value(entry);
+    let state: State = journal.hasValue(entry) ? await journal.value<State>(entry) : await start();
+    if (!journal.hasValue(entry)) journal.record(place, state, false);
+    for (;;) {
+      const outcome = await step(state);
+      if ("done" in outcome) {
+        journal.record(place, outcome.done, true);
+        return outcome.done;
+      }
+      state = outcome.next;
+      journal.record(place, state, false);
+    }
+  }
+
+  return new Promise((resolve, reject) => {
+    const rounds: Rounds = {
+      ...settings,
+      stage,
+      repeat,
+      pass: <Params, Unit, Total>(pass: Pass<Params, Unit, Total>) =>
+        stage(pass.task.name, () => {
+          const total = unclaimedTotal;
+          unclaimedTotal = undefined;
+          if (total) return total() as Promise<Total>;
+          resolve({ pass });
+          // The job stays suspended here. An exception would do as well, but the job could catch it.
+          return new Promise<Total>(() => {});
+        }),
+      save: <Value>(value: Value) =>
+        stage("save", async (): Promise<Ref<Value>> => {
+          const address = newAddress();
+          await settings.store.write(address, encode(value));
+          return { address };
+        }),
+      load: (ref) => loadValue(settings.store, ref),
+      release: (ref) => void journal.obsolete.push(ref.address),
+    };
+    job(rounds).then((output) => resolve({ output }), reject);
+  });
+}

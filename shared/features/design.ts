@@ -1,0 +1,122 @@
+import { entryCount, entryText } from "../table/cells.ts";
+import type { Dictionary } from "../table/types.ts";
+
+/** A number column on its way into the design: filled, then clipped, then perhaps logged. */
+export interface NumberInput {
+  column: string;
+  /** In the column's own units. */
+  fill: number;
+  clip?: [low: number, high: number];
+  /** sign(x) ln(1 + |x|) */
+  log?: boolean;
+  /** A 0/1 column, which is never scaled. */
+  indicator?: boolean;
+}
+
+/** One dense feature: the product of these inputs, by index. A plain column has one factor. */
+export interface DenseTerm {
+  name: string;
+  factors: number[];
+}
+
+/** Where a level comes from. A missing cell is the empty level. */
+export interface LevelSource {
+  column: string;
+  /** A number's level is its bucket: floor(ln(x)^2) above 2, else the integer part. */
+  buckets?: boolean;
+}
+
+/** Feature `first + i` stands for `levels[i]`, and `first + levels.length`, if `other`, for all the rest. */
+export interface OneHot {
+  kind: "onehot";
+  levels: Dictionary;
+  /** Without it, a level that is not listed sets no feature. */
+  other: boolean;
+  /** The index of the commonest level, which is the reference of an unpenalised fit. */
+  commonest: number;
+}
+
+/** Levels fall among the design's hashed features. */
+export interface Hashed {
+  kind: "hash";
+  /** Where rare levels are merged: the levels that are hashed as themselves. */
+  kept?: Dictionary;
+}
+
+/** `levels[i]` sets feature `first + buckets[i]`: its share of negatives is under 30%, 30 to 70%, or over 70%. */
+export interface RateBuckets {
+  kind: "rate-buckets";
+  levels: Dictionary;
+  buckets: Uint8Array;
+  /** The bucket of rare and unseen levels. */
+  otherBucket: number;
+}
+
+/** A category, or a cross of several: each row sets at most one of its features to 1. */
+export interface SlotTerm {
+  name: string;
+  sources: LevelSource[];
+  encoding: OneHot | Hashed | RateBuckets;
+  /** Its features are `first .. first + width`. All hashed terms and bags have the same range. */
+  first: number;
+  width: number;
+}
+
+/** A text column: each word adds 1 to a hashed feature. */
+export interface BagTerm {
+  column: string;
+  first: number;
+  width: number;
+}
+
+/**
+ * The fitted transform from columns to features, before scaling. Features are numbered: the dense terms, then the
+ * slots that have features of their own, then the hashed range.
+ */
+export interface Design {
+  /** In order: a later one may use an earlier one. */
+  derive: { name: string; expression: string }[];
+  inputs: NumberInput[];
+  dense: DenseTerm[];
+  slots: SlotTerm[];
+  bags: BagTerm[];
+  /** The number of features. */
+  width: number;
+}
+
+export const MISSING_LEVEL = "(missing)";
+export const OTHER_LEVEL = "(other)";
+/** Joins the levels of a cross. */
+export const CROSS_SEPARATOR = "\u001f";
+const RATE_BUCKETS = ["(under 30% negative)", "(30 to 70% negative)", "(over 70% negative)"];
+
+export function levelName(level: string): string {
+  return level
+    .split(CROSS_SEPARATOR)
+    .map((part) => part || MISSING_LEVEL)
+    .join("*");
+}
+
+/** Such as `AGEP`, `a*b`, `ST=10` or `hash#123`. */
+export function featureName(design: Design, feature: number): string {
+  if (feature < design.dense.length) return design.dense[feature].name;
+  for (const { name, encoding, first, width } of design.slots) {
+    const index = feature - first;
+    if (index < 0 || index >= width) continue;
+    if (encoding.kind === "hash") return `hash#${index}`;
+    if (encoding.kind === "rate-buckets") return `${name}=${RATE_BUCKETS[index]}`;
+    return `${name}=${index < entryCount(encoding.levels) ? levelName(entryText(encoding.levels, index)) : OTHER_LEVEL}`;
+  }
+  return `hash#${feature - design.bags[0].first}`;
+}
+
+/** Whether scaling applies to a dense term: it does unless all its factors are indicators. */
+export function isScaled(design: Design, term: DenseTerm): boolean {
+  return term.factors.some((input) => !design.inputs[input].indicator);
+}
+
+/** The columns, derived ones among them, that the terms read. */
+export function termColumns(design: Design): string[] {
+  const sources = [...design.inputs, ...design.slots.flatMap((slot) => slot.sources), ...design.bags];
+  return [...new Set(sources.map((source) => source.column))];
+}

@@ -1,0 +1,118 @@
+import type { ResolvedConfig, TaskKind } from "../config/schema.ts";
+import type { Ref } from "../pass/task.ts";
+import type { Block, Column, Table } from "../table/types.ts";
+import type { Design } from "./design.ts";
+
+export type TargetPlan =
+  | {
+      kind: "number";
+      column: string;
+      missingIsZero: boolean;
+      /** The model is fitted to `((log1p ? ln(1 + y) : y) - shift) / scale`. */
+      log1p: boolean;
+      shift: number;
+      scale: number;
+    }
+  | {
+      kind: "class";
+      column: string;
+      missingIsZero: boolean;
+      /** Of two classes, the second is the positive one. */
+      classes: string[];
+      /** Other spellings that occur in the data -> index of the class. */
+      aliases: [spelling: string, index: number][];
+    };
+
+/** Some of the rows: a seeded share, those that meet a condition, or those at these positions. */
+export type RowChoice = { share: number } | { where: string } | { positions: [start: number, end: number][] };
+
+export type PartPlan =
+  | { kind: "single" }
+  | { kind: "folds"; count: number }
+  | { kind: "column"; column: string; values: string[] }
+  /** The validation rows are part 1. */
+  | { kind: "holdout"; rows: RowChoice };
+
+export interface OutlierBounds {
+  column: string;
+  low: number;
+  high: number;
+}
+
+/** Which rows an experiment uses, and for what. */
+export interface RowPlan {
+  seed: number;
+  derive: Design["derive"];
+  matchedColumn?: string;
+  where?: string;
+  sample?: number;
+  target?: TargetPlan;
+  weight?: string;
+  group?: string;
+  test: RowChoice;
+  parts: PartPlan;
+  /** A training row beyond any of these is dropped. */
+  outliers: OutlierBounds[];
+}
+
+/** All that a mapper needs to turn blocks into examples. It goes into a task's parameters. */
+export interface ExampleSource {
+  columns: Column[];
+  rows: RowPlan;
+  design: Ref<Design>;
+  /** The blocks were written by `encoded.ts` and hold examples, not columns. */
+  encoded?: boolean;
+}
+
+/** One model to fit: on all training parts but the one held out, and with the features that it may use. */
+export interface Fit {
+  heldOut: number | undefined;
+  /** Indexes of the design's terms, ascending. They differ between fits only where the target chose or made them. */
+  dense: number[];
+  slots: number[];
+}
+
+/** A model's view of a training run. */
+export interface Experiment {
+  config: ResolvedConfig;
+  task: TaskKind;
+  source: ExampleSource;
+  /** The value of `source.design`. */
+  design: Design;
+  blocks: Block[];
+  files: Table["files"];
+  /** Rows in each training part, before any outliers are dropped. */
+  partRows: number[];
+  /** Training rows in each class, likewise; empty unless the task is classification. */
+  classRows: number[];
+  /** The fits that validate a candidate: none, one for a holdout, or one for each fold. */
+  folds: Fit[];
+  /** The fit on all rows outside the test set. */
+  final: Fit;
+  /** Large or wide data, on which a search that costs rounds should by default be small. */
+  large: boolean;
+}
+
+export function trainingParts(experiment: Experiment, fit: Fit): number[] {
+  return experiment.partRows.map((_, part) => part).filter((part) => part !== fit.heldOut);
+}
+
+/** The features that a fit may use, ascending. For the final fit, these are the features of the saved design. */
+export function fitFeatures(design: Design, fit: Fit): Uint32Array {
+  const terms = [...fit.slots.map((slot) => design.slots[slot]), ...design.bags];
+  const ranges = [...new Map(terms.map(({ first, width }) => [first, width]))].sort((a, b) => a[0] - b[0]);
+  const features = new Uint32Array(ranges.reduce((sum, [, width]) => sum + width, fit.dense.length));
+  features.set(fit.dense);
+  let filled = fit.dense.length;
+  for (const [first, width] of ranges) for (let i = 0; i < width; i++) features[filled++] = first + i;
+  return features;
+}
+
+/** The features that an unpenalised fit with an intercept holds at zero: each category's commonest level. */
+export function referenceFeatures(design: Design, fit: Fit): number[] {
+  return fit.slots.flatMap((slot) => {
+    const { encoding, first } = design.slots[slot];
+    if (encoding.kind === "hash") return [];
+    return [first + (encoding.kind === "onehot" ? encoding.commonest : encoding.otherBucket)];
+  });
+}

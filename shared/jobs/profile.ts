@@ -1,0 +1,3 @@
+import type { Job } from "./job.ts";
+
+export const profileJob: Job = { tasks: [], run: () => Promise.reject(new Error("TODO")) };

@@ -1,0 +1,29 @@
+const PAGE_BYTES = 65536;
+
+/** A WebAssembly module with a memory of its own. */
+export interface Kernel<Exports> {
+  exports: Exports;
+  /** The first byte that the module does not use itself; a multiple of 64. */
+  heapStart: number;
+  /** Grows the memory to at least `end` bytes. Growing detaches the views made earlier. */
+  reserve(end: number): ArrayBuffer;
+}
+
+const compiled = new Map<string, WebAssembly.Module>();
+
+/** `binary` is the default export of a file in `generated/`. Each call gives a new instance. */
+export function loadKernel<Exports>(binary: string): Kernel<Exports> {
+  const module = compiled.get(binary) ?? new WebAssembly.Module(Buffer.from(binary, "base64"));
+  compiled.set(binary, module);
+  const { exports } = new WebAssembly.Instance(module);
+  const memory = exports.memory as WebAssembly.Memory;
+  return {
+    exports: exports as Exports,
+    heapStart: Math.max(memory.buffer.byteLength, 64),
+    reserve(end) {
+      const lacking = end - memory.buffer.byteLength;
+      if (lacking > 0) memory.grow(Math.ceil(lacking / PAGE_BYTES));
+      return memory.buffer;
+    },
+  };
+}

@@ -1,0 +1,53 @@
+import type { ClassCurves } from "./classes.ts";
+
+/** Some features that a report can afford to draw, largest effect first. */
+export interface Importance {
+  name: string;
+  /** The weight on the standardised feature, or for other models a signed or unsigned measure of effect. */
+  value: number;
+  /** A 95% interval, where the fit has standard errors. */
+  interval?: [low: number, high: number];
+}
+
+/** What a model hands to the report beyond its result. */
+export interface ModelCharts {
+  /** At most 40. */
+  importance?: { measure: string; features: Importance[] };
+  /** Standardised weights of the largest features against the penalty. */
+  path?: { lambda: number[]; weights: Record<string, number[]> };
+  pca?: {
+    /** The share of the variance kept by the first 1, 2, ... components. */
+    cumulative: number[];
+    kept: number;
+    /** Up to four: component `c` of a row is `offsets[c] + axes[c] . features`, on the saved design. */
+    axes: Float64Array[];
+    offsets: number[];
+  };
+  /** Among the dense features, on all training rows; row-major. */
+  correlation?: { names: string[]; values: Float32Array };
+}
+
+/** A seeded sample of at most 2,000 rows from the evaluation pass, in order of position. */
+export interface SampleRows {
+  position: number[];
+  isTest: boolean[];
+  /** The target in original units, or the index of the class; empty without a target. */
+  actual: number[];
+  /** A value in original units, or the index of a class or cluster. */
+  predicted: number[];
+  /** Two classes: the probability of the positive one. */
+  probability?: number[];
+  /** The first dense features (at most 400), filled and unscaled. */
+  dense: { name: string; values: Float64Array }[];
+  /** The first principal components, where the model has them. */
+  components: Float64Array[];
+}
+
+export interface TrainCharts extends ModelCharts {
+  sample: SampleRows;
+  /** The first test rows (training rows, if there are none), as text for classes. */
+  firstPredictions: { position: number; actual?: number | string; predicted: number | string }[];
+  curves?: ClassCurves;
+  /** Training rows left as each column's outliers are dropped in turn. */
+  rowsLeft?: { column: string; rows: number }[];
+}

@@ -1,0 +1,116 @@
+import type { ModelType } from "../config/model.ts";
+import type { TaskKind } from "../config/schema.ts";
+import type { ColumnType } from "../table/types.ts";
+import type { ClassMetrics } from "./classes.ts";
+import type { RunUsage } from "./usage.ts";
+
+export type FittedType = Exclude<ModelType, "auto">;
+
+/** Chosen values under their config names: `lambda`, `pca`, `k`, ... */
+export type Params = Record<string, number | string | boolean>;
+
+export interface Candidate {
+  type: FittedType;
+  params: Params;
+  /** Validation metric -> the mean over folds. */
+  score: Record<string, number>;
+  /** The same for each fold. */
+  folds: Record<string, number>[];
+}
+
+export interface ModelSummary {
+  type: FittedType;
+  params: Params;
+  intercept?: number;
+  /** Feature -> weight in the columns' original units. The largest only, past 10,000. */
+  coefficients?: Record<string, number>;
+  /** These three are there when the fit has no penalty. */
+  standardErrors?: Record<string, number>;
+  tValues?: Record<string, number>;
+  pValues?: Record<string, number>;
+  interceptStandardError?: number;
+  interceptPValue?: number;
+  /** Of two classes, the second is the positive one. */
+  classes?: string[];
+  /** Softmax: each class's own intercept and weights. */
+  byClass?: Record<string, { intercept: number; coefficients: Record<string, number> }>;
+  /** k-means: column -> value, for each cluster. */
+  centers?: Record<string, number>[];
+  /** The share of the variance that the principal components keep. */
+  varianceKept?: number;
+  /** Iterative solvers: the steps of the final fit, and whether it met its tolerance. */
+  steps?: number;
+  converged?: boolean;
+}
+
+export interface RegressionMetrics {
+  mse: number;
+  rmse: number;
+  mae: number;
+  r2: number;
+}
+
+export interface ClusterMetrics {
+  wssse: number;
+}
+
+export type Metrics = RegressionMetrics | ClassMetrics | ClusterMetrics;
+
+/** The final fit step by step, for solvers that take steps. */
+export interface History {
+  loss: number[];
+  /** Validation loss, where rows were held out. */
+  validationLoss?: number[];
+  /** Feature -> its weight on the scaled features at each step; the largest only, where there are many. */
+  weights: Record<string, number[]>;
+}
+
+export interface ColumnUse {
+  name: string;
+  type: ColumnType;
+  /** Why it is not a feature; absent if it is one. */
+  leftOut?: string;
+  /** How it became features, such as "number" or "one-hot, 12 levels". */
+  treatment?: string;
+  /** Among training rows, where the column was examined. */
+  missingShare?: number;
+  /** Training rows that lie beyond its outlier bounds. */
+  outliers?: number;
+  /** Its relation to the target, where `features.select` measured it. */
+  cramersV?: number;
+  pValue?: number;
+}
+
+/** A model type's best candidate. */
+export interface Ranked {
+  type: FittedType;
+  params: Params;
+  metric: string;
+  score: number;
+  /** The sample deviation of the folds' scores; absent for a holdout. */
+  spread?: number;
+}
+
+/** The content of `result.json` for a training run. */
+export interface TrainResult {
+  formatVersion: 1;
+  job: "train";
+  task: TaskKind;
+  target?: string;
+  rows: { read: number; train: number; test: number; dropped: Record<string, number>; unmatched?: number };
+  passes: number;
+  model: ModelSummary;
+  candidates: Candidate[];
+  /** Best first. */
+  ranking: Ranked[];
+  /** Nested cross-validation: each outer fold's score for the candidate that the other folds chose. */
+  nested?: { score: Record<string, number>; folds: { params: Params; score: Record<string, number> }[] };
+  /** `baseline` ignores the features, and is scored on the test rows if there are any. */
+  metrics: { train: Metrics; test?: Metrics; baseline: Metrics };
+  history?: History;
+  columns: ColumnUse[];
+  /** What was chosen and why, in plain sentences. */
+  explanation: string[];
+  warnings: string[];
+  run: RunUsage;
+}

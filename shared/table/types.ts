@@ -1,0 +1,84 @@
+export type ColumnType = "number" | "category" | "boolean" | "date" | "text";
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+  /** Missing cells among all rows. */
+  missing: number;
+  /** An unnamed first column that only numbers the rows, as R and pandas write. */
+  rowIndex?: boolean;
+  /** Made by the product for its own use: never a feature, and never shown. */
+  hidden?: boolean;
+  /** Comes from the table that `data.join` names. */
+  joined?: boolean;
+}
+
+export interface TableFile {
+  /** The object that the rows came from; the members of an archive share it. */
+  address: string;
+  /** The name inside an archive. */
+  member?: string;
+  firstRow: number;
+  rows: number;
+}
+
+/** Stored columns for a run of neighbouring rows, perhaps of several files: the unit of every pass after ingest. */
+export interface Block {
+  address: string;
+  /** The position of its first row among all rows of the table. */
+  firstRow: number;
+  rows: number;
+  bytes: number;
+}
+
+export interface Table {
+  /** In file order. */
+  columns: Column[];
+  /** In order of address. */
+  files: TableFile[];
+  /** In order of position. There is at least one, and none is empty. */
+  blocks: Block[];
+  /** Rows in the blocks. */
+  rows: number;
+  /** Records that were read and are in no block, by reason. */
+  dropped: Record<string, number>;
+  /** After an inner join: the hidden boolean column that is true where a row found its partner. */
+  matchedColumn?: string;
+  warnings: string[];
+}
+
+export type Codes = Uint8Array | Uint16Array | Uint32Array;
+
+/**
+ * Numbers, booleans (0 and 1) and dates (days since 1970). A cell is `(base + values[row]) / divisor`, exactly. It is
+ * missing where `values[row]` is the largest code of its width, or NaN in a Float64Array, whose base is 0 and divisor 1.
+ */
+export interface NumberCells {
+  kind: "numbers";
+  values: Codes | Float64Array;
+  base: number;
+  divisor: number;
+}
+
+/** UTF-8 strings end to end: entry `i` is `bytes[offsets[i] .. offsets[i + 1]]`. */
+export interface Dictionary {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+}
+
+/** Categories and text. Code 0 is a missing cell, and entry 0 is empty. No two other entries are equal. */
+export interface LevelCells {
+  kind: "levels";
+  codes: Codes;
+  dictionary: Dictionary;
+}
+
+export type Cells = NumberCells | LevelCells;
+
+/** Some neighbouring rows of a block, at most 65,535. Its arrays are valid until the next batch is asked for. */
+export interface Batch {
+  firstRow: number;
+  rows: number;
+  /** The columns that were asked for, by name. */
+  cells: Map<string, Cells>;
+}

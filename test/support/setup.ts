@@ -1,0 +1,13 @@
+import { devNull } from "node:os";
+
+// No test may reach a real account: a client that is given no endpoint meets a closed loopback port.
+Object.assign(process.env, {
+  AWS_ENDPOINT_URL: process.env.AWS_ENDPOINT_URL ?? "http://127.0.0.1:9",
+  AWS_REGION: "us-east-1",
+  AWS_ACCESS_KEY_ID: "test",
+  AWS_SECRET_ACCESS_KEY: "test",
+  AWS_EC2_METADATA_DISABLED: "true",
+  AWS_CONFIG_FILE: devNull,
+  AWS_SHARED_CREDENTIALS_FILE: devNull,
+});
+for (const name of ["AWS_PROFILE", "AWS_SESSION_TOKEN"]) delete process.env[name];
