@@ -82,3 +82,22 @@ export interface Batch {
   /** The columns that were asked for, by name. */
   cells: Map<string, Cells>;
 }
+
+export interface IngestHints {
+  /** Names or globs that cover all the columns that the job reads. Formats that can skip the others do. */
+  wanted?: string[];
+  /** Columns that a config names. A first row that holds them is a header. */
+  named?: string[];
+  /**
+   * For `predict`: the training data's columns. They give their types, a first row that holds their names is a header,
+   * and a file without one takes these names, less `target` if it is one column short.
+   */
+  trained?: { columns: { name: string; type: ColumnType }[]; target?: string };
+  /** Columns to keep a second time, as written: each that exists adds the hidden text column `verbatimName(name)`. */
+  verbatim?: string[];
+}
+
+/** `name` is spelled as in the table. */
+export function verbatimName(name: string): string {
+  return `\0${name}`;
+}

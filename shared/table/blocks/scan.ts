@@ -1,0 +1,95 @@
+import { prefetch } from "../../base/concurrency.ts";
+import { isS3, type Store } from "../../store/store.ts";
+import type { Batch, Block, Cells, Column } from "../types.ts";
+import { decodeFooter, type Footer, footerBytes, type Segment, segmentAt } from "./format.ts";
+import { absentCells, unpack } from "./segments.ts";
+
+const KIB = 1024;
+const WHOLE_BLOCK_BYTES = 1024 * KIB;
+const TAIL_BYTES = 256 * KIB;
+const BATCHES_AHEAD = 4;
+const BYTES_AHEAD = 32 * KIB * KIB;
+
+interface OpenBlock {
+  block: Block;
+  footer: Footer;
+  /** The block's last bytes, which came with the footer. */
+  tail: Uint8Array;
+}
+
+/** Neighbouring segments that one request fetches. */
+interface Span {
+  start: number;
+  end: number;
+  segments: Segment[];
+}
+
+interface BatchPlan {
+  firstRow: number;
+  rows: number;
+  sparse: boolean;
+  spans: Span[];
+}
+
+async function openBlock(store: Store, block: Block): Promise<OpenBlock> {
+  const last = (bytes: number) => store.read(block.address, { start: block.bytes - bytes, end: block.bytes });
+  let tail = await last(block.bytes <= WHOLE_BLOCK_BYTES ? block.bytes : TAIL_BYTES);
+  if (footerBytes(tail) > tail.length) tail = await last(footerBytes(tail));
+  return { block, footer: decodeFooter(tail), tail };
+}
+
+function* planBatches({ block, footer }: OpenBlock, wanted: Set<string>): Generator<BatchPlan> {
+  // Reading through a gap this long takes about as long as another request.
+  const gap = isS3(block.address) ? 1024 * KIB : 128 * KIB;
+  let [firstRow, index] = [block.firstRow, 0];
+  for (const { rows, segments, sparse = false } of footer.batches) {
+    const spans: Span[] = [];
+    for (const last = index + segments; index < last; index++) {
+      const segment = segmentAt(footer.table, index);
+      if (!wanted.has(footer.names[segment.column])) continue;
+      const span = spans.at(-1);
+      if (span && segment.start - span.end <= gap) {
+        span.end = segment.end;
+        span.segments.push(segment);
+      } else spans.push({ start: segment.start, end: segment.end, segments: [segment] });
+    }
+    yield { firstRow, rows, sparse, spans };
+    firstRow += rows;
+  }
+}
+
+async function readBatch(store: Store, open: OpenBlock, plan: BatchPlan, columns: readonly Column[]): Promise<Batch> {
+  const { block, footer, tail } = open;
+  const { firstRow, rows } = plan;
+  const tailStart = block.bytes - tail.length;
+  const stored = new Map<string, Cells>();
+  await Promise.all(
+    plan.spans.map(async ({ start, end, segments }) => {
+      const atHand = start >= tailStart || start === end;
+      const bytes = atHand ? tail.subarray(start - tailStart) : await store.read(block.address, { start, end });
+      for (const segment of segments) {
+        stored.set(footer.names[segment.column], unpack(segment, bytes.subarray(segment.start - start), rows));
+      }
+    }),
+  );
+  const cellsOf = (column: Column) => stored.get(column.name) ?? absentCells(column, rows, plan.sparse);
+  return { firstRow, rows, cells: new Map(columns.map((column) => [column.name, cellsOf(column)])) };
+}
+
+/** The rows of these blocks in order, with these columns. Reading runs ahead of the consumer. */
+export async function* scan(store: Store, blocks: readonly Block[], columns: readonly Column[]): AsyncIterable<Batch> {
+  const wanted = new Set(columns.map((column) => column.name));
+  const started: { batch: Promise<Batch>; bytes: number }[] = [];
+  const isFull = () =>
+    started.length > BATCHES_AHEAD || started.slice(1).reduce((sum, { bytes }) => sum + bytes, 0) > BYTES_AHEAD;
+  for await (const open of prefetch(blocks, 4, (block) => openBlock(store, block))) {
+    for (const plan of planBatches(open, wanted)) {
+      const batch = readBatch(store, open, plan, columns);
+      // A failure surfaces when its turn comes.
+      batch.catch(() => {});
+      started.push({ batch, bytes: plan.spans.reduce((sum, { start, end }) => sum + end - start, 0) });
+      while (isFull()) yield await started.splice(0, 1)[0].batch;
+    }
+  }
+  while (started.length > 0) yield await started.splice(0, 1)[0].batch;
+}

@@ -1,0 +1,80 @@
+import { entryCount, missingCode } from "../cells.ts";
+import type { Cells, Codes, Column, Dictionary, NumberCells } from "../types.ts";
+import { aligned, bytesOf, type Segment } from "./format.ts";
+
+export interface Packed extends Pick<Segment, "width" | "entries" | "base" | "divisor"> {
+  /** Each starts at a multiple of 8. */
+  parts: Uint8Array[];
+}
+
+function isConstant(values: NumberCells["values"]): boolean {
+  const bytes = bytesOf(values);
+  const width = values.BYTES_PER_ELEMENT;
+  return Buffer.compare(bytes.subarray(width), bytes.subarray(0, -width)) === 0;
+}
+
+/** Hashes and codes tend to have one length, which saves a third of their dictionary. */
+function sharedLength({ offsets }: Dictionary): number {
+  const length = offsets[2] ?? 0;
+  for (let entry = 2; entry < offsets.length; entry++) if (offsets[entry] !== (entry - 1) * length) return 0;
+  return length;
+}
+
+/** How cells are stored; nothing if all are missing, unless nothing would mean zeros. */
+export function pack(cells: Cells, rows: number, sparse = false): Packed | undefined {
+  if (cells.kind === "numbers") {
+    const { base, divisor } = cells;
+    const values = cells.values.subarray(0, rows);
+    const plain = { width: values.BYTES_PER_ELEMENT, entries: 0, base, divisor, parts: [bytesOf(values)] };
+    if (!isConstant(values)) return plain;
+    if (Object.is(values[0], missingCode(values))) return sparse ? plain : undefined;
+    return { width: 0, entries: 0, base: (base + values[0]) / divisor, divisor: 1, parts: [] };
+  }
+  const { codes, dictionary } = cells;
+  const entries = entryCount(dictionary);
+  if (entries <= 1 && !sparse) return undefined;
+  const text = dictionary.bytes.subarray(0, dictionary.offsets[entries]);
+  const length = sharedLength(dictionary);
+  const parts = [bytesOf(codes.subarray(0, rows)), text, ...(length === 0 ? [bytesOf(dictionary.offsets)] : [])];
+  return { width: codes.BYTES_PER_ELEMENT, entries, base: length, divisor: text.length, parts };
+}
+
+function codesAt(buffer: ArrayBufferLike, at: number, width: number, rows: number): Codes {
+  if (width === 1) return new Uint8Array(buffer, at, rows);
+  return width === 2 ? new Uint16Array(buffer, at, rows) : new Uint32Array(buffer, at, rows);
+}
+
+function evenOffsets(entries: number, length: number): Uint32Array {
+  const offsets = new Uint32Array(entries + 1);
+  for (let entry = 2; entry <= entries; entry++) offsets[entry] = (entry - 1) * length;
+  return offsets;
+}
+
+function constantNumbers(value: number, rows: number): NumberCells {
+  if (Number.isSafeInteger(value)) return { kind: "numbers", values: new Uint8Array(rows), base: value, divisor: 1 };
+  return { kind: "numbers", values: new Float64Array(rows).fill(value), base: 0, divisor: 1 };
+}
+
+/** Views of `bytes`, which begin with the segment. */
+export function unpack({ width, entries, base, divisor }: Segment, bytes: Uint8Array, rows: number): Cells {
+  const { buffer, byteOffset } = bytes;
+  if (width === 0) return constantNumbers(base, rows);
+  if (width === 8) return { kind: "numbers", values: new Float64Array(buffer, byteOffset, rows), base, divisor };
+  const codes = codesAt(buffer, byteOffset, width, rows);
+  if (entries === 0) return { kind: "numbers", values: codes, base, divisor };
+  const text = new Uint8Array(buffer, byteOffset + aligned(codes.byteLength), divisor);
+  const offsets =
+    base > 0 ? evenOffsets(entries, base) : new Uint32Array(buffer, text.byteOffset + aligned(divisor), entries + 1);
+  return { kind: "levels", codes, dictionary: { bytes: text, offsets } };
+}
+
+/** The cells of a column that a batch does not store. */
+export function absentCells({ type }: Column, rows: number, sparse: boolean): Cells {
+  if (type !== "category" && type !== "text") {
+    return { kind: "numbers", values: new Uint8Array(rows).fill(sparse ? 0 : 255), base: 0, divisor: 1 };
+  }
+  const dictionary = sparse
+    ? { bytes: Buffer.from("0"), offsets: Uint32Array.of(0, 0, 1) }
+    : { bytes: new Uint8Array(0), offsets: Uint32Array.of(0, 0) };
+  return { kind: "levels", codes: new Uint8Array(rows).fill(sparse ? 1 : 0), dictionary };
+}

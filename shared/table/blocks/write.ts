@@ -1,0 +1,66 @@
+import type { Store } from "../../store/store.ts";
+import type { Batch, Block } from "../types.ts";
+import { aligned, appendSegment, encodeFooter, type Outline } from "./format.ts";
+import { pack } from "./segments.ts";
+
+export interface StoredBatch extends Batch {
+  /** Columns that it lacks are 0, not missing. */
+  sparse?: boolean;
+}
+
+class BlockEncoder {
+  readonly block: Block;
+  private readonly places = new Map<string, number>();
+  private readonly batches: Outline["batches"] = [];
+  private readonly table: number[] = [];
+
+  constructor(address: string) {
+    this.block = { address, firstRow: 0, rows: 0, bytes: 0 };
+  }
+
+  batch({ firstRow, rows, cells, sparse }: StoredBatch): Uint8Array {
+    const { block, places } = this;
+    const batchStart = block.bytes;
+    const parts: [Uint8Array, number][] = [];
+    let segments = 0;
+    for (const [name, column] of cells) {
+      const packed = pack(column, rows, sparse);
+      if (!packed) continue;
+      if (!places.has(name)) places.set(name, places.size);
+      const start = block.bytes;
+      for (const part of packed.parts) {
+        parts.push([part, block.bytes - batchStart]);
+        block.bytes += aligned(part.length);
+      }
+      appendSegment(this.table, { ...packed, column: places.get(name) as number, start, end: block.bytes });
+      segments++;
+    }
+    if (block.rows === 0) block.firstRow = firstRow;
+    block.rows += rows;
+    this.batches.push({ rows, segments, sparse });
+    const bytes = new Uint8Array(block.bytes - batchStart);
+    for (const [part, at] of parts) bytes.set(part, at);
+    return bytes;
+  }
+
+  footer(): Uint8Array {
+    const bytes = encodeFooter({ names: [...this.places.keys()], batches: this.batches }, this.table);
+    this.block.bytes += bytes.length;
+    return bytes;
+  }
+}
+
+/** Writes batches as one block, in bounded memory. The block's `firstRow` is that of its first batch. */
+export async function writeBlock(
+  store: Store,
+  address: string,
+  batches: Iterable<StoredBatch> | AsyncIterable<StoredBatch>,
+): Promise<Block> {
+  const encoder = new BlockEncoder(address);
+  async function* pieces() {
+    for await (const batch of batches) if (batch.rows > 0) yield encoder.batch(batch);
+    yield encoder.footer();
+  }
+  await store.write(address, pieces());
+  return encoder.block;
+}
