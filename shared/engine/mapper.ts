@@ -1,29 +1,48 @@
-import { decode, encode } from "../base/codec.ts";
+import { encode } from "../base/codec.ts";
 import { InputError } from "../base/errors.ts";
-import { type Assignment, addresses, type Partial, type Runtime } from "./run.ts";
+import { readAssignment } from "./assignment.ts";
+import { addSpent } from "./cost.ts";
+import { mergePartials, type Partial } from "./partials.ts";
+import { addresses, type Runtime } from "./run.ts";
 import { loadValue } from "./values.ts";
 
 export interface MapRequest {
   workFolder: string;
   round: number;
+  /** As in the round's plan. */
+  author: string;
   task: number;
 }
 
-/** Runs one task of a round and stores its partial. It knows no model. */
-export async function map({ store, registry }: Runtime, { workFolder, round, task }: MapRequest): Promise<void> {
+async function runTask(runtime: Runtime, { workFolder, round, author, task }: MapRequest): Promise<Partial> {
+  const { store, registry } = runtime;
   const at = addresses(workFolder);
-  const assignment = decode<Assignment>(await store.read(at.assignment(round)));
-  let partial: Partial;
-  try {
-    const total = await registry.task(assignment.task).run(assignment.params, assignment.groups[task], {
-      store,
-      outputPrefix: at.outputPrefix(round, task),
-      load: (ref) => loadValue(store, ref),
-    });
-    partial = { total };
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    partial = { fault: error.message };
+  const { orders, units } = await readAssignment(store, at.assignment(round, author), task);
+  if ("merge" in orders) {
+    const earlier = { round: round - 1, task: orders.task, partialBytes: orders.merge.partialBytes };
+    return mergePartials(runtime, workFolder, earlier, units as number[]);
   }
-  await store.write(at.partial(round, task), encode(partial));
+  const total = await registry.task(orders.task).run(orders.params, units, {
+    store,
+    outputPrefix: at.outputPrefix(round, task),
+    load: (ref) => loadValue(store, ref),
+  });
+  return { total };
+}
+
+/** Runs one task of a round and stores its partial. It knows no model. */
+export async function map(runtime: Runtime, request: MapRequest): Promise<void> {
+  const { store, meter } = runtime;
+  const { workFolder, round, task } = request;
+  const at = addresses(workFolder);
+  try {
+    const { total, spent } = await runTask(runtime, request);
+    const partial: Partial = { total, spent: meter && addSpent(spent, meter(), { writes: 1 }) };
+    await store.write(at.partial(round, task), encode(partial));
+  } catch (error) {
+    // A late duplicate finds its inputs deleted, and nobody waits for it.
+    if (await store.stat(at.checkpoint(round + 1))) return;
+    if (!(error instanceof InputError)) throw error;
+    await store.write(at.fault(round, task), Buffer.from(error.message));
+  }
 }

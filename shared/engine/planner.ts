@@ -1,36 +1,48 @@
-import type { AnyPass } from "./replay.ts";
-import type { RunSpec } from "./run.ts";
+import { InputError } from "../base/errors.ts";
+import { type RoundShape, secondsInFunction } from "./cost.ts";
+import { FUNCTIONS } from "./rates.ts";
+import { type AnyPass, type RunSpec, sum } from "./run.ts";
 
 const MIB = 2 ** 20;
-const AWS_CHUNK_BYTES = 64 * MIB;
+/** Shorter tasks would mostly pay for their orchestration; longer ones would leave functions idle. */
+const AWS_CHUNK_BYTES = { least: 64 * MIB, most: 256 * MIB };
+const AWS_TASK_SECONDS = 15;
 /** Long enough that partials cost little, short enough that progress shows. */
 const LOCAL_TASK_SECONDS = 5;
 /** Less work than this is done before a thread could start. */
 const LOCAL_LEAST_SECONDS = 0.05;
+const LARGE_PARTIAL_BYTES = MIB;
 
-export function chunkBytesFor({ config, host, workers }: RunSpec, inputBytes: number): number {
+type Host = Pick<RunSpec, "host" | "workers"> & { config: Pick<RunSpec["config"], "limits"> };
+type Work = Pick<AnyPass, "label" | "units" | "size" | "chunked" | "partialBytes">;
+type Size = ReturnType<AnyPass["size"]>;
+
+export function chunkBytesFor({ config, host, workers }: Host, inputBytes: number): number {
   if (config.limits.chunkBytes !== undefined) return config.limits.chunkBytes;
-  if (host === "aws") return AWS_CHUNK_BYTES;
+  if (host === "aws") {
+    return Math.min(AWS_CHUNK_BYTES.most, AWS_CHUNK_BYTES.least * Math.max(1, Math.ceil(inputBytes / 2 ** 38)));
+  }
   if (inputBytes <= 8 * MIB) return 8 * MIB;
   // A whole number of equal chunks for each worker, so that all finish together.
   return Math.ceil(inputBytes / (workers * Math.ceil(inputBytes / (workers * 32 * MIB))));
 }
 
-function packWithin(sizes: number[], most: number): number[] {
+function packWithin(sizes: Size[], most: Size): number[] {
   const starts = [0];
-  let filled = 0;
+  let [bytes, seconds] = [0, 0];
   sizes.forEach((size, unit) => {
-    if (filled > 0 && filled + size > most) {
+    if (unit > 0 && (bytes + size.bytes > most.bytes || seconds + size.seconds > most.seconds)) {
       starts.push(unit);
-      filled = 0;
+      [bytes, seconds] = [0, 0];
     }
-    filled += size;
+    bytes += size.bytes;
+    seconds += size.seconds;
   });
   return starts;
 }
 
 function packEvenly(sizes: number[], groups: number): number[] {
-  const share = sizes.reduce((sum, size) => sum + size, 0) / groups;
+  const share = sum(sizes) / groups;
   const starts = [0];
   let before = 0;
   sizes.forEach((size, unit) => {
@@ -40,17 +52,47 @@ function packEvenly(sizes: number[], groups: number): number[] {
   return starts;
 }
 
-/** Packs neighbouring units into tasks. */
-export function planTasks(spec: RunSpec, pass: AnyPass): unknown[][] {
-  const sizes = pass.units.map((unit) => pass.size(unit));
-  const bytes = sizes.map((size) => size.bytes);
+/** The first unit of each task. */
+function taskStarts(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Size[]): number[] {
+  const chunkBytes = chunkBytesFor(host, sum(sizes.map((size) => size.bytes)));
+  if (host.host === "aws") {
+    // A task should read much more than it leaves for the reducer to read.
+    const free = !chunked && host.config.limits.chunkBytes === undefined;
+    return packWithin(sizes, { bytes: Math.max(chunkBytes, free ? 16 * partialBytes : 0), seconds: AWS_TASK_SECONDS });
+  }
+  if (chunked) return packWithin(sizes, { bytes: chunkBytes, seconds: Infinity });
   const seconds = sizes.map((size) => size.seconds);
-  const allBytes = bytes.reduce((sum, size) => sum + size, 0);
-  const allSeconds = seconds.reduce((sum, size) => sum + size, 0);
-  const waves = Math.ceil(allSeconds / (spec.workers * LOCAL_TASK_SECONDS));
-  const starts =
-    pass.chunked || spec.host === "aws"
-      ? packWithin(bytes, chunkBytesFor(spec, allBytes))
-      : packEvenly(seconds, Math.min(spec.workers * waves, Math.ceil(allSeconds / LOCAL_LEAST_SECONDS)));
-  return starts.map((start, task) => pass.units.slice(start, starts[task + 1]));
+  const waves = partialBytes >= LARGE_PARTIAL_BYTES ? 1 : Math.ceil(sum(seconds) / (host.workers * LOCAL_TASK_SECONDS));
+  return packEvenly(seconds, Math.min(host.workers * waves, Math.ceil(sum(seconds) / LOCAL_LEAST_SECONDS)));
+}
+
+function refuseEndless(label: string, sizes: Size[]): void {
+  const endless = sizes.find(({ seconds }) => seconds > 0.9 * FUNCTIONS.mapper.seconds);
+  if (!endless) return;
+  throw new InputError(
+    `The step "${label}" has a piece of ${(endless.bytes / 1e9).toFixed(1)} GB that cannot be split. It would take ` +
+      `about ${Math.round(endless.seconds)} s, and a function may run for ${FUNCTIONS.mapper.seconds} s. Store a ` +
+      "compressed file uncompressed or in smaller parts, lower limits.chunkBytes, or run this job with bucketfit train.",
+  );
+}
+
+/** Packs neighbouring units into tasks. */
+export function planTasks(host: Host, work: Work): { groups: unknown[][]; shape: RoundShape } {
+  const sizes = work.units.map((unit) => {
+    const size = work.size(unit);
+    return host.host === "aws" ? { bytes: size.bytes, seconds: secondsInFunction(size) } : size;
+  });
+  if (host.host === "aws") refuseEndless(work.label, sizes);
+  const starts = taskStarts(host, work, sizes);
+  const cut = <Item>(items: Item[]) => starts.map((start, task) => items.slice(start, starts[task + 1]));
+  const taskSeconds = cut(sizes.map((size) => size.seconds)).map(sum);
+  const shape = {
+    tasks: starts.length,
+    bytes: sum(sizes.map((size) => size.bytes)),
+    seconds: sum(taskSeconds),
+    longestSeconds: taskSeconds.reduce((a, b) => Math.max(a, b)),
+    partialBytes: work.partialBytes,
+    workers: host.workers,
+  };
+  return { groups: cut(work.units), shape };
 }

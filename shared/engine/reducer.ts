@@ -1,132 +1,94 @@
+import { randomBytes } from "node:crypto";
 import { decode, encode } from "../base/codec.ts";
 import { prefetch } from "../base/concurrency.ts";
 import { InputError } from "../base/errors.ts";
-import type { JobOutput } from "../jobs/job.ts";
-import type { RunUsage } from "../results/usage.ts";
-import { type Entry, Journal } from "./journal.ts";
-import { chunkBytesFor, planTasks } from "./planner.ts";
-import { type AnyPass, replay } from "./replay.ts";
-import { type Assignment, addresses, type Partial, type RunSpec, type Runtime } from "./run.ts";
+import { type Store, unlessMissing } from "../store/store.ts";
+import { type Checkpoint, commit, lastRound, publish, readCheckpoint, type Underway } from "./checkpoint.ts";
+import { addresses, numbersAt, type RoundPlan, type RunSpec, type Runtime, upTo } from "./run.ts";
+import { type Attempt, step } from "./step.ts";
 
-/** The round that the mappers are to run next. */
-export interface RoundPlan {
-  round: number;
-  task: string;
-  tasks: number;
-  label: string;
-  reads: AnyPass["reads"];
-  units: number;
-  bytes: number;
-  loss?: number;
-  startedAt: number;
-}
+export type { RoundPlan };
 
-interface Checkpoint {
-  journal: Entry[];
-  plans: RoundPlan[];
-}
-
-export async function startRun({ store }: Runtime, workFolder: string, spec: RunSpec): Promise<void> {
+/** Writes the spec. Writing it again, with other limits or workers, changes the rounds that are still to be planned. */
+export async function startRun({ store }: Pick<Runtime, "store">, workFolder: string, spec: RunSpec): Promise<void> {
   await store.write(addresses(workFolder).spec, encode(spec));
 }
 
-async function mergePartials({ store, registry }: Runtime, workFolder: string, plan: RoundPlan): Promise<unknown> {
+export async function readSpec(store: Store, workFolder: string): Promise<RunSpec> {
+  const bytes = await store.read(addresses(workFolder).spec).catch(unlessMissing);
+  if (!bytes) throw new InputError(`${workFolder} holds no run to continue, or it has expired. Start a new run.`);
+  return decode(bytes);
+}
+
+/** Tidying only saves space, so a failure must not fail a committed round. */
+async function removeAll(store: Store, obsolete: string[]): Promise<void> {
+  for await (const _ of prefetch(obsolete, 48, (address) => store.remove(address).catch(() => {})));
+}
+
+async function commitRound(runtime: Runtime, workFolder: string, round: number): Promise<Checkpoint> {
+  const { store } = runtime;
   const at = addresses(workFolder);
-  const task = registry.task(plan.task);
-  let merged: { total: unknown } | undefined;
-  for await (const bytes of prefetch(Array(plan.tasks).keys(), 4, (i) => store.read(at.partial(plan.round, i)))) {
-    const partial = decode<Partial>(bytes);
-    if ("fault" in partial) throw new InputError(partial.fault);
-    merged = merged ? { total: task.merge(merged.total, partial.total) } : partial;
+  const author = randomBytes(6).toString("hex");
+  const values: string[] = [];
+  const newAddress = () => values[values.push(at.value(round, author, values.length)) - 1];
+  const [spec, before] = await Promise.all([
+    readSpec(store, workFolder),
+    round > 1 ? readCheckpoint(store, workFolder, round - 1) : undefined,
+  ]);
+  if (round > 1 && !before) throw new InputError(`The checkpoints in ${workFolder} have expired. Start a new run.`);
+  const attempt: Attempt = { runtime, workFolder, spec, round, author, before: before as Underway, newAddress };
+  let failure: unknown = new Error(`The checkpoint of round ${round} in ${workFolder} cannot be read.`);
+  try {
+    const { checkpoint, obsolete } = await step(attempt);
+    if (await commit(store, workFolder, round, checkpoint)) {
+      await removeAll(store, obsolete);
+      return checkpoint;
+    }
+  } catch (error) {
+    // If a duplicate of this call came first, it has deleted what this one was reading.
+    failure = error;
   }
-  return merged?.total;
+  const first = await readCheckpoint(store, workFolder, round);
+  if (!first) throw failure;
+  const ours = "plan" in first && first.plan.author === author;
+  if (!ours) await removeAll(store, [...values, at.assignment(round, author)]);
+  return first;
 }
 
-function usageOf(spec: RunSpec, plans: RoundPlan[]): RunUsage {
-  const now = Date.now();
-  const stages: RunUsage["stages"] = [];
-  plans.forEach((plan, index) => {
-    if (stages.at(-1)?.label !== plan.label)
-      stages.push({ label: plan.label, rounds: 0, tasks: 0, bytes: 0, seconds: 0 });
-    const stage = stages[stages.length - 1];
-    stage.rounds++;
-    stage.tasks += plan.tasks;
-    stage.bytes += plan.bytes;
-    stage.seconds += ((plans[index + 1]?.startedAt ?? now) - plan.startedAt) / 1000;
-  });
-  const reading = (reads: RoundPlan["reads"]) => plans.filter((plan) => plan.reads === reads);
-  return {
-    id: spec.id,
-    host: spec.host,
-    seconds: (now - spec.startedAt) / 1000,
-    rounds: plans.length,
-    tasks: plans.reduce((sum, plan) => sum + plan.tasks, 0),
-    bytes: plans.reduce((sum, plan) => sum + plan.bytes, 0),
-    passes: reading("data").length,
-    rereadChunks: reading("reread").reduce((sum, plan) => sum + plan.units, 0),
-    shuffles: reading("shuffle").length,
-    stages,
-  };
-}
-
-async function publish({ store }: Runtime, runFolder: string, { result, files }: JobOutput): Promise<void> {
-  const write = (name: string, content: Uint8Array | string) =>
-    store.write(`${runFolder}/${name}`, typeof content === "string" ? Buffer.from(content) : content);
-  await Promise.all(Object.entries(files).map(([name, content]) => write(name, content)));
-  await write("result.json", `${JSON.stringify(result, null, 2)}\n`);
+async function planOrPublish(store: Store, checkpoint: Checkpoint): Promise<RoundPlan | undefined> {
+  if ("plan" in checkpoint) return checkpoint.plan;
+  await publish(store, checkpoint);
+  return undefined;
 }
 
 /**
  * Merges the partials of round `finished` (0 at the start), steps the job and commits a checkpoint. Gives the next
- * round, or nothing once the run's folder is written.
+ * round, or nothing once the run's folder is written. Called twice, at once or late, it gives the same answer.
  */
 export async function reduce(runtime: Runtime, workFolder: string, finished: number): Promise<RoundPlan | undefined> {
-  const { store, registry } = runtime;
-  const at = addresses(workFolder);
-  const spec = decode<RunSpec>(await store.read(at.spec));
-  const before: Checkpoint =
-    finished > 0 ? decode(await store.read(at.checkpoint(finished))) : { journal: [], plans: [] };
-  const lastPlan = before.plans.at(-1);
-  const round = finished + 1;
-  const journal = new Journal(store, before.journal);
-  let values = 0;
-  const newAddress = () => at.value(round, values++);
-  const { config, runFolder, cacheFolder } = spec;
+  return planOrPublish(runtime.store, await commitRound(runtime, workFolder, finished + 1));
+}
 
-  const outcome = await replay(
-    {
-      journal,
-      newAddress,
-      settings: { store, workFolder, cacheFolder, chunkBytes: (inputBytes) => chunkBytesFor(spec, inputBytes) },
-      lastTotal: lastPlan && (() => mergePartials(runtime, workFolder, lastPlan)),
-    },
-    (rounds) => registry.job(config).run({ rounds, config, runFolder, usage: () => usageOf(spec, before.plans) }),
-  );
-  if ("output" in outcome) {
-    await publish(runtime, runFolder, outcome.output);
-    return undefined;
-  }
+/** A round, and those of its tasks that have no partial yet. */
+export interface Pending {
+  plan: RoundPlan;
+  tasks: number[];
+}
 
-  const { pass } = outcome;
-  const assignment: Assignment = { task: pass.task.name, params: pass.params, groups: planTasks(spec, pass) };
-  const plan: RoundPlan = {
-    round,
-    task: pass.task.name,
-    tasks: assignment.groups.length,
-    label: pass.label,
-    reads: pass.reads,
-    units: pass.units.length,
-    bytes: pass.units.reduce<number>((sum, unit) => sum + pass.size(unit).bytes, 0),
-    loss: pass.loss,
-    startedAt: Date.now(),
-  };
-  const checkpoint: Checkpoint = { journal: await journal.persist(newAddress), plans: [...before.plans, plan] };
-  await store.write(at.assignment(round), encode(assignment));
-  await store.write(at.checkpoint(round), encode(checkpoint));
-  const spent = [
-    ...journal.obsolete,
-    ...Array.from({ length: lastPlan?.tasks ?? 0 }, (_, i) => at.partial(finished, i)),
-  ];
-  await Promise.all(spent.map((address) => store.remove(address)));
-  return plan;
+export async function advance(runtime: Runtime, workFolder: string, finished: number): Promise<Pending | undefined> {
+  const plan = await reduce(runtime, workFolder, finished);
+  return plan && { plan, tasks: upTo(plan.tasks) };
+}
+
+/** What is left to do after the last checkpoint, or after none. */
+export async function pickUp(runtime: Runtime, workFolder: string): Promise<Pending | undefined> {
+  const { store } = runtime;
+  const round = await lastRound(store, workFolder);
+  const checkpoint = await readCheckpoint(store, workFolder, round);
+  if (!checkpoint) return advance(runtime, workFolder, 0);
+  const plan = await planOrPublish(store, checkpoint);
+  if (!plan) return undefined;
+  const finished = new Set(await numbersAt(store, addresses(workFolder).partial(round, "")));
+  const tasks = upTo(plan.tasks).filter((task) => !finished.has(task));
+  return tasks.length > 0 ? { plan, tasks } : advance(runtime, workFolder, round);
 }

@@ -2,9 +2,8 @@ import { encode } from "../base/codec.ts";
 import type { Iteration, Pass, Rounds } from "../pass/rounds.ts";
 import type { Ref } from "../pass/task.ts";
 import type { Journal } from "./journal.ts";
+import type { AnyPass } from "./run.ts";
 import { loadValue } from "./values.ts";
-
-export type AnyPass = Pass<unknown, unknown, unknown>;
 
 export interface Replay {
   journal: Journal;

@@ -1,11 +1,17 @@
 import type { ResolvedConfig } from "../config/schema.ts";
 import type { Registry } from "../jobs/registry.ts";
+import type { Pass } from "../pass/rounds.ts";
 import type { Store } from "../store/store.ts";
+import type { RoundShape, Spent } from "./cost.ts";
+
+export type AnyPass = Pass<unknown, unknown, unknown>;
 
 /** What a host gives to the reducer and the mappers. */
 export interface Runtime {
   store: Store;
   registry: Registry;
+  /** On a host that bills: what the current call of the reducer or a mapper has used so far. */
+  meter?(): Spent;
 }
 
 /** All that is fixed when a run starts. It is stored in the work folder, whose address is the handle to the run. */
@@ -21,25 +27,41 @@ export interface RunSpec {
   startedAt: number;
 }
 
-/** The objects in a work folder. */
+/** The round that the mappers are to run next. */
+export interface RoundPlan extends RoundShape {
+  round: number;
+  task: string;
+  label: string;
+  reads: AnyPass["reads"];
+  units: number;
+  loss?: number;
+  startedAt: number;
+  /** Dollars spent before this round. */
+  cost: number;
+  /** Tells what the reducer that committed this round wrote from what a duplicate of it wrote. */
+  author: string;
+}
+
+/** The objects in a work folder. Each is written once, or with the same meaning each time. */
 export function addresses(workFolder: string) {
   return {
     spec: `${workFolder}/spec`,
-    checkpoint: (round: number) => `${workFolder}/rounds/${round}/checkpoint`,
-    assignment: (round: number) => `${workFolder}/rounds/${round}/assignment`,
-    partial: (round: number, task: number) => `${workFolder}/rounds/${round}/partial-${task}`,
+    checkpoint: (round: number | "") => `${workFolder}/checkpoints/${round}`,
+    assignment: (round: number, author: string) => `${workFolder}/rounds/assignment-${round}-${author}`,
+    partial: (round: number, task: number | "") => `${workFolder}/rounds/partial-${round}-${task}`,
+    /** A fault of the config or data stands in for a partial, so that the reducer raises the first in the input. */
+    fault: (round: number, task: number) => `${workFolder}/rounds/fault-${round}-${task}`,
     outputPrefix: (round: number, task: number) => `${workFolder}/output/${round}-${task}`,
-    value: (round: number, index: number) => `${workFolder}/values/${round}-${index}`,
+    value: (round: number, author: string, index: number) => `${workFolder}/values/${round}-${author}-${index}`,
   };
 }
 
-/** A round's work for the mappers. */
-export interface Assignment {
-  task: string;
-  params: unknown;
-  /** The units of each task. */
-  groups: unknown[][];
+/** The numbers that end the addresses under `prefix`. */
+export async function numbersAt(store: Pick<Store, "list">, prefix: string): Promise<number[]> {
+  const objects = await store.list(prefix);
+  return objects.flatMap(({ address }) => /[-/\\](\d+)$/.exec(address)?.[1] ?? []).map(Number);
 }
 
-/** A fault of the config or data travels as a value, so that the reducer raises the first one in the input. */
-export type Partial = { total: unknown } | { fault: string };
+export const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+
+export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);

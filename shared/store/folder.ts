@@ -1,45 +1,103 @@
 import { randomUUID } from "node:crypto";
-import type { Stats } from "node:fs";
-import { link, mkdir, open, readdir, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import * as fs from "node:fs";
+import { readdir, realpath, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import { promisify } from "node:util";
 import { codeOf, InputError } from "../base/errors.ts";
-import type { ObjectInfo, Store } from "./store.ts";
+import { type ByteRange, type Content, changedDuringRun, MissingObject, type ObjectInfo, type Store } from "./store.ts";
 
-function versionOf(stats: Stats): string {
+/** Below this size, a trip through Node's thread pool takes longer than the read or write itself. */
+const SYNCHRONOUS_BYTES = 256 * 1024;
+/** Node refuses a single read of 2 GiB. */
+const LONGEST_READ = 2 ** 30;
+const readInto = promisify(fs.read);
+
+const REMEDIES: Record<string, string> = {
+  EACCES: "permission is denied. Check its owner and mode.",
+  EPERM: "permission is denied. Check its owner and mode.",
+  EROFS: "the file system is read-only. Choose another folder.",
+  EISDIR: "it is a folder. Name a file.",
+};
+
+function explained(error: unknown, verb: string, address: string): unknown {
+  const remedy = REMEDIES[codeOf(error) ?? ""];
+  return remedy ? new InputError(`Cannot ${verb} ${address}: ${remedy}`) : error;
+}
+
+function isAbsence(error: unknown): boolean {
+  return codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR";
+}
+
+function unlessAbsent(address: string) {
+  return (error: unknown): undefined => {
+    if (!isAbsence(error)) throw explained(error, "read", address);
+    return undefined;
+  };
+}
+
+function versionOf(stats: fs.Stats): string {
   return `${stats.size}-${stats.mtimeMs}-${stats.ctimeMs}-${stats.ino}`;
 }
 
-function unlessAbsent(error: unknown): undefined {
-  if (codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR") return undefined;
-  throw error;
-}
-
 async function filesBelow(folder: string, namePrefix: string, ancestors: string[]): Promise<ObjectInfo[]> {
-  const real = await realpath(folder).catch(unlessAbsent);
+  const real = await realpath(folder).catch(unlessAbsent(folder));
   // A link to a folder above would never end.
   if (real === undefined || ancestors.includes(real)) return [];
-  const names = (await readdir(folder).catch(unlessAbsent)) ?? [];
+  const names = (await readdir(folder).catch(unlessAbsent(folder))) ?? [];
   const found = names
     .filter((name) => name.startsWith(namePrefix))
     .map(async (name) => {
       const address = join(folder, name);
-      const stats = await stat(address).catch(unlessAbsent);
+      const stats = await stat(address).catch(unlessAbsent(address));
       if (stats?.isDirectory()) return filesBelow(address, "", [...ancestors, real]);
       return stats?.isFile() ? [{ address, size: stats.size, version: versionOf(stats) }] : [];
     });
   return (await Promise.all(found)).flat();
 }
 
-/** Writes beside the address and then publishes in one step, so that no reader meets half a file. */
-async function publish(address: string, content: Parameters<Store["write"]>[1], reveal: typeof rename): Promise<void> {
-  await mkdir(dirname(address), { recursive: true });
+async function readFile(address: string, range: ByteRange | undefined): Promise<Uint8Array> {
+  const file = fs.openSync(address, "r");
+  try {
+    const stats = fs.fstatSync(file);
+    if (range?.version !== undefined && range.version !== versionOf(stats)) throw changedDuringRun(address);
+    const start = range?.start ?? 0;
+    const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(range?.end ?? Infinity, stats.size) - start));
+    for (let filled = 0; filled < bytes.length; ) {
+      const piece = [file, bytes, filled, Math.min(bytes.length - filled, LONGEST_READ), start + filled] as const;
+      const read = bytes.length <= SYNCHRONOUS_BYTES ? fs.readSync(...piece) : (await readInto(...piece)).bytesRead;
+      if (read === 0) throw changedDuringRun(address);
+      filled += read;
+    }
+    return bytes;
+  } finally {
+    fs.closeSync(file);
+  }
+}
+
+/** Writes beside the address and then reveals in one step, so that no reader meets half a file. */
+async function publish<Outcome>(address: string, content: Content, reveal: (draft: string) => Outcome) {
   const draft = join(dirname(address), `.${randomUUID()}.tmp`);
   try {
-    await writeFile(draft, content);
-    await reveal(draft, address);
+    fs.mkdirSync(dirname(address), { recursive: true });
+    if (content instanceof Uint8Array && content.length <= SYNCHRONOUS_BYTES) fs.writeFileSync(draft, content);
+    else await writeFile(draft, content);
+    return reveal(draft);
+  } catch (error) {
+    throw explained(error, "write", address);
   } finally {
-    await rm(draft, { force: true });
+    if (fs.existsSync(draft)) fs.unlinkSync(draft);
   }
+}
+
+function linkUnlessThere(draft: string, address: string): boolean {
+  try {
+    fs.linkSync(draft, address);
+  } catch {
+    if (fs.existsSync(address)) return false;
+    // Some file systems, such as exFAT, have no hard links.
+    fs.renameSync(draft, address);
+  }
+  return true;
 }
 
 export const folderStore: Store = {
@@ -50,41 +108,16 @@ export const folderStore: Store = {
   },
 
   async stat(address) {
-    const stats = await stat(address).catch(unlessAbsent);
+    const stats = await stat(address).catch(unlessAbsent(address));
     return stats?.isFile() ? { address, size: stats.size, version: versionOf(stats) } : undefined;
   },
 
-  async read(address, range) {
-    const file = await open(address);
-    try {
-      const stats = await file.stat();
-      if (range?.version !== undefined && range.version !== versionOf(stats)) {
-        throw new InputError(`${address} changed during the run. Start the run again once the file is complete.`);
-      }
-      const start = range?.start ?? 0;
-      const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(range?.end ?? Infinity, stats.size) - start));
-      for (let filled = 0; filled < bytes.length; ) {
-        const { bytesRead } = await file.read(bytes, filled, bytes.length - filled, start + filled);
-        if (bytesRead === 0) throw new InputError(`${address} shrank while it was being read. Start the run again.`);
-        filled += bytesRead;
-      }
-      return bytes;
-    } finally {
-      await file.close();
-    }
-  },
+  read: (address, range) =>
+    readFile(address, range).catch((error) => {
+      throw isAbsence(error) ? new MissingObject(address) : explained(error, "read", address);
+    }),
 
-  write: (address, content) => publish(address, content, rename),
-
-  async create(address, content) {
-    try {
-      await publish(address, content, link);
-      return true;
-    } catch (error) {
-      if (codeOf(error) === "EEXIST") return false;
-      throw error;
-    }
-  },
-
-  remove: (address) => rm(address, { force: true }),
+  write: (address, content) => publish(address, content, (draft) => fs.renameSync(draft, address)),
+  create: (address, content) => publish(address, content, (draft) => linkUnlessThere(draft, address)),
+  remove: async (address) => fs.rmSync(address, { force: true }),
 };

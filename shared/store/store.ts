@@ -1,3 +1,5 @@
+import { InputError } from "../base/errors.ts";
+
 /** An address is an absolute path or `s3://bucket/key`. */
 export interface ObjectInfo {
   address: string;
@@ -14,14 +16,16 @@ export interface ByteRange {
   version?: string;
 }
 
+export type Content = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
 export interface Store {
   /** Every object whose address starts with `prefix`, at any depth, in order of address. */
   list(prefix: string): Promise<ObjectInfo[]>;
   stat(address: string): Promise<ObjectInfo | undefined>;
-  /** The caller owns the bytes, which start at a multiple of 8 in their buffer. */
+  /** The caller owns the bytes, which start at a multiple of 8 in their buffer. Throws `MissingObject` if absent. */
   read(address: string, range?: ByteRange): Promise<Uint8Array>;
   /** Readers see the whole object or none of it. Pieces are written as they come, in bounded memory. */
-  write(address: string, content: Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Promise<void>;
+  write(address: string, content: Content): Promise<void>;
   /** Writes unless the object exists, and says whether it did: the first of two racing writers wins. */
   create(address: string, content: Uint8Array): Promise<boolean>;
   /** An object that is not there is no error. */
@@ -30,4 +34,34 @@ export interface Store {
 
 export function isS3(address: string): boolean {
   return address.startsWith("s3://");
+}
+
+export class MissingObject extends InputError {
+  readonly code = "ENOENT";
+
+  constructor(address: string) {
+    super(`${address} does not exist. Check the path; if it was deleted during a run, start the run again.`);
+  }
+}
+
+export function changedDuringRun(address: string): InputError {
+  return new InputError(`${address} changed during the run. Start the run again once the file is complete.`);
+}
+
+/** For `.catch`, where absence is an answer. */
+export function unlessMissing(error: unknown): undefined {
+  if (error instanceof MissingObject) return undefined;
+  throw error;
+}
+
+/** A store that hands each call to the one that `choose` gives for its address. */
+export function routed(choose: (address: string, access: "read" | "write") => Store | Promise<Store>): Store {
+  return {
+    list: async (prefix) => (await choose(prefix, "read")).list(prefix),
+    stat: async (address) => (await choose(address, "read")).stat(address),
+    read: async (address, range) => (await choose(address, "read")).read(address, range),
+    write: async (address, content) => (await choose(address, "write")).write(address, content),
+    create: async (address, content) => (await choose(address, "write")).create(address, content),
+    remove: async (address) => (await choose(address, "write")).remove(address),
+  };
 }

@@ -1,0 +1,84 @@
+import { FUNCTIONS, INLINE_TASKS, PRICES, RATES } from "./rates.ts";
+
+/** Amounts of what AWS bills. */
+export type Spent = Partial<Record<keyof typeof PRICES, number>>;
+
+/** How a round's tasks are fanned out: by an inline Map, or by a Distributed Map with children of either type. */
+export type Lane = "inline" | "express" | "standard";
+
+export interface RoundShape {
+  tasks: number;
+  bytes: number;
+  /** The expected seconds of all tasks together, and of the longest. */
+  seconds: number;
+  longestSeconds: number;
+  partialBytes?: number;
+  /** Tasks that can run at once. */
+  workers: number;
+}
+
+const amounts = (spent: Spent) => Object.entries(spent) as [keyof Spent, number][];
+
+export function addSpent(...parts: (Spent | undefined)[]): Spent {
+  const total: Spent = {};
+  for (const [kind, amount] of parts.flatMap((part) => amounts(part ?? {}))) total[kind] = (total[kind] ?? 0) + amount;
+  return total;
+}
+
+export function dollarsFor(spent: Spent): number {
+  return amounts(spent).reduce((total, [kind, amount]) => total + amount * PRICES[kind], 0);
+}
+
+export function formatDollars(dollars: number): string {
+  return `$${dollars >= 0.1 || dollars === 0 ? dollars.toFixed(2) : Number(dollars.toPrecision(2))}`;
+}
+
+/** Reading overlaps with computing, so the slower of the two decides. */
+export function secondsInFunction({ bytes, seconds }: { bytes: number; seconds: number }): number {
+  // Each unit is at least one request, of which a mapper has a few under way.
+  return Math.max(bytes / RATES.networkBytesPerSecond, seconds * RATES.slowdown) + RATES.requestSeconds / 4;
+}
+
+export function laneFor({ tasks, longestSeconds }: Pick<RoundShape, "tasks" | "longestSeconds">): Lane {
+  if (tasks <= INLINE_TASKS) return "inline";
+  return longestSeconds <= FUNCTIONS.quickMapper.seconds / 2 ? "express" : "standard";
+}
+
+/** Leaves room for the reducer, and in a large account for its other functions. */
+export function workersWithin(accountLimit: number, wanted: number | undefined): number {
+  const room = Math.max(1, accountLimit - 2);
+  return Math.min(room, wanted ?? Math.max(8, Math.floor(accountLimit / 2)), 10_000);
+}
+
+/** What Step Functions bills for a round. */
+export function orchestration(round: RoundShape): Spent {
+  const lane = laneFor(round);
+  const transitions = 3 + round.tasks * (lane === "standard" ? 2 : 1);
+  return lane === "express"
+    ? { transitions, expressChildren: round.tasks, expressSeconds: round.seconds }
+    : { transitions };
+}
+
+/** A round's modelled duration and bill, its reducer included. */
+export function estimateRound(round: RoundShape): { seconds: number; spent: Spent } {
+  const { tasks, bytes, workers, partialBytes = 0 } = round;
+  const lane = laneFor(round);
+  const perTask = 3 * RATES.requestSeconds + partialBytes / RATES.networkBytesPerSecond;
+  const mapping = round.seconds + tasks * perTask;
+  const fanOut = Math.max(
+    round.longestSeconds + perTask,
+    (Math.ceil(tasks / workers) * mapping) / tasks,
+    tasks / RATES.startsPerSecond[lane],
+  );
+  const reducing =
+    RATES.reducerSeconds + tasks * (RATES.requestSeconds / 16 + partialBytes / RATES.networkBytesPerSecond);
+  return {
+    seconds: RATES.overheadSeconds[lane] + fanOut + reducing,
+    spent: addSpent(orchestration(round), {
+      gbSeconds: (mapping * FUNCTIONS.mapper.megabytes + reducing * FUNCTIONS.reducer.megabytes) / 1024,
+      invocations: tasks + 1,
+      reads: 3 * tasks + Math.ceil(bytes / RATES.requestBytes) + 3,
+      writes: tasks + 3,
+    }),
+  };
+}

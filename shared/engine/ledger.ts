@@ -1,0 +1,68 @@
+import { InputError } from "../base/errors.ts";
+import { count } from "../base/words.ts";
+import type { RunUsage, StageUsage } from "../results/usage.ts";
+import { addSpent, dollarsFor, estimateRound, formatDollars, orchestration, type Spent } from "./cost.ts";
+import { type RoundPlan, type RunSpec, sum } from "./run.ts";
+
+export const DEFAULT_LIMITS = { maxCost: 5, maxRounds: 10_000 };
+
+/** What the finished rounds took. It has one line for each label, however many rounds there are. */
+export interface Ledger {
+  stages: StageUsage[];
+  passes: number;
+  rereadChunks: number;
+  shuffles: number;
+  spent: Spent;
+}
+
+export const emptyLedger = (): Ledger => ({ stages: [], passes: 0, rereadChunks: 0, shuffles: 0, spent: {} });
+
+export function enterRound(ledger: Ledger, { host }: RunSpec, plan: RoundPlan): void {
+  let stage = ledger.stages.find(({ label }) => label === plan.label);
+  if (!stage) {
+    stage = { label: plan.label, rounds: 0, tasks: 0, bytes: 0, seconds: 0 };
+    ledger.stages.push(stage);
+  }
+  stage.rounds++;
+  stage.tasks += plan.tasks;
+  stage.bytes += plan.bytes;
+  stage.seconds += (Date.now() - plan.startedAt) / 1000;
+  if (plan.reads === "data") ledger.passes++;
+  if (plan.reads === "reread") ledger.rereadChunks += plan.units;
+  if (plan.reads === "shuffle") ledger.shuffles++;
+  if (host === "aws") ledger.spent = addSpent(ledger.spent, orchestration(plan));
+}
+
+export function usageOf({ id, host, startedAt }: RunSpec, { stages, spent, ...counts }: Ledger): RunUsage {
+  const total = (key: "rounds" | "tasks" | "bytes") => sum(stages.map((stage) => stage[key]));
+  const { gbSeconds = 0, expressSeconds: _, ...requests } = spent;
+  return {
+    id,
+    host,
+    seconds: (Date.now() - startedAt) / 1000,
+    rounds: total("rounds"),
+    tasks: total("tasks"),
+    bytes: total("bytes"),
+    ...counts,
+    stages,
+    ...(host === "aws" && { requests, gbSeconds, cost: dollarsFor(spent) }),
+  };
+}
+
+/** Stops a run before a round that would take it past a limit. */
+export function checkLimits({ config, host }: RunSpec, plan: RoundPlan): void {
+  const { maxCost = DEFAULT_LIMITS.maxCost, maxRounds = DEFAULT_LIMITS.maxRounds } = config.limits;
+  const remedy = (option: string) => `Raise the limit${host === "aws" ? `, or go on with resume ${option}` : ""}.`;
+  if (plan.round > maxRounds) {
+    throw new InputError(
+      `Stopped at "${plan.label}" after ${count(maxRounds, "round")}, which is limits.maxRounds. ${remedy("--max-rounds")}`,
+    );
+  }
+  const next = host === "aws" ? dollarsFor(estimateRound(plan).spent) : 0;
+  if (plan.cost + next > maxCost) {
+    throw new InputError(
+      `Stopped at "${plan.label}": the run has cost ${formatDollars(plan.cost)}, and about ${formatDollars(next)} for ` +
+        `the next round would pass limits.maxCost of ${formatDollars(maxCost)}. ${remedy("--max-cost")}`,
+    );
+  }
+}
