@@ -60,7 +60,7 @@ export interface ExampleSource {
   columns: Column[];
   rows: RowPlan;
   design: Ref<Design>;
-  /** The blocks were written by `encoded.ts` and hold examples, not columns. */
+  /** The blocks were written by `encodeExamples` and hold examples, not columns. */
   encoded?: boolean;
 }
 

@@ -1,0 +1,113 @@
+import { decode, encode } from "../base/codec.ts";
+import { prefetch } from "../base/concurrency.ts";
+import type { TaskContext } from "../pass/task.ts";
+import { allocateCodes } from "../table/cells.ts";
+import type { Block, Cells, Codes, NumberCells } from "../table/types.ts";
+import type { ExampleBatch } from "./batch.ts";
+import { type Design, termColumns } from "./design.ts";
+import type { ExampleSource } from "./experiment.ts";
+import { type SelectedBatch, scanSelected } from "./rows/scan.ts";
+import { floats, type RowTally } from "./rows/select.ts";
+import { targetValues } from "./rows/target.ts";
+import { denseWriter } from "./terms/dense.ts";
+import { pickRows } from "./terms/slots.ts";
+import { everyRow, inputCells, toFeatures } from "./transform.ts";
+
+const ENCODED_BLOCK_BYTES = 16 * 2 ** 20;
+
+/** A batch of examples in an encoded block: as narrow as the columns were, with every level already looked up. */
+interface StoredExamples extends Pick<ExampleBatch, "parts" | "slots" | "bags" | "weight"> {
+  firstRow: number;
+  order: Uint16Array;
+  target: Codes | Float64Array;
+  numbers: NumberCells[];
+}
+
+function positions(firstRow: number, order: Uint16Array): Float64Array {
+  const position = new Float64Array(order.length);
+  for (let i = 0; i < order.length; i++) position[i] = firstRow + order[i];
+  return position;
+}
+
+function toExamples({ rows: plan }: ExampleSource, design: Design, selected: SelectedBatch): ExampleBatch {
+  const { batch, order, parts, column } = selected;
+  const { target, weight } = plan;
+  return {
+    ...toFeatures(design, batch, order),
+    parts,
+    position: positions(batch.firstRow, order),
+    target: target
+      ? targetValues(target, column(target.column), batch.cells.get(target.column) as Cells, order)
+      : new Float64Array(order.length),
+    weight: weight === undefined ? undefined : pickRows(floats(batch, weight), order),
+  };
+}
+
+function restored(design: Design, { firstRow, order, target, numbers, ...rest }: StoredExamples): ExampleBatch {
+  return {
+    ...rest,
+    rows: order.length,
+    position: positions(firstRow, order),
+    target: new Float64Array(target),
+    dense: denseWriter(design, numbers, everyRow(order.length)),
+  };
+}
+
+/** The examples of these blocks, test rows among them. `tally` learns why rows were left out, unless they are encoded. */
+export async function* examples(
+  source: ExampleSource,
+  blocks: readonly Block[],
+  context: TaskContext,
+  tally?: RowTally,
+): AsyncGenerator<ExampleBatch> {
+  const design = await context.load(source.design);
+  if (source.encoded) {
+    for await (const bytes of prefetch(blocks, 2, (block) => context.store.read(block.address))) {
+      for (const stored of decode<Uint8Array[]>(bytes)) yield restored(design, decode(stored));
+    }
+    return;
+  }
+  for await (const selected of scanSelected(context.store, blocks, source, termColumns(design), tally)) {
+    yield toExamples(source, design, selected);
+  }
+}
+
+/**
+ * Like `examples`, and also writes them as encoded blocks, which it adds to `written`. Later passes read those with
+ * `{ ...source, encoded: true }`. An encoded block's `firstRow` and `rows` are the span of positions that it covers.
+ */
+export async function* encodeExamples(
+  source: ExampleSource,
+  blocks: readonly Block[],
+  context: TaskContext,
+  written: Block[],
+): AsyncGenerator<ExampleBatch> {
+  const design = await context.load(source.design);
+  const { target: plan } = source.rows;
+  let pending: { batches: Uint8Array[]; block: Block } | undefined;
+  const flush = async () => {
+    if (!pending) return;
+    await context.store.write(pending.block.address, encode(pending.batches));
+    written.push(pending.block);
+    pending = undefined;
+  };
+  for await (const selected of scanSelected(context.store, blocks, source, termColumns(design))) {
+    const { batch, order } = selected;
+    const example = toExamples(source, design, selected);
+    const { parts, slots, bags, weight } = example;
+    const target =
+      plan?.kind === "number" ? new Float64Array(order.length) : allocateCodes(order.length, plan?.classes.length ?? 1);
+    target.set(example.target);
+    const numbers = inputCells(design, batch).map((cells) => ({ ...cells, values: pickRows(cells.values, order) }));
+    const stored: StoredExamples = { firstRow: batch.firstRow, order, parts, slots, bags, weight, target, numbers };
+    const bytes = encode(stored);
+    const address = `${context.outputPrefix}-examples-${written.length}`;
+    pending ??= { batches: [], block: { address, firstRow: batch.firstRow, rows: 0, bytes: 0 } };
+    pending.batches.push(bytes);
+    pending.block.rows = batch.firstRow + batch.rows - pending.block.firstRow;
+    pending.block.bytes += bytes.length;
+    if (pending.block.bytes >= ENCODED_BLOCK_BYTES) await flush();
+    yield example;
+  }
+  await flush();
+}

@@ -1,0 +1,172 @@
+import { InputError } from "../../base/errors.ts";
+import { count, quote, suggest } from "../../base/words.ts";
+import { entryCount, entryText, toFloats } from "../../table/cells.ts";
+import { findColumn } from "../../table/names.ts";
+import type { Batch, Column, LevelCells, NumberCells } from "../../table/types.ts";
+import { truthOf } from "../truth.ts";
+import { COMPARATORS, FUNCTIONS, OPERATORS, type Operation } from "./operations.ts";
+import { namesIn, parseExpression, type Syntax } from "./parse.ts";
+
+type Typed = Pick<Column, "name" | "type">;
+type Evaluate = (batch: Batch) => Float64Array;
+type Numeric = { type: "number" | "boolean" | "date"; evaluate: Evaluate };
+type Textual = { type: "levels"; name: string };
+type Constant = { type: "constant"; value: number | string | boolean | null };
+type Value = Numeric | Textual | Constant;
+
+export interface Expression extends Numeric {
+  /** The columns that it reads, under their names in the table. */
+  columns: string[];
+}
+
+const DAY_MS = 86_400_000;
+const MIRRORED: Record<string, string> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=" };
+
+function applied(operation: Operation, operands: Evaluate[]): Numeric {
+  return {
+    type: operation.logical ? "boolean" : "number",
+    evaluate(batch) {
+      const [a, b = a, c = a] = operands.map((operand) => operand(batch));
+      const result = new Float64Array(batch.rows);
+      for (let row = 0; row < result.length; row++) result[row] = operation.apply(a[row], b[row], c[row]);
+      return result;
+    },
+  };
+}
+
+/** A condition on a category, worked out once for each level. */
+function byLevel({ name }: Textual, test: (level: string) => number): Numeric {
+  return {
+    type: "boolean",
+    evaluate(batch) {
+      const { codes, dictionary } = batch.cells.get(name) as LevelCells;
+      const results = Array.from({ length: entryCount(dictionary) }, (_, entry) => test(entryText(dictionary, entry)));
+      return Float64Array.from(codes, (code) => results[code]);
+    },
+  };
+}
+
+class Compiler {
+  constructor(
+    private readonly columns: readonly Typed[],
+    private readonly setting: string,
+  ) {}
+
+  fail(problem: string): never {
+    throw new InputError(`${this.setting}: ${problem}`);
+  }
+
+  value(syntax: Syntax): Value {
+    if (syntax.kind === "literal") return { type: "constant", value: syntax.value };
+    if (syntax.kind === "list") return this.fail("a list can only follow `in`.");
+    if (syntax.kind === "call") return this.call(syntax.name, syntax.operands);
+    const { name, type } = findColumn(this.columns, syntax.name, this.setting);
+    if (type === "category" || type === "text") return { type: "levels", name };
+    return { type, evaluate: (batch) => toFloats(batch.cells.get(name) as NumberCells) };
+  }
+
+  /** `beside` is the type of what the value is compared with, which says how to read a quoted constant. */
+  numeric(value: Value, beside?: Value["type"]): Numeric {
+    if (value.type === "levels") {
+      return this.fail(
+        `${quote(value.name)} holds text, not numbers. Compare it with a value, or set it in data.types.`,
+      );
+    }
+    if (value.type !== "constant") return value;
+    const constant =
+      typeof value.value === "string" ? this.readConstant(value.value, beside) : Number(value.value ?? NaN);
+    const type = typeof value.value === "boolean" ? "boolean" : "number";
+    return { type, evaluate: (batch) => new Float64Array(batch.rows).fill(constant) };
+  }
+
+  private readConstant(text: string, beside: Value["type"] | undefined): number {
+    const isDate = /^\d{4}-\d\d-\d\d$/.test(text);
+    if (beside === "date" && !isDate) this.fail(`write the date ${quote(text)} as 'YYYY-MM-DD'.`);
+    const plain = beside === "boolean" ? Number(truthOf(text)) : Number(text.trim() || NaN);
+    const constant = beside === "date" ? Date.parse(text) / DAY_MS : plain;
+    if (Number.isNaN(constant)) {
+      this.fail(
+        `${quote(text)} is text, where a ${beside === "boolean" ? "boolean" : "number"} belongs. If it names a column, put it in \`backticks\`.`,
+      );
+    }
+    return constant;
+  }
+
+  private call(name: string, operands: Syntax[]): Numeric {
+    if (name === "in") {
+      const [subject, choices] = operands;
+      const tests = (choices.kind === "list" ? choices.items : [choices]).map((item) =>
+        this.call("==", [subject, item]),
+      );
+      if (tests.length === 0) this.fail("the list after `in` is empty.");
+      return tests.reduce((a, b) => applied(OPERATORS.get("or") as Operation, [a.evaluate, b.evaluate]));
+    }
+    const values = operands.map((operand) => this.value(operand));
+    if (COMPARATORS.has(name)) return this.comparison(name, values[0], values[1]);
+    const operation = OPERATORS.get(name) ?? FUNCTIONS.get(name);
+    if (!operation) return this.fail(`there is no function ${quote(name)}. ${suggest(name, [...FUNCTIONS.keys()])}`);
+    if (values.length !== operation.operands) this.fail(`${name} takes ${count(operation.operands, "argument")}.`);
+    return applied(
+      operation,
+      values.map((value) => this.numeric(value).evaluate),
+    );
+  }
+
+  private comparison(name: string, left: Value, right: Value): Numeric {
+    if (left.type === "constant" && right.type !== "constant")
+      return this.comparison(MIRRORED[name] ?? name, right, left);
+    const compare = COMPARATORS.get(name) as (a: number | string, b: number | string) => boolean;
+    if (right.type === "constant" && right.value === null) {
+      if (name !== "==" && name !== "!=") this.fail("a missing value has no order. Write `is null` or `is not null`.");
+      if (left.type === "levels") return byLevel(left, (level) => Number(compare(level, "")));
+      const isMissing = (a: number) => Number(Number.isNaN(a) === (name === "=="));
+      return applied({ operands: 1, logical: true, apply: isMissing }, [this.numeric(left).evaluate]);
+    }
+    if (left.type === "levels" && right.type === "constant") {
+      const { value } = right;
+      const read = (level: string) => (typeof value === "number" ? Number(level) : level);
+      const wanted = typeof value === "number" ? value : String(value);
+      return byLevel(left, (level) => (level === "" ? NaN : Number(compare(read(level), wanted))));
+    }
+    if (left.type === "levels" && right.type === "levels") return compareColumns(left, right, compare);
+    const sides = [this.numeric(left, right.type), this.numeric(right, left.type)];
+    return applied(OPERATORS.get(name) as Operation, [sides[0].evaluate, sides[1].evaluate]);
+  }
+}
+
+function compareColumns(left: Textual, right: Textual, compare: (a: string, b: string) => boolean): Numeric {
+  return {
+    type: "boolean",
+    evaluate(batch) {
+      const [a, b] = [left, right].map(({ name }) => {
+        const { codes, dictionary } = batch.cells.get(name) as LevelCells;
+        const levels = Array.from({ length: entryCount(dictionary) }, (_, entry) => entryText(dictionary, entry));
+        return (row: number) => levels[codes[row]];
+      });
+      return new Float64Array(batch.rows).map((_, row) => (a(row) && b(row) ? Number(compare(a(row), b(row))) : NaN));
+    },
+  };
+}
+
+/** Checks an expression against the columns, and makes it a function of a batch. It cannot run code. */
+export function compileExpression(text: string, columns: readonly Typed[], setting: string): Expression {
+  const syntax = parseExpression(text, setting);
+  const compiler = new Compiler(columns, setting);
+  const { type, evaluate } = compiler.numeric(compiler.value(syntax));
+  return {
+    type,
+    evaluate,
+    columns: [...new Set(namesIn(syntax).map((name) => findColumn(columns, name, setting).name))],
+  };
+}
+
+/** An expression that is 1 for the rows that it chooses, and 0 or NaN for the others. */
+export function compileCondition(text: string, columns: readonly Typed[], setting: string): Expression {
+  const condition = compileExpression(text, columns, setting);
+  if (condition.type !== "boolean") {
+    throw new InputError(
+      `${setting} must be true or false for each row, but is a number: ${text}\nAdd a comparison, such as > 0.`,
+    );
+  }
+  return condition;
+}

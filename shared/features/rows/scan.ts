@@ -1,0 +1,43 @@
+import type { Store } from "../../store/store.ts";
+import { scan } from "../../table/index.ts";
+import type { Batch, Block, Column } from "../../table/types.ts";
+import { TEST_PART } from "../batch.ts";
+import { Derivation } from "../derive.ts";
+import type { RowPlan } from "../experiment.ts";
+import { RowSelector, type RowTally, type Selection } from "./select.ts";
+import { withFilledTarget } from "./target.ts";
+
+export interface SelectedBatch extends Selection {
+  batch: Batch;
+  /** The start of `order`: the rows outside the test set. */
+  training: Uint16Array;
+  /** Any stored or derived column. */
+  column(name: string): Column;
+}
+
+/** The blocks' rows with the columns `names`, stored or derived, and what the plan uses each row for. */
+export async function* scanSelected(
+  store: Store,
+  blocks: readonly Block[],
+  { columns, rows: plan }: { columns: Column[]; rows: RowPlan },
+  names: string[],
+  tally?: RowTally,
+): AsyncGenerator<SelectedBatch> {
+  const derivation = new Derivation(columns, plan.derive);
+  const selector = new RowSelector(plan, derivation.columns);
+  const { stored, complete } = derivation.reader([...selector.columns, ...names]);
+  const byName = new Map(derivation.columns.map((column) => [column.name, column]));
+  for await (const read of scan(store, blocks, stored)) {
+    const completed = complete(read);
+    const { order, parts } = selector.select(completed, tally);
+    if (order.length === 0) continue;
+    const training = order.subarray(0, parts.find(({ part }) => part === TEST_PART)?.start);
+    const batch = withFilledTarget(completed, plan.target);
+    yield { batch, order, parts, training, column: (name) => byName.get(name) as Column };
+  }
+}
+
+/** The usual `size` of a pass over blocks, which spends `secondsPerRow` beyond reading. */
+export function blockSize(secondsPerRow: number): (block: Block) => { bytes: number; seconds: number } {
+  return ({ bytes, rows }) => ({ bytes, seconds: bytes / 1e9 + rows * (secondsPerRow + 3e-8) });
+}

@@ -1,0 +1,87 @@
+import { emptyTable, entriesOf, intern, withRoom } from "../../summaries/level-table.ts";
+import { allocateCodes, dictionaryOf, entryCount, entryText, missingCode } from "../../table/cells.ts";
+import type { Batch, Cells, Codes, Column, Dictionary, LevelCells, NumberCells } from "../../table/types.ts";
+import { CROSS_SEPARATOR, type LevelSource } from "../design.ts";
+
+type Spelled = Pick<Column, "type"> & { labels?: [string, string] };
+
+export function bucketOf(value: number): number {
+  return value > 2 ? Math.floor(Math.log(value) ** 2) : Math.trunc(value) + 0;
+}
+
+function narrowed(codes: Uint32Array, entries: number): Codes {
+  const narrow = allocateCodes(codes.length, entries);
+  narrow.set(codes);
+  return narrow;
+}
+
+/** Each distinct `key` of a finite value becomes a level. */
+function numberLevels(cells: NumberCells, key: (value: number) => number, spell: (key: number) => string): LevelCells {
+  const { values, base, divisor } = cells;
+  const missing = missingCode(values);
+  const entries = new Map<number, number>();
+  const entryOf = (stored: number) => {
+    const value = (base + stored) / divisor;
+    if (stored === missing || !Number.isFinite(value)) return 0;
+    const level = key(value);
+    if (!entries.has(level)) entries.set(level, entries.size + 1);
+    return entries.get(level) as number;
+  };
+  const codes = new Uint32Array(values.length);
+  // Most cells repeat a small code, whose entry is remembered.
+  const known = new Int32Array(Number.isNaN(missing) ? 0 : Math.min(missing + 1, values.length)).fill(-1);
+  for (let row = 0; row < codes.length; row++) {
+    const stored = values[row];
+    if (stored >= 0 && stored < known.length) {
+      if (known[stored] < 0) known[stored] = entryOf(stored);
+      codes[row] = known[stored];
+    } else if (stored !== missing) {
+      codes[row] = entryOf(stored);
+    }
+  }
+  const dictionary = dictionaryOf(["", ...Array.from(entries.keys(), spell)]);
+  return { kind: "levels", codes: narrowed(codes, entries.size + 1), dictionary };
+}
+
+/** Any column as levels. A boolean's are the words that the data used, where `column` has them. */
+export function asLevels(cells: Cells, column?: Spelled): LevelCells {
+  if (cells.kind === "levels") return cells;
+  const labels = column?.type === "boolean" ? (column.labels ?? ["false", "true"]) : undefined;
+  return numberLevels(
+    cells,
+    (value) => value,
+    (value) => labels?.[value] ?? String(value),
+  );
+}
+
+function crossed(parts: LevelCells[], rows: number): LevelCells {
+  const table = emptyTable();
+  let joined = new Uint8Array(64);
+  intern(table, joined, 0, 0);
+  const codes = new Uint32Array(rows);
+  for (let row = 0; row < rows; row++) {
+    let length = 0;
+    for (const { codes: partCodes, dictionary } of parts) {
+      const end = dictionary.offsets[partCodes[row] + 1];
+      const start = dictionary.offsets[partCodes[row]];
+      joined = withRoom(joined, length + end - start + 1);
+      for (let at = start; at < end; at++) joined[length++] = dictionary.bytes[at];
+      joined[length++] = CROSS_SEPARATOR.charCodeAt(0);
+    }
+    codes[row] = intern(table, joined, 0, length - 1);
+  }
+  return { kind: "levels", codes: narrowed(codes, table.size), dictionary: entriesOf(table) };
+}
+
+/** The level of each row under a slot term: a column's own, a number's bucket, or a cross of several. */
+export function sourceLevels(sources: readonly LevelSource[], batch: Batch): LevelCells {
+  const parts = sources.map(({ column, buckets }) => {
+    const cells = batch.cells.get(column) as Cells;
+    return buckets && cells.kind === "numbers" ? numberLevels(cells, bucketOf, String) : asLevels(cells);
+  });
+  return parts.length === 1 ? parts[0] : crossed(parts, batch.rows);
+}
+
+export function levelIndexes(dictionary: Dictionary, indexes: Map<string, number>): (number | undefined)[] {
+  return Array.from({ length: entryCount(dictionary) }, (_, entry) => indexes.get(entryText(dictionary, entry)));
+}

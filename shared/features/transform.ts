@@ -1,0 +1,35 @@
+import type { Batch, Column, NumberCells } from "../table/types.ts";
+import type { FeatureBatch } from "./batch.ts";
+import { Derivation } from "./derive.ts";
+import { type Design, termColumns } from "./design.ts";
+import { denseWriter } from "./terms/dense.ts";
+import { encodeSlot } from "./terms/slots.ts";
+import { encodeBag } from "./terms/words.ts";
+
+export function inputCells(design: Design, batch: Batch): NumberCells[] {
+  return design.inputs.map((input) => batch.cells.get(input.column) as NumberCells);
+}
+
+/** The features of the rows `order`. Training, evaluation and prediction all come through here. */
+export function toFeatures(design: Design, batch: Batch, order: Uint16Array): FeatureBatch {
+  return {
+    rows: order.length,
+    slots: design.slots.map((term) => encodeSlot(term, batch, order)),
+    bags: design.bags.map((term) => encodeBag(term, batch, order)),
+    dense: denseWriter(design, inputCells(design, batch), order),
+  };
+}
+
+let allRows = new Uint16Array(0);
+
+/** 0, 1, ... `rows - 1`. Do not change it. */
+export function everyRow(rows: number): Uint16Array {
+  if (allRows.length < rows) allRows = new Uint16Array(rows).map((_, row) => row);
+  return allRows.length === rows ? allRows : allRows.subarray(0, rows);
+}
+
+/** For prediction: which of the training data's columns a design needs, and the features of every row of a batch. */
+export function designReader<Stored extends Pick<Column, "name" | "type">>(design: Design, columns: readonly Stored[]) {
+  const { stored, complete } = new Derivation(columns, design.derive).reader(termColumns(design));
+  return { needed: stored, features: (batch: Batch) => toFeatures(design, complete(batch), everyRow(batch.rows)) };
+}

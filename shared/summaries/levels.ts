@@ -1,0 +1,115 @@
+import { entryCount } from "../table/cells.ts";
+import type { Dictionary, LevelCells } from "../table/types.ts";
+import {
+  compareEntries,
+  emptyTable,
+  entriesOf,
+  hashBytes,
+  intern,
+  type LevelTable,
+  pickEntries,
+  tableOf,
+  withRoom,
+} from "./level-table.ts";
+import type { Summary } from "./summary.ts";
+
+const REGISTER_BITS = 12;
+
+/** Levels with the number of rows of each. A missing cell is the empty level. */
+export interface CountedLevels {
+  levels: Dictionary;
+  counts: Float64Array;
+}
+
+/** Exact counts while a column has at most `most` levels, and past that only an estimate of how many it has. */
+export interface LevelCounts {
+  most: number;
+  rows: number;
+  missing: number;
+  /** The length of all cells together. */
+  textBytes: number;
+  exact: { table: LevelTable; counts: Float64Array } | undefined;
+  /** HyperLogLog: a standard error of 1.6%. */
+  registers: Uint8Array;
+}
+
+/** Counts the codes of these rows. */
+export function countCodes({ codes, dictionary }: LevelCells, rows: Uint16Array): CountedLevels {
+  const tally = new Uint32Array(entryCount(dictionary));
+  for (let i = 0; i < rows.length; i++) tally[codes[rows[i]]]++;
+  return { levels: dictionary, counts: new Float64Array(tally) };
+}
+
+function addLevels(value: LevelCounts, { levels: { bytes, offsets }, counts }: CountedLevels): LevelCounts {
+  for (let entry = 0; entry < offsets.length - 1; entry++) {
+    const count = counts[entry];
+    if (count === 0) continue;
+    const start = offsets[entry];
+    const end = offsets[entry + 1];
+    const hash = hashBytes(bytes, start, end);
+    const register = hash & (2 ** REGISTER_BITS - 1);
+    value.registers[register] = Math.max(value.registers[register], Math.clz32(hash | (2 ** REGISTER_BITS - 1)) + 1);
+    value.rows += count;
+    value.textBytes += count * (end - start);
+    if (start === end) value.missing += count;
+    if (!value.exact) continue;
+    const level = intern(value.exact.table, bytes, start, end, hash);
+    value.exact.counts = withRoom(value.exact.counts, level + 1);
+    value.exact.counts[level] += count;
+    if (level >= value.most) value.exact = undefined;
+  }
+  return value;
+}
+
+/** The exact counts in no particular order, unless there were too many levels. */
+export function exactLevels({ exact }: LevelCounts): CountedLevels | undefined {
+  return exact && { levels: entriesOf(exact.table), counts: exact.counts.subarray(0, exact.table.size) };
+}
+
+export const levelCounts: Summary<LevelCounts, CountedLevels, number> = {
+  empty: (most) => ({
+    most,
+    rows: 0,
+    missing: 0,
+    textBytes: 0,
+    exact: { table: emptyTable(), counts: new Float64Array(0) },
+    registers: new Uint8Array(2 ** REGISTER_BITS),
+  }),
+  add: addLevels,
+  merge(earlier, later) {
+    const levels = exactLevels(later);
+    if (levels) return addLevels(earlier, levels);
+    return {
+      ...later,
+      rows: earlier.rows + later.rows,
+      missing: earlier.missing + later.missing,
+      textBytes: earlier.textBytes + later.textBytes,
+      registers: later.registers.map((rank, register) => Math.max(rank, earlier.registers[register])),
+    };
+  },
+};
+
+/** The same value without its spare room, for storing. */
+export function compactCounts(value: LevelCounts): LevelCounts {
+  const exact = exactLevels(value);
+  return { ...value, exact: exact && { table: tableOf(exact.levels), counts: exact.counts } };
+}
+
+/** The number of levels, the missing one among them. */
+export function distinctLevels({ exact, registers, most, rows }: LevelCounts): number {
+  if (exact) return exact.table.size;
+  const size = registers.length;
+  const unused = registers.filter((rank) => rank === 0).length;
+  const harmonic = registers.reduce((sum, rank) => sum + 2 ** -rank, 0);
+  const raw = ((0.7213 / (1 + 1.079 / size)) * size * size) / harmonic;
+  const estimate = raw <= 2.5 * size && unused > 0 ? size * Math.log(size / unused) : raw;
+  return Math.min(rows, Math.max(most + 1, Math.round(estimate)));
+}
+
+/** The levels of at least `minCount` rows, in the order of their bytes, which no chunking changes. */
+export function frequentLevels({ levels, counts }: CountedLevels, minCount: number): CountedLevels {
+  const kept: number[] = [];
+  for (let entry = 0; entry < counts.length; entry++) if (counts[entry] >= minCount) kept.push(entry);
+  kept.sort((a, b) => compareEntries(levels, a, b));
+  return { levels: pickEntries(levels, kept), counts: Float64Array.from(kept, (entry) => counts[entry]) };
+}

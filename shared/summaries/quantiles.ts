@@ -1,0 +1,87 @@
+import { binRange, type ValueCounts } from "./value-counts.ts";
+
+/** Values that a refining pass may hold in all. */
+const REFINING_BUDGET = 2 ** 22;
+const MODE_BINS = 32;
+
+export interface Wanted {
+  counts: ValueCounts;
+  /** Quantiles from 0 to 1, interpolated as NumPy does; `mode` is the commonest value, the least of a tie. */
+  statistics: (number | "mode")[];
+}
+
+/** A bin of one of the wanted series, to be counted more finely. */
+export interface Zoom {
+  series: number;
+  low: number;
+  high: number;
+}
+
+/** Counts each range again with room for `most` values: a pass over the data. */
+export type Refine = (zooms: Zoom[], most: number) => Promise<ValueCounts[]>;
+
+/** Follows one value from bin to finer bin. Without a rank it follows the fullest bin. */
+interface Search {
+  series: number;
+  counts: ValueCounts;
+  bin: number;
+  rank?: number;
+}
+
+function descend(series: number, counts: ValueCounts, rank: number | undefined): Search {
+  if (rank === undefined) return { series, counts, bin: fullestBins(counts, 1)[0] };
+  let bin = 0;
+  let within = rank;
+  while (within >= counts.counts[bin]) within -= counts.counts[bin++];
+  return { series, counts, bin, rank: within };
+}
+
+function fullestBins({ counts }: ValueCounts, most: number): number[] {
+  return [...counts.keys()].sort((a, b) => counts[b] - counts[a] || a - b).slice(0, most);
+}
+
+const foundValue = ({ counts, bin }: Search) => counts.values[bin];
+const foundCount = ({ counts, bin }: Search) => counts.counts[bin];
+
+function startSearches(series: number, counts: ValueCounts, statistic: number | "mode") {
+  const rows = counts.counts.reduce((sum, count) => sum + count, 0);
+  if (rows === 0) return { searches: [], answer: () => Number.NaN };
+  if (statistic === "mode") {
+    const searches: Search[] = fullestBins(counts, MODE_BINS).map((bin) => ({ series, counts, bin }));
+    const order = (a: Search, b: Search) => foundCount(b) - foundCount(a) || foundValue(a) - foundValue(b);
+    return { searches, answer: () => foundValue(searches.toSorted(order)[0]) };
+  }
+  const rank = statistic * (rows - 1);
+  const searches = [Math.floor(rank), Math.ceil(rank)].map((whole) => descend(series, counts, whole));
+  return {
+    searches,
+    answer: () => foundValue(searches[0]) + (foundValue(searches[1]) - foundValue(searches[0])) * (rank % 1),
+  };
+}
+
+/**
+ * Exact quantiles, NaN for an empty series. Where the counts are binned, the bins that matter are counted again, which
+ * takes one more pass up to some tens of millions of distinct values. A mode is then sought in the 32 fullest bins.
+ */
+export async function exactStatistics(wanted: Wanted[], refine: Refine): Promise<number[][]> {
+  const questions = wanted.map(({ counts, statistics }, series) =>
+    statistics.map((statistic) => startSearches(series, counts, statistic)),
+  );
+  const all = questions.flat().flatMap((question) => question.searches);
+  const unfinished = () => all.filter((search) => search.counts.droppedBits > 0);
+  for (let open = unfinished(); open.length > 0; open = unfinished()) {
+    const zooms = new Map<string, Zoom>();
+    const keys = open.map(({ series, counts, bin }) => {
+      const [low, high] = binRange(counts, bin);
+      const key = `${series} ${low}`;
+      zooms.set(key, { series, low, high });
+      return key;
+    });
+    const refined = await refine([...zooms.values()], Math.max(1024, Math.floor(REFINING_BUDGET / zooms.size)));
+    const byKey = new Map([...zooms.keys()].map((key, index) => [key, refined[index]]));
+    open.forEach((search, index) => {
+      Object.assign(search, descend(search.series, byKey.get(keys[index]) as ValueCounts, search.rank));
+    });
+  }
+  return questions.map((series) => series.map((question) => question.answer()));
+}

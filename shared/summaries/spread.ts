@@ -1,0 +1,78 @@
+import type { Summary } from "./summary.ts";
+
+/** Weighted means and sums of squared deviations of several columns, and their co-moments with the last one. */
+export interface Spread {
+  weight: number;
+  mean: Float64Array;
+  squares: Float64Array;
+  products: Float64Array;
+}
+
+/** Column `j` of row `i` is `values[j * stride + i]`. */
+export interface Panel {
+  values: Float64Array;
+  stride: number;
+  rows: number;
+  weights?: Float64Array;
+}
+
+function empty(columns: number): Spread {
+  const zeros = () => new Float64Array(columns);
+  return { weight: 0, mean: zeros(), squares: zeros(), products: zeros() };
+}
+
+/** Chan's update: deviations are taken from each side's own mean, so a large offset costs no digits. */
+function merge(earlier: Spread, later: Spread): Spread {
+  if (later.weight === 0) return earlier;
+  const weight = earlier.weight + later.weight;
+  const share = later.weight / weight;
+  const last = earlier.mean.length - 1;
+  const lastGap = later.mean[last] - earlier.mean[last];
+  for (let j = 0; j <= last; j++) {
+    const gap = later.mean[j] - earlier.mean[j];
+    earlier.squares[j] += later.squares[j] + earlier.weight * share * gap * gap;
+    earlier.products[j] += later.products[j] + earlier.weight * share * gap * lastGap;
+    earlier.mean[j] += share * gap;
+  }
+  earlier.weight = weight;
+  return earlier;
+}
+
+function ofPanel(columns: number, { values, stride, rows, weights = new Float64Array(rows).fill(1) }: Panel): Spread {
+  const result = empty(columns);
+  const firstRow = weights.findIndex((weight) => weight > 0);
+  for (let i = 0; i < rows; i++) result.weight += weights[i];
+  if (result.weight === 0) return result;
+  const last = (columns - 1) * stride;
+  for (let j = columns - 1; j >= 0; j--) {
+    const at = j * stride;
+    // Summing from one of the values keeps a constant column exactly constant.
+    const pivot = values[at + firstRow];
+    let sum = 0;
+    for (let i = 0; i < rows; i++) sum += weights[i] * (values[at + i] - pivot);
+    const mean = pivot + sum / result.weight;
+    result.mean[j] = mean;
+    const lastMean = result.mean[columns - 1];
+    let squares = 0;
+    let products = 0;
+    for (let i = 0; i < rows; i++) {
+      const deviation = values[at + i] - mean;
+      squares += weights[i] * deviation * deviation;
+      products += weights[i] * deviation * (values[last + i] - lastMean);
+    }
+    result.squares[j] = squares;
+    result.products[j] = products;
+  }
+  return result;
+}
+
+export const spread: Summary<Spread, Panel, number> = {
+  empty,
+  add: (value, panel) => merge(value, ofPanel(value.mean.length, panel)),
+  merge,
+};
+
+/** The spread of all these together; they are left as they are. */
+export function pooled(spreads: readonly Spread[]): Spread {
+  return spreads.reduce(merge, empty(spreads[0].mean.length));
+}

@@ -1,0 +1,106 @@
+import { missingCode } from "../table/cells.ts";
+import type { NumberCells } from "../table/types.ts";
+import type { Summary } from "./summary.ts";
+
+/** Ascending finite values with the number of rows of each. */
+export interface CountedValues {
+  values: Float64Array;
+  counts: Float64Array;
+}
+
+/**
+ * Exact counts while there are at most `most` distinct values. Past that, each value loses its last `droppedBits` bits,
+ * as few as it takes. That depends on the values alone and not on their order, so every chunking gives the same bins.
+ */
+export interface ValueCounts extends CountedValues {
+  most: number;
+  droppedBits: number;
+}
+
+const scratch = new DataView(new ArrayBuffer(8));
+
+function withLowBits(value: number, bits: number, set: boolean): number {
+  const low = bits >= 32 ? -1 : 2 ** bits - 1;
+  const high = bits > 32 ? 2 ** (bits - 32) - 1 : 0;
+  scratch.setFloat64(0, value);
+  scratch.setInt32(0, set ? scratch.getInt32(0) | high : scratch.getInt32(0) & ~high);
+  scratch.setInt32(4, set ? scratch.getInt32(4) | low : scratch.getInt32(4) & ~low);
+  return scratch.getFloat64(0);
+}
+
+/** The least and the greatest value that a bin may hold. */
+export function binRange({ values, droppedBits }: ValueCounts, bin: number): [low: number, high: number] {
+  const inner = values[bin];
+  const outer = Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, withLowBits(inner, droppedBits, true) || 0));
+  if (inner === 0) return [-outer, outer];
+  return inner > 0 ? [inner, outer || Number.MAX_VALUE] : [outer || -Number.MAX_VALUE, inner];
+}
+
+/** Merges two ascending lists, after dropping bits; gives up past `most` values. */
+function combine(a: CountedValues, b: CountedValues, droppedBits: number, most: number): CountedValues | undefined {
+  const room = Math.min(most, a.values.length + b.values.length);
+  const [values, counts] = [new Float64Array(room), new Float64Array(room)];
+  let size = 0;
+  for (let i = 0, j = 0; i < a.values.length || j < b.values.length; ) {
+    const fromA = j === b.values.length || (i < a.values.length && a.values[i] <= b.values[j]);
+    const exact = fromA ? a.values[i] : b.values[j];
+    // Adding 0 turns -0 into 0.
+    const value = (droppedBits > 0 ? withLowBits(exact, droppedBits, false) : exact) + 0;
+    if (size === 0 || values[size - 1] !== value) {
+      if (size === most) return undefined;
+      values[size++] = value;
+    }
+    counts[size - 1] += fromA ? a.counts[i++] : b.counts[j++];
+  }
+  return { values: values.subarray(0, size), counts: counts.subarray(0, size) };
+}
+
+function absorb(value: ValueCounts, more: CountedValues, leastBits: number): ValueCounts {
+  for (let droppedBits = Math.max(value.droppedBits, leastBits); ; droppedBits++) {
+    const combined = combine(value, more, droppedBits, value.most);
+    if (combined) return { most: value.most, droppedBits, ...combined };
+  }
+}
+
+export const valueCounts: Summary<ValueCounts, CountedValues, number> = {
+  empty: (most) => ({ most, droppedBits: 0, values: new Float64Array(0), counts: new Float64Array(0) }),
+  add: (value, more) => absorb(value, more, 0),
+  merge: (earlier, later) => absorb(earlier, later, later.droppedBits),
+};
+
+/** Counts the finite values from `low` to `high`. */
+export function countFloats(floats: Float64Array, low = -Number.MAX_VALUE, high = Number.MAX_VALUE): CountedValues {
+  const values = new Float64Array(floats.length);
+  let size = 0;
+  for (let i = 0; i < floats.length; i++) if (floats[i] >= low && floats[i] <= high) values[size++] = floats[i];
+  return { values: values.subarray(0, size).sort(), counts: new Float64Array(size).fill(1) };
+}
+
+/** Counts the finite values of these rows. Narrow codes are tallied, which is far quicker than sorting. */
+export function countCells({ values: codes, base, divisor }: NumberCells, rows: Uint16Array): CountedValues {
+  const missing = missingCode(codes);
+  if (!(missing <= Math.max(255, 16 * rows.length))) {
+    const floats = new Float64Array(rows.length);
+    for (let i = 0; i < rows.length; i++) {
+      floats[i] = codes[rows[i]] === missing ? Number.NaN : (base + codes[rows[i]]) / divisor;
+    }
+    return countFloats(floats);
+  }
+  const tally = new Uint32Array(missing + 1);
+  for (let i = 0; i < rows.length; i++) tally[codes[rows[i]]]++;
+  const used: number[] = [];
+  for (let code = 0; code < missing; code++) if (tally[code] > 0) used.push(code);
+  return {
+    values: Float64Array.from(used, (code) => (base + code) / divisor),
+    counts: Float64Array.from(used, (code) => tally[code]),
+  };
+}
+
+/** The part of `counted` from `low` to `high`. */
+export function valuesBetween({ values, counts }: CountedValues, low: number, high: number): CountedValues {
+  let start = 0;
+  while (start < values.length && values[start] < low) start++;
+  let end = start;
+  while (end < values.length && values[end] <= high) end++;
+  return { values: values.subarray(start, end), counts: counts.subarray(start, end) };
+}
