@@ -1,0 +1,124 @@
+import { mix } from "../base/random.ts";
+
+/**
+ * The weight of positive and negative rows by score. Bins start so fine that each distinct score has its own, and are
+ * doubled in width whenever more than `most` are occupied. So the width depends on the scores alone, not on their order.
+ */
+export interface ScoreBins {
+  most: number;
+  /** A bin's key is `floor(place * resolution)`. A power of two. */
+  resolution: number;
+  size: number;
+  /** Key, negative weight and positive weight of each occupied bin, in order of arrival. */
+  cells: Float64Array;
+}
+
+export interface ScoreBin {
+  /** At the bin's middle. */
+  probability: number;
+  negative: number;
+  positive: number;
+}
+
+/** Log odds are squeezed into (-REACH, REACH), so that extreme scores stay apart and yet take few bins. */
+const REACH = 32;
+const FINEST = 2 ** 45;
+
+function placeOf(probability: number): number {
+  const odds = Math.log(probability / (1 - probability));
+  return Number.isFinite(odds) ? odds / (1 + Math.abs(odds) / REACH) : probability > 0.5 ? REACH : -REACH;
+}
+
+function probabilityAt(place: number): number {
+  return 1 / (1 + Math.exp(-place / Math.max(0, 1 - Math.abs(place) / REACH)));
+}
+
+/** Open addressing from key to cell + 1. It is kept beside the value, which therefore stays small when stored. */
+const indexes = new WeakMap<ScoreBins, Int32Array>();
+
+function slotOf(index: Int32Array, cells: Float64Array, key: number): number {
+  const last = index.length - 1;
+  let slot = mix((key | 0) ^ Math.floor(key / 2 ** 32)) & last;
+  while (index[slot] !== 0 && cells[index[slot] - 1] !== key) slot = (slot + 1) & last;
+  return slot;
+}
+
+/** Enters the bins anew at a resolution that is no finer, with room for as many again. */
+function rebuild(bins: ScoreBins, resolution: number): Int32Array {
+  const { cells, size } = bins;
+  const capacity = Math.min(bins.most + 1, Math.max(16, 2 * size));
+  const index = new Int32Array(2 ** Math.ceil(Math.log2(2 * capacity)));
+  const factor = resolution / bins.resolution;
+  Object.assign(bins, { resolution, size: 0, cells: new Float64Array(3 * capacity) });
+  for (let at = 0; at < 3 * size; at += 3)
+    enter(bins, index, Math.floor(cells[at] * factor), cells[at + 1], cells[at + 2]);
+  indexes.set(bins, index);
+  return index;
+}
+
+function enter(bins: ScoreBins, index: Int32Array, key: number, negative: number, positive: number): void {
+  const { cells } = bins;
+  const slot = slotOf(index, cells, key);
+  if (index[slot] === 0) {
+    cells[3 * bins.size] = key;
+    index[slot] = 3 * bins.size++ + 1;
+  }
+  cells[index[slot]] += negative;
+  cells[index[slot] + 1] += positive;
+}
+
+/** The resolution at which the bins fit, found without rebuilding them at each halving. */
+function fittingResolution({ cells, size, most, resolution }: ScoreBins): number {
+  const keys = Float64Array.from({ length: size }, (_, bin) => cells[3 * bin]).sort();
+  for (let factor = 0.5; ; factor /= 2) {
+    let occupied = 1;
+    for (let i = 1; i < size; i++) if (Math.floor(keys[i] * factor) !== Math.floor(keys[i - 1] * factor)) occupied++;
+    if (occupied <= most) return resolution * factor;
+  }
+}
+
+function withRoom(bins: ScoreBins): Int32Array {
+  return rebuild(bins, bins.size > bins.most ? fittingResolution(bins) : bins.resolution);
+}
+
+export function emptyBins(most: number): ScoreBins {
+  return { most, resolution: FINEST, size: 0, cells: new Float64Array(0) };
+}
+
+/** Adds the rows of these arrays, of which those whose target is `positive` are the positive ones. */
+export function addScores(
+  bins: ScoreBins,
+  probabilities: Float64Array,
+  target: Float64Array,
+  positive: number,
+  weights: Float64Array | undefined,
+): void {
+  let index = indexes.get(bins) ?? withRoom(bins);
+  for (let row = 0; row < target.length; row++) {
+    const weight = weights ? weights[row] : 1;
+    const hit = target[row] === positive ? weight : 0;
+    enter(bins, index, Math.floor(placeOf(probabilities[row]) * bins.resolution), weight - hit, hit);
+    if (3 * bins.size === bins.cells.length) index = withRoom(bins);
+  }
+}
+
+export function mergeBins(earlier: ScoreBins, { cells, size, resolution }: ScoreBins): ScoreBins {
+  let index =
+    resolution < earlier.resolution ? rebuild(earlier, resolution) : (indexes.get(earlier) ?? withRoom(earlier));
+  for (let at = 0; at < 3 * size; at += 3) {
+    enter(earlier, index, Math.floor((cells[at] * earlier.resolution) / resolution), cells[at + 1], cells[at + 2]);
+    if (3 * earlier.size === earlier.cells.length) index = withRoom(earlier);
+  }
+  return earlier;
+}
+
+/** Highest score first. */
+export function rankedBins({ cells, size, resolution }: ScoreBins): ScoreBin[] {
+  return Array.from({ length: size }, (_, bin) => 3 * bin)
+    .sort((a, b) => cells[b] - cells[a])
+    .map((at) => ({
+      probability: probabilityAt((cells[at] + 0.5) / resolution),
+      negative: cells[at + 1],
+      positive: cells[at + 2],
+    }));
+}

@@ -1,0 +1,154 @@
+import { rankedBins, type ScoreBin, type ScoreBins } from "./class-bins.ts";
+import { type ClassScores, classTotals } from "./class-scores.ts";
+
+interface Hits {
+  precision: number;
+  recall: number;
+  f1: number;
+}
+
+export interface ClassMetrics extends Hits {
+  logLoss: number;
+  /** Absent where the rows hold only one class. With more than two classes, the mean of each against the rest. */
+  auc?: number;
+  /** Average precision. */
+  prAuc?: number;
+  accuracy: number;
+  /** `confusion[actual][predicted]`, in the order of the model's classes. */
+  confusion: number[][];
+  /** The metrics' own precision, recall and F1 are the positive class's, or the mean over more than two classes. */
+  perClass: Record<string, Hits & { support: number }>;
+  /** Two classes: the threshold with the best F1 on the training rows, and how it does on these rows. */
+  bestThreshold?: Hits & { threshold: number };
+}
+
+/** Curves for two classes, on the test rows if there are any. At most a few hundred points each. */
+export interface ClassCurves {
+  roc: { falsePositiveRate: number; truePositiveRate: number }[];
+  pr: { recall: number; precision: number }[];
+  calibration: { predicted: number; observed: number; rows: number }[];
+}
+
+/** A bin, with the weight of the rows that score at least as high. */
+interface Cut extends ScoreBin {
+  falsePositives: number;
+  truePositives: number;
+}
+
+const CURVE_STEP = 0.01;
+const CALIBRATION_GROUPS = 10;
+
+const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+const mean = (values: number[]) => sum(values) / values.length;
+
+function hits(correct: number, predicted: number, actual: number): Hits {
+  if (correct === 0) return { precision: 0, recall: 0, f1: 0 };
+  return { precision: correct / predicted, recall: correct / actual, f1: (2 * correct) / (predicted + actual) };
+}
+
+function ranking(bins: ScoreBins) {
+  let [negatives, positives] = [0, 0];
+  const cuts = rankedBins(bins).map(({ probability, negative, positive }): Cut => {
+    negatives += negative;
+    positives += positive;
+    return { probability, negative, positive, falsePositives: negatives, truePositives: positives };
+  });
+  const hitsAt = (cut?: Cut) =>
+    hits(cut?.truePositives ?? 0, cut ? cut.truePositives + cut.falsePositives : 0, positives);
+  return { cuts, negatives, positives, hitsAt, mixed: negatives > 0 && positives > 0 };
+}
+
+function areas(scores: ClassScores): Pick<ClassMetrics, "auc" | "prAuc"> {
+  const [aucs, precisions]: number[][] = [[], []];
+  for (const bins of scores.bins) {
+    const { cuts, negatives, positives, hitsAt, mixed } = ranking(bins);
+    if (!mixed) continue;
+    // A pair within one bin counts as a tie.
+    aucs.push(sum(cuts.map((cut) => cut.negative * (cut.truePositives - cut.positive / 2))) / negatives / positives);
+    precisions.push(sum(cuts.map((cut) => cut.positive * hitsAt(cut).precision)) / positives);
+  }
+  return aucs.length > 0 ? { auc: mean(aucs), prAuc: mean(precisions) } : {};
+}
+
+/** `threshold`, from `bestThreshold` on other rows, adds how that cut does on these. */
+export function classMetrics(scores: ClassScores, classes: string[], threshold?: number): ClassMetrics {
+  const support = classTotals(scores);
+  const confusion = classes.map((_, k) => [...scores.confusion.subarray(k * classes.length, (k + 1) * classes.length)]);
+  const predicted = classes.map((_, k) => sum(confusion.map((row) => row[k])));
+  const each = classes.map((_, k) => ({ ...hits(confusion[k][k], predicted[k], support[k]), support: support[k] }));
+  const counted = classes.length === 2 ? [each[1]] : each.filter((_, k) => support[k] + predicted[k] > 0);
+  const metrics: ClassMetrics = {
+    logLoss: scores.logLoss / sum(support),
+    ...areas(scores),
+    accuracy: sum(confusion.map((row, k) => row[k])) / sum(support),
+    precision: mean(counted.map((own) => own.precision)),
+    recall: mean(counted.map((own) => own.recall)),
+    f1: mean(counted.map((own) => own.f1)),
+    confusion,
+    perClass: Object.fromEntries(classes.map((name, k) => [name, each[k]])),
+  };
+  if (threshold === undefined || classes.length !== 2) return metrics;
+  const { cuts, hitsAt } = ranking(scores.bins[0]);
+  return { ...metrics, bestThreshold: { threshold, ...hitsAt(cuts.findLast((cut) => cut.probability >= threshold)) } };
+}
+
+/** Two classes: calling a row positive from this probability on gives the best F1. It lies midway between two scores. */
+export function bestThreshold(scores: ClassScores): number | undefined {
+  if (scores.classes !== 2) return undefined;
+  const { cuts, hitsAt, mixed } = ranking(scores.bins[0]);
+  if (!mixed) return undefined;
+  const f1s = cuts.map((cut) => hitsAt(cut).f1);
+  const best = f1s.indexOf(Math.max(...f1s));
+  return (cuts[best].probability + (cuts[best + 1]?.probability ?? 0)) / 2;
+}
+
+/** Keeps the ends, and both sides of every stretch over which the curve has moved visibly. */
+function thinned<Point extends object>(points: Point[]): Point[] {
+  const gap = (a: Point, b: Point) => {
+    const other = Object.values(b);
+    return sum(Object.values(a).map((value, axis) => Math.abs(value - other[axis])));
+  };
+  for (let step = CURVE_STEP; ; step *= 2) {
+    const kept = [points[0]];
+    for (let i = 1; i < points.length; i++) {
+      if (i === points.length - 1 || gap(kept[kept.length - 1], points[i + 1]) > step) kept.push(points[i]);
+    }
+    if (kept.length <= 4 / CURVE_STEP) return kept;
+  }
+}
+
+/** Groups of about equal weight, lowest scores first. */
+function calibration(cuts: Cut[], total: number, rows: number): ClassCurves["calibration"] {
+  const groups = Array.from({ length: CALIBRATION_GROUPS }, () => ({ weight: 0, expected: 0, positive: 0 }));
+  for (const { probability, negative, positive, falsePositives, truePositives } of cuts) {
+    const weight = negative + positive;
+    const below = Math.max(0, 1 - (falsePositives + truePositives - weight / 2) / total);
+    const group = groups[Math.min(CALIBRATION_GROUPS - 1, Math.floor(below * CALIBRATION_GROUPS))];
+    group.weight += weight;
+    group.expected += weight * probability;
+    group.positive += positive;
+  }
+  return groups
+    .filter(({ weight }) => weight > 0)
+    .map(({ weight, expected, positive }) => ({
+      predicted: expected / weight,
+      observed: positive / weight,
+      rows: Math.round((weight / total) * rows),
+    }));
+}
+
+export function classCurves(scores: ClassScores): ClassCurves | undefined {
+  if (scores.classes !== 2) return undefined;
+  const { cuts, negatives, positives, hitsAt, mixed } = ranking(scores.bins[0]);
+  if (!mixed) return undefined;
+  const roc = [{ falsePositives: 0, truePositives: 0 }, ...cuts].map((cut) => ({
+    falsePositiveRate: cut.falsePositives / negatives,
+    truePositiveRate: cut.truePositives / positives,
+  }));
+  const pr = cuts.map(hitsAt).map(({ recall, precision }) => ({ recall, precision }));
+  return {
+    roc: thinned(roc),
+    pr: thinned([{ recall: 0, precision: pr[0].precision }, ...pr]),
+    calibration: calibration(cuts, negatives + positives, scores.rows),
+  };
+}

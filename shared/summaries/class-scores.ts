@@ -1,0 +1,89 @@
+import { addScores, emptyBins, mergeBins, type ScoreBins } from "./class-bins.ts";
+import type { Summary } from "./summary.ts";
+
+/** No row's log loss exceeds this, as in scikit-learn: a probability of 0 counts as 2^-52. */
+export const MOST_LOG_LOSS = -Math.log(Number.EPSILON);
+const BINS = { twoClasses: 16384, allClasses: 49152, least: 1024 };
+
+/** All that class metrics need to know of some scored rows. Its size does not grow with them. */
+export interface ClassScores {
+  classes: number;
+  rows: number;
+  /** Summed, by weight. */
+  logLoss: number;
+  /** Weights, at `actual * classes + predicted`. */
+  confusion: Float64Array;
+  /** Each class against the rest; of two classes, only the second. */
+  bins: ScoreBins[];
+}
+
+/** Rows `start .. end`. Class `k` of row `r` has the probability at `k * stride + r`. */
+export interface ScoredRows {
+  probabilities: Float64Array;
+  stride: number;
+  start: number;
+  end: number;
+  /** The index of each row's class. */
+  target: Float64Array;
+  weight: Float64Array | undefined;
+}
+
+export const classScores: Summary<ClassScores, ScoredRows, number> = {
+  empty(classes) {
+    const most = Math.max(BINS.least, Math.floor(BINS.allClasses / classes));
+    const bins = classes === 2 ? [emptyBins(BINS.twoClasses)] : Array.from({ length: classes }, () => emptyBins(most));
+    return { classes, rows: 0, logLoss: 0, confusion: new Float64Array(classes * classes), bins };
+  },
+  add(value, { probabilities, stride, start, end, target, weight }) {
+    const { classes, confusion, bins } = value;
+    let logLoss = 0;
+    for (let row = start; row < end; row++) {
+      let predicted = 0;
+      for (let k = 1; k < classes; k++) {
+        if (probabilities[k * stride + row] > probabilities[predicted * stride + row]) predicted = k;
+      }
+      const actual = target[row] | 0;
+      const rowWeight = weight ? weight[row] : 1;
+      confusion[actual * classes + predicted] += rowWeight;
+      logLoss += rowWeight * Math.min(MOST_LOG_LOSS, -Math.log(probabilities[actual * stride + row]));
+    }
+    value.logLoss += logLoss;
+    value.rows += end - start;
+    bins.forEach((own, index) => {
+      const k = index + classes - bins.length;
+      const scores = probabilities.subarray(k * stride + start, k * stride + end);
+      addScores(own, scores, target.subarray(start, end), k, weight?.subarray(start, end));
+    });
+    return value;
+  },
+  merge: (earlier, later) => ({
+    classes: earlier.classes,
+    rows: earlier.rows + later.rows,
+    logLoss: earlier.logLoss + later.logLoss,
+    confusion: earlier.confusion.map((weight, cell) => weight + later.confusion[cell]),
+    bins: earlier.bins.map((bins, index) => mergeBins(bins, later.bins[index])),
+  }),
+};
+
+/** The weight of the rows of each class. */
+export function classTotals({ classes, confusion }: ClassScores): number[] {
+  return Array.from({ length: classes }, (_, k) =>
+    confusion.subarray(k * classes, (k + 1) * classes).reduce((sum, weight) => sum + weight, 0),
+  );
+}
+
+/** The same rows as `scored`, each given the classes' shares among the `training` rows as its probabilities. */
+export function baselineScores(scored: ClassScores, training: ClassScores): ClassScores {
+  const { classes } = scored;
+  const shares = classTotals(training);
+  const total = shares.reduce((sum, weight) => sum + weight, 0);
+  const constant = classScores.add(classScores.empty(classes), {
+    probabilities: Float64Array.from({ length: classes ** 2 }, (_, cell) => shares[Math.floor(cell / classes)] / total),
+    stride: classes,
+    start: 0,
+    end: classes,
+    target: Float64Array.from(shares.keys()),
+    weight: Float64Array.from(classTotals(scored)),
+  });
+  return { ...constant, rows: scored.rows };
+}
