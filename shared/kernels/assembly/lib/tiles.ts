@@ -1,0 +1,85 @@
+// A banded matrix keeps its rows in bands of four, interleaved: entry (4 * band + r, k) is float 4 * k + r of its band.
+// A lower triangle's band ends with its diagonal tile.
+
+export const TILE_BYTES: usize = 128;
+
+export function bandOf(triangle: usize, band: usize): usize {
+  return triangle + ((band * (band + 1)) >> 1) * TILE_BYTES;
+}
+
+export function at(floats: usize, index: usize): f64 {
+  return load<f64>(floats + (index << 3));
+}
+
+export function put(floats: usize, index: usize, value: f64): void {
+  store<f64>(floats + (index << 3), value);
+}
+
+export function plusProduct(sum: v128, a: v128, b: v128): v128 {
+  return f64x2.add(sum, f64x2.mul(a, b));
+}
+
+export function sumLanes(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+/** tile += sign * a b', for the first `depth` columns of two bands. The tile's sums stay in eight registers. */
+export function addTile(tile: usize, a: usize, b: usize, depth: usize, sign: f64): void {
+  let s0 = f64x2.splat(0);
+  let s1 = s0;
+  let s2 = s0;
+  let s3 = s0;
+  let s4 = s0;
+  let s5 = s0;
+  let s6 = s0;
+  let s7 = s0;
+  for (const end = a + (depth << 5); a < end; a += 32, b += 32) {
+    const upper = v128.load(a);
+    const lower = v128.load(a, 16);
+    let factor = v128.load64_splat(b);
+    s0 = plusProduct(s0, upper, factor);
+    s1 = plusProduct(s1, lower, factor);
+    factor = v128.load64_splat(b, 8);
+    s2 = plusProduct(s2, upper, factor);
+    s3 = plusProduct(s3, lower, factor);
+    factor = v128.load64_splat(b, 16);
+    s4 = plusProduct(s4, upper, factor);
+    s5 = plusProduct(s5, lower, factor);
+    factor = v128.load64_splat(b, 24);
+    s6 = plusProduct(s6, upper, factor);
+    s7 = plusProduct(s7, lower, factor);
+  }
+  const signs = f64x2.splat(sign);
+  v128.store(tile, plusProduct(v128.load(tile), s0, signs));
+  v128.store(tile, plusProduct(v128.load(tile, 16), s1, signs), 16);
+  v128.store(tile, plusProduct(v128.load(tile, 32), s2, signs), 32);
+  v128.store(tile, plusProduct(v128.load(tile, 48), s3, signs), 48);
+  v128.store(tile, plusProduct(v128.load(tile, 64), s4, signs), 64);
+  v128.store(tile, plusProduct(v128.load(tile, 80), s5, signs), 80);
+  v128.store(tile, plusProduct(v128.load(tile, 96), s6, signs), 96);
+  v128.store(tile, plusProduct(v128.load(tile, 112), s7, signs), 112);
+}
+
+/** target += factor * source */
+export function addScaled(target: usize, source: usize, factor: f64, length: usize): void {
+  const factors = f64x2.splat(factor);
+  const end = target + (length << 3);
+  for (; target + 32 <= end; target += 32, source += 32) {
+    v128.store(target, plusProduct(v128.load(target), v128.load(source), factors));
+    v128.store(target, plusProduct(v128.load(target, 16), v128.load(source, 16), factors), 16);
+  }
+  for (; target < end; target += 8, source += 8) store<f64>(target, load<f64>(target) + load<f64>(source) * factor);
+}
+
+export function dot(a: usize, b: usize, length: usize): f64 {
+  let even = f64x2.splat(0);
+  let odd = even;
+  const end = a + (length << 3);
+  for (; a + 32 <= end; a += 32, b += 32) {
+    even = plusProduct(even, v128.load(a), v128.load(b));
+    odd = plusProduct(odd, v128.load(a, 16), v128.load(b, 16));
+  }
+  let sum = sumLanes(f64x2.add(even, odd));
+  for (; a < end; a += 8, b += 8) sum += load<f64>(a) * load<f64>(b);
+  return sum;
+}

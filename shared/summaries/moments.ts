@@ -1,0 +1,124 @@
+import { addScaled, dot, triangle } from "../kernels/floats.ts";
+import { type GramShape, type GramSums, gramLengths } from "../kernels/gram.ts";
+import type { Spread } from "./spread.ts";
+
+/** Weighted means and co-moments. Columns are numbered: the dense ones, then the sparse ones. */
+export interface Moments extends GramSums {
+  reach: Uint32Array;
+}
+
+export function emptyMoments(shape: GramShape): Moments {
+  const lengths = gramLengths(shape);
+  const zeros = Object.fromEntries(Object.entries(lengths).map(([name, length]) => [name, new Float64Array(length)]));
+  const reach = shape.reach ?? new Uint32Array(0);
+  return { rows: 0, weight: 0, reach, ...(zeros as Record<keyof typeof lengths, Float64Array>) };
+}
+
+/** Chan's update, into `earlier`. Only the gap between the two means enters, so a large offset costs no digits. */
+export function mergeMoments(earlier: Moments, later: Moments): Moments {
+  earlier.rows += later.rows;
+  if (later.weight === 0) return earlier;
+  if (earlier.weight === 0) earlier.origin.set(later.origin);
+  const { products, cross, origin } = earlier;
+  const share = later.weight / (earlier.weight + later.weight);
+  const moves = later.origin.map((value, j) => value - origin[j]);
+  const gaps = moves.map((move, j) => move + (later.offset[j] - earlier.offset[j]));
+  const added = later.products;
+  for (let i = 0, entry = 0; i < gaps.length; i++) {
+    const factor = earlier.weight * share * gaps[i];
+    for (let j = 0; j <= i; j++, entry++) products[entry] += added[entry] + factor * gaps[j];
+  }
+  for (let a = 0, entry = 0; a < later.sums.length; a++) {
+    for (let j = 0; j < moves.length; j++, entry++) cross[entry] += later.cross[entry] + later.sums[a] * moves[j];
+  }
+  addScaled(earlier.offset, gaps, share);
+  for (const name of ["sums", "squares", "pairs"] as const) addScaled(earlier[name], later[name], 1);
+  earlier.weight += later.weight;
+  return earlier;
+}
+
+/** The moments of all these together; they are left as they are. */
+export function pooledMoments(all: readonly Moments[]): Moments {
+  return all.reduce(mergeMoments, emptyMoments({ columns: all[0].origin.length, reach: all[0].reach }));
+}
+
+export function meanOf({ origin, offset, sums, weight }: Moments, column: number): number {
+  return column < origin.length ? origin[column] + offset[column] : sums[column - origin.length] / (weight || 1);
+}
+
+/** Gives the sum of weighted products of two columns' deviations from their means, for `i >= j`. */
+export function comoments(moments: Moments): (i: number, j: number) => number {
+  const { products, offset, sums, squares, cross, pairs, reach, weight } = moments;
+  const dense = offset.length;
+  const pairStarts = new Uint32Array(reach.length);
+  for (let a = 1; a < reach.length; a++) pairStarts[a] = pairStarts[a - 1] + reach[a - 1];
+  return (i, j) => {
+    if (i < dense) return products[triangle(i) + j];
+    const a = i - dense;
+    const b = j - dense;
+    if (b < 0) return cross[a * dense + j] - sums[a] * offset[j];
+    const raw = a === b ? squares[a] : b < reach[a] ? pairs[pairStarts[a] + b] : 0;
+    return raw - (sums[a] * sums[b]) / weight;
+  };
+}
+
+/** A column's sum of squared deviations; 0 if it varies only by rounding. */
+export function squaresOf(moments: Moments, column: number): number {
+  const { products, origin, sums, squares, weight } = moments;
+  if (column < origin.length) {
+    const own = products[triangle(column) + column];
+    return own > weight * (4 * Number.EPSILON * meanOf(moments, column)) ** 2 ? own : 0;
+  }
+  const a = column - origin.length;
+  const own = squares[a] - (sums[a] * sums[a]) / weight;
+  return own > 1e-12 * squares[a] ? own : 0;
+}
+
+/** Adds what the first `length` entries of a row of a symmetric matrix, and their mirror images, give to a product. */
+function addSymmetric(
+  out: Float64Array,
+  entries: Float64Array,
+  start: number,
+  row: number,
+  length: number,
+  vector: Float64Array,
+) {
+  const own = vector[row];
+  let sum = 0;
+  for (let j = 0; j < length; j++) {
+    sum += entries[start + j] * vector[j];
+    out[j] += entries[start + j] * own;
+  }
+  out[row] += sum;
+}
+
+/** The matrix of co-moments times a vector over all columns, without building that matrix. */
+export function comomentsTimes(moments: Moments, vector: Float64Array): Float64Array {
+  const { products, offset, sums, squares, cross, pairs, reach, weight } = moments;
+  const dense = offset.length;
+  const out = new Float64Array(vector.length);
+  for (let i = 0; i < dense; i++) {
+    addSymmetric(out, products, triangle(i), i, i, vector);
+    out[i] += products[triangle(i) + i] * vector[i];
+  }
+  const [sparseOut, sparseIn] = [out.subarray(dense), vector.subarray(dense)];
+  for (let a = 0, start = 0; a < sums.length; start += reach[a++]) {
+    addSymmetric(out, cross, a * dense, dense + a, dense, vector);
+    addSymmetric(sparseOut, pairs, start, a, reach[a], sparseIn);
+    sparseOut[a] += squares[a] * sparseIn[a];
+  }
+  const sparseSum = dot(sums, sparseIn);
+  addScaled(out, offset, -sparseSum);
+  addScaled(sparseOut, sums, -dot(offset, vector) - sparseSum / weight);
+  return out;
+}
+
+/** The dense columns' means and squares, and their co-moments with the last of them. */
+export function spreadOf({ weight, origin, offset, products }: Moments): Spread {
+  return {
+    weight,
+    mean: origin.map((value, j) => value + offset[j]),
+    squares: origin.map((_, j) => products[triangle(j) + j]),
+    products: products.slice(triangle(origin.length - 1)),
+  };
+}
