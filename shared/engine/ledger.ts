@@ -6,6 +6,9 @@ import { type RoundPlan, type RunSpec, sum } from "./run.ts";
 
 export const DEFAULT_LIMITS = { maxCost: 5, maxRounds: 10_000 };
 
+/** The run is whole, and can be resumed with a higher limit. */
+export class LimitError extends InputError {}
+
 /** What the finished rounds took. It has one line for each label, however many rounds there are. */
 export interface Ledger {
   stages: StageUsage[];
@@ -52,15 +55,15 @@ export function usageOf({ id, host, startedAt }: RunSpec, { stages, spent, ...co
 /** Stops a run before a round that would take it past a limit. */
 export function checkLimits({ config, host }: RunSpec, plan: RoundPlan): void {
   const { maxCost = DEFAULT_LIMITS.maxCost, maxRounds = DEFAULT_LIMITS.maxRounds } = config.limits;
-  const remedy = (option: string) => `Raise the limit${host === "aws" ? `, or go on with resume ${option}` : ""}.`;
+  const remedy = (option: string) => `To go on, resume the run with a higher ${option}.`;
   if (plan.round > maxRounds) {
-    throw new InputError(
+    throw new LimitError(
       `Stopped at "${plan.label}" after ${count(maxRounds, "round")}, which is limits.maxRounds. ${remedy("--max-rounds")}`,
     );
   }
   const next = host === "aws" ? dollarsFor(estimateRound(plan).spent) : 0;
   if (plan.cost + next > maxCost) {
-    throw new InputError(
+    throw new LimitError(
       `Stopped at "${plan.label}": the run has cost ${formatDollars(plan.cost)}, and about ${formatDollars(next)} for ` +
         `the next round would pass limits.maxCost of ${formatDollars(maxCost)}. ${remedy("--max-cost")}`,
     );

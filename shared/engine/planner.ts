@@ -15,7 +15,8 @@ const LARGE_PARTIAL_BYTES = MIB;
 
 type Host = Pick<RunSpec, "host" | "workers"> & { config: Pick<RunSpec["config"], "limits"> };
 type Work = Pick<AnyPass, "label" | "units" | "size" | "chunked" | "partialBytes">;
-type Size = ReturnType<AnyPass["size"]>;
+/** `tooLong` names a unit that cannot be split, and says how to make it smaller. */
+type Size = ReturnType<AnyPass["size"]> & { tooLong?: string };
 
 export function chunkBytesFor({ config, host, workers }: Host, inputBytes: number): number {
   if (config.limits.chunkBytes !== undefined) return config.limits.chunkBytes;
@@ -69,10 +70,10 @@ function taskStarts(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Size
 function refuseEndless(label: string, sizes: Size[]): void {
   const endless = sizes.find(({ seconds }) => seconds > 0.9 * FUNCTIONS.mapper.seconds);
   if (!endless) return;
+  const remedy = endless.tooLong ?? "Lower limits.chunkBytes, store the data in smaller parts, or run this job locally.";
   throw new InputError(
     `The step "${label}" has a piece of ${(endless.bytes / 1e9).toFixed(1)} GB that cannot be split. It would take ` +
-      `about ${Math.round(endless.seconds)} s, and a function may run for ${FUNCTIONS.mapper.seconds} s. Store a ` +
-      "compressed file uncompressed or in smaller parts, lower limits.chunkBytes, or run this job with bucketfit train.",
+      `about ${Math.round(endless.seconds)} s, and a function may run for ${FUNCTIONS.mapper.seconds} s. ${remedy}`,
   );
 }
 
@@ -80,7 +81,7 @@ function refuseEndless(label: string, sizes: Size[]): void {
 export function planTasks(host: Host, work: Work): { groups: unknown[][]; shape: RoundShape } {
   const sizes = work.units.map((unit) => {
     const size = work.size(unit);
-    return host.host === "aws" ? { bytes: size.bytes, seconds: secondsInFunction(size) } : size;
+    return host.host === "aws" ? { ...size, seconds: secondsInFunction(size) } : size;
   });
   if (host.host === "aws") refuseEndless(work.label, sizes);
   const starts = taskStarts(host, work, sizes);
