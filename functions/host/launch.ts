@@ -1,0 +1,88 @@
+import { parseConfigFile, resolveConfig } from "../../shared/config/resolve.ts";
+import { workersWithin } from "../../shared/engine/cost.ts";
+import { startRun } from "../../shared/engine/reducer.ts";
+import { addresses } from "../../shared/engine/run.ts";
+import { checkReadable } from "./confine.ts";
+import { type Ending, endRun, failedWith, failureOf } from "./ending.ts";
+import { type Execution, executionName, placesOf } from "./layout.ts";
+import { type Deployment, parseStatus, type RunStatus, showAsLatest, statusBytes } from "./status.ts";
+import { checkUpload, fingerprint, formDecoded, LARGEST_CONFIG, nameOf, newRunId, type UploadEvent } from "./upload.ts";
+
+export interface Launcher extends Deployment {
+  readable: string[];
+  accountConcurrency(): Promise<number>;
+  /** An execution of this name that exists already is no error. */
+  startExecution(name: string, input: { run: Execution }): Promise<void>;
+  announce(status: RunStatus): Promise<void>;
+}
+
+async function keyOf({ store, bucket }: Launcher, { detail: { object } }: UploadEvent): Promise<string> {
+  const decoded = formDecoded(object.key);
+  if (decoded === object.key) return decoded;
+  const versionAt = async (key: string) => (await store.stat(`s3://${bucket}/${key}`).catch(() => undefined))?.version;
+  const [asGiven, asDecoded] = await Promise.all([object.key, decoded].map(versionAt));
+  return asGiven !== `"${object.etag}"` && asDecoded === `"${object.etag}"` ? decoded : object.key;
+}
+
+/** Gives the run of this upload, which a duplicate of the event may have opened already. */
+async function openRun(launcher: Launcher, event: UploadEvent, key: string): Promise<RunStatus> {
+  const { store, bucket, workBucket } = launcher;
+  const claim = `s3://${workBucket}/uploads/${fingerprint(event)}`;
+  await store.create(claim, Buffer.from(newRunId(event)));
+  const run = { runId: Buffer.from(await store.read(claim)).toString(), name: nameOf(key) };
+  const places = placesOf(launcher, run);
+  const { etag, sequencer = "" } = event.detail.object;
+  const startedAt = new Date(event.time).toISOString();
+  const opened: RunStatus = {
+    ...run,
+    status: "running",
+    folder: places.runFolder,
+    config: { address: `s3://${bucket}/${key}`, etag: `"${etag}"`, sequencer },
+    startedAt,
+    updatedAt: startedAt,
+    attempt: 1,
+    execution: executionName({ ...run, attempt: 1, leg: 1 }),
+    revision: 1,
+  };
+  return (await store.create(places.status, statusBytes(opened)))
+    ? opened
+    : parseStatus(await store.read(places.status));
+}
+
+/** Validates the config and writes the spec. Gives an ending if there is nothing to run. */
+async function prepare(launcher: Launcher, status: RunStatus, key: string): Promise<Ending | undefined> {
+  const { store, bucket, readable } = launcher;
+  const { workFolder, runFolder, cacheFolder } = placesOf(launcher, status);
+  if (await store.stat(addresses(workFolder).spec)) return undefined;
+  const { address, etag } = status.config;
+  // First without the size: some keys cannot even be asked for.
+  checkUpload(key, 0);
+  const stored = await store.stat(address);
+  if (stored?.version !== etag) {
+    return { status: "cancelled", error: `${address} was replaced or deleted before it could be read.` };
+  }
+  checkUpload(key, stored.size);
+  const bytes = await store.read(address, { start: 0, end: LARGEST_CONFIG, version: etag });
+  const config = resolveConfig(parseConfigFile(bytes, key), `s3://${bucket}`);
+  checkReadable(config, readable);
+  const workers = workersWithin(await launcher.accountConcurrency(), config.limits.concurrency);
+  const spec = { id: status.runId, host: "aws", config, runFolder, cacheFolder, workers } as const;
+  await startRun(launcher, workFolder, { ...spec, startedAt: Date.now() });
+  return undefined;
+}
+
+/** Starts the run for an upload under `configs/`, or records why not. Each step may be repeated. */
+export async function launch(launcher: Launcher, event: UploadEvent): Promise<RunStatus> {
+  const key = await keyOf(launcher, event);
+  const status = await openRun(launcher, event, key);
+  await showAsLatest(launcher, status);
+  if (status.status !== "running" || status.attempt > 1) return status;
+  const run = { name: status.name, runId: status.runId, attempt: 1, leg: 1 };
+  const failed = (error: unknown) => failedWith(failureOf(error));
+  const refusal = await prepare(launcher, status, key).catch(failed);
+  if (refusal) return endRun(launcher, run, { ...refusal, execution: undefined }, launcher.announce);
+  return launcher.startExecution(executionName(run), { run }).then(
+    () => status,
+    (error) => endRun(launcher, run, failed(error), launcher.announce),
+  );
+}

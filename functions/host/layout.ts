@@ -1,0 +1,36 @@
+/** The buckets of a deployment. */
+export interface Buckets {
+  bucket: string;
+  workBucket: string;
+}
+
+export interface RunName {
+  /** The config's key without `configs/` and its ending. */
+  name: string;
+  runId: string;
+}
+
+/** A run's executions: `resume` starts a new attempt, and a long attempt takes several legs. */
+export interface Execution extends RunName {
+  attempt: number;
+  leg: number;
+}
+
+export const CONFIGS = "configs/";
+
+export const latestAddress = ({ bucket }: Buckets, name: string) => `s3://${bucket}/runs/${name}/latest.json`;
+
+export function placesOf({ bucket, workBucket }: Buckets, { name, runId }: RunName) {
+  const runFolder = `s3://${bucket}/runs/${name}/${runId}`;
+  return {
+    runFolder,
+    status: `${runFolder}/status.json`,
+    workFolder: `s3://${workBucket}/runs/${runId}`,
+    cacheFolder: `s3://${workBucket}/cache`,
+  };
+}
+
+/** The same every time, so that Step Functions refuses a duplicate. At most 80 letters, digits and dashes. */
+export function executionName({ name, runId, attempt, leg }: Execution): string {
+  return `${name.replace(/[^\w-]+/g, "-").slice(0, 36)}-${runId}-${attempt}-${leg}`;
+}

@@ -1,0 +1,22 @@
+import type { Context } from "aws-lambda";
+import type { Runtime } from "../../shared/engine/run.ts";
+import { registry } from "../../shared/jobs/registry.ts";
+import { confined } from "./confine.ts";
+import { deployment, requests } from "./environment.ts";
+import { placesOf, type RunName } from "./layout.ts";
+
+/** Start-up is billed with the first call. */
+let unbilledMs = performance.now();
+
+/** The engine's view of one call of a function. */
+export function runtimeFor(run: RunName, { memoryLimitInMB }: Pick<Context, "memoryLimitInMB">): Runtime {
+  const { workFolder, cacheFolder, runFolder } = placesOf(deployment, run);
+  const startedAt = performance.now() - unbilledMs;
+  unbilledMs = requests.reads = requests.writes = 0;
+  const gbSeconds = () => ((performance.now() - startedAt) / 1000) * (Number(memoryLimitInMB) / 1024);
+  return {
+    registry,
+    store: confined(deployment.store, deployment.readable, [workFolder, cacheFolder, runFolder]),
+    meter: () => ({ ...requests, invocations: 1, gbSeconds: gbSeconds() }),
+  };
+}

@@ -1,0 +1,1 @@
+export { Bucketfit, type BucketfitProps } from "./bucketfit.ts";
