@@ -70,7 +70,8 @@ function taskStarts(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Size
 function refuseEndless(label: string, sizes: Size[]): void {
   const endless = sizes.find(({ seconds }) => seconds > 0.9 * FUNCTIONS.mapper.seconds);
   if (!endless) return;
-  const remedy = endless.tooLong ?? "Lower limits.chunkBytes, store the data in smaller parts, or run this job locally.";
+  const remedy =
+    endless.tooLong ?? "Lower limits.chunkBytes, store the data in smaller parts, or run this job locally.";
   throw new InputError(
     `The step "${label}" has a piece of ${(endless.bytes / 1e9).toFixed(1)} GB that cannot be split. It would take ` +
       `about ${Math.round(endless.seconds)} s, and a function may run for ${FUNCTIONS.mapper.seconds} s. ${remedy}`,

@@ -1,0 +1,23 @@
+export interface StackOptions {
+  stack: string;
+  profile?: string;
+  region?: string;
+  json?: boolean;
+}
+
+export interface SubmitOptions extends StackOptions {
+  name?: string;
+  follow: boolean;
+}
+
+export interface ResumeOptions extends StackOptions {
+  maxCost?: number;
+  maxRounds?: number;
+  follow: boolean;
+}
+
+export interface PlanOptions extends Omit<StackOptions, "stack"> {
+  /** Bytes. */
+  size?: number;
+  accountConcurrency?: number;
+}
