@@ -37,7 +37,7 @@ export const featuresSchema = z.strictObject({
       action: z.enum(["drop", "clip"]).default("drop").describe("Drop the training row, or clip the value."),
     })
     .optional()
-    .describe("Treats outliers in number columns. Test rows keep theirs."),
+    .describe("Treats outliers in number columns. Test rows are never dropped."),
   numbers: z
     .enum(["raw", "log", "buckets"])
     .optional()

@@ -18,7 +18,10 @@ const splitSchema = z.strictObject({
     .union([z.int().min(2).max(100), z.strictObject({ column: columnName.describe("Each value is a fold.") })])
     .optional()
     .describe("A number or {column}. Default: 5, when there is a choice to make."),
-  validation: z.union([fraction, rowsWhere, rowsOfFiles]).optional().describe("A holdout in place of folds; as test."),
+  validation: z
+    .union([fraction, rowsWhere, rowsOfFiles])
+    .optional()
+    .describe("A holdout in place of folds: a fraction of all rows, {where} or {path}."),
   nested: z.boolean().optional().describe("Regression: also scores the search itself, by nested cross-validation."),
   group: columnName.optional().describe("Rows that share a value stay on one side of every split."),
   seed: z.int().min(0).default(1).describe("Decides splits, samples and starting points."),
@@ -26,7 +29,7 @@ const splitSchema = z.strictObject({
 
 const limitsSchema = z.strictObject({
   maxCost: z.number().positive().optional().describe("Dollars that a run on AWS may cost. Default: 5."),
-  maxRounds: z.int().min(1).optional().describe("Rounds that a run may take."),
+  maxRounds: z.int().min(1).optional().describe("Rounds that a run may take. Default: 10,000."),
   concurrency: z.int().min(1).max(10_000).optional().describe("Tasks at once."),
   chunkBytes: z.int().min(1).optional().describe("Bytes of input for one task."),
 });

@@ -1,4 +1,5 @@
 import { devNull } from "node:os";
+import { scratch } from "./files.ts";
 
 // No test may reach a real account: a client that is given no endpoint meets a closed loopback port.
 Object.assign(process.env, {
@@ -11,3 +12,5 @@ Object.assign(process.env, {
   AWS_SHARED_CREDENTIALS_FILE: devNull,
 });
 for (const name of ["AWS_PROFILE", "AWS_SESSION_TOKEN"]) delete process.env[name];
+
+process.env.BUCKETFIT_CACHE_DIR = scratch();

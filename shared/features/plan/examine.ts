@@ -1,0 +1,164 @@
+import { InputError } from "../../base/errors.ts";
+import { count, list, quote } from "../../base/words.ts";
+import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
+import type { Rounds } from "../../pass/rounds.ts";
+import type { NumberStats } from "../../summaries/numbers.ts";
+import type { Wanted } from "../../summaries/quantiles.ts";
+import type { Column, Table } from "../../table/types.ts";
+import { TEST_PART } from "../batch.ts";
+import type { OutlierBounds, RowPlan } from "../experiment.ts";
+import { blockSize } from "../rows/scan.ts";
+import type { LevelFacts } from "./level-terms.ts";
+import { type NumberFacts, outlierBounds } from "./number-terms.ts";
+import { orderStatistics } from "./order-statistics.ts";
+import { plannedSplit } from "./parts.ts";
+import type { Roles } from "./roles.ts";
+import { type Survey, type SurveyParams, surveyTask } from "./survey.ts";
+import { plainTarget } from "./target.ts";
+
+/** The levels that the survey counts exactly: of one term, and of all together. */
+const TERM_LEVELS = 2 ** 17;
+const ALL_LEVELS = 2 ** 23;
+/** Hashing needs no list of levels, only enough of them to know a constant or a short identifier. */
+const HASHED_TERM_LEVELS = 1024;
+
+/** The candidate columns on the training rows. */
+export interface Examined {
+  rows: RowPlan;
+  survey: Survey;
+  trainingRows: number;
+  numbers: NumberFacts[];
+  levels: LevelFacts[];
+  target?: { stats: NumberStats; bounds?: OutlierBounds };
+}
+
+const holdsNumbers = ({ type }: Column) => type !== "category" && type !== "text";
+
+function checkRows(table: Table, survey: Survey, trainingRows: number, weight: string | undefined): void {
+  if (survey.badWeight) {
+    const { position, value } = survey.badWeight;
+    const file = table.files.findLast(({ firstRow }) => firstRow <= position) ?? table.files[0];
+    throw new InputError(
+      `The weight ${quote(weight ?? "")} is ${value} in data row ${position - file.firstRow + 1} of ${file.address}. ` +
+        "Weights must be finite and not negative: correct it, or leave such rows out with data.where.",
+    );
+  }
+  if (trainingRows > 0) return;
+  const fates = [...survey.tally.dropped, ["in the test set", survey.partRows[TEST_PART]] as const];
+  const told = fates.filter(([, rows]) => rows > 0).map(([fate, rows]) => `${count(rows, "row")} ${fate}`);
+  throw new InputError(
+    `No rows are left to train on: ${list(told)}. Check target, data.where, data.sample and split.test.`,
+  );
+}
+
+function surveyed({ features, target, model }: ResolvedConfig, roles: Roles) {
+  const isBucketed = (column: Column) => features.numbers === "buckets" && column.type === "number";
+  const sourceOf = (column: Column) => ({ column: column.name, ...(isBucketed(column) && { buckets: true }) });
+  const numbers = roles.candidates.filter((column) => holdsNumbers(column) && !isBucketed(column));
+  const categories = roles.candidates.filter((column) => column.type === "category" || isBucketed(column));
+  const slots = [...categories.map((column) => [column]), ...roles.crosses].map((columns) => columns.map(sourceOf));
+  const numberTarget = roles.target && holdsNumbers(roles.target) ? [roles.target] : [];
+  const needsOrder = features.outliers !== undefined || features.impute === "median" || features.impute === "mode";
+  const ordered = [...(needsOrder ? numbers : []), ...(target?.outliers ? numberTarget : [])];
+  const needsNoList = features.categories === "hash" && (features.minCount ?? 1) === 1;
+  const params = {
+    numbers: [...numbers, ...numberTarget].map(({ name }) => name),
+    meanOnly: model.type !== "auto" || features.numbers !== undefined,
+    ordered: ordered.map(({ name }) => name),
+    slots,
+    mostLevels: needsNoList ? HASHED_TERM_LEVELS : Math.min(TERM_LEVELS, Math.floor(ALL_LEVELS / slots.length)),
+  };
+  return { numbers, params };
+}
+
+/** Column -> [fill, lower quartile, upper quartile], of which only those that the config needs are sought. */
+async function fillsAndQuartiles(
+  rounds: Rounds,
+  config: ResolvedConfig,
+  table: Table,
+  params: SurveyParams,
+  survey: Survey,
+) {
+  const { impute, outliers } = config.features;
+  const wanted = params.ordered.map((name, i): Wanted => {
+    const isTarget = name === params.rows.target?.column;
+    const fill = isTarget ? [] : { median: [0.5], mode: ["mode" as const], mean: [], zero: [] }[impute];
+    return { counts: survey.ordered[i], statistics: [...fill, ...(isTarget || outliers ? [0.25, 0.75] : [])] };
+  });
+  const found = await orderStatistics(rounds, table.blocks, params, wanted);
+  return new Map(params.ordered.map((name, i) => [name, { fill: found[i][0], quartiles: found[i].slice(-2) }]));
+}
+
+/** The pass after ingest: all that is fitted once, on the rows outside the test set. */
+export async function examine(
+  rounds: Rounds,
+  config: ResolvedConfig,
+  table: Table,
+  roles: Roles,
+  task: TaskKind | undefined,
+): Promise<Examined> {
+  const { data, split, features } = config;
+  const rows: RowPlan = {
+    ...(await rounds.stage("split", () => plannedSplit(rounds.store, table, split))),
+    seed: split.seed,
+    derive: roles.derive,
+    matchedColumn: table.matchedColumn,
+    where: data.where,
+    sample: data.sample,
+    target: config.target && roles.target && plainTarget(config.target, roles.target, task),
+    weight: roles.weight?.name,
+    group: roles.group?.name,
+    outliers: [],
+  };
+  const { numbers, params: own } = surveyed(config, roles);
+  const params = {
+    ...own,
+    columns: table.columns,
+    rows,
+    countClasses: task !== "regression",
+    foldColumn: roles.folds?.name,
+  };
+  const survey = await rounds.pass({
+    task: surveyTask,
+    params,
+    units: table.blocks,
+    label: "examining columns",
+    reads: "data",
+    size: blockSize(params.numbers.length * 1e-9 + params.ordered.length * 3e-8 + params.slots.length * 1.5e-8),
+    partialBytes: params.slots.length * Math.min(params.mostLevels, table.blocks[0].rows) * 8,
+  });
+  const trainingRows = survey.partRows.subarray(0, TEST_PART).reduce((sum, own) => sum + own);
+  checkRows(table, survey, trainingRows, rows.weight);
+
+  const order = await fillsAndQuartiles(rounds, config, table, params, survey);
+  const boundsOf = (name: string, rule: { iqr: number } | undefined) => {
+    const quartiles = order.get(name)?.quartiles;
+    return rule && quartiles && outlierBounds(name, quartiles[0], quartiles[1], rule.iqr);
+  };
+  const targetStats = survey.numbers[numbers.length];
+  return {
+    rows,
+    survey,
+    trainingRows,
+    numbers: numbers.map((column, i) => ({
+      column,
+      stats: survey.numbers[i],
+      fill:
+        features.impute === "mean"
+          ? survey.numbers[i].mean
+          : features.impute === "zero"
+            ? 0
+            : (order.get(column.name)?.fill ?? 0),
+      bounds: column.type === "boolean" ? undefined : boundsOf(column.name, features.outliers),
+    })),
+    levels: params.slots.map((sources, i) => ({
+      name: sources.map(({ column }) => column).join("*"),
+      sources,
+      counts: survey.slots[i],
+    })),
+    target: targetStats && {
+      stats: targetStats,
+      bounds: boundsOf(params.numbers[numbers.length], config.target?.outliers),
+    },
+  };
+}

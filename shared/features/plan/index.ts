@@ -1,0 +1,140 @@
+import { checkApplicable, impliedTask } from "../../config/applicable.ts";
+import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
+import type { Rounds } from "../../pass/rounds.ts";
+import type { AnyTask, Ref } from "../../pass/task.ts";
+import type { ColumnUse } from "../../results/result.ts";
+import type { Table } from "../../table/types.ts";
+import type { Design } from "../design.ts";
+import type { Experiment, RowPlan } from "../experiment.ts";
+import { designOfFit, layOut, ownWidth, usesAllTerms } from "../layout.ts";
+import { toModelUnits } from "../rows/target.ts";
+import { refineScales } from "../scaling.ts";
+import { associationTask } from "./association.ts";
+import { columnUses } from "./column-use.ts";
+import { type Examined, examine } from "./examine.ts";
+import { levelTerms } from "./level-terms.ts";
+import { frequentLongLevels, MOST_WEIGHTS, spillLevels, sumLevels, tooManyLevels } from "./long-levels.ts";
+import { numberTerms } from "./number-terms.ts";
+import { refineColumns } from "./order-statistics.ts";
+import { partition } from "./parts.ts";
+import { assignRoles, type Roles } from "./roles.ts";
+import { type Screened, screen } from "./screen.ts";
+import { surveyTask } from "./survey.ts";
+import { classTarget, inferTask, numberTarget } from "./target.ts";
+import { learnFromTarget, type TargetTerms } from "./target-terms.ts";
+
+export const featureTasks: AnyTask[] = [
+  surveyTask,
+  refineColumns,
+  spillLevels,
+  sumLevels,
+  associationTask,
+  refineScales,
+];
+
+const DEFAULT_HASH_BITS = 20;
+/** Past these, each candidate and fold of a search adds to every round. Moments make regression cheap for longer. */
+const LARGE = { rows: 100_000, features: 1000, regressionFeatures: 4000 };
+
+export interface Prepared {
+  /** Without the design and the table, which are stored apart. */
+  experiment: Omit<Experiment, "design" | "blocks" | "files" | "config">;
+  /** The terms of the final fit. */
+  savedDesign: Ref<Design>;
+  columns: ColumnUse[];
+  /** The weighted mean of a number target on the training rows, outliers included. */
+  targetMean: number;
+  /** Why the task was chosen, if the config did not fix it. */
+  taskReason?: string;
+  warnings: string[];
+}
+
+function planTarget(config: ResolvedConfig, task: TaskKind, roles: Roles, { rows, survey, target }: Examined) {
+  if (!config.target || !roles.target || !rows.target) return { target: undefined, classRows: [], warnings: [] };
+  if (task === "classification" || !target) return classTarget(config.target, roles.target, survey);
+  return { target: numberTarget(config.target, rows.target, survey, target.stats), classRows: [], warnings: [] };
+}
+
+async function planDesign(rounds: Rounds, config: ResolvedConfig, table: Table, rows: RowPlan, screened: Screened) {
+  const { features, model, target } = config;
+  const choosesTransforms = model.type === "auto" && target !== undefined;
+  const addLogs = choosesTransforms && features.numbers === undefined && features.polynomial === undefined;
+  const numbers = numberTerms(config, screened.numbers, addLogs);
+  const slots = await levelTerms(features, screened.levels, choosesTransforms, (terms) =>
+    frequentLongLevels(rounds, table.blocks, { columns: table.columns, rows }, terms),
+  );
+  if (slots.reduce((sum, slot) => sum + ownWidth(slot), 0) > MOST_WEIGHTS) {
+    const [widest] = slots.toSorted((a, b) => ownWidth(b) - ownWidth(a));
+    throw tooManyLevels(widest.name, ownWidth(widest));
+  }
+  const bags = screened.texts.map((column) => ({ column }));
+  return layOut({ derive: rows.derive, ...numbers, slots, bags }, 2 ** (features.hashBits ?? DEFAULT_HASH_BITS));
+}
+
+function idleSettings({ features }: ResolvedConfig, design: Design): string[] {
+  const hashes = design.bags.length > 0 || design.slots.some(({ encoding }) => encoding.kind === "hash");
+  return features.hashBits !== undefined && !hashes
+    ? ["features.hashBits has no effect, because no column is hashed. Set features.categories to hash, or remove it."]
+    : [];
+}
+
+/** From a table to what a model is fitted on. `hasChoice` says whether the task's models need rows held out. */
+export async function prepare(
+  rounds: Rounds,
+  config: ResolvedConfig,
+  table: Table,
+  hasChoice: (task: TaskKind) => boolean,
+): Promise<Prepared> {
+  const { features } = config;
+  const roles = assignRoles(config, table);
+  const givenTask = impliedTask(config);
+  const examined = await rounds.stage("examine", () => examine(rounds, config, table, roles, givenTask));
+  const { survey } = examined;
+  const inferred = givenTask === undefined && roles.target ? inferTask(roles.target, survey) : undefined;
+  const task = inferred?.task ?? (givenTask as TaskKind);
+  checkApplicable(config, task);
+  const { target, classRows, warnings } = planTarget(config, task, roles, examined);
+  const screened = screen(config, task, roles, examined);
+  const plain = await rounds.stage("design", async () =>
+    rounds.save(await planDesign(rounds, config, table, examined.rows, screened)),
+  );
+  let design = await rounds.load(plain);
+
+  const large =
+    task === "regression"
+      ? design.width > LARGE.regressionFeatures
+      : examined.trainingRows > LARGE.rows || design.width > LARGE.features;
+  const byDefault = !hasChoice(task) ? "single" : large ? "holdout" : "folds";
+  const parted = partition(config.split, examined.rows, roles.folds?.name, survey, byDefault);
+  const featureBounds = features.outliers?.action === "drop" ? screened.numbers.map(({ bounds }) => bounds) : [];
+  const outliers = [examined.target?.bounds, ...featureBounds].filter((bounds) => bounds !== undefined);
+  const source = {
+    columns: table.columns,
+    rows: { ...examined.rows, target, parts: parted.parts, outliers },
+    design: plain,
+  };
+
+  const heldOut = [...parted.heldOut, undefined];
+  let fits = heldOut.map((part) => ({
+    heldOut: part,
+    dense: [...design.dense.keys()],
+    slots: [...design.slots.keys()],
+  }));
+  let measures: TargetTerms["measures"] = new Map();
+  if (features.select || features.categories === "rate-buckets") {
+    const pivot = target?.kind === "number" ? toModelUnits(target, survey.target.mean[0]) : 0;
+    const params = { source, parts: parted.partRows.length, classes: classRows.length, pivot };
+    ({ design, fits, measures } = await learnFromTarget(rounds, table.blocks, features, params, heldOut));
+    source.design = await rounds.save(design);
+  }
+  const final = fits[fits.length - 1];
+  const saved = designOfFit(design, final);
+  return {
+    experiment: { task, source, partRows: parted.partRows, classRows, folds: fits.slice(0, -1), final, large },
+    savedDesign: usesAllTerms(design, final) ? source.design : await rounds.save(saved),
+    columns: columnUses(roles, screened, saved, measures),
+    targetMean: survey.target.mean[0],
+    taskReason: inferred?.reason,
+    warnings: [...warnings, ...screened.warnings, ...idleSettings(config, design), ...parted.warnings],
+  };
+}

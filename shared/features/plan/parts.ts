@@ -1,0 +1,105 @@
+import { InputError } from "../../base/errors.ts";
+import { count, quote } from "../../base/words.ts";
+import type { SplitConfig } from "../../config/schema.ts";
+import type { Store } from "../../store/store.ts";
+import { findFiles } from "../../table/index.ts";
+import type { Table } from "../../table/types.ts";
+import type { PartPlan, RowChoice, RowPlan } from "../experiment.ts";
+import { MOST_FOLDS, type Survey } from "./survey.ts";
+import { countsByLevel, sortedLevels } from "./target.ts";
+
+const DEFAULT_FOLDS = 5;
+
+async function rowChoice(store: Store, table: Table, choice: SplitConfig["test"]): Promise<RowChoice> {
+  if (typeof choice === "number") return { share: choice };
+  if ("where" in choice) return choice;
+  const addresses = new Set((await findFiles(store, choice.path)).map(({ address }) => address));
+  const files = table.files.filter(({ address }) => addresses.has(address));
+  return { positions: files.map(({ firstRow, rows }) => [firstRow, firstRow + rows]) };
+}
+
+/** The split as far as the config fixes it. The survey counts the default folds in case they are needed. */
+export async function plannedSplit(
+  store: Store,
+  table: Table,
+  split: SplitConfig,
+): Promise<Pick<RowPlan, "test" | "parts">> {
+  const test = await rowChoice(store, table, split.test);
+  if (split.validation !== undefined) {
+    return { test, parts: { kind: "holdout", rows: await rowChoice(store, table, split.validation) } };
+  }
+  return { test, parts: { kind: "folds", count: typeof split.folds === "number" ? split.folds : DEFAULT_FOLDS } };
+}
+
+export interface Partition {
+  parts: PartPlan;
+  partRows: number[];
+  /** The parts to hold out in turn. */
+  heldOut: number[];
+  warnings: string[];
+}
+
+function columnFolds(column: string, survey: Survey): Partition {
+  const rows = countsByLevel(survey.labels[2]);
+  const problem = `split.folds.column is ${quote(column)}, which`;
+  if (!rows)
+    throw new InputError(`${problem} has over ${MOST_FOLDS} values. To keep related rows together, use split.group.`);
+  if (rows.has("")) {
+    throw new InputError(
+      `${problem} is missing in ${count(rows.get("") ?? 0, "training row")}. Fill it in, or leave them out with data.where.`,
+    );
+  }
+  if (rows.size < 2) throw new InputError(`${problem} has one value in the training rows. Folds need at least two.`);
+  const values = sortedLevels(rows.keys());
+  const partRows = values.map((value) => rows.get(value) ?? 0);
+  return { parts: { kind: "column", column, values }, partRows, heldOut: [...values.keys()], warnings: [] };
+}
+
+function seededFolds(parts: PartPlan, partRows: number[]): Partition {
+  const heldOut = [...partRows.keys()].filter((part) => partRows[part] > 0);
+  const rows = count(
+    partRows.reduce((sum, own) => sum + own),
+    "training row",
+  );
+  if (heldOut.length < 2) {
+    throw new InputError(
+      `Cross-validation needs rows in two folds, and the ${rows} fill one. ` +
+        "Give more rows (or groups), or one value for each model setting and no split.folds.",
+    );
+  }
+  const warning = `The ${rows} fill only ${heldOut.length} of ${partRows.length} folds, so validation uses those.`;
+  return { parts, partRows, heldOut, warnings: heldOut.length < partRows.length ? [warning] : [] };
+}
+
+/** `byDefault` applies where the config names neither folds nor a holdout. */
+export function partition(
+  split: SplitConfig,
+  { test, parts }: RowPlan,
+  foldColumn: string | undefined,
+  survey: Survey,
+  byDefault: "single" | "holdout" | "folds",
+): Partition {
+  if (foldColumn !== undefined) return columnFolds(foldColumn, survey);
+  const partRows = [...survey.partRows.subarray(0, parts.kind === "folds" ? parts.count : 2)];
+  if (parts.kind === "holdout") {
+    if (partRows.includes(0)) {
+      const chosen = partRows[0] === 0 ? "all" : "none";
+      throw new InputError(
+        `split.validation takes ${chosen} of the rows outside the test set. It must take some and leave some.`,
+      );
+    }
+    return { parts, partRows, heldOut: [1], warnings: [] };
+  }
+  const rows = partRows.reduce((sum, own) => sum + own);
+  if (split.folds !== undefined || split.nested || byDefault === "folds") return seededFolds(parts, partRows);
+  if (byDefault === "single") return { parts: { kind: "single" }, partRows: [rows], heldOut: [], warnings: [] };
+  if (partRows[0] === 0 || partRows[0] === rows) return seededFolds(parts, partRows);
+  // The first default fold, whose rows the survey has counted.
+  const share = (1 - ("share" in test ? test.share : 0)) / DEFAULT_FOLDS;
+  return {
+    parts: { kind: "holdout", rows: { share } },
+    partRows: [rows - partRows[0], partRows[0]],
+    heldOut: [1],
+    warnings: [],
+  };
+}

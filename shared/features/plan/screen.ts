@@ -1,0 +1,99 @@
+import { InputError } from "../../base/errors.ts";
+import { count, list, quote } from "../../base/words.ts";
+import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
+import { distinctLevels } from "../../summaries/levels.ts";
+import type { Examined } from "./examine.ts";
+import { type LevelFacts, LONG_CATEGORY } from "./level-terms.ts";
+import type { NumberFacts } from "./number-terms.ts";
+import type { Roles } from "./roles.ts";
+import { looksLikeKey, unrepeatedReason } from "./usable.ts";
+
+const CONSTANT = "constant";
+const EMPTY = "no values";
+/** What the config itself asked for needs no warning. */
+const ASKED_FOR = /^(in|not in) features\.|features\.maxMissing/;
+
+/** The columns that remain once their values are known. */
+export interface Screened {
+  numbers: NumberFacts[];
+  levels: LevelFacts[];
+  texts: string[];
+  leftOut: Map<string, string>;
+  missingShare: Map<string, number>;
+  warnings: string[];
+}
+
+function missingReason(share: number, { features }: ResolvedConfig): string | undefined {
+  if (share > features.maxMissing) return "more missing cells than features.maxMissing allows";
+  return share === 1 ? EMPTY : undefined;
+}
+
+function numberReason({ stats, fill }: NumberFacts, share: number, config: ResolvedConfig): string | undefined {
+  const isConstant = stats.min === stats.max && (share === 0 || fill === stats.min);
+  // Without an intercept, a constant is one.
+  const standsIn = config.model.intercept === false && stats.min !== 0;
+  return missingReason(share, config) ?? (isConstant && !standsIn ? CONSTANT : undefined);
+}
+
+function levelReason({ sources, counts }: LevelFacts, isNamed: boolean, config: ResolvedConfig, task: TaskKind) {
+  const levels = distinctLevels(counts);
+  const reason = missingReason(counts.missing / counts.rows, config) ?? (levels === 1 ? CONSTANT : undefined);
+  if (reason || isNamed || sources.length > 1 || sources[0].buckets) return reason;
+  const distinct = levels - Math.sign(counts.missing);
+  const swampsDistances = task === "clustering" && config.model.type === "auto" && distinct > LONG_CATEGORY;
+  return (
+    unrepeatedReason({ present: counts.rows - counts.missing, distinct, textBytes: counts.textBytes }) ??
+    (swampsDistances ? `over ${LONG_CATEGORY} levels, too many to cluster by` : undefined)
+  );
+}
+
+function leftOutWarnings(roles: Roles, leftOut: Map<string, string>): string[] {
+  const byReason = new Map<string, string[]>();
+  for (const [name, reason] of leftOut) {
+    const isExpected = roles.leftOut.has(name) && !roles.named.has(name) && !reason.startsWith("derived");
+    if (!isExpected && !ASKED_FOR.test(reason)) byReason.set(reason, [...(byReason.get(reason) ?? []), name]);
+  }
+  return [...byReason].map(([reason, names]) => `Left out of the features (${reason}): ${list(names.map(quote), 20)}.`);
+}
+
+function numberWarnings(roles: Roles, numbers: NumberFacts[]): string[] {
+  const infinite = numbers.filter(({ stats }) => stats.infinite > 0);
+  const keys = numbers.filter(({ column, stats }) => !roles.named.has(column.name) && looksLikeKey(column.name, stats));
+  const cells = infinite.map(
+    ({ column, stats }) => `${count(stats.infinite, "training row")} of ${quote(column.name)}`,
+  );
+  return [
+    ...(cells.length > 0 ? [`Infinite values were treated as missing, in ${list(cells)}.`] : []),
+    ...keys.map(
+      ({ column }) =>
+        `${quote(column.name)} is a feature but looks like an identifier. If it is one, add it to features.exclude.`,
+    ),
+  ];
+}
+
+export function screen(config: ResolvedConfig, task: TaskKind, roles: Roles, examined: Examined): Screened {
+  const leftOut = new Map(roles.leftOut);
+  const missingShare = new Map<string, number>();
+  const isKept = (name: string, share: number, reason: string | undefined) => {
+    missingShare.set(name, share);
+    if (reason) leftOut.set(name, reason);
+    return !reason;
+  };
+  const numbers = examined.numbers.filter((facts) => {
+    const share = 1 - facts.stats.count / examined.trainingRows;
+    return isKept(facts.column.name, share, numberReason(facts, share, config));
+  });
+  const levels = examined.levels.filter((facts) => {
+    const { name, counts } = facts;
+    return isKept(name, counts.missing / counts.rows, levelReason(facts, roles.named.has(name), config, task));
+  });
+  const texts = roles.candidates.filter(({ type }) => type === "text").map(({ name }) => name);
+  if (numbers.length + levels.length + texts.length === 0) {
+    const reasons = [...leftOut].map(([name, reason]) => `${quote(name)} (${reason})`);
+    throw new InputError(
+      `No column is left to be a feature: ${list(reasons)}. Check features.include and features.exclude, and that the delimiter was read correctly.`,
+    );
+  }
+  const warnings = [...leftOutWarnings(roles, leftOut), ...numberWarnings(roles, examined.numbers)];
+  return { numbers, levels, texts, leftOut, missingShare, warnings };
+}
