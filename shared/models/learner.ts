@@ -36,6 +36,8 @@ export interface Fitted<Model extends Predictor = Predictor> {
   warnings: string[];
   /** Encoded blocks, test rows included, if the fit wrote any: evaluation reads those in place of the columns. */
   encodedBlocks?: Block[];
+  /** Regression: the weighted mean of the transformed target on the rows of the final fit, for the baseline. */
+  targetMean?: number;
   /** k-means: the error with a single cluster at the training mean needs that mean, as a predictor. */
   baseline?: Model;
 }

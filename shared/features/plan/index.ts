@@ -4,9 +4,11 @@ import type { Rounds } from "../../pass/rounds.ts";
 import type { AnyTask, Ref } from "../../pass/task.ts";
 import type { ColumnUse } from "../../results/result.ts";
 import type { Table } from "../../table/types.ts";
+import { TEST_PART } from "../batch.ts";
 import type { Design } from "../design.ts";
 import type { Experiment, RowPlan } from "../experiment.ts";
 import { designOfFit, layOut, ownWidth, usesAllTerms } from "../layout.ts";
+import type { RowTally } from "../rows/select.ts";
 import { toModelUnits } from "../rows/target.ts";
 import { refineScales } from "../scaling.ts";
 import { associationTask } from "./association.ts";
@@ -42,6 +44,9 @@ export interface Prepared {
   /** The terms of the final fit. */
   savedDesign: Ref<Design>;
   columns: ColumnUse[];
+  testRows: number;
+  /** Why rows were left out, outliers aside. */
+  tally: RowTally;
   /** The weighted mean of a number target on the training rows, outliers included. */
   targetMean: number;
   /** Why the task was chosen, if the config did not fix it. */
@@ -133,6 +138,8 @@ export async function prepare(
     experiment: { task, source, partRows: parted.partRows, classRows, folds: fits.slice(0, -1), final, large },
     savedDesign: usesAllTerms(design, final) ? source.design : await rounds.save(saved),
     columns: columnUses(roles, screened, saved, measures),
+    testRows: survey.partRows[TEST_PART],
+    tally: survey.tally,
     targetMean: survey.target.mean[0],
     taskReason: inferred?.reason,
     warnings: [...warnings, ...screened.warnings, ...idleSettings(config, design), ...parted.warnings],

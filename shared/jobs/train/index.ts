@@ -1,3 +1,111 @@
-import type { Job } from "../job.ts";
+import type { ResolvedConfig } from "../../config/schema.ts";
+import type { Experiment } from "../../features/experiment.ts";
+import { ingestHints } from "../../features/hints.ts";
+import { featureTasks, type Prepared, prepare } from "../../features/plan/index.ts";
+import { blockSize } from "../../features/rows/scan.ts";
+import { toOriginalUnits } from "../../features/rows/target.ts";
+import { fitBest, hasChoice } from "../../models/auto.ts";
+import { modelFiles } from "../../models/file.ts";
+import type { Fitted, Predictor } from "../../models/learner.ts";
+import { learners } from "../../models/registry.ts";
+import type { SavedModel } from "../../models/saved.ts";
+import type { Rounds } from "../../pass/rounds.ts";
+import type { Ref } from "../../pass/task.ts";
+import type { Job, JobContext, JobOutput } from "../job.ts";
+import { readData } from "../read.ts";
+import { resolvedConfigFile } from "../resolved-config.ts";
+import { type Evaluation, evaluateTask } from "./evaluate.ts";
+import { describeRun, type Trained } from "./result.ts";
+import { SAMPLE_ROWS } from "./sample.ts";
 
-export const trainJob: Job = { tasks: [], run: () => Promise.reject(new Error("TODO")) };
+type StoredFit = Omit<Fitted, "predictor"> & { predictor: Ref<Predictor> };
+
+function readTable(rounds: Rounds, config: ResolvedConfig) {
+  const splitPaths = [config.split.test, config.split.validation].flatMap((choice) =>
+    typeof choice === "object" && "path" in choice ? choice.path : [],
+  );
+  return readData(rounds, { ...config.data, path: [...config.data.path, ...splitPaths] }, ingestHints(config));
+}
+
+async function evaluate(
+  rounds: Rounds,
+  experiment: Experiment,
+  prepared: Prepared,
+  fitted: StoredFit,
+): Promise<Evaluation> {
+  const { source, design, partRows } = experiment;
+  const { target, seed } = source.rows;
+  const encoded = prepared.savedDesign.address === source.design.address ? fitted.encodedBlocks : undefined;
+  const knowsMean = fitted.targetMean !== undefined && target?.kind === "number" && !target.log1p;
+  const rows = partRows.reduce((sum, own) => sum + own, prepared.testRows);
+  // Encoded blocks hold only the rows that were kept, so they cannot say which were outliers.
+  const units = source.rows.outliers.length > 0 ? undefined : encoded;
+  const evaluation = await rounds.pass({
+    task: evaluateTask,
+    params: {
+      source: { ...source, design: prepared.savedDesign, encoded: units !== undefined },
+      predictor: fitted.predictor,
+      baseline: fitted.baseline,
+      targetMean: knowsMean ? toOriginalUnits(target, fitted.targetMean as number) : prepared.targetMean,
+      sample: { seed, share: SAMPLE_ROWS / rows, pca: fitted.charts.pca },
+    },
+    units: units ?? experiment.blocks,
+    label: "evaluating",
+    reads: "data",
+    size: blockSize(design.dense.length * 2e-9 + design.slots.length * 1e-8 + design.bags.length * 1e-5 + 5e-8),
+  });
+  return units ? { ...evaluation, tally: prepared.tally } : evaluation;
+}
+
+function savedModel({ table, experiment, savedDesign, fitted }: Trained, predictor: Predictor): SavedModel {
+  const { path: _path, where: _where, sample: _sample, join: _join, ...reading } = experiment.config.data;
+  return {
+    formatVersion: 1,
+    task: experiment.task,
+    type: fitted.summary.type,
+    columns: table.columns.filter(({ hidden }) => !hidden).map(({ name, type, joined }) => ({ name, type, joined })),
+    reading,
+    target: experiment.source.rows.target,
+    design: savedDesign,
+    predictor,
+  };
+}
+
+async function train({ rounds, config, usage }: JobContext): Promise<JobOutput> {
+  const table = await readTable(rounds, config);
+  const prepared = await rounds.stage("prepare", () =>
+    prepare(rounds, config, table, (task) => hasChoice(config, task)),
+  );
+  const design = await rounds.load(prepared.experiment.source.design);
+  const experiment = { ...prepared.experiment, config, design, blocks: table.blocks, files: table.files };
+  const fitted = await rounds.stage("fit", async (): Promise<StoredFit> => {
+    const { predictor, ...rest } = await fitBest(rounds, experiment);
+    return { ...rest, predictor: await rounds.save(predictor) };
+  });
+  const evaluation = await evaluate(rounds, experiment, prepared, fitted);
+
+  const trained = {
+    table,
+    prepared,
+    experiment,
+    fitted,
+    evaluation,
+    savedDesign: await rounds.load(prepared.savedDesign),
+  };
+  const { result, charts } = describeRun(trained, usage());
+  const resolved = { ...config, task: experiment.task };
+  const { trainReport } = await import("../../report/index.ts");
+  return {
+    result,
+    files: {
+      ...modelFiles(savedModel(trained, await rounds.load(fitted.predictor))),
+      ...resolvedConfigFile(resolved),
+      "report.html": await trainReport(result, charts, resolved),
+    },
+  };
+}
+
+export const trainJob: Job = {
+  run: train,
+  tasks: [...featureTasks, ...learners.flatMap((learner) => learner.tasks), evaluateTask],
+};

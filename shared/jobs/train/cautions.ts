@@ -1,0 +1,83 @@
+import { mix } from "../../base/random.ts";
+import { count, list, quote } from "../../base/words.ts";
+import { TEST_PART } from "../../features/batch.ts";
+import type { Design } from "../../features/design.ts";
+import type { Experiment } from "../../features/experiment.ts";
+import type { Evaluation } from "./evaluate.ts";
+import type { SampledRow } from "./sample.ts";
+
+const LEAK = { leastRows: 50, unexplained: 0.03 };
+const HEAVY_OUTLIER_SHARE = 0.2;
+
+/**
+ * Features that all but give the target away: once the rows are sorted by the feature, neighbours hardly ever differ in
+ * the target. That holds for a number or a level, and for a relation of any shape.
+ */
+export function leakWarnings({ task }: Experiment, design: Design, sample: SampledRow[]): string[] {
+  const rows = sample.filter((row) => !row.isTest).sort((a, b) => mix(a.position) - mix(b.position));
+  if (rows.length < LEAK.leastRows) return [];
+  const gap = (a: number, b: number) => (task === "regression" ? (a - b) ** 2 : Number(a !== b));
+  const roughness = (order: SampledRow[]) =>
+    order.reduce((sum, row, i) => sum + gap(row.actual, order[i - 1]?.actual ?? row.actual), 0);
+  const byChance = roughness(rows);
+  const leaks = (key: (row: SampledRow) => number) =>
+    roughness(rows.toSorted((a, b) => key(a) - key(b))) < LEAK.unexplained * byChance;
+  const names = [
+    ...design.dense.filter((_, j) => j < rows[0].dense.length && leaks((row) => row.dense[j])),
+    ...design.slots.filter((_, j) => j < rows[0].slots.length && leaks((row) => row.slots[j])),
+  ].map(({ name }) => name);
+  return names
+    .filter((name) => !names.some((other) => name === `log(${other})`))
+    .map(
+      (name) =>
+        `${quote(name)} alone all but gives the target away. If it is not known at the time of prediction, ` +
+        "add it to features.exclude: the scores are too good to be true.",
+    );
+}
+
+function absentClasses({ source, folds }: Experiment, { classesIn }: Evaluation): string[] {
+  const { target } = source.rows;
+  if (target?.kind !== "class") return [];
+  const absentFrom = (parts: number[]) =>
+    target.classes.filter((_, label) => !parts.some((part) => classesIn.get(part)?.has(label))).map(quote);
+  const parts = [...classesIn.keys()];
+  const untrained = absentFrom(parts.filter((part) => part !== TEST_PART));
+  const untested = parts.includes(TEST_PART) ? absentFrom([TEST_PART]) : [];
+  const unfolded = parts.filter((part) => part !== TEST_PART && folds.length > 0).flatMap((part) => absentFrom([part]));
+  const rare = [...new Set(unfolded)].filter((name) => !untrained.includes(name));
+  const told = (names: string[], rest: string) =>
+    names.length > 0
+      ? [
+          `The ${names.length > 1 ? "classes" : "class"} ${list(names)} ${names.length > 1 ? "are" : "is"} missing from ${rest}.`,
+        ]
+      : [];
+  return [
+    ...told(untrained, "the training rows, so the model never predicts that"),
+    ...told(rare, "some folds, so the validation scores are less reliable"),
+    ...told(untested, "the test rows, so the test metrics say nothing about that"),
+  ];
+}
+
+function outlierLosses({ source }: Experiment, { tally, train }: Evaluation): string[] {
+  const lost = tally.outliers.reduce((sum, { first }) => sum + first, 0);
+  if (lost <= HEAVY_OUTLIER_SHARE * (lost + train.rows)) return [];
+  const costliest = source.rows.outliers
+    .map(({ column }, bound) => ({ column, rows: tally.outliers[bound].rows }))
+    .sort((a, b) => b.rows - a.rows)
+    .slice(0, 3)
+    .map(({ column, rows }) => `${quote(column)} (${count(rows, "row")})`);
+  return [
+    `Dropping outliers cost ${Math.round((100 * lost) / (lost + train.rows))}% of the training rows, most of all in ` +
+      `${list(costliest)}. Raise iqr, clip in place of dropping, or exclude those columns.`,
+  ];
+}
+
+/** What the scored rows show to be wrong with the split or the filters. */
+export function rowWarnings(experiment: Experiment, evaluation: Evaluation): string[] {
+  const lacksTest = evaluation.test.rows === 0 && experiment.config.split.test !== 0;
+  return [
+    ...(lacksTest ? ["No row fell in the test set, so there are no test metrics. Check split.test."] : []),
+    ...absentClasses(experiment, evaluation),
+    ...outlierLosses(experiment, evaluation),
+  ];
+}

@@ -1,0 +1,40 @@
+import { count, list, quote } from "../../base/words.ts";
+import type { Experiment } from "../../features/experiment.ts";
+import type { Prepared } from "../../features/plan/index.ts";
+import type { Ranked } from "../../results/result.ts";
+
+const brief = (value: number | string | boolean) => (typeof value === "number" ? Number(value.toPrecision(4)) : value);
+
+function choice({ folds, task }: Experiment, ranking: Ranked[], candidates: number): string[] {
+  const [best, ...others] = ranking;
+  if (task === "clustering" || candidates < 2 || !best) return [];
+  const settings = Object.entries(best.params).map(([name, value]) => `${name} ${brief(value)}`);
+  const metric = best.metric === "mse" ? "squared error" : "log loss";
+  const scheme = folds.length > 1 ? `${folds.length}-fold cross-validation` : "a holdout";
+  const rivals = others.map(({ type, score }) => `${brief(score)} for ${type}`);
+  return [
+    `Of ${count(candidates, "candidate")}, ${best.type}${settings.length > 0 ? ` with ${list(settings)}` : ""} had the lowest ` +
+      `${metric} in ${scheme}: ${brief(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
+  ];
+}
+
+/** What was chosen without being asked for, and why. */
+export function explain(experiment: Experiment, prepared: Prepared, ranking: Ranked[], candidates: number): string[] {
+  const { config, task, source } = experiment;
+  const logged = prepared.columns
+    .filter(({ treatment }) => treatment?.includes("and logarithm"))
+    .map(({ name }) => quote(name));
+  const { group } = source.rows;
+  return [
+    prepared.taskReason && `The task is ${task}, because ${prepared.taskReason}. Set task to override that.`,
+    task === "clustering" &&
+      config.model.type === "auto" &&
+      !config.task &&
+      "There is no target, so the rows are clustered.",
+    logged.length > 0 && `Skewed columns also enter as logarithms: ${list(logged)}.`,
+    group !== undefined &&
+      !config.split.group &&
+      `The target comes from the joined table, so rows that share ${quote(group)} stay on one side of every split.`,
+    ...choice(experiment, ranking, candidates),
+  ].filter((sentence) => typeof sentence === "string");
+}
