@@ -1,0 +1,60 @@
+import type { ColumnProfile, ProfileResult, Relation } from "../../results/profile.ts";
+import { bars } from "../charts/bars.ts";
+import { decimals, figure, pValue } from "../format.ts";
+import { card, table } from "../layout.ts";
+import { type Content, html, named } from "../markup.ts";
+
+type Related = ColumnProfile & { relation: Relation };
+
+/** From -1 to 1. */
+function effect(relation: Relation): number {
+  if (relation.test === "welch") return Math.sign(relation.t) * relation.eta;
+  if (relation.test === "chi-square") return relation.cramersV;
+  return relation.test === "pearson" ? relation.r : relation.eta;
+}
+
+function statistic(relation: Relation): number | undefined {
+  if (relation.test === "welch") return relation.t;
+  if (relation.test === "chi-square") return relation.chiSquare;
+  return relation.test === "anova" ? relation.f : undefined;
+}
+
+/** The usable columns, strongest first. An identifier fits any target perfectly, and means nothing. */
+export function byStrength(columns: ColumnProfile[]): Related[] {
+  return columns
+    .filter((column): column is Related => column.relation !== undefined && column.leftOut === undefined)
+    .sort((a, b) => Math.abs(effect(b.relation)) - Math.abs(effect(a.relation)));
+}
+
+const CHANCE = "Many levels with few rows each give a large value by chance.";
+
+export function relationCards({ columns, target }: ProfileResult): Content {
+  if (!target) return false;
+  const { classes } = target;
+  const related = byStrength(columns);
+  const testCard = (test: Relation["test"], kind: string, [measure, name]: string[], note: Content) => {
+    const rows = related.filter(({ relation }) => relation.test === test);
+    const body = table(rows, [
+      ["Column", (column) => named(column.name), "text"],
+      bars(rows, ({ relation }) => effect(relation)),
+      [measure, ({ relation }) => decimals(effect(relation))],
+      name !== undefined && [name, ({ relation }) => figure(statistic(relation), 3)],
+      ["p", ({ relation }) => pValue(relation.pValue)],
+    ]);
+    return card(html`${kind} against ${named(target.column)}`, body, note);
+  };
+  const anova = "One-way analysis of variance. η² is the share of the variance that lies between the groups.";
+  return [
+    testCard(
+      "welch",
+      "Numbers",
+      ["r", "t"],
+      html`Welch's t-test. A positive value means a larger mean in the class ${named(classes?.[1] ?? "")}.`,
+    ),
+    testCard("pearson", "Numbers", ["r"], "Pearson's correlation, on the rows that have both."),
+    classes
+      ? testCard("anova", "Numbers", ["η", "F"], anova)
+      : testCard("anova", "Categories", ["η", "F"], `${anova} ${CHANCE}`),
+    testCard("chi-square", "Categories", ["V", "χ²"], `Chi-square test and Cramér's V. ${CHANCE}`),
+  ];
+}

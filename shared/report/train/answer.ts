@@ -1,0 +1,75 @@
+import { count } from "../../base/words.ts";
+import type { TrainResult } from "../../results/result.ts";
+import { capitalised, duration, percent, settings, whole } from "../format.ts";
+import { type Tile, tiles, warnings } from "../layout.ts";
+import { type Content, clip, html, listed, named } from "../markup.ts";
+import { judged, MODEL_NAMES, metricOf, metricText, metricWords, type TrainedRun } from "./run.ts";
+
+const HEADLINES = { regression: ["r2", "rmse", "mae"], classification: ["auc", "logLoss", "accuracy"], clustering: [] };
+
+/** "31% lower than" */
+function against(error: number, baseline: number): string {
+  const gain = 1 - error / baseline;
+  if (!(Math.abs(gain) >= 0.001) || baseline === 0) return "no better than";
+  return gain > 0 ? `${percent(gain)} lower than` : "worse than";
+}
+
+function clusterVerdict({ model, metrics, rows }: TrainResult): Content {
+  const explained = 1 - metricOf(metrics.train, "wssse") / metricOf(metrics.baseline, "wssse");
+  const clusters = count(model.centers?.length ?? Number(model.params.k), "cluster");
+  return html`k-means divides ${count(rows.train, "training row")} into <b>${clusters}</b>.${
+    Number.isFinite(explained) &&
+    html` That accounts for <b>${percent(explained)}</b> of their spread about a single centre.`
+  }`;
+}
+
+function verdict(result: TrainResult): Content {
+  if (result.task === "clustering") return clusterVerdict(result);
+  const { metrics, side, rows } = judged(result);
+  const { model, target = "", metrics: all } = result;
+  const chosen = settings(model.params);
+  const subject = html`${MODEL_NAMES[model.type]}${chosen && ` (${chosen})`} predicts <b>${named(target)}</b>`;
+  const onRows = `on ${count(rows, `${side} row`)}`;
+  const [ours, baseline] = [metrics, all.baseline].map((one) => (key: string) => metricText(one, key));
+  const compared = (key: string) =>
+    `${against(metricOf(metrics, key), metricOf(all.baseline, key))} the ${baseline(key)}`;
+  return result.task === "regression"
+    ? html`${subject} with an <b>R² of ${ours("r2")}</b> ${onRows}. Its typical error (RMSE) is ${ours("rmse")}, which is ${compared("rmse")} of always predicting the mean.`
+    : html`${subject} correctly for <b>${ours("accuracy")}</b> of ${count(rows, `${side} row`)}, where always naming the commonest class gets ${baseline("accuracy")}. Its log loss is ${ours("logLoss")}, which is ${compared("logLoss")} of ignoring the features.`;
+}
+
+function drivers({ charts }: TrainedRun): Content {
+  const top = (charts.importance?.features ?? []).filter(({ value }) => Math.abs(value) > 0).slice(0, 3);
+  const names = listed(top.map(({ name }) => html`<b>${named(name)}</b>`));
+  return top.length > 0 && html` What matters most ${top.length === 1 ? "is" : "are"} ${names}.`;
+}
+
+function headlineTiles(result: TrainResult): Tile[] {
+  const { metrics, side } = judged(result);
+  const { rows, run } = result;
+  const keys: string[] = result.task === "clustering" ? ["wssse"] : HEADLINES[result.task];
+  const scores = keys
+    .filter((key) => !Number.isNaN(metricOf(metrics, key)))
+    .map((key) => ({
+      label: capitalised(`${side} ${metricWords(key)}`),
+      value: metricText(metrics, key),
+      note: result.task === "clustering" ? undefined : `baseline ${metricText(result.metrics.baseline, key)}`,
+    }));
+  return [
+    ...scores,
+    { label: "Training rows", value: whole(rows.train), note: `of ${whole(rows.read)} read` },
+    { label: "Time", value: duration(run.seconds), note: `${count(result.passes, "pass", "passes")} over the data` },
+  ];
+}
+
+export function answer(run: TrainedRun): Content {
+  const { result } = run;
+  const untested = !result.metrics.test && result.task !== "clustering";
+  const reasons = clip(result.explanation.join(" "), 3000);
+  return [
+    html`<p class="lead">${verdict(result)}${drivers(run)}</p>`,
+    html`<p>${reasons}${untested && " No rows were set aside for testing, so new data will probably score worse."}</p>`,
+    warnings(result.warnings),
+    tiles(headlineTiles(result)),
+  ];
+}

@@ -1,0 +1,99 @@
+import { sum } from "d3-array";
+import type { ClassCurves, ClassMetrics } from "../../results/classes.ts";
+import { heatMap } from "../charts/heat.ts";
+import { type Mark, type Point, plot, thinned } from "../charts/plot.ts";
+import { decimals, percent, whole } from "../format.ts";
+import { card, table, wideCard } from "../layout.ts";
+import { type Content, named } from "../markup.ts";
+import { judged, type TrainedRun } from "./run.ts";
+
+const MOST_CLASSES = 20;
+
+function curveCards({ roc, pr, calibration }: ClassCurves, metrics: ClassMetrics, side: string): Content {
+  const share = (label: string) => ({ label, domain: [0, 1] as [number, number] });
+  const line = (points: Point[]): Mark => ({ kind: "line", points: thinned(points, 500) });
+  const guide = (left: number, right: number): Mark => ({
+    kind: "guide",
+    points: [
+      [0, left],
+      [1, right],
+    ],
+  });
+  const positives = sum(metrics.confusion[1]) / sum(metrics.confusion.flat());
+  const rates = roc.map((point): Point => [point.falsePositiveRate, point.truePositiveRate]);
+  const bins = calibration.map(({ predicted, observed }): Point => [predicted, observed]);
+  return [
+    card(
+      "ROC curve",
+      roc.length > 1 && plot(share("False positive rate"), share("True positive rate"), [guide(0, 1), line(rates)]),
+      `AUC ${decimals(metrics.auc)} on the ${side} rows. Guessing gives the dashed line.`,
+    ),
+    card(
+      "Precision and recall",
+      pr.length > 1 &&
+        plot(share("Recall"), share("Precision"), [
+          guide(positives, positives),
+          line(pr.map(({ recall, precision }) => [recall, precision])),
+        ]),
+      `PR AUC ${decimals(metrics.prAuc)}. The dashed line is the share of positive rows, ${percent(positives)}.`,
+    ),
+    card(
+      "Calibration",
+      bins.length > 0 &&
+        plot(share("Predicted probability"), share("Observed share of positives"), [
+          guide(0, 1),
+          line(bins),
+          { kind: "markers", points: bins },
+        ]),
+      "Probabilities that mean what they say lie on the dashed line.",
+    ),
+  ];
+}
+
+function confusionCard(classes: string[], { confusion }: ClassMetrics, side: string): Content {
+  const support = confusion.map((row) => sum(row));
+  const shown = [...classes.keys()]
+    .sort((a, b) => support[b] - support[a])
+    .slice(0, MOST_CLASSES)
+    .sort((a, b) => a - b);
+  const labels = shown.map((index) => named(classes[index], shown.length > 4 ? 16 : 30));
+  const chart = heatMap({
+    rowTitle: "Actual",
+    columnTitle: "Predicted",
+    rows: labels,
+    columns: labels,
+    cell(row, column) {
+      const rows = confusion[shown[row]][shown[column]];
+      return { text: whole(rows), heat: rows / support[shown[row]] };
+    },
+  });
+  return (shown.length > 7 ? wideCard : card)("Confusion matrix", chart, [
+    `Counts of ${side} rows, shaded by their share of the actual class.`,
+    shown.length < classes.length && ` The commonest ${shown.length} of ${classes.length} classes are shown.`,
+  ]);
+}
+
+function perClassCard({ perClass, bestThreshold: best }: ClassMetrics): Content {
+  const body = table(Object.entries(perClass), [
+    ["Class", ([name]) => named(name), "text"],
+    ["Precision", ([, { precision }]) => decimals(precision)],
+    ["Recall", ([, { recall }]) => decimals(recall)],
+    ["F1", ([, { f1 }]) => decimals(f1)],
+    ["Rows", ([, { support }]) => whole(support)],
+  ]);
+  const note =
+    best &&
+    `These use a threshold of 0.5. The one with the best training F1 is ${decimals(best.threshold)}: it gives ` +
+      `precision ${decimals(best.precision)}, recall ${decimals(best.recall)} and F1 ${decimals(best.f1)}.`;
+  return card("Each class", body, note);
+}
+
+export function classCards({ result, charts: { curves } }: TrainedRun): Content {
+  const { metrics, side } = judged(result);
+  if (!("confusion" in metrics)) return false;
+  return [
+    curves && curveCards(curves, metrics, side),
+    confusionCard(result.model.classes ?? [], metrics, side),
+    perClassCard(metrics),
+  ];
+}

@@ -1,0 +1,113 @@
+import { count } from "../../base/words.ts";
+import type { History, ModelSummary } from "../../results/result.ts";
+import { extent } from "../charts/axis.ts";
+import { bars } from "../charts/bars.ts";
+import { type Mark, type Point, plot, seriesColour, thinned } from "../charts/plot.ts";
+import { capitalised, figure, pValue } from "../format.ts";
+import { card, table } from "../layout.ts";
+import { type Content, html, named } from "../markup.ts";
+import type { TrainedRun } from "./run.ts";
+
+const MOST_PATHS = 8;
+const MOST_POINTS = 300;
+
+function importanceCard({ charts: { importance }, result: { model } }: TrainedRun): Content {
+  if (!importance) return false;
+  const { measure, features } = importance;
+  const body = table(features, [
+    ["Feature", ({ name }) => named(name), "text"],
+    bars(features, ({ value }) => value, { interval: ({ interval }) => interval }),
+    ["Value", ({ value }) => figure(value, 3)],
+  ]);
+  const signed = model.classes?.length === 2 && model.type === "logistic";
+  return card("What matters most", body, [
+    `${capitalised(measure).replace(/\.$/, "")}.`,
+    signed && html` A positive value favours ${named(model.classes?.[1] ?? "")}.`,
+    features.some(({ interval }) => interval) && " Lines are 95% intervals.",
+  ]);
+}
+
+function coefficientsCard({ charts, result: { model } }: TrainedRun): Content {
+  const { coefficients, standardErrors, pValues, intercept }: ModelSummary = model;
+  if (!coefficients) return false;
+  const own = (values: Record<string, number>, name: string) =>
+    Object.hasOwn(values, name) ? values[name] : undefined;
+  const leading = charts.importance?.features
+    .map(({ name }) => name)
+    .filter((name) => Object.hasOwn(coefficients, name));
+  const rows = [...new Set([...(leading ?? []), ...Object.keys(coefficients)])];
+  const body = table(rows, [
+    ["Feature", (name) => named(name), "text"],
+    ["Weight", (name) => figure(coefficients[name])],
+    standardErrors && ["Standard error", (name) => figure(own(standardErrors, name), 3)],
+    pValues && ["p", (name) => pValue(own(pValues, name))],
+  ]);
+  return card(
+    "Weights in the columns' own units",
+    body,
+    intercept !== undefined && `The intercept is ${figure(intercept, 6)}.`,
+  );
+}
+
+const line = (xs: (index: number) => number, ys: number[]) =>
+  thinned(
+    ys.map((y, index): Point => [xs(index), y]),
+    MOST_POINTS,
+  );
+
+function largestPaths(weights: Record<string, number[]>, xs: (index: number) => number): Mark[] {
+  const paths = Object.entries(weights).map(([name, path]) => ({
+    name,
+    path,
+    size: Math.max(...extent(path).map(Math.abs)),
+  }));
+  return paths
+    .sort((a, b) => b.size - a.size)
+    .slice(0, MOST_PATHS)
+    .map(({ name, path }, index) => ({
+      kind: "line",
+      points: line(xs, path),
+      colour: seriesColour(index),
+      label: named(name, 30),
+    }));
+}
+
+function historyCards({ loss, validationLoss, weights }: History, { converged }: ModelSummary): Content {
+  if (loss.length < 2) return false;
+  const step = (index: number) => index + 1;
+  const steps = { label: "Step", unit: "whole" } as const;
+  const [low, high] = extent([...loss, ...(validationLoss ?? [])]);
+  const losses: Mark[] = [{ kind: "line", points: line(step, loss), label: validationLoss && "training" }];
+  if (validationLoss)
+    losses.push({ kind: "line", points: line(step, validationLoss), colour: seriesColour(1), label: "validation" });
+  const paths = largestPaths(weights, step);
+  return [
+    card("Loss by step", plot(steps, { label: "Loss", log: low > 0 && high > 100 * low }, losses), [
+      `The final fit took ${count(loss.length, "step")}`,
+      converged ? " and met its tolerance." : ".",
+    ]),
+    card(
+      "Weights by step",
+      paths.length > 0 && plot(steps, { label: "Weight on the scaled feature" }, paths),
+      "The largest weights.",
+    ),
+  ];
+}
+
+function pathCard({ charts: { path }, result: { model } }: TrainedRun): Content {
+  if (!path || path.lambda.filter((lambda) => lambda > 0).length < 2) return false;
+  const paths = largestPaths(path.weights, (index) => path.lambda[index]);
+  const range = extent(paths.flatMap(({ points }) => points.map(([, weight]) => weight)));
+  const chosen: Mark = { kind: "guide", points: range.map((weight) => [Number(model.params.lambda), weight]) };
+  const chart = plot({ label: "Penalty (lambda)", log: true }, { label: "Standardised weight" }, [chosen, ...paths]);
+  return card(
+    "Weights against the penalty",
+    paths.length > 0 && chart,
+    "The largest weights. The dashed line is the chosen penalty.",
+  );
+}
+
+export function fitCards(run: TrainedRun): Content {
+  const { history, model } = run.result;
+  return [importanceCard(run), coefficientsCard(run), history && historyCards(history, model), pathCard(run)];
+}

@@ -1,0 +1,114 @@
+import { deviation, group } from "d3-array";
+import { count } from "../../base/words.ts";
+import type { Candidate, TrainResult } from "../../results/result.ts";
+import { extent } from "../charts/axis.ts";
+import { type Mark, type Point, plot, seriesColour, thinned } from "../charts/plot.ts";
+import { figure, settings } from "../format.ts";
+import { card, table } from "../layout.ts";
+import type { Content } from "../markup.ts";
+import { type Grid, gridCard, gridOf } from "./grid.ts";
+import { MODEL_NAMES, metricLabel, metricOf, metricText, metricWords, type TrainedRun } from "./run.ts";
+
+const MOST_CURVES = 6;
+
+/** The candidates that differ only along `axis`, the chosen one's curve first and then the best. */
+function curvesAlong(axis: string, { candidates, chosen, varied, error }: Grid): [label: string, Candidate[]][] {
+  const others = varied.filter((key) => key !== axis);
+  const least = (curve: Candidate[]) =>
+    curve.includes(chosen) ? -Infinity : extent(curve.map(({ score }) => score[error]))[0];
+  return [...group(candidates, ({ params }) => settings(params, others))]
+    .sort(([, a], [, b]) => least(a) - least(b))
+    .map(([label, curve]) => [label, curve.toSorted((a, b) => Number(a.params[axis]) - Number(b.params[axis]))]);
+}
+
+function curveCard(grid: Grid, axis: string, metric: string): Content {
+  const { candidates, chosen } = grid;
+  const values = candidates.map(({ params }) => Number(params[axis]));
+  const [least, most] = extent(values.filter((value) => value > 0));
+  const log = most >= 20 * least;
+  const xOf = ({ params }: Candidate) => Number(params[axis]) || (log ? least / 10 : 0);
+  const point = (candidate: Candidate, deviations = 0): Point => {
+    const spread = deviation(candidate.folds, (fold) => fold[metric]) ?? 0;
+    return [xOf(candidate), metricOf(candidate.score, metric) + (deviations && deviations * spread)];
+  };
+  const curves = curvesAlong(axis, grid);
+  const marks = curves.slice(0, MOST_CURVES).flatMap(([label, curve], index): Mark[] => {
+    const series = { points: thinned(curve, 200).map((one) => point(one)), colour: seriesColour(index) };
+    return [
+      { kind: "line", ...series, label: label || undefined },
+      { kind: "markers", ...series, points: curve.length > 20 ? [] : series.points },
+    ];
+  });
+  const own = thinned(curves[0][1], 200);
+  const band: Mark = {
+    kind: "band",
+    points: [...own.map((one) => point(one, 1)), ...own.toReversed().map((one) => point(one, -1))],
+  };
+  const [low, high] = extent(candidates.map(({ score }) => score[metric]));
+  // A fit that diverged must not flatten the others.
+  const domain = metric === "r2" && low < -1 && high > 0 ? ([-1, 1] as [number, number]) : undefined;
+  const chart = plot(
+    {
+      label: axis === "lambda" ? "Penalty (lambda)" : axis,
+      log,
+      unit: values.every(Number.isInteger) ? "whole" : undefined,
+    },
+    { label: `Validation ${metricWords(metric)}`, log: metric === grid.error && low > 0 && high > 50 * low, domain },
+    [band, ...marks.toReversed(), { kind: "ring", points: [point(chosen)] }],
+  );
+  return card(`Validation ${metricWords(metric)} against ${axis === "lambda" ? "the penalty" : axis}`, chart, [
+    "The ring marks the choice.",
+    chosen.folds.length > 1 && ` The band is one standard deviation over ${count(chosen.folds.length, "fold")}.`,
+    log && values.includes(0) && ` The leftmost point is ${axis} 0.`,
+    curves.length > MOST_CURVES && ` The best ${MOST_CURVES} of ${curves.length} curves are drawn.`,
+  ]);
+}
+
+function curveCards(grid: Grid): Content {
+  const { candidates, chosen, varied, error } = grid;
+  const numeric = varied.filter((key) => candidates.every(({ params }) => typeof params[key] === "number"));
+  const axis = numeric.includes("lambda") ? "lambda" : numeric[0];
+  const second = ["r2", "auc", "accuracy"].find((key) => key in chosen.score);
+  return axis !== undefined && [curveCard(grid, axis, error), second && curveCard(grid, axis, second)];
+}
+
+function rankingCard({ ranking }: TrainResult): Content {
+  if (ranking.length < 2) return false;
+  const { metric } = ranking[0];
+  const body = table(ranking, [
+    ["Model", ({ type }) => MODEL_NAMES[type], "text"],
+    ["Best settings", ({ params }) => settings(params) || "–", "text"],
+    [metricLabel(metric), ({ score }) => metricText({ [metric]: score }, metric)],
+    ranking.some(({ spread }) => spread !== undefined) && ["Spread", ({ spread }) => figure(spread, 2)],
+  ]);
+  return card(
+    "Ranking of models",
+    body,
+    "Validation scores, best first. The spread is the standard deviation over the folds.",
+  );
+}
+
+function foldsCard({ chosen: { folds, score } }: Grid, { nested }: TrainResult): Content {
+  if (folds.length < 2) return false;
+  const rows: [string, Record<string, number>][] = folds.map((fold, index) => [`Fold ${index + 1}`, fold]);
+  rows.unshift(["Mean", score]);
+  if (nested) rows.unshift(["Nested cross-validation", nested.score]);
+  const keys = ["rmse", "r2", "logLoss", "auc", "accuracy"].filter((key) => key in score);
+  const body = table(rows, [
+    ["", ([label]) => label, "text"],
+    ...keys.map((key): [string, (row: (typeof rows)[0]) => string] => [
+      metricLabel(key),
+      ([, one]) => metricText(one, key),
+    ]),
+  ]);
+  return card(
+    "The chosen model in each fold",
+    body,
+    nested && "The nested score also accounts for the search having chosen among candidates.",
+  );
+}
+
+export function searchCards({ result }: TrainedRun): Content {
+  const grid = result.task === "clustering" ? undefined : gridOf(result);
+  return grid && [rankingCard(result), curveCards(grid), gridCard(grid), foldsCard(grid, result)];
+}
