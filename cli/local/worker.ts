@@ -1,7 +1,11 @@
-import { type MapRequest, map } from "../../shared/engine/mapper.ts";
+import { parentPort } from "node:worker_threads";
 import { registry } from "../../shared/jobs/registry.ts";
 import { openStore } from "../../shared/store/index.ts";
+import { type Report, type SharedRound, takeTasks } from "./share.ts";
 
 const runtime = { store: openStore(), registry };
+const post = (report: Report) => parentPort?.postMessage(report);
 
-export default (request: MapRequest): Promise<void> => map(runtime, request);
+parentPort?.on("message", (round: SharedRound) => {
+  takeTasks(runtime, round, () => post({})).catch((failure) => post({ failure }));
+});

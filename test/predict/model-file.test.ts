@@ -27,7 +27,9 @@ describe("a model's files", () => {
       levels: fc.array(fc.string({ unit: "grapheme" })).map(dictionaryOf),
       named: fc.array(fc.tuple(key, fc.string())).map(Object.fromEntries),
     });
-    const survives = async (predictor) => expect((await open(save(predictor))).predictor).toEqual(predictor);
+    const survives = async (predictor) => {
+      expect((await open(save(predictor))).predictor).toEqual(predictor);
+    };
     await fc.assert(fc.asyncProperty(predictors, survives), { seed: 1, numRuns: 100 });
   });
 

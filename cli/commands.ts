@@ -1,0 +1,108 @@
+// Only declarations, so that --help answers at once. The work is loaded when a command runs.
+import { existsSync } from "node:fs";
+import { isAbsolute } from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
+import { resumeDeployed, withResumeOptions } from "./stack/commands.ts";
+
+const actions = () => import("./actions.ts");
+
+function wholeNumber(text: string): number {
+  const value = Number(text);
+  if (!Number.isSafeInteger(value) || value < 1) throw new InvalidArgumentError("Give a whole number from 1 up.");
+  return value;
+}
+
+const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
+
+function names(text: string, earlier: string[] = []): string[] {
+  const given = text.split(",").flatMap((name) => name.trim() || []);
+  if (given.length === 0) throw new InvalidArgumentError("Give column names with commas between them.");
+  return [...earlier, ...given];
+}
+
+function withExamples(command: Command, ...examples: string[]): Command {
+  const lines = examples.map((example) => `  bucketfit ${command.name()} ${example}`);
+  return command.addHelpText("after", `\nExamples:\n${lines.join("\n")}`);
+}
+
+function withRunOptions(command: Command): Command {
+  return command
+    .option("--workers <n>", "tasks at once (default: one for each core)", wholeNumber)
+    .option("--chunk-bytes <n>", "bytes of input for one task", wholeNumber)
+    .option("--no-cache", "neither use nor keep parsed columns")
+    .option("--json", "print the result as JSON, and nothing else");
+}
+
+function addTrain(program: Command): void {
+  const command = program
+    .command("train")
+    .description("train a model on this machine")
+    .argument("[config]", "a YAML or JSON file; the options override its keys")
+    .option("--data <path>", "a file, folder, quoted glob or s3:// address; may be repeated", repeated)
+    .option("--target <column>", "the column to predict; without one, rows are clustered")
+    .option("--features <a,b>", "columns or globs (default: every usable column)", names)
+    .option("--model <type>", "auto, linear, ridge, lasso, elastic-net, logistic, naive-bayes or kmeans")
+    .option("--task <kind>", "regression, classification or clustering (default: from the target)")
+    .option("--out <dir>", "the run's folder (default: runs/NAME/RUN_ID)")
+    .action(async (config, flags) => (await actions()).train(config, flags));
+  withExamples(
+    withRunOptions(command),
+    "--data houses.csv --target price",
+    "--data 's3://bucket/clicks/*.gz' --target c1 --model logistic",
+    "config.yaml --out runs/ridge --json",
+  );
+}
+
+function addProfile(program: Command): void {
+  const command = program
+    .command("profile")
+    .description("describe the data, column by column")
+    .argument("[data...]", "files, folders, globs or s3:// addresses")
+    .option("--config <file>", "take the data and its settings from a config")
+    .option("--target <column>", "test how each column goes with this one")
+    .option("--where <expression>", "describe only the rows for which this is true")
+    .option("--by <column>", "count the rows for each value of this column")
+    .option("--out <dir>", "the run's folder (default: runs/NAME/RUN_ID)")
+    .action(async (data, flags) => (await actions()).profile(data, flags));
+  withExamples(withRunOptions(command), "houses.csv --target price", "songs.csv --where 'year >= 1998' --by year");
+}
+
+function addPredict(program: Command): void {
+  const command = program
+    .command("predict")
+    .description("apply a trained model to every row of the data")
+    .argument("<run>", "the folder of a training run, local or s3://")
+    .argument("<data...>", "files, folders, globs or s3:// addresses")
+    .requiredOption("--out <file>", "where to write: a name that ends in .csv or .parquet")
+    .option("--keep <a,b>", "columns or globs to copy to the output, as written", names)
+    .option("--config <file>", "take other data settings, such as a join, from a config")
+    .action(async (run, data, flags) => (await actions()).predict(run, data, flags));
+  withExamples(withRunOptions(command), "runs/houses new.csv --out prices.csv --keep id");
+}
+
+/** A name or NAME/RUN_ID is a run on AWS, unless it is also a folder here and no option points to AWS. */
+function isLocalRun(run: string, command: Command): boolean {
+  const forAws = ["stack", "profile", "region", "maxCost", "follow"];
+  if (forAws.some((option) => command.getOptionValueSource(option) === "cli")) return false;
+  return existsSync(run) || isAbsolute(run) || /^(\.|runs[/\\])/.test(run);
+}
+
+function addResume(program: Command): void {
+  const command = program
+    .command("resume")
+    .description("continue an interrupted run from its last round, here or on AWS")
+    .argument("<run>", "a run's folder on this machine; or on AWS, NAME or NAME/RUN_ID")
+    .option("--workers <n>", "on this machine: tasks at once (default: as before)", wholeNumber)
+    .option("--json", "print the result as JSON, and nothing else")
+    .action(async (run, flags) => {
+      if (isLocalRun(run, command)) return (await actions()).resume(run, flags);
+      if (flags.workers)
+        command.error(`error: --workers is for a run on this machine, and ${run} is taken to be on AWS.`);
+      return resumeDeployed(run, flags);
+    });
+  withExamples(withResumeOptions(command), "runs/houses", "census --max-cost 20");
+}
+
+export function addLocalCommands(program: Command): void {
+  for (const add of [addTrain, addProfile, addPredict, addResume]) add(program);
+}

@@ -1,0 +1,26 @@
+import { count, list } from "../../shared/base/words.ts";
+import type { PredictResult } from "../../shared/jobs/predict/result.ts";
+import type { ProfileResult } from "../../shared/results/profile.ts";
+import type { TrainResult } from "../../shared/results/result.ts";
+import { droppedRows, wrapped } from "./format.ts";
+import { profileSummary } from "./profile.ts";
+import { trainSummary } from "./train.ts";
+
+export type AnyResult = TrainResult | ProfileResult | PredictResult;
+
+function predictSummary({ rows, dropped, columns }: PredictResult): string[][] {
+  return [wrapped(`Predicted ${count(rows, "row")}${droppedRows(dropped)}. Columns: ${list(columns)}.`)];
+}
+
+function paragraphs(result: AnyResult): string[][] {
+  if (result.job === "train") return trainSummary(result);
+  return result.job === "profile" ? profileSummary(result) : predictSummary(result);
+}
+
+/** A result in a screenful of plain text, without its warnings. */
+export function summarise(result: AnyResult): string {
+  return paragraphs(result)
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join("\n"))
+    .join("\n\n");
+}

@@ -1,0 +1,33 @@
+import type { Codes } from "../../table/types.ts";
+
+export interface OutputColumn {
+  name: string;
+  type: "text" | "number" | "integer";
+}
+
+/** Row `r` holds `texts[codes[r]]`. */
+export interface TextCells {
+  codes: Codes;
+  texts: readonly string[];
+}
+
+export interface OutputBatch {
+  rows: number;
+  /** One for each column. */
+  cells: (TextCells | Float64Array)[];
+}
+
+/** The rows of one task, encoded. A file is its format's head, some parts end to end, and the tail. */
+export interface Part<Index = unknown> {
+  address: string;
+  bytes: number;
+  /** What the tail must know about it. */
+  index: Index[];
+}
+
+export interface OutputFormat<Index = unknown> {
+  head(columns: OutputColumn[]): Uint8Array;
+  /** The bytes of a part. Adds to `index` as it goes. */
+  encode(columns: OutputColumn[], batches: AsyncIterable<OutputBatch>, index: Index[]): AsyncIterable<Uint8Array>;
+  tail(columns: OutputColumn[], parts: Part<Index>[]): Uint8Array;
+}

@@ -1,0 +1,93 @@
+import { prefetch } from "../../base/concurrency.ts";
+import { openScoring, type Scoring } from "../../models/load-scoring.ts";
+import type { SavedModel } from "../../models/saved.ts";
+import type { Ref, Task } from "../../pass/task.ts";
+import type { Store } from "../../store/store.ts";
+import { entryCount, entryText } from "../../table/cells.ts";
+import { scan } from "../../table/index.ts";
+import type { Batch, Block, Cells, Column, LevelCells } from "../../table/types.ts";
+import { csvFormat } from "./csv.ts";
+import type { OutputBatch, OutputColumn, OutputFormat, Part, TextCells } from "./output.ts";
+
+const COPY_BYTES = 8 * 2 ** 20;
+
+export interface Layout {
+  format: "csv" | "parquet";
+  columns: OutputColumn[];
+}
+
+export interface ScoreParams extends Layout {
+  model: Ref<SavedModel>;
+  /** The table's column for each that the model reads, by the model's name for it. */
+  inputs: [name: string, column: Column][];
+  /** The columns that hold the kept cells as written. */
+  kept: Column[];
+}
+
+export interface OutputFile {
+  address: string;
+  parts: Part[];
+}
+
+async function formatOf({ format }: Layout): Promise<OutputFormat> {
+  return format === "csv" ? csvFormat : (await import("./parquet.ts")).parquetFormat;
+}
+
+function asText({ codes, dictionary }: LevelCells): TextCells {
+  return { codes, texts: Array.from({ length: entryCount(dictionary) }, (_, entry) => entryText(dictionary, entry)) };
+}
+
+function predicted({ inputs, kept }: ScoreParams, scoring: Scoring, batch: Batch): OutputBatch {
+  const cells = new Map(inputs.map(([name, column]) => [name, batch.cells.get(column.name) as Cells]));
+  const { values, probabilities } = scoring.score({ ...batch, cells });
+  const { classes } = scoring;
+  return {
+    rows: batch.rows,
+    cells: [
+      ...kept.map(({ name }) => asText(batch.cells.get(name) as LevelCells)),
+      classes ? { codes: new Uint32Array(values), texts: classes } : values,
+      ...(probabilities && classes?.length === 2 ? [probabilities.subarray(batch.rows)] : []),
+    ],
+  };
+}
+
+export const scoreTask: Task<ScoreParams, Block, Part[]> = {
+  name: "predict-score",
+  merge: (earlier, later) => earlier.concat(later),
+  async run(params, blocks, { store, outputPrefix, load }) {
+    const [model, format] = await Promise.all([load(params.model), formatOf(params)]);
+    const scoring = openScoring(model);
+    const part: Part = { address: `${outputPrefix}-predictions`, bytes: 0, index: [] };
+    async function* batches() {
+      const columns = [...params.inputs.map(([, column]) => column), ...params.kept];
+      for await (const batch of scan(store, blocks, columns)) yield predicted(params, scoring, batch);
+    }
+    async function* counted() {
+      for await (const piece of format.encode(params.columns, batches(), part.index)) {
+        part.bytes += piece.length;
+        yield piece;
+      }
+    }
+    await store.write(part.address, counted());
+    return [part];
+  },
+};
+
+async function* joined(store: Store, layout: Layout, parts: Part[]): AsyncGenerator<Uint8Array> {
+  const format = await formatOf(layout);
+  const pieces = parts.flatMap(({ address, bytes }) =>
+    Array.from({ length: Math.ceil(bytes / COPY_BYTES) }, (_, piece) => ({ address, start: piece * COPY_BYTES })),
+  );
+  yield format.head(layout.columns);
+  yield* prefetch(pieces, 4, ({ address, start }) => store.read(address, { start, end: start + COPY_BYTES }));
+  yield format.tail(layout.columns, parts);
+}
+
+export const joinPartsTask: Task<Layout, OutputFile, null> = {
+  name: "predict-write",
+  merge: () => null,
+  async run(layout, files, { store }) {
+    for (const { address, parts } of files) await store.write(address, joined(store, layout, parts));
+    return null;
+  },
+};
