@@ -51,11 +51,14 @@ const TAKEN_BY: Record<string, Fitted[]> = {
 const JOB_KEYS = {
   profile: [
     "data",
+    "task",
     "target.column",
     "target.positive",
     "features.include",
     "features.exclude",
     "features.derive",
+    "features.minCount",
+    "features.maxMissing",
     "split.seed",
     "by",
   ],
@@ -96,6 +99,18 @@ function suitsJob(key: string, job: ResolvedConfig["job"]): boolean {
   if (job === "train") return !NOT_FOR_TRAINING.includes(key);
   if (job === "predict" && NOT_FOR_PREDICTING.includes(key)) return false;
   return [...EVERY_JOB, ...JOB_KEYS[job]].some((name) => isUnder(key, name));
+}
+
+/** The config for another job: the keys that do not suit it go back to their defaults. */
+export function asJob(config: ResolvedConfig, job: ResolvedConfig["job"]): ResolvedConfig {
+  const copy: Record<string, unknown> = structuredClone({ ...config, job });
+  if (job === "predict") copy.target = undefined;
+  for (const key of givenKeys(copy as ResolvedConfig).filter((given) => !suitsJob(given, job))) {
+    const [section, inner] = key.split(".");
+    if (inner === undefined) copy[section] = undefined;
+    else (copy[section] as Record<string, unknown>)[inner] = DEFAULTS.get(key);
+  }
+  return copy as ResolvedConfig;
 }
 
 /** The task, where the config alone decides it. */

@@ -74,7 +74,7 @@ export function numberTarget(config: TargetConfig, plain: TargetPlan, survey: Su
   return { kind: "number", column, missingIsZero, log1p: transform === "log1p", shift, scale };
 }
 
-function positiveClass(
+export function positiveClass(
   config: TargetConfig,
   column: Column,
   classes: string[],

@@ -1,0 +1,70 @@
+import { describe, expect, test } from "vitest";
+import { compileCondition, compileExpression } from "../../shared/features/expression/compile.ts";
+import { floatCells, levelCells } from "../../shared/table/cells.ts";
+
+const numbers = (...values) => floatCells(new Float64Array(values));
+const table = {
+  year: ["number", numbers(1997, 1998, 2000, NaN)],
+  "fixed acidity": ["number", numbers(1, 2, 4, 8)],
+  "a.b": ["number", numbers(1, 0, 1, 0)],
+  note: ["number", numbers(5, 6, 7, 8)],
+  state: ["category", levelCells(["DE", "10", "VT", ""])],
+  home: ["category", levelCells(["DE", "DE", "DE", "DE"])],
+  train: ["boolean", numbers(1, 0, 1, NaN)],
+  day: ["date", numbers(18261, 18262, 18263, NaN)],
+};
+const columns = Object.entries(table).map(([name, [type]]) => ({ name, type }));
+const batch = { firstRow: 0, rows: 4, cells: new Map(Object.entries(table).map(([name, [, cells]]) => [name, cells])) };
+const evaluate = (text) => [...compileExpression(text, columns, "data.where").evaluate(batch)];
+
+describe("an expression", () => {
+  test.each([
+    ["year >= 1998 and year <= 2000", [0, 1, 1, NaN]],
+    ["1998 <= year <= 1999", [0, 1, 0, NaN]],
+    ["YEAR = 1998 OR year == 2000", [0, 1, 1, NaN]],
+    ["year > 1999 || `fixed acidity` > 4", [0, 0, 1, 1]],
+    ["year > 1999 && `fixed acidity` < 8", [0, 0, 1, 0]],
+    ["not year > 1997", [1, 0, 0, NaN]],
+    ["note > 5 and not year > 1998 or note = 8", [0, 1, 0, 1]],
+    ["not not train", [1, 0, 1, NaN]],
+    ["!(year <> 1998)", [0, 1, 0, NaN]],
+    ["year in (1997, 2000)", [1, 0, 1, NaN]],
+    ["state not in ['DE', 'VT']", [0, 1, 0, NaN]],
+    ["state in ('DE')", [1, 0, 0, NaN]],
+    ["year is null", [0, 0, 0, 1]],
+    ["state is not null", [1, 1, 1, 0]],
+    ['state == "VT"', [0, 0, 1, NaN]],
+    ["state == 10", [0, 1, 0, NaN]],
+    ["state == home", [1, 0, 0, NaN]],
+    ["train == 'F'", [0, 1, 0, NaN]],
+    ["train == False", [0, 1, 0, NaN]],
+    ["day >= '2020-01-01'", [0, 1, 1, NaN]],
+    ["1 + `fixed acidity` * 2 - a.b", [2, 5, 8, 17]],
+    ["-`fixed acidity` ^ 2", [-1, -4, -16, -64]],
+    ["(-note) ** 2", [25, 36, 49, 64]],
+    ["2 ^ 3 ^ 2 + 0 * note", [512, 512, 512, 512]],
+    ["note - 2 - 1", [2, 3, 4, 5]],
+    ["note % 2 / a.b", [1, NaN, 1, NaN]],
+    ["log2(`fixed acidity`)", [0, 1, 2, 3]],
+    ["coalesce(year, -1)", [1997, 1998, 2000, -1]],
+    ["train ? note : max(note, 100)", [5, 100, 7, NaN]],
+  ])("%s", (text, expected) => expect(evaluate(text)).toEqual(expected));
+
+  test.each([
+    ["yaer > 1", /no such column. Did you mean "year"/],
+    ["year >", /not a valid expression/],
+    ["fixed acidity > 1", /backticks/],
+    ['"fixed acidity" > 1', /backticks/],
+    ["state + 1", /"state" holds text/],
+    ["lg(year)", /no function "lg". Did you mean "log"/],
+    ["min(year)", /min takes 2 arguments/],
+    ["day > '1/2/2020'", /YYYY-MM-DD/],
+    ["year.constructor.constructor('return 1')()", /not a valid expression/],
+    ["constructor(1)", /no function/],
+    ["this", /not a valid expression/],
+  ])("%s is refused", (text, message) => expect(() => evaluate(text)).toThrow(message));
+
+  test("must be true or false to choose rows", () => {
+    expect(() => compileCondition("year + 1", columns, "data.where")).toThrow(/data.where must be true or false/);
+  });
+});
