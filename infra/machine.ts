@@ -95,7 +95,7 @@ export function defineLoop(scope: Construct, functions: Functions, work: IBucket
     succeeded: invoke("Record success", "finisher").next(done),
     superseded: done,
   };
-  const choice = new sfn.Choice(scope, "Next").otherwise(failed);
+  const choice = new sfn.Choice(scope, "Choose").otherwise(failed);
   for (const [next, branch] of Object.entries(branches))
     choice.when(sfn.Condition.stringEquals("$.next", next), branch);
   return reduce.next(choice);

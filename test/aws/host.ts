@@ -1,0 +1,64 @@
+import { confined } from "../../functions/host/confine.ts";
+import { dispatch } from "../../functions/host/dispatch.ts";
+import { endRun, failedWith } from "../../functions/host/ending.ts";
+import { launch } from "../../functions/host/launch.ts";
+import { placesOf } from "../../functions/host/layout.ts";
+import { map } from "../../shared/engine/mapper.ts";
+import { s3Store } from "../../shared/store/s3.ts";
+
+let uploads = 0;
+
+/** The functions' own code over a fake S3, called in the order in which the state machine calls it. */
+export function hostOn(s3, registry, { accountLimit = 1000 } = {}) {
+  const [executions, announced, states] = [new Map(), [], []];
+  const deployment = {
+    store: s3Store({ stallMs: 1500 }),
+    bucket: "main",
+    workBucket: "work",
+    readable: ["s3://main", "s3://shared/public"],
+    accountConcurrency: async () => accountLimit,
+    startExecution: async (name, input) => void executions.set(name, input),
+    announce: async (status) => void announced.push(status),
+  };
+  const json = (key) => JSON.parse(s3.objects.get(key).body);
+
+  function runtimeFor(run) {
+    const { workFolder, cacheFolder, runFolder } = placesOf(deployment, run);
+    return { registry, store: confined(deployment.store, deployment.readable, [workFolder, cacheFolder, runFolder]) };
+  }
+
+  /** Stores a config, and gives the event that S3 would send. */
+  function upload(key, content) {
+    const { headers } = s3.put(`main/${key}`, typeof content === "string" ? content : JSON.stringify(content));
+    const object = { key, etag: JSON.parse(headers.etag), sequencer: (++uploads).toString(16) };
+    return { time: "2026-03-04T05:06:07Z", detail: { object } };
+  }
+
+  const reduce = (state) => dispatch(deployment, runtimeFor(state.run), state);
+  const end = (run, ending) => endRun(deployment, run, ending, deployment.announce);
+  const tasksOf = ({ wave }) => wave.tasks ?? json(`work/${wave.tasksKey}`);
+  const mapTask = ({ run, wave }, task) =>
+    map(runtimeFor(run), { ...wave, workFolder: placesOf(deployment, run).workFolder, task });
+
+  /** Runs executions until the run ends. `call` may disturb each call of a function. */
+  async function execute(input, call = (invoke) => invoke()) {
+    for (let state = input; ; ) {
+      const before = state;
+      state = JSON.parse(JSON.stringify(await call(() => reduce(before))));
+      states.push(state);
+      const { run, next, failure, handOver } = state;
+      if (next === "succeeded" || next === "failed") return end(run, failure ? failedWith(failure) : { status: next });
+      if (next === "superseded") return undefined;
+      const after = state;
+      if (handOver) state = handOver.input;
+      else await Promise.all(tasksOf(after).map((task) => call(() => mapTask(after, task))));
+    }
+  }
+
+  const send = (event) => launch(deployment, event);
+  const start = async (name, config) => executions.get((await send(upload(`configs/${name}.json`, config))).execution);
+  const latest = (name) => json(`main/runs/${name}/latest.json`);
+  const result = ({ name, runId }) => json(`main/runs/${name}/${runId}/result.json`);
+  const steps = { upload, send, start, reduce, tasksOf, mapTask, execute, end };
+  return { ...steps, deployment, executions, announced, states, runtimeFor, latest, result };
+}
