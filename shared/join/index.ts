@@ -1,15 +1,77 @@
+import { count, list, quote } from "../base/words.ts";
 import type { DataConfig, ReadingConfig } from "../config/data.ts";
 import type { Rounds } from "../pass/rounds.ts";
 import type { AnyTask } from "../pass/task.ts";
-import type { IngestHints } from "../table/index.ts";
-import type { Table } from "../table/types.ts";
+import { type IngestHints, ingest } from "../table/index.ts";
+import { findColumn } from "../table/names.ts";
+import type { Column, Table } from "../table/types.ts";
+import { assembleTask } from "./assemble.ts";
+import { joinedHints, mainHints, type Placed, placeColumns, SUFFIX, withTrainedTypes } from "./columns.ts";
+import { matchFor } from "./keys.ts";
+import { matchTask, scatterTask } from "./shuffle.ts";
+import { joinBlocks } from "./strategy.ts";
 
-export const joinTasks: AnyTask[] = [];
+type Join = NonNullable<DataConfig["join"]>;
+
+export const joinTasks: AnyTask[] = [scatterTask, matchTask, assembleTask];
+
+/** Of the joined table in one task. Building its index takes about three times this. */
+const MEMORY_BYTES = 64 * 2 ** 20;
+/** No name that `verbatimName` makes begins like this. */
+const MATCHED: Column = { name: "\u0001matched", type: "boolean", missing: 0, hidden: true };
+
+/** Reading both tables is one pass over the data. */
+function uncounted(rounds: Rounds): Rounds {
+  return { ...rounds, pass: (pass) => rounds.pass(pass.reads === "data" ? { ...pass, reads: "other" } : pass) };
+}
+
+function warningsFor({ on, how }: Join, rows: number, unmatched: number, added: Placed[]): string[] {
+  const renamed = added.filter(({ source, name }) => !source.hidden && name !== source.name);
+  const fate = how === "inner" ? "are dropped" : "have missing cells in its columns";
+  return [
+    unmatched > 0 &&
+      `The joined table has no ${quote(on)} to match ${count(unmatched, "row")} of ${rows.toLocaleString("en-US")}. ` +
+        `Such rows ${fate}.`,
+    renamed.length > 0 &&
+      `Both tables have ${list(renamed.map(({ source }) => quote(source.name)))}. The joined table's got the ending ` +
+        `${SUFFIX}, as in ${quote(renamed[0].name)}.`,
+  ].filter((warning) => warning !== false);
+}
 
 /** Every row of the main table in its own position, with its partner's columns added. */
-export declare function joinTables(
+export async function joinTables(
   rounds: Rounds,
-  main: ReadingConfig,
-  join: NonNullable<DataConfig["join"]>,
+  reading: ReadingConfig,
+  join: Join,
   hints: IngestHints,
-): Promise<Table>;
+  memory = MEMORY_BYTES,
+): Promise<Table & { unmatched: number }> {
+  const { on, how, ...joinedReading } = join;
+  const main = await ingest(rounds, reading, mainHints(hints, on));
+  const mainKey = findColumn(main.columns, on, "data.join.on (in the main table)");
+  const joined = await ingest(uncounted(rounds), withTrainedTypes(joinedReading, hints), joinedHints(hints, on));
+  const joinedKey = findColumn(joined.columns, on, "data.join.on (in the joined table)");
+
+  const placed = placeColumns({ ...main, key: mainKey }, { ...joined, key: joinedKey }, hints);
+  const side = (key: Column, columns: Placed[]) => {
+    const moved = columns.filter(({ isMoved }) => isMoved).map(({ source }) => source);
+    return { key, match: matchFor(mainKey, joinedKey), moved };
+  };
+  const names = placed.joined.filter(({ isMoved }) => isMoved).map(({ name }) => name);
+  const matchedColumn = how === "inner" ? MATCHED.name : undefined;
+  const sides = { main: side(mainKey, placed.main), joined: side(joinedKey, placed.joined) };
+  const plan = { tables: { main, joined }, sides, names, matchedColumn, memory };
+  const { blocks, unmatched, missing } = await joinBlocks(rounds, plan);
+
+  const added = placed.joined.map(({ source, name }) => {
+    return { ...source, name, joined: true, missing: missing[names.indexOf(name)] ?? main.rows };
+  });
+  return {
+    ...main,
+    columns: [...placed.main.map(({ source }) => source), ...added, ...(matchedColumn ? [MATCHED] : [])],
+    blocks,
+    matchedColumn,
+    unmatched,
+    warnings: [...main.warnings, ...joined.warnings, ...warningsFor(join, main.rows, unmatched, placed.joined)],
+  };
+}

@@ -1,0 +1,84 @@
+import type { ReadingConfig } from "../config/data.ts";
+import { matchingColumns } from "../table/names.ts";
+import { type Column, type IngestHints, verbatimName } from "../table/types.ts";
+
+/** Added to a joined column whose name the main table has too. */
+export const SUFFIX = "_joined";
+
+const unsuffixed = (name: string) => name.replace(new RegExp(`(${SUFFIX})+$`, "i"), "");
+
+/** At prediction: the training data's columns from one of the two tables. */
+function trainedColumns({ trained }: IngestHints, joined: boolean) {
+  return trained?.columns.filter((column) => ("joined" in column && column.joined === true) === joined) ?? [];
+}
+
+export function mainHints(hints: IngestHints, on: string): IngestHints {
+  return {
+    ...hints,
+    named: [on],
+    wanted: hints.wanted && [...hints.wanted, on],
+    verbatim: [...new Set([...(hints.verbatim ?? []), on])],
+    trained: hints.trained && { ...hints.trained, columns: trainedColumns(hints, false) },
+  };
+}
+
+export function joinedHints({ wanted, verbatim = [] }: IngestHints, on: string): IngestHints {
+  const asInFile = (names: string[]) => [...new Set([...names, ...names.map(unsuffixed), on])];
+  return { named: [on], wanted: wanted && asInFile(wanted), verbatim: asInFile(verbatim) };
+}
+
+function isWanted({ wanted }: IngestHints, columns: readonly { name: string }[]): (name: string) => boolean {
+  const names = new Set(wanted?.flatMap((pattern) => matchingColumns(columns, pattern).map(({ name }) => name)));
+  return (name) => !wanted || names.has(name);
+}
+
+/** At prediction, the joined table's columns keep the types that they had in training. */
+export function withTrainedTypes(reading: ReadingConfig, hints: IngestHints): ReadingConfig {
+  if (!hints.trained) return reading;
+  const wanted = isWanted(hints, hints.trained.columns);
+  const inMain = new Set(trainedColumns(hints, false).map(({ name }) => name));
+  const types = trainedColumns(hints, true)
+    .filter(({ name }) => wanted(name))
+    .map(({ name, type }) => [inMain.has(unsuffixed(name)) ? unsuffixed(name) : name, type]);
+  return { ...reading, types: { ...Object.fromEntries(types), ...reading.types } };
+}
+
+/** A column of either table in the result. */
+export interface Placed {
+  source: Column;
+  name: string;
+  /** A column that the job does not read is listed, but its cells stay behind. */
+  isMoved: boolean;
+}
+
+function freeNames(main: Column[], joined: Column[], hints: IngestHints): string[] {
+  const inMain = new Set([...main, ...trainedColumns(hints, false)].map(({ name }) => name));
+  const taken = new Set([...inMain, ...joined.map(({ name }) => name)]);
+  return joined.map(({ name }) => {
+    let free = name;
+    while (inMain.has(name) && taken.has(free)) free += SUFFIX;
+    taken.add(free);
+    return free;
+  });
+}
+
+/** The result's columns. The key appears once, as the main table has it. */
+export function placeColumns(
+  main: { columns: Column[]; key: Column },
+  joined: { columns: Column[]; key: Column },
+  hints: IngestHints,
+): Record<"main" | "joined", Placed[]> {
+  const own = main.columns.filter(({ hidden }) => !hidden).map((source) => ({ source, name: source.name }));
+  const others = joined.columns.filter((column) => !column.hidden && column !== joined.key);
+  const added = freeNames(main.columns, others, hints).map((name, index) => ({ source: others[index], name }));
+  const wanted = isWanted(hints, [...own, ...added]);
+  const kept = isWanted({ wanted: hints.verbatim ?? [] }, [...own, ...added]);
+  const place = (visible: typeof own, all: Column[]): Placed[] => [
+    ...visible.map(({ source, name }) => ({ source, name, isMoved: source === main.key || wanted(name) })),
+    ...visible.flatMap(({ source, name }) => {
+      const copy = kept(name) && all.find((column) => column.name === verbatimName(source.name));
+      return copy ? [{ source: copy, name: verbatimName(name), isMoved: true }] : [];
+    }),
+  ];
+  return { main: place(own, main.columns), joined: place(added, joined.columns) };
+}
