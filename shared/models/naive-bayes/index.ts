@@ -1,11 +1,152 @@
-import type { Learner } from "../learner.ts";
+import { InputError } from "../../base/errors.ts";
+import { count, quote } from "../../base/words.ts";
+import type { Design } from "../../features/design.ts";
+import { type Experiment, trainingParts } from "../../features/experiment.ts";
+import { hashedWidth } from "../../features/layout.ts";
+import { blockSize } from "../../features/rows/scan.ts";
+import { fitScalings, refineScales, scaleShape } from "../../features/scaling.ts";
+import type { Rounds } from "../../pass/rounds.ts";
+import type { Ref } from "../../pass/task.ts";
+import type { Candidate } from "../../results/result.ts";
+import { pooled } from "../../summaries/spread.ts";
+import { matchingColumns } from "../../table/names.ts";
+import { classWeightsFor } from "../class-weights.ts";
+import type { Fitted, Learner } from "../learner.ts";
+import { type BayesPredictor, type Estimate, estimate } from "./estimate.ts";
+import { associations } from "./importance.ts";
+import { bayesScorer } from "./score.ts";
+import { addStatistics, gatherStatistics } from "./statistics.ts";
+import { validate } from "./validate.ts";
 
-export const naiveBayes: Learner = {
+const secondsPerRow = ({ dense, slots, bags }: Design) =>
+  dense.length * 8e-9 + slots.length * 2e-8 + bags.length * 1e-5;
+
+function classesOf({ source: { rows } }: Experiment): string[] {
+  return rows.target?.kind === "class" ? rows.target.classes : [];
+}
+
+/** The dense terms that `model.counts` names. */
+function countTermsOf({ config, design }: Experiment): number[] {
+  const plain = design.dense.flatMap(({ factors }, term) =>
+    factors.length === 1 ? [{ name: design.inputs[factors[0]].column, term }] : [],
+  );
+  const terms = (config.model.counts ?? []).flatMap((pattern) => {
+    const found = matchingColumns(plain, pattern).map(({ term }) => term);
+    if (found.length > 0) return found;
+    throw new InputError(
+      `model.counts names ${quote(pattern)}, which is not among the number columns that are features. Check its ` +
+        "spelling and its type, and that it is not left out.",
+    );
+  });
+  return [...new Set(terms)];
+}
+
+function refuseTooManyKeys(design: Design, classes: number): void {
+  const widest = design.slots.reduce((most, { width }) => Math.max(most, width), hashedWidth(design));
+  if (widest * classes <= 2 ** 32) return;
+  throw new InputError(
+    `Naive Bayes cannot count ${count(widest, "feature")} in each of ${count(classes, "class", "classes")}. Lower features.hashBits.`,
+  );
+}
+
+/** One pass gives the estimates of all folds and, last, the final one. */
+async function estimateFits(rounds: Rounds, experiment: Experiment, countTerms: number[]) {
+  const { source, design, blocks, folds, final, config } = experiment;
+  const classes = classesOf(experiment);
+  refuseTooManyKeys(design, classes.length);
+  const shape = { ...scaleShape(experiment), withoutSpreads: true };
+  const { parts, scales } = await rounds.pass({
+    task: gatherStatistics,
+    params: { source, shape, classes: classes.length, countTerms },
+    units: blocks,
+    label: "counting by class",
+    reads: "data",
+    size: blockSize(secondsPerRow(design)),
+  });
+  const fits = [...folds, final];
+  const spreads = parts.map((part) => pooled(part.spreads));
+  const scalings = await fitScalings(rounds, experiment, { ...scales, spreads }, fits);
+  const totals = fits.map((fit) =>
+    trainingParts(experiment, fit)
+      .map((part) => parts[part])
+      .reduce(addStatistics),
+  );
+  const estimates = fits.map((fit, index) => {
+    const classWeights = classWeightsFor(
+      config.model,
+      classes,
+      totals[index].spreads.map(({ weight }) => weight),
+    );
+    return estimate(totals[index], { design, fit, countTerms, scale: scalings[index].scale, classWeights });
+  });
+  return {
+    validated: folds.length > 0 ? await rounds.save(estimates.slice(0, -1)) : undefined,
+    final: estimates[folds.length],
+    importance: associations(totals[folds.length], design, final),
+  };
+}
+
+async function scoreFolds(rounds: Rounds, experiment: Experiment, estimates: Ref<Estimate[]>, smoothings: number[]) {
+  const { source, design, blocks, folds } = experiment;
+  const losses = await rounds.pass({
+    task: validate,
+    params: { source, folds, estimates, smoothings },
+    units: blocks,
+    label: "scoring folds",
+    reads: "data",
+    size: blockSize(secondsPerRow(design) * smoothings.length),
+  });
+  rounds.release(estimates);
+  return losses.map((own) =>
+    own
+      .filter(({ weight }) => weight > 0)
+      .map(({ weight, logLoss, correct }) => ({ logLoss: logLoss / weight, accuracy: correct / weight })),
+  );
+}
+
+function candidateOf(smoothing: number, folds: Candidate["folds"] = []): Candidate {
+  const mean = (metric: string) => folds.reduce((sum, fold) => sum + fold[metric], 0) / folds.length;
+  const score = Object.fromEntries(Object.keys(folds[0] ?? {}).map((metric) => [metric, mean(metric)]));
+  return { type: "naive-bayes", params: { smoothing }, score, folds };
+}
+
+function warningsFor({ design }: Experiment, countTerms: number[], smoothings: number[], best: number): string[] {
+  const isAtEdge = smoothings.length > 2 && (best === Math.min(...smoothings) || best === Math.max(...smoothings));
+  return [
+    countTerms.length === 1 &&
+      design.bags.length === 0 &&
+      "model.counts names one column, which then has no effect: counts are compared by their shares of a row's total.",
+    isAtEdge && `The best smoothing, ${best}, is at the edge of the grid. Try values beyond it.`,
+  ].filter((warning) => warning !== false);
+}
+
+async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<BayesPredictor>> {
+  const smoothings = [...new Set(experiment.config.model.smoothing ?? [1])];
+  const countTerms = countTermsOf(experiment);
+  const { validated, final, importance } = await rounds.stage("estimates", () =>
+    estimateFits(rounds, experiment, countTerms),
+  );
+  const scores = validated ? await scoreFolds(rounds, experiment, validated, smoothings) : [];
+  const candidates = smoothings.map((smoothing, point) => candidateOf(smoothing, scores[point]));
+  const { params } = candidates.reduce((best, next) => (next.score.logLoss < best.score.logLoss ? next : best));
+  const smoothing = Number(params.smoothing);
+  return {
+    predictor: { ...final, smoothing },
+    summary: { type: "naive-bayes", params, classes: classesOf(experiment) },
+    candidates,
+    charts: { importance },
+    explanation: [],
+    warnings: warningsFor(experiment, countTerms, smoothings, smoothing),
+  };
+}
+
+export const naiveBayes: Learner<BayesPredictor> = {
   name: "naive-bayes",
   task: "classification",
   types: ["naive-bayes"],
-  tasks: [],
-  hasChoice: () => false,
-  fit: () => Promise.reject(new Error("TODO")),
-  scorer: () => () => new Float64Array(0),
+  tasks: [gatherStatistics, validate, refineScales],
+  hasChoice: ({ smoothing }) => new Set(smoothing).size > 1,
+  fit,
+  scorer: (predictor, design) =>
+    bayesScorer(predictor, design, { dense: [...design.dense.keys()], slots: [...design.slots.keys()] }),
 };
