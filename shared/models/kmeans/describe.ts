@@ -1,0 +1,58 @@
+import type { Design } from "../../features/design.ts";
+import type { Fit } from "../../features/experiment.ts";
+import { fitFeatures } from "../../features/experiment.ts";
+import { byFeatureName, largestPlaces } from "../linear/coefficients.ts";
+import type { Solution } from "./lloyd.ts";
+import { featureValues, type Space } from "./space.ts";
+
+/** Levels and words that a result lists for each centre. */
+const MOST_SHARES = 1000;
+
+/** Each centre's coordinates. */
+export function centersOf({ centers, sizes }: Pick<Solution, "centers" | "sizes">): Float64Array[] {
+  const width = centers.length / sizes.length;
+  return Array.from(sizes, (_, cluster) => centers.subarray(cluster * width, (cluster + 1) * width));
+}
+
+/** Numbers the clusters from the largest to the smallest, and those of one size by their coordinates. */
+export function numbered(solution: Solution): Solution {
+  const { sizes } = solution;
+  const rows = centersOf(solution);
+  // Single precision overlooks the rounding that varies with the chunks.
+  const gap = (a: number, b: number) => Math.fround(a) - Math.fround(b);
+  const byPlace = (a: number, b: number) => rows[a].map((value, j) => gap(value, rows[b][j])).find(Boolean) ?? 0;
+  const order = Array.from(sizes.keys()).sort((a, b) => gap(sizes[b], sizes[a]) || byPlace(a, b));
+  const centers = new Float64Array(solution.centers.length);
+  for (const [place, cluster] of order.entries()) centers.set(rows[cluster], place * rows[cluster].length);
+  return { ...solution, centers, sizes: sizes.map((_, place) => sizes[order[place]]) };
+}
+
+/** The design with each logarithm under its column's name, where the column does not also enter as it is. */
+function withPlainNames(design: Design): { named: Design; undone: Set<number> } {
+  const plain = new Set(design.inputs.filter(({ log }) => !log).map(({ column }) => column));
+  const undone = new Set<number>();
+  const dense = design.dense.map((term, index) => {
+    const { column, log } = design.inputs[term.factors[0]];
+    if (term.factors.length > 1 || !log || plain.has(column)) return term;
+    undone.add(index);
+    return { ...term, name: column };
+  });
+  return { named: { ...design, dense }, undone };
+}
+
+/** Column -> value in its own units, and level -> its share of the cluster. */
+export function originalCenters(design: Design, fit: Fit, space: Space, solution: Solution): Record<string, number>[] {
+  const { named, undone } = withPlainNames(design);
+  const features = fitFeatures(design, fit);
+  const dims = design.dense.length;
+  return centersOf(solution).map((center) => {
+    const values = featureValues(space, center);
+    const shares = values.subarray(dims);
+    const listed =
+      shares.length > MOST_SHARES ? largestPlaces(shares, MOST_SHARES).sort((a, b) => a - b) : shares.keys();
+    const places = [...design.dense.keys(), ...Array.from(listed, (place) => dims + place)];
+    return byFeatureName(named, features, places, (j) =>
+      undone.has(j) ? Math.sign(values[j]) * Math.expm1(Math.abs(values[j])) : values[j],
+    );
+  });
+}

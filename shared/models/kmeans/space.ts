@@ -1,0 +1,99 @@
+import { type FeatureBatch, NO_FEATURE } from "../../features/batch.ts";
+import type { Design } from "../../features/design.ts";
+import { panelRows } from "../../features/terms/dense.ts";
+import { addScaled } from "../../kernels/floats.ts";
+import { type Points, project } from "../../kernels/kmeans.ts";
+import { densePoints } from "./points.ts";
+
+/** Where distances are measured: dense features as `(x - center) / scale`, the others as they are, then perhaps PCA. */
+export interface Space {
+  center: Float64Array;
+  scale: Float64Array;
+  /** Component `c` is `axes[c * width ..] . (point - mean)`, over all features of the design. */
+  pca?: { axes: Float64Array; mean: Float64Array };
+}
+
+/** The number of a centre's coordinates. */
+export function spaceWidth({ pca }: Space, design: Design): number {
+  return pca ? pca.axes.length / design.width : design.width;
+}
+
+/** What to take off each product with an axis, in place of centring sparse points. */
+export function componentOffsets({ axes, mean }: NonNullable<Space["pca"]>): Float64Array {
+  const offsets = new Float64Array(axes.length / mean.length);
+  return offsets.map((_, c) => mean.reduce((sum, value, j) => sum + value * axes[c * mean.length + j], 0));
+}
+
+/** A centre as a value for each of the design's features. */
+export function featureValues({ center, scale, pca }: Space, coordinates: Float64Array): Float64Array {
+  const point = pca ? pca.mean.slice() : coordinates;
+  for (let c = 0; pca && c < coordinates.length; c++) {
+    addScaled(point, pca.axes.subarray(c * point.length, (c + 1) * point.length), coordinates[c]);
+  }
+  return point.map((value, j) => (j < scale.length ? value * scale[j] + center[j] : value));
+}
+
+/** `placeOf` remembers where each feature was last entered: hashed terms can meet in one. */
+function sparseParts(batch: FeatureBatch, start: number, rows: number, placeOf: Uint32Array) {
+  const words = batch.bags.reduce((sum, { starts }) => sum + starts[start + rows] - starts[start], 0);
+  const coordinates = new Uint32Array(rows * batch.slots.length + words);
+  const values = new Float64Array(coordinates.length);
+  const starts = new Uint32Array(rows + 1);
+  let filled = 0;
+  const enter = (first: number, feature: number, value: number) => {
+    const known = placeOf[feature];
+    if (known < first || known >= filled || coordinates[known] !== feature) placeOf[feature] = filled++;
+    coordinates[placeOf[feature]] = feature;
+    values[placeOf[feature]] += value;
+  };
+  for (let i = 0; i < rows && coordinates.length > 0; i++) {
+    for (const { codes, features } of batch.slots) {
+      if (features[codes[start + i]] !== NO_FEATURE) enter(starts[i], features[codes[start + i]], 1);
+    }
+    for (const bag of batch.bags) {
+      for (let at = bag.starts[start + i]; at < bag.starts[start + i + 1]; at++) {
+        enter(starts[i], bag.features[at], bag.counts[at]);
+      }
+    }
+    starts[i + 1] = filled;
+  }
+  return { starts, coordinates: coordinates.subarray(0, filled), values: values.subarray(0, filled) };
+}
+
+function standardize({ center, scale }: Space, panel: Float64Array, rows: number, dense: Float64Array): void {
+  const dims = scale.length;
+  for (let j = 0; j < dims; j++) {
+    const [mean, factor] = [center[j], 1 / scale[j]];
+    for (let i = 0; i < rows; i++) dense[i * dims + j] = (panel[j * rows + i] - mean) * factor;
+  }
+}
+
+/** Turns the rows `start .. end` of a batch into points, in pieces that are each valid until the next. */
+export function pointReader(space: Space, design: Design) {
+  const dims = design.dense.length;
+  // Every piece copies the centres, so wide centres call for long pieces.
+  const most = Math.max(panelRows(dims), Math.min(design.width, Math.floor(2 ** 20 / (dims + 1))));
+  const [panel, scaled] = [new Float64Array(most * dims), new Float64Array(most * dims)];
+  const ones = new Float64Array(most).fill(1);
+  const placeOf = new Uint32Array(design.width);
+  const offsets = space.pca && componentOffsets(space.pca);
+
+  function projected(points: Points): Points {
+    if (!space.pca || !offsets) return points;
+    const products = project(points, space.pca.axes);
+    for (let i = 0; i < products.length; i++) products[i] -= offsets[i % offsets.length];
+    return densePoints(products, offsets.length, points.weights);
+  }
+
+  return function* (batch: FeatureBatch & { weight?: Float64Array }, first: number, end: number) {
+    for (let start = first; start < end; start += most) {
+      const rows = Math.min(most, end - start);
+      batch.dense(start, rows, panel, rows);
+      standardize(space, panel, rows, scaled);
+      const weights = batch.weight?.subarray(start, start + rows) ?? ones.subarray(0, rows);
+      const dense = scaled.subarray(0, rows * dims);
+      const sparse = sparseParts(batch, start, rows, placeOf);
+      yield { start, points: projected({ rows, dims, width: design.width, dense, weights, ...sparse }) };
+    }
+  };
+}
