@@ -5,6 +5,7 @@ import { announcer } from "../../functions/host/announce.ts";
 import type { Deployment, RunStatus } from "../../functions/host/status.ts";
 import { messageOf } from "../../shared/base/errors.ts";
 import { s3Store } from "../../shared/store/s3.ts";
+import { ServiceError } from "../../shared/store/store.ts";
 import type { StackOptions } from "./options.ts";
 
 export interface Stack extends Deployment {
@@ -16,13 +17,13 @@ export interface Stack extends Deployment {
 async function outputsOf({ stack, profile, region }: StackOptions) {
   const client = new CloudFormationClient({ profile, region });
   const where = await client.config.region().catch(() => {
-    throw new Error("No AWS region is set. Give --region, or set AWS_REGION or a profile's region.");
+    throw new ServiceError("No AWS region is set. Give --region, or set AWS_REGION or a profile's region.");
   });
   const { Stacks } = await client.send(new DescribeStacksCommand({ StackName: stack })).catch((error) => {
     const reason = /does not exist/.test(messageOf(error))
       ? "there is none. Deploy it with npx cdk deploy, or choose another with --stack, --region or --profile."
       : `${messageOf(error) || error.code}. Check your credentials and connection.`;
-    throw new Error(`Cannot find the stack ${stack} in ${where}: ${reason}`);
+    throw new ServiceError(`Cannot find the stack ${stack} in ${where}: ${reason}`);
   });
   return Stacks?.[0]?.Outputs ?? [];
 }
@@ -34,7 +35,8 @@ export async function connect(options: StackOptions): Promise<Stack> {
   function output(name: string): string {
     const pattern = new RegExp(`^${path?.[1]}${name}([0-9A-F]{8})?$`);
     const value = outputs.find(({ OutputKey = "" }) => pattern.test(OutputKey))?.OutputValue;
-    if (!value) throw new Error(`The stack ${options.stack} has no output ${name}. Is bucketfit deployed in it?`);
+    if (!value)
+      throw new ServiceError(`The stack ${options.stack} has no output ${name}. Is bucketfit deployed in it?`);
     return value;
   }
   const account = { profile: options.profile, region: options.region };

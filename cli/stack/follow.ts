@@ -1,8 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { placesOf } from "../../functions/host/layout.ts";
 import type { RunStatus } from "../../functions/host/status.ts";
+import { count } from "../../shared/base/words.ts";
 import { formatDollars } from "../../shared/engine/cost.ts";
 import { addresses } from "../../shared/engine/run.ts";
+import { ServiceError } from "../../shared/store/store.ts";
+import { ProgressLine } from "../progress.ts";
+import { figure, printable } from "../summary/format.ts";
+import { type AnyResult, summarise } from "../summary/index.ts";
 import type { Stack } from "./connect.ts";
 import { readStatus, verified } from "./find.ts";
 import type { StackOptions } from "./options.ts";
@@ -18,12 +23,12 @@ export async function tasksDone(stack: Stack, run: RunStatus): Promise<number | 
   return (await stack.store.list(prefix).catch(() => undefined))?.length;
 }
 
-export function progressLine({ progress, cost = 0 }: RunStatus, done: number | undefined): string {
-  if (!progress) return "starting";
+function progressOf({ progress, cost = 0 }: RunStatus, done: number | undefined): [stage: string, detail: string] {
+  if (!progress) return ["starting", "waiting for the first round"];
   const { label, round, tasks, loss } = progress;
-  const parts = [label, `round ${round}`, done === undefined ? `${tasks} tasks` : `${done}/${tasks} tasks`];
-  if (loss !== undefined) parts.push(`loss ${Number(loss?.toPrecision(6))}`);
-  return [...parts, `${formatDollars(cost)} so far`].join(", ");
+  const parts = [`round ${round}`, done === undefined ? count(tasks, "task") : `${done} of ${tasks} done`];
+  if (loss !== undefined) parts.push(`loss ${figure(loss)}`);
+  return [label, [...parts, `${formatDollars(cost)} so far`].join(", ")];
 }
 
 export function printJson(value: unknown): void {
@@ -31,35 +36,46 @@ export function printJson(value: unknown): void {
 }
 
 export function show(run: RunStatus, { json }: StackOptions, done?: number): void {
-  if (json) {
-    printJson(done === undefined ? run : { ...run, progress: { ...run.progress, done } });
-    return;
-  }
-  console.log(`${titleOf(run)}: ${run.status}`);
-  if (run.status === "succeeded") {
-    console.log(`It cost ${formatDollars(run.cost ?? 0)} at list prices. Its folder is ${run.folder}/`);
-  } else if (run.progress) console.log(progressLine(run, done));
-  if (run.error) console.log(run.error);
+  const lines = [`${titleOf(run)}: ${run.status}`];
+  if (run.status === "succeeded") lines.push(`It cost ${formatDollars(run.cost ?? 0)}. Its folder is ${run.folder}/`);
+  else if (run.progress) lines.push(progressOf(run, done).join(": "));
+  if (run.error) lines.push(run.error);
+  if (json) printJson({ ...run, progress: run.progress && { ...run.progress, done } });
+  else console.log(printable(lines.join("\n")));
 }
 
-/** Shows progress on standard error until the run ends, then how it ended, with the exit status of a local run. */
-export async function follow(stack: Stack, started: RunStatus, options: StackOptions): Promise<void> {
-  console.error(`Following ${titleOf(started)}. Ctrl-C leaves it running.`);
-  const { isTTY, columns } = process.stderr;
-  let [run, shown] = [started, ""];
-  for (let wait = POLL_MS.first; run.status === "running"; wait = Math.min(POLL_MS.longest, wait * 1.1)) {
-    const line = progressLine(run, await tasksDone(stack, run));
-    if (line !== shown) process.stderr.write(isTTY ? `\r\x1b[K${line.slice(0, (columns || 80) - 1)}` : `${line}\n`);
-    shown = line;
-    await sleep(wait);
-    const next = await readStatus(stack, run);
-    run = next.revision === run.revision ? await verified(stack, next) : next;
+async function untilEnded(stack: Stack, started: RunStatus): Promise<RunStatus> {
+  const line = new ProgressLine();
+  let run = started;
+  try {
+    for (let wait = POLL_MS.first; run.status === "running"; wait = Math.min(POLL_MS.longest, wait * 1.1)) {
+      line.show(...progressOf(run, await tasksDone(stack, run)));
+      await sleep(wait);
+      const next = await readStatus(stack, run);
+      run = next.revision === run.revision ? await verified(stack, next) : next;
+    }
+  } finally {
+    line.clear();
   }
-  if (isTTY) process.stderr.write("\r\x1b[K");
-  if (run.status === "succeeded" || options.json) show(run, options);
-  if (run.status === "succeeded") return;
-  console.error(run.error ?? `${titleOf(run)} was cancelled. To go on: bucketfit resume ${titleOf(run)}`);
-  process.exitCode = run.inputFault ? 2 : 1;
+  return run;
+}
+
+/** Shows progress until the run ends, then its result or its error, with the exit status of a local run. */
+export async function follow(stack: Stack, started: RunStatus, options: StackOptions): Promise<void> {
+  if (started.status === "running")
+    console.error(`Following ${printable(titleOf(started))}. Ctrl-C leaves it running.`);
+  const run = await untilEnded(stack, started);
+  if (run.status !== "succeeded") {
+    if (options.json) show(run, options);
+    console.error(printable(`${titleOf(run)}: ${run.status}. ${run.error ?? "bucketfit resume continues it."}`));
+    process.exitCode = run.inputFault ? 2 : 1;
+    return;
+  }
+  const result: AnyResult = JSON.parse(Buffer.from(await stack.store.read(`${run.folder}/result.json`)).toString());
+  for (const warning of result.warnings) console.error(`warning: ${printable(warning)}`);
+  if (options.json) return printJson({ ...run, result });
+  console.log(`${summarise(result)}\n`);
+  show(run, options);
 }
 
 /** Polls until `look` finds something. */
@@ -68,5 +84,5 @@ export async function waitFor<Found>(what: string, look: () => Promise<Found | u
     const found = await look();
     if (found) return found;
   }
-  throw new Error(`${what} after five minutes. It may yet start: see bucketfit runs, and the stack's logs.`);
+  throw new ServiceError(`${what} after five minutes. It may yet start: see bucketfit runs, and the stack's logs.`);
 }

@@ -1,10 +1,10 @@
 import type { RunStatus } from "../../functions/host/status.ts";
 import { prefetch } from "../../shared/base/concurrency.ts";
 import { formatDollars } from "../../shared/engine/cost.ts";
-import { columns } from "./columns.ts";
+import { printable, table } from "../summary/format.ts";
 import { connect } from "./connect.ts";
 import { findRun, listRuns, readStatus, verified } from "./find.ts";
-import { follow, printJson, show, tasksDone, titleOf } from "./follow.ts";
+import { follow, printJson, show, tasksDone } from "./follow.ts";
 import type { StackOptions } from "./options.ts";
 
 export async function runs(name: string | undefined, options: StackOptions & { limit: number }): Promise<void> {
@@ -16,13 +16,15 @@ export async function runs(name: string | undefined, options: StackOptions & { l
   if (options.json) return printJson(newest);
   if (all.length === 0) return console.log("No runs yet. Start one with bucketfit submit.");
   const rows = newest.map((run) => [
-    titleOf(run),
+    run.runId,
     run.status,
     `${run.progress?.round ?? 0}`,
     formatDollars(run.cost ?? 0),
-    run.error?.split("\n")[0].slice(0, 60) ?? "",
   ]);
-  console.log(columns([["run", "status", "rounds", "cost", ""], ...rows]));
+  // Names come last and whole, because they are typed into other commands.
+  const names = ["name", ...newest.map((run) => printable(run.name))];
+  const lines = table([["run", "status", "rounds", "cost"], ...rows], "llrr");
+  console.log(lines.map((line, row) => `${line}  ${names[row]}`).join("\n"));
   if (all.length > newest.length) console.log(`${all.length - newest.length} more; see --limit.`);
 }
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, InputError, messageOf } from "../base/errors.ts";
-import { changedDuringRun, MissingObject } from "./store.ts";
+import { changedDuringRun, MissingObject, ServiceError } from "./store.ts";
 
 const ATTEMPTS = 5;
 const NETWORK_FAULTS = ["ECONNRESET", "EPIPE", "ETIMEDOUT", "EAI_AGAIN", "ERR_STREAM_PREMATURE_CLOSE"];
@@ -53,5 +53,5 @@ export function explained(error: unknown, verb: "list" | "read" | "write" | "del
     return refusal(`access is denied. It takes ${rights[verb]}, and the use of the KMS key if there is one.${absent}`);
   }
   if (status === undefined && codeOf(error) === undefined && !isTransient(error)) return error;
-  return new Error(`${cannot}: ${messageOf(error) || codeOf(error) || name}`, { cause: error });
+  return new ServiceError(`${cannot}: ${messageOf(error) || codeOf(error) || name}`, { cause: error });
 }

@@ -44,6 +44,9 @@ export class MissingObject extends InputError {
   }
 }
 
+/** AWS could not be reached, or refused. The message says all; a stack trace would add nothing. */
+export class ServiceError extends Error {}
+
 export function changedDuringRun(address: string): InputError {
   return new InputError(`${address} changed during the run. Start the run again once the file is complete.`);
 }
