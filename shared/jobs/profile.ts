@@ -1,3 +1,20 @@
+import { ingestHints } from "../features/hints.ts";
+import { surveyTask } from "../features/plan/survey.ts";
+import { profile } from "../profile/index.ts";
+import { profileTask } from "../profile/task.ts";
+import type { ProfileResult } from "../results/profile.ts";
 import type { Job } from "./job.ts";
+import { readData } from "./read.ts";
+import { resolvedConfigFile } from "./resolved-config.ts";
 
-export const profileJob: Job = { tasks: [], run: () => Promise.reject(new Error("TODO")) };
+export const profileJob: Job = {
+  tasks: [surveyTask, profileTask],
+  async run({ rounds, config, usage }) {
+    const table = await readData(rounds, config.data, ingestHints(config));
+    const { warnings, ...described } = await profile(rounds, config, table);
+    const run = usage();
+    const result: ProfileResult = { formatVersion: 1, job: "profile", ...described, passes: run.passes, warnings, run };
+    const { profileReport } = await import("../report/index.ts");
+    return { result, files: { ...resolvedConfigFile(config), "report.html": profileReport(result, config) } };
+  },
+};

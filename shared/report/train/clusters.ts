@@ -1,5 +1,6 @@
 import { deviation, mean } from "d3-array";
 import { count } from "../../base/words.ts";
+import { addScaled, dot } from "../../kernels/floats.ts";
 import type { SampleRows } from "../../results/charts.ts";
 import type { TrainResult } from "../../results/result.ts";
 import { type Point, plot } from "../charts/plot.ts";
@@ -33,16 +34,6 @@ function elbowCard({ candidates, model }: TrainResult): Content {
   );
 }
 
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
-function addTo(sum: Float64Array, factor: number, values: Float64Array): void {
-  for (let i = 0; i < sum.length; i++) sum[i] += factor * values[i];
-}
-
 /** The rows along their direction of most spread, by power iteration; that direction is then taken out of `columns`. */
 function takeDirection(columns: Float64Array[]): Float64Array {
   let weights = columns.map((_, index) => 1 / (index + 1));
@@ -50,10 +41,11 @@ function takeDirection(columns: Float64Array[]): Float64Array {
   for (let step = 0; step < POWER_STEPS; step++) {
     const length = Math.hypot(...weights) || 1;
     scores.fill(0);
-    for (const [index, column] of columns.entries()) addTo(scores, weights[index] / length, column);
+    for (const [index, column] of columns.entries()) addScaled(scores, column, weights[index] / length);
     weights = columns.map((column) => dot(column, scores));
   }
-  for (const [index, column] of columns.entries()) addTo(column, -weights[index] / (dot(scores, scores) || 1), scores);
+  for (const [index, column] of columns.entries())
+    addScaled(column, scores, -weights[index] / (dot(scores, scores) || 1));
   return scores;
 }
 

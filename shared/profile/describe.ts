@@ -1,0 +1,118 @@
+import type { Approximation, CellValue, ColumnProfile } from "../results/profile.ts";
+import { entryAtRank, histogram } from "../summaries/histogram.ts";
+import { commonestLevels, firstInOrder, type LevelSketch, sumOverLevels } from "../summaries/level-sketch.ts";
+import { binRange } from "../summaries/value-counts.ts";
+import type { Column, ColumnType } from "../table/types.ts";
+import type { ColumnTally, LevelTally, NumberTally } from "./tally.ts";
+
+const TOP = 10;
+const RARE_BELOW = 100;
+const DAY = 86_400_000;
+
+/** The day, and the time unless it is midnight. Days that no calendar reaches stay a number. */
+function measured(value: number, type: ColumnType): number | string {
+  const date = type === "date" ? new Date(Math.round(value * DAY)) : undefined;
+  return date?.toJSON()?.replace(/T00:00:00\.000Z$|\.000(?=Z$)/, "") ?? value;
+}
+
+export function cellValue(value: number, type: ColumnType): CellValue {
+  return type === "boolean" ? value !== 0 : measured(value, type);
+}
+
+function distinctOf(sketch: LevelSketch, present: number): number {
+  return Math.min(
+    present,
+    sumOverLevels(sketch, () => 1),
+  );
+}
+
+function approximation({ halvings, sample, shortfall }: LevelSketch): Approximation {
+  return { distinct: Math.sqrt((1 - 2 ** -halvings) / Math.max(1, sample.table.size)), top: shortfall };
+}
+
+function describeLevels({ levels, missing: [missing] }: LevelTally, rows: number) {
+  const present = rows - missing;
+  const distinct = distinctOf(levels, present);
+  const ofRare = (term: (rows: number) => number) =>
+    sumOverLevels(levels, (tallies, at) => (tallies[at] < RARE_BELOW ? term(tallies[at]) : 0));
+  return {
+    missing,
+    distinct,
+    top: commonestLevels(levels, TOP).map(({ bytes, count }) => ({ value: Buffer.from(bytes).toString(), count })),
+    rare: {
+      below: RARE_BELOW,
+      levels: Math.min(
+        distinct,
+        ofRare(() => 1),
+      ),
+      rows: Math.min(
+        present,
+        ofRare((own) => own),
+      ),
+    },
+    approximate: levels.halvings > 0 ? approximation(levels) : undefined,
+  };
+}
+
+function commonestValues({ values: { values, counts }, overflow }: NumberTally): { value: number; count: number }[] {
+  if (overflow) {
+    return commonestLevels(overflow, TOP).map(({ bytes, count }) => ({
+      value: new Float64Array(Uint8Array.from(bytes).buffer)[0],
+      count,
+    }));
+  }
+  const entries = firstInOrder(values.length, TOP, (a, b) => counts[b] - counts[a] || a - b);
+  return entries.map((entry) => ({ value: values[entry], count: counts[entry] }));
+}
+
+/** Where neighbours were merged, the middle of a bin stands for its values, and `errors` has half its width. */
+function representatives({ values: counted, stats: { min, max } }: NumberTally) {
+  if (counted.droppedBits === 0) return { counted, errors: undefined };
+  const ranges = Array.from(counted.values, (_, bin) =>
+    binRange(counted, bin).map((end) => Math.max(min, Math.min(max, end))),
+  );
+  const values = Float64Array.from(ranges, ([low, high]) => low / 2 + high / 2);
+  return { counted: { values, counts: counted.counts }, errors: ranges.map(([low, high]) => high / 2 - low / 2) };
+}
+
+function describeNumbers(tally: NumberTally, type: ColumnType, rows: number) {
+  const { stats, overflow } = tally;
+  const counts = {
+    missing: rows - stats.count - stats.infinite,
+    distinct: overflow ? distinctOf(overflow, stats.count) : tally.values.values.length,
+    top: commonestValues(tally).map(({ value, count }) => ({ value: cellValue(value, type), count })),
+    infinite: stats.infinite || undefined,
+  };
+  if (stats.count === 0) return counts;
+  const { counted, errors } = representatives(tally);
+  // Interpolated between the two nearest rows, as NumPy does.
+  const quartiles = [0.25, 0.5, 0.75].map((share) => {
+    const rank = share * (stats.count - 1);
+    const [low, high] = [Math.floor(rank), Math.ceil(rank)].map((whole) => entryAtRank(counted, whole));
+    const value = counted.values[low] + (counted.values[high] - counted.values[low]) * (rank % 1);
+    return { value, error: errors ? Math.max(errors[low], errors[high]) : 0 };
+  });
+  const shown = (value: number) => measured(value, type);
+  const bins = histogram(counted);
+  return {
+    ...counts,
+    min: shown(stats.min),
+    max: shown(stats.max),
+    mean: shown(stats.mean),
+    std: stats.count > 1 ? Math.sqrt(stats.squares / (stats.count - 1)) : undefined,
+    quartiles: quartiles.map(({ value }) => shown(value)),
+    histogram: { edges: bins.edges.map(shown), counts: bins.counts },
+    approximate: overflow && {
+      ...approximation(overflow),
+      quartiles: Math.max(...quartiles.map(({ error }) => error)),
+    },
+  };
+}
+
+export function describeColumn({ name, type }: Column, tally: ColumnTally, rows: number): ColumnProfile {
+  return {
+    name,
+    type,
+    ...(tally.kind === "levels" ? describeLevels(tally, rows) : describeNumbers(tally, type, rows)),
+  };
+}

@@ -1,0 +1,36 @@
+import { InputError } from "../base/errors.ts";
+import { count, quote } from "../base/words.ts";
+import type { ColumnProfile, ProfileResult, ValueCount } from "../results/profile.ts";
+import { entryText } from "../table/cells.ts";
+import type { ColumnType } from "../table/types.ts";
+import { cellValue } from "./describe.ts";
+import type { ColumnTally } from "./tally.ts";
+
+export const MOST_GROUPS = 100_000;
+
+function valuesOf(tally: ColumnTally, type: ColumnType): ValueCount[] {
+  if (tally.kind === "numbers") {
+    const { values, counts } = tally.values;
+    return Array.from(values, (value, entry) => ({ value: cellValue(value, type), count: counts[entry] }));
+  }
+  const { sample, width } = tally.levels;
+  return Array.from({ length: sample.table.size }, (_, level) => ({
+    value: entryText(sample.table, level),
+    count: sample.tallies[level * width],
+  })).sort((a, b) => (a.value < b.value ? -1 : 1));
+}
+
+/** The rows for each value of the `by` column. */
+export function groupsOf(
+  { name, type, distinct, missing, infinite = 0, approximate }: ColumnProfile,
+  tally: ColumnTally,
+): ProfileResult["by"] {
+  if (approximate || distinct > MOST_GROUPS) {
+    throw new InputError(
+      `by lists at most ${count(MOST_GROUPS, "value")}, but ${quote(name)} has about ${count(distinct, "value")}. ` +
+        "Choose another column, or make a coarser one with features.derive.",
+    );
+  }
+  const without = missing + infinite > 0 ? [{ value: null, count: missing + infinite }] : [];
+  return { column: name, groups: [...valuesOf(tally, type), ...without] };
+}
