@@ -8,6 +8,11 @@ export interface Line {
   weights: Float64Array;
 }
 
+/** Gives the transformed target. */
+export interface LinearPredictor extends Line {
+  kind: "linear";
+}
+
 let panel = new Float64Array(0);
 
 /** Four terms at a time, which saves loads and stores. Every row adds its terms in the same order. */

@@ -8,10 +8,11 @@ import { momentShape } from "./shape.ts";
 export class MomentAccumulator {
   private readonly shape;
   private readonly gram: Gram;
+  private readonly used = new Set<number>();
 
   constructor(
     private readonly design: Design,
-    private readonly sets: number,
+    sets: number,
   ) {
     this.shape = momentShape(design);
     const mostEntries = design.bags.reduce((sum, bag) => sum + bag.width, design.slots.length);
@@ -20,6 +21,7 @@ export class MomentAccumulator {
 
   add(set: number, batch: ExampleBatch, first: number, end: number): void {
     const { gram, design } = this;
+    this.used.add(set);
     for (let start = first; start < end; start += gram.stride) {
       const rows = Math.min(gram.stride, end - start);
       batch.dense(start, rows, gram.panel, gram.stride);
@@ -30,9 +32,9 @@ export class MomentAccumulator {
     }
   }
 
-  /** Call it once, at the end. */
-  finish(): Moments[] {
-    return Array.from({ length: this.sets }, (_, set) => ({ ...this.gram.finish(set), reach: this.shape.reach }));
+  /** The moments of the sets that have rows. Call it once, at the end. */
+  finish(): Map<number, Moments> {
+    return new Map([...this.used].map((set) => [set, { ...this.gram.finish(set), reach: this.shape.reach }]));
   }
 
   private writeEntries({ slots, bags }: ExampleBatch, row: number): number {

@@ -1,3 +1,5 @@
+import { InputError } from "../../base/errors.ts";
+import { list, quote } from "../../base/words.ts";
 import { TEST_PART } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import { examples } from "../../features/examples.ts";
@@ -6,51 +8,93 @@ import { blockSize } from "../../features/rows/scan.ts";
 import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../features/scaling.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Task } from "../../pass/task.ts";
-import { type Moments, mergeMoments, spreadOf } from "../../summaries/moments.ts";
+import { emptyMoments, type Moments, mergeMoments, pooledMoments, spreadOf } from "../../summaries/moments.ts";
+import { pooled } from "../../summaries/spread.ts";
 import type { Block } from "../../table/types.ts";
 import { MomentAccumulator } from "./accumulate.ts";
-import { momentBytes } from "./shape.ts";
+import { momentBytes, momentShape } from "./shape.ts";
 
 export interface PartMoments {
   /** One for each training part. */
   parts: Moments[];
+  /** If they were asked for: `[file][part]`, where that has rows. */
+  files: (Moments | undefined)[][];
   /** For `fitScalings`. */
   scales: ScaleSummary;
 }
 
-export const sumMoments: Task<{ source: ExampleSource; shape: ScaleShape }, Block, PartMoments> = {
+interface MomentParams {
+  source: ExampleSource;
+  shape: ScaleShape;
+  /** The positions, ascending, that divide the rows into runs with moments of their own. */
+  cuts: number[];
+}
+
+/** Set `run * parts + part`, where that has rows. */
+type MomentTotal = { sets: Map<number, Moments>; scales: ScaleSummary };
+
+export const sumMoments: Task<MomentParams, Block, MomentTotal> = {
   name: "sum-moments",
-  async run({ source, shape }, blocks, context) {
-    const accumulator = new MomentAccumulator(await context.load(source.design), shape.parts);
+  async run({ source, shape, cuts }, blocks, context) {
+    const accumulator = new MomentAccumulator(await context.load(source.design), shape.parts * (cuts.length + 1));
     let scales = scaleSummary.empty(shape);
     for await (const batch of examples(source, blocks, context)) {
-      for (const { part, start, end } of batch.parts) if (part !== TEST_PART) accumulator.add(part, batch, start, end);
+      for (const { part, start: first, end } of batch.parts) {
+        for (let start = first, run = 0; start < end && part !== TEST_PART; run++) {
+          let stop = run < cuts.length ? start : end;
+          while (stop < end && batch.position[stop] < cuts[run]) stop++;
+          if (stop > start) accumulator.add(run * shape.parts + part, batch, start, stop);
+          start = stop;
+        }
+      }
       scales = scaleSummary.add(scales, batch);
     }
-    return { parts: accumulator.finish(), scales };
+    return { sets: accumulator.finish(), scales };
   },
-  merge: (earlier, later) => ({
-    parts: earlier.parts.map((moments, part) => mergeMoments(moments, later.parts[part])),
-    scales: scaleSummary.merge(earlier.scales, later.scales),
-  }),
+  merge({ sets, scales }, later) {
+    for (const [set, moments] of later.sets) {
+      const earlier = sets.get(set);
+      sets.set(set, earlier ? mergeMoments(earlier, moments) : moments);
+    }
+    return { sets, scales: scaleSummary.merge(scales, later.scales) };
+  },
 };
 
-export function momentPassSize({ dense, slots, bags }: Design) {
+function secondsPerRow({ dense, slots, bags }: Design): number {
   const entries = slots.length + 40 * bags.length;
-  return blockSize(dense.length ** 2 / 15e9 + (dense.length + entries) * (entries + 4) * 7e-10);
+  return dense.length ** 2 / 15e9 + (dense.length + entries) * (entries + 4) * 7e-10;
+}
+
+function refuseOverflow({ design, source }: Experiment, { spreads }: ScaleSummary): void {
+  const { squares, mean } = pooled(spreads);
+  const names = [...design.dense.map((term) => term.name), source.rows.target?.column ?? ""];
+  const overflowing = names.filter((_, j) => !Number.isFinite(squares[j] + mean[j] ** 2));
+  if (overflowing.length === 0) return;
+  throw new InputError(
+    `The values of ${list(overflowing.map(quote))} are too large to be squared. Divide them in features.derive, or ` +
+      "list the number in data.missing if it marks a gap.",
+  );
 }
 
 /** The one pass that all fits on moments share. The experiment must pass `fitsInMoments`. */
-export async function gatherMoments(rounds: Rounds, experiment: Experiment): Promise<PartMoments> {
+export async function gatherMoments(rounds: Rounds, experiment: Experiment, byFile = false): Promise<PartMoments> {
   const { source, design, blocks, partRows } = experiment;
-  const { parts, scales } = await rounds.pass({
+  const cuts = byFile ? experiment.files.slice(1).map((file) => file.firstRow) : [];
+  const total = await rounds.pass({
     task: sumMoments,
-    params: { source, shape: { ...scaleShape(experiment), withoutSpreads: true } },
+    params: { source, shape: { ...scaleShape(experiment), withoutSpreads: true }, cuts },
     units: blocks,
     label: "summing moments",
     reads: "data",
-    size: momentPassSize(design),
+    size: blockSize(secondsPerRow(design)),
     partialBytes: momentBytes(design) * partRows.length,
   });
-  return { parts, scales: { ...scales, spreads: parts.map(spreadOf) } };
+  const runs = [0, ...cuts].map((_, run) => partRows.map((_, part) => total.sets.get(run * partRows.length + part)));
+  const parts = partRows.map((_, part) => {
+    const own = runs.flatMap((run) => run[part] ?? []);
+    return own.length > 1 ? pooledMoments(own) : (own[0] ?? emptyMoments(momentShape(design)));
+  });
+  const scales = { ...total.scales, spreads: parts.map(spreadOf) };
+  refuseOverflow(experiment, scales);
+  return { parts, files: byFile ? runs : [], scales };
 }

@@ -7,7 +7,7 @@ import { type GramShape, gramLengths } from "../../kernels/gram.ts";
 /** A reducer holds a few square matrices of this size, at 50 MB each. */
 const MOST_FEATURES = 2500;
 /** For the moments of all parts together. A mapper holds them about three times while it stores them. */
-export const MOST_MOMENT_BYTES = 80 * 2 ** 20;
+const MOST_MOMENT_BYTES = 80 * 2 ** 20;
 
 /** The moments' columns are the dense features, the target, and then the other features. */
 export function momentShape(design: Design): Required<GramShape> {
@@ -24,13 +24,14 @@ export function momentColumn(design: Design, feature: number): number {
   return feature < design.dense.length ? feature : feature + 1;
 }
 
-/** The size of one part's moments. */
+/** The size of one part's moments, with an allowance for the objects that hold them. */
 export function momentBytes(design: Design): number {
-  return 8 * Object.values(gramLengths(momentShape(design))).reduce((sum, length) => sum + length);
+  return 2048 + 8 * Object.values(gramLengths(momentShape(design))).reduce((sum, length) => sum + length);
 }
 
-export function fitsInMoments({ design, partRows }: Pick<Experiment, "design" | "partRows">): boolean {
-  return design.width <= MOST_FEATURES && momentBytes(design) * partRows.length <= MOST_MOMENT_BYTES;
+/** Whether there is room for the moments of every part, in each of `files` files where those are kept apart. */
+export function fitsInMoments({ design, partRows }: Pick<Experiment, "design" | "partRows">, files = 1): boolean {
+  return design.width <= MOST_FEATURES && momentBytes(design) * partRows.length * files <= MOST_MOMENT_BYTES;
 }
 
 function widestTerm({ design, config }: Experiment): { what: string; width: number; remedy: string } {

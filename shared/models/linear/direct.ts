@@ -1,0 +1,85 @@
+import type { Cholesky } from "../../kernels/algebra.ts";
+import { addScaled, dot } from "../../kernels/floats.ts";
+import { nullDirections } from "./coordinate-descent.ts";
+import { diagonalOf, type Problem } from "./problem.ts";
+
+/** Beside the mean variance, a ridge penalty below these cannot outweigh rounding where columns are dependent. */
+const WEAK_PENALTY = 1e-5;
+const NEGLIGIBLE_PENALTY = 1e-9;
+const MOST_NULL_DIRECTIONS = 200;
+
+/** The columns that vary, less those in `held`. */
+export function freeColumns({ matrix }: Problem, held: readonly number[]): number[] {
+  const [diagonal, isHeld] = [diagonalOf(matrix), new Set(held)];
+  return [...diagonal.keys()].filter((j) => diagonal[j] > 0 && !isHeld.has(j));
+}
+
+export function lacksRows({ moments, basis }: Problem, columns: readonly number[]): boolean {
+  return columns.length + Number(basis.centered) > moments.rows;
+}
+
+function meanVariance({ matrix }: Problem): number {
+  return diagonalOf(matrix).reduce((sum, variance) => sum + variance, 0) / matrix.size;
+}
+
+/** Solves for the `columns` that were factored, and gives 0 for the others. */
+export function solveFor(factor: Cholesky, columns: readonly number[], rightSide: Float64Array): Float64Array {
+  const solved = factor.solve(new Float64Array(columns.length).map((_, i) => rightSide[columns[i]]));
+  const all = new Float64Array(rightSide.length);
+  for (let i = 0; i < columns.length; i++) all[columns[i]] = solved[i];
+  return all;
+}
+
+/** The shortest of the exact fits, by repeated ridge steps. Each is passed through A to keep it among the rows' span. */
+function shortestFit(problem: Problem, columns: number[]): Float64Array {
+  const { matrix, pulls } = problem;
+  const factor = matrix.cholesky(WEAK_PENALTY * meanVariance(problem), columns);
+  const weights = new Float64Array(matrix.size);
+  for (let step = 0; step < 30; step++) {
+    const slopes = matrix.times(weights).map((product, j) => pulls[j] - product);
+    addScaled(weights, solveFor(factor, columns, matrix.times(solveFor(factor, columns, slopes))), 1);
+  }
+  return weights;
+}
+
+/** Minimises the squared error. A column that depends on earlier ones gets 0. */
+export function leastSquares(problem: Problem): Float64Array {
+  const columns = freeColumns(problem, problem.references);
+  if (lacksRows(problem, columns)) return shortestFit(problem, columns);
+  return solveFor(problem.matrix.cholesky(0, columns), columns, problem.pulls);
+}
+
+function removeAlong(vector: Float64Array, units: readonly Float64Array[]): Float64Array {
+  for (const unit of units) addScaled(vector, unit, -dot(unit, vector));
+  return vector;
+}
+
+/** Orthonormal changes of the weights that change no prediction, such as raising all levels of a category. */
+function nullSpace({ matrix }: Problem): Float64Array[] {
+  const factor = matrix.cholesky(0, undefined, 1e-13);
+  const diagonal = diagonalOf(matrix);
+  const dependent = factor.dependent.filter((j) => diagonal[j] > 0).slice(0, MOST_NULL_DIRECTIONS);
+  const units: Float64Array[] = [];
+  for (const direction of nullDirections(matrix, [...diagonal.keys()], { ...factor, dependent })) {
+    const length = Math.sqrt(dot(removeAlong(direction, units), direction));
+    units.push(direction.map((value) => value / length));
+  }
+  return units;
+}
+
+/** Gives the solver of (A + l2 I) w = b, for positive penalties. */
+export function ridgeSolver(problem: Problem): (l2: number) => Float64Array {
+  const { matrix, pulls } = problem;
+  const variance = meanVariance(problem);
+  const columns = freeColumns(problem, []);
+  const isShort = lacksRows(problem, columns);
+  let idle: Float64Array[] | undefined;
+  return (l2) => {
+    if (isShort && l2 < NEGLIGIBLE_PENALTY * variance) return shortestFit(problem, columns);
+    const weights = matrix.cholesky(l2).solve(pulls);
+    if (isShort || l2 >= WEAK_PENALTY * variance) return weights;
+    // The true solution has no part along these directions; a weak penalty lets rounding put one there.
+    idle ??= nullSpace(problem);
+    return removeAlong(weights, idle);
+  };
+}
