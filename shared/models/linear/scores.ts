@@ -28,7 +28,7 @@ export function meanSquaredError(moments: Moments, basis: Basis, line: Line): nu
   return variance + mean ** 2;
 }
 
-const bounded = (value: number) => (value <= LARGEST_SCORE ? value : LARGEST_SCORE);
+const bounded = (value: number) => (Number.isNaN(value) ? LARGEST_SCORE : Math.min(value, LARGEST_SCORE));
 
 /** `unit` is the size of one unit of the transformed target. A constant target has an R2 of 1 if it is met, else 0. */
 export function scoreLine(moments: Moments, basis: Basis, line: Line, unit: number): Score {
