@@ -1,6 +1,6 @@
 import { InputError } from "../shared/base/errors.ts";
 import { resolveConfig } from "../shared/config/resolve.ts";
-import { absolute, type Draft, draftOf, isMapping, type Mapping, overridden, without } from "./config.ts";
+import { absolute, configFor, draftOf, overridden } from "./config.ts";
 import { predictToFile, resumeInFolder, runInFolder } from "./local/host.ts";
 import { attended } from "./terminal.ts";
 
@@ -33,27 +33,20 @@ interface PredictFlags extends RunFlags {
   keep?: string[];
 }
 
-function configOf({ document, base }: Draft, { chunkBytes }: RunFlags, overrides: Mapping) {
-  return resolveConfig(overridden(document, { ...overrides, "limits.chunkBytes": chunkBytes }), base);
-}
-
-/** A training config may lend its data to another job. */
-function lent({ document, ...draft }: Draft, job: string, unused: string[]): Draft {
-  return { ...draft, document: document.job === job ? document : { ...without(document, unused), job } };
-}
-
 export async function train(file: string | undefined, flags: TrainFlags): Promise<void> {
   if (file === undefined && flags.data === undefined) {
     throw new InputError("train needs a config file, or --data. For example: train --data houses.csv --target price");
   }
   const draft = await draftOf(file);
-  const config = configOf(draft, flags, {
+  const document = overridden(draft.document, {
+    "limits.chunkBytes": flags.chunkBytes,
     task: flags.task,
     "data.path": flags.data?.map(absolute),
     "target.column": flags.target,
     "features.include": flags.features,
     "model.type": flags.model,
   });
+  const config = resolveConfig(document, draft.base);
   await attended(flags, (watcher) => runInFolder(config, { ...flags, configFile: draft.file, watcher }));
 }
 
@@ -62,7 +55,8 @@ export async function profile(data: string[], flags: ProfileFlags): Promise<void
     throw new InputError("profile needs data, or --config. For example: profile houses.csv");
   }
   const draft = await draftOf(flags.config);
-  const config = configOf(lent(draft, "profile", ["model", "weight", "run", "keep", "output"]), flags, {
+  const config = configFor("profile", draft, {
+    "limits.chunkBytes": flags.chunkBytes,
     "data.path": data.length > 0 ? data.map(absolute) : undefined,
     "data.where": flags.where,
     "target.column": flags.target,
@@ -79,13 +73,8 @@ function outputFormat(file: string): string {
 
 export async function predict(run: string, data: string[], flags: PredictFlags): Promise<void> {
   const draft = await draftOf(flags.config);
-  const { document } = draft;
-  if (document.job !== "predict" && isMapping(document.data)) {
-    // They chose the rows to train on.
-    document.data = without(document.data, ["where", "sample"]);
-  }
-  const unused = ["task", "target", "weight", "features", "model", "split", "by"];
-  const config = configOf(lent(draft, "predict", unused), flags, {
+  const config = configFor("predict", draft, {
+    "limits.chunkBytes": flags.chunkBytes,
     run: absolute(run),
     "data.path": data.map(absolute),
     keep: flags.keep,

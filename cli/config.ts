@@ -1,6 +1,8 @@
 import { basename, dirname, resolve } from "node:path";
 import { InputError } from "../shared/base/errors.ts";
-import { parseConfigFile } from "../shared/config/resolve.ts";
+import { asJob } from "../shared/config/applicable.ts";
+import { parseConfigFile, resolveConfig } from "../shared/config/resolve.ts";
+import type { ResolvedConfig } from "../shared/config/schema.ts";
 import { openStore } from "../shared/store/index.ts";
 import { isS3 } from "../shared/store/store.ts";
 
@@ -58,8 +60,15 @@ export function overridden(document: Mapping, overrides: Mapping): Mapping {
   return changed;
 }
 
-export function without(mapping: Mapping, keys: string[]): Mapping {
-  return Object.fromEntries(Object.entries(mapping).filter(([key]) => !keys.includes(key)));
+/** The config, with `overrides`, for this job. One for another job lends it the keys that suit both. */
+export function configFor(job: "profile" | "predict", { document, base }: Draft, overrides: Mapping): ResolvedConfig {
+  const resolved = (given: Mapping) => resolveConfig(overridden(given, { ...overrides, job }), base);
+  try {
+    return resolved(document);
+  } catch (error) {
+    if (document.job === job || !(error instanceof InputError)) throw error;
+    return resolved(asJob(resolveConfig(overridden(document, { "data.path": overrides["data.path"] }), base), job));
+  }
 }
 
 /** The name of a config or of the data, fit for a folder: `census/*.csv` gives `census`. */

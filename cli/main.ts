@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { codeOf, InputError, messageOf } from "../shared/base/errors.ts";
+import { ServiceError } from "../shared/store/store.ts";
 import { addLocalCommands } from "./commands.ts";
 import { addStackCommands } from "./stack/commands.ts";
 import { printable } from "./summary/format.ts";
@@ -24,6 +25,12 @@ const program = new Command("bucketfit")
 addLocalCommands(program);
 addStackCommands(program);
 
+/** A fault of the input, of this machine or of AWS. Only a fault of ours needs its stack trace. */
+function speaksForItself(error: unknown): error is Error {
+  if (error instanceof InputError || error instanceof ServiceError) return true;
+  return error instanceof Error && ("syscall" in error || "$metadata" in error);
+}
+
 /** Tells the user, and a script that asked for JSON, what went wrong. Gives the exit status. */
 function report(error: unknown): number {
   if (error instanceof CommanderError && error.exitCode === 0) return 0;
@@ -32,8 +39,7 @@ function report(error: unknown): number {
   }
   // Commander has printed its own message.
   if (error instanceof CommanderError) return 2;
-  const isSystemError = error instanceof Error && "syscall" in error;
-  console.error(error instanceof InputError || isSystemError ? `error: ${printable(error.message)}` : error);
+  console.error(speaksForItself(error) ? `error: ${printable(error.message)}` : error);
   return error instanceof InputError ? 2 : 1;
 }
 

@@ -1,6 +1,9 @@
-import { existsSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { build } from "esbuild";
+import { buildAws } from "./build-aws.js";
+import { noteBundled, writeNotices } from "./build-notices.js";
 import { buildKernels } from "./kernels.js";
+import { run } from "./run.js";
 
 await buildKernels();
 rmSync("dist", { recursive: true, force: true });
@@ -11,6 +14,7 @@ const forNode = {
   target: "node20",
   format: "esm",
   logLevel: "warning",
+  plugins: [noteBundled],
   // Bundled CommonJS packages ask for Node's own modules through `require`.
   banner: { js: 'import{createRequire as _require}from"node:module";const require=_require(import.meta.url);' },
 };
@@ -24,4 +28,6 @@ await build({
   external: ["@aws-sdk/*"],
 });
 
-if (existsSync("scripts/build-aws.js")) await (await import("./build-aws.js")).buildAws(forNode);
+await buildAws(forNode);
+writeNotices("dist/THIRD-PARTY-NOTICES.txt");
+run("tsc", "--noEmit", "false", "--noCheck", "--declaration", "--emitDeclarationOnly", "--outDir", "dist/types");

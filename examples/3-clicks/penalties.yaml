@@ -1,0 +1,14 @@
+# As gradient-descent, with L2 and L1 penalties compared on a holdout. All four fits share each pass.
+# Data: train.txt of Criteo's Display Advertising Challenge, from https://ailab.criteo.com/ressources/
+# It has no header: c1 is the click, c2 to c14 are counts, and c15 to c40 are hashed categories.
+# Cut it into 100 files first: split -d -n l/100 train.txt examples/data/criteo/part-
+data: ../data/criteo
+target: c1
+features:
+  select: { cramersV: 0.15 }
+  minCount: 100
+  categories: rate-buckets
+model: { type: logistic, solver: gd, learningRate: 0.5, iterations: 50, lambda: [0.001, 0.01], l1Ratio: [0, 1] }
+split:
+  test: { path: "../data/criteo/part-[89]?" }
+  validation: 0.1
