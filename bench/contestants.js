@@ -1,0 +1,64 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { measure, typical } from "./measure.js";
+
+/** Generated data, the peers and run folders. Deleting it loses nothing. */
+export const SCRATCH = resolve(process.env.BUCKETFIT_BENCH_DIR ?? "bench/.scratch");
+const CACHE = join(SCRATCH, "cache");
+const REQUIREMENTS = "bench/peers/requirements.txt";
+
+/** The folder of a data set, which `write(folder)` fills the first time. */
+export async function generated(name, write) {
+  const folder = join(SCRATCH, "data", name);
+  if (!existsSync(`${folder}.done`)) {
+    console.error(`generating ${name}`);
+    rmSync(folder, { recursive: true, force: true });
+    mkdirSync(folder, { recursive: true });
+    await write(folder);
+    writeFileSync(`${folder}.done`, "");
+  }
+  return folder;
+}
+
+export function clearCache() {
+  rmSync(CACHE, { recursive: true, force: true });
+}
+
+/** `bucketfit train` as users run it, from the start of the process to the report. Cold unless `warm`. */
+export function bucketfit(config, { flags = [], warm = false, once = false } = {}) {
+  const file = join(SCRATCH, "config.json");
+  writeFileSync(file, JSON.stringify(config));
+  const run = async () => {
+    if (!warm) clearCache();
+    const args = ["bin/bucketfit.js", "train", file, "--json", "--out", join(SCRATCH, "run"), ...flags];
+    const measured = await measure(process.execPath, args, { ...process.env, BUCKETFIT_CACHE_DIR: CACHE });
+    return { ...measured, result: JSON.parse(measured.output) };
+  };
+  return once ? run() : typical(run);
+}
+
+function python() {
+  const [venv, stamp] = [join(SCRATCH, "venv"), join(SCRATCH, "venv", "requirements.txt")];
+  const wanted = readFileSync(REQUIREMENTS, "utf8");
+  if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== wanted) {
+    console.error("installing the peers");
+    execFileSync("python3", ["-m", "venv", venv]);
+    execFileSync(join(venv, "bin/pip"), ["install", "--quiet", "-r", REQUIREMENTS], { stdio: "inherit" });
+    writeFileSync(stamp, wanted);
+  }
+  return join(venv, "bin/python");
+}
+
+/** A script of `bench/peers`, likewise from the start of its process. */
+export function peer(script, folder, settings) {
+  // Where these are set, they force OpenBLAS onto a slow kernel.
+  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
+  const interpreter = python();
+  return typical(async () => {
+    const args = [`bench/peers/${script}.py`, folder, JSON.stringify(settings)];
+    const measured = await measure(interpreter, args, { ...env, PYSPARK_PYTHON: interpreter });
+    const answer = JSON.parse(measured.output.trim().split("\n").at(-1));
+    return { ...measured, answer, seconds: measured.seconds - (answer.secondsNotCounted ?? 0) };
+  });
+}

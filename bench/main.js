@@ -1,0 +1,21 @@
+import { mkdirSync } from "node:fs";
+import { availableParallelism, cpus, totalmem } from "node:os";
+import { parseArgs } from "node:util";
+import { SCRATCH } from "./contestants.js";
+import { census, clicks, clusters } from "./suites/contests.js";
+
+const usual = { census, clicks, clusters };
+const suites = { ...usual };
+
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
+const unknown = positionals.find((name) => !Object.hasOwn(suites, name));
+if (unknown) {
+  console.error(`There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw|none]`);
+  process.exit(2);
+}
+const wanted = (peer) => values.peers?.split(",").includes(peer) ?? true;
+
+mkdirSync(SCRATCH, { recursive: true });
+const hardware = `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
+console.log(`Generated data. ${hardware}, Node ${process.versions.node}.`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(usual)) await suites[name](wanted);

@@ -1,0 +1,32 @@
+export const seconds = (value) => `${value.toFixed(value < 10 ? 2 : 1)} s`;
+export const megabytes = (bytes) => `${Math.round(bytes / 1e6).toLocaleString("en-US")} MB`;
+export const times = (ratio) => `${ratio.toFixed(ratio < 10 ? 2 : 1)} x`;
+
+/** Starts a Markdown table, and gives the function that prints its rows as they are measured. */
+export function table(title, headings) {
+  const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+  console.log(`\n### ${title}\n`);
+  row(...headings);
+  row(...headings.map(() => "---"));
+  return row;
+}
+
+/** Prints our run, and gives the function that prints a peer's beside it. */
+export function contest(title, quality, ours, ourQuality) {
+  const row = table(title, ["", "Wall time", "Peak memory", quality, "Time against ours"]);
+  const add = (name, run, value) => row(name, seconds(run.seconds), megabytes(run.peak), value, times(run.seconds / ours.seconds));
+  add("bucketfit", ours, ourQuality);
+  return add;
+}
+
+/** A benchmark whose answers differ has compared nothing. */
+export function mustAgree(holds, problem) {
+  if (holds) return;
+  console.log(`\nTHE ANSWERS DISAGREE: ${problem}\n`);
+  process.exitCode = 1;
+}
+
+export function printStages({ result: { run } }) {
+  const stages = run.stages.map((stage) => `${stage.label} ${seconds(stage.seconds)} (${stage.rounds} x ${megabytes(stage.bytes / stage.rounds)})`);
+  console.log(`\nOur stages (rounds x bytes read in each): ${stages.join("; ")}.`);
+}
