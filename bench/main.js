@@ -10,7 +10,9 @@ const suites = { ...usual };
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
 const unknown = positionals.find((name) => !Object.hasOwn(suites, name));
 if (unknown) {
-  console.error(`There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw|none]`);
+  console.error(
+    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw|none]`,
+  );
   process.exit(2);
 }
 const wanted = (peer) => values.peers?.split(",").includes(peer) ?? true;

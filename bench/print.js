@@ -14,7 +14,8 @@ export function table(title, headings) {
 /** Prints our run, and gives the function that prints a peer's beside it. */
 export function contest(title, quality, ours, ourQuality) {
   const row = table(title, ["", "Wall time", "Peak memory", quality, "Time against ours"]);
-  const add = (name, run, value) => row(name, seconds(run.seconds), megabytes(run.peak), value, times(run.seconds / ours.seconds));
+  const add = (name, run, value) =>
+    row(name, seconds(run.seconds), megabytes(run.peak), value, times(run.seconds / ours.seconds));
   add("bucketfit", ours, ourQuality);
   return add;
 }
@@ -27,6 +28,8 @@ export function mustAgree(holds, problem) {
 }
 
 export function printStages({ result: { run } }) {
-  const stages = run.stages.map((stage) => `${stage.label} ${seconds(stage.seconds)} (${stage.rounds} x ${megabytes(stage.bytes / stage.rounds)})`);
+  const stages = run.stages.map(
+    (stage) => `${stage.label} ${seconds(stage.seconds)} (${stage.rounds} x ${megabytes(stage.bytes / stage.rounds)})`,
+  );
   console.log(`\nOur stages (rounds x bytes read in each): ${stages.join("; ")}.`);
 }

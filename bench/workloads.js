@@ -11,7 +11,11 @@ export async function census({ rows = 400_000, files = 1 } = {}) {
   const folder = await generated(`census-${rows}-${files}`, (into) => writeCensus(rows, files, into));
   const lambda = Array.from({ length: 15 }, (_, i) => 10 ** (i / 2 - 6));
   const split = { test: { where: "part == 5" }, folds: { column: "part" } };
-  return { folder, settings: { lambda }, config: { data: folder, target: "income", model: { type: "ridge", lambda }, split } };
+  return {
+    folder,
+    settings: { lambda },
+    config: { data: folder, target: "income", model: { type: "ridge", lambda }, split },
+  };
 }
 
 export async function clicks({ rows = 2_000_000, files = 10 } = {}) {
@@ -21,7 +25,12 @@ export async function clicks({ rows = 2_000_000, files = 10 } = {}) {
   const config = {
     data: folder,
     target: "c1",
-    features: { include: Array.from({ length: 39 }, (_, i) => `c${i + 2}`), numbers: "buckets", categories: "hash", hashBits: 20 },
+    features: {
+      include: Array.from({ length: 39 }, (_, i) => `c${i + 2}`),
+      numbers: "buckets",
+      categories: "hash",
+      hashBits: 20,
+    },
     model: { type: "logistic", lambda: settings.lambda, lambdaScale: "sum" },
     split: { test: { path: test.map((name) => join(folder, name)) } },
   };

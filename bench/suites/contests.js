@@ -9,7 +9,11 @@ export async function census(wanted) {
   const ours = await bucketfit(config);
   const { r2 } = ours.result.metrics.test;
   const add = contest("Census: ridge, 5 folds x 15 penalties", "Test R2", ours, r2.toFixed(6));
-  const peers = { polars: "Polars and BLAS, by hand", sklearn: "scikit-learn GridSearchCV", spark: "Spark CrossValidator" };
+  const peers = {
+    polars: "Polars and BLAS, by hand",
+    sklearn: "scikit-learn GridSearchCV",
+    spark: "Spark CrossValidator",
+  };
   for (const name of Object.keys(peers).filter(wanted)) {
     const run = await peer(`census_${name}`, folder, settings);
     add(peers[name], run, run.answer.r2.toFixed(6));
@@ -33,7 +37,12 @@ export async function clicks(wanted) {
   const lossOf = (run) => run.result.metrics.test.logLoss;
   const ours = await bucketfit(await stepsToReach(config, lossOf(converged) + CLOSE_ENOUGH_LOSS));
   const shown = (loss, steps) => `${loss.toFixed(5)}${steps ? ` (${steps} steps)` : ""}`;
-  const add = contest("Clicks: logistic regression, 2^20 hashed weights", "Test log loss", ours, shown(lossOf(ours), ours.result.model.steps));
+  const add = contest(
+    "Clicks: logistic regression, 2^20 hashed weights",
+    "Test log loss",
+    ours,
+    shown(lossOf(ours), ours.result.model.steps),
+  );
   add("bucketfit, converged", converged, shown(lossOf(converged), converged.result.model.steps));
   const peers = [
     ["vw", "Vowpal Wabbit, one pass"],
@@ -46,7 +55,10 @@ export async function clicks(wanted) {
     const run = await peer(`clicks_${name}`, folder, { ...settings, goal });
     add(title, run, shown(run.answer.logLoss, run.answer.steps));
     // Each tool has its own hash, so the optima differ a little.
-    mustAgree(!converges || Math.abs(run.answer.logLoss - lossOf(converged)) < CLOSE_ENOUGH_LOSS, `${name} has another optimum`);
+    mustAgree(
+      !converges || Math.abs(run.answer.logLoss - lossOf(converged)) < CLOSE_ENOUGH_LOSS,
+      `${name} has another optimum`,
+    );
   }
   printStages(ours);
 }

@@ -1,4 +1,4 @@
-import { missingCode } from "../table/cells.ts";
+import { NumberDecoder } from "../kernels/numbers.ts";
 import type { NumberCells } from "../table/types.ts";
 import type { Summary } from "./summary.ts";
 
@@ -17,7 +17,7 @@ export interface NumberStats {
 export interface NumberRows {
   cells: NumberCells;
   rows: Uint16Array;
-  /** Leaves `squares` and `cubes` without meaning, and saves most of the work. */
+  /** Leaves `squares` and `cubes` without meaning, and saves a third of the work. */
   meanOnly?: boolean;
 }
 
@@ -45,33 +45,16 @@ function merge(a: NumberStats, b: NumberStats): NumberStats {
   };
 }
 
-function ofRows({ cells: { values, base, divisor }, rows, meanOnly }: NumberRows): NumberStats {
-  const missing = missingCode(values);
-  let [count, infinite, min, max, sum, pivot] = [0, 0, Infinity, -Infinity, 0, 0];
-  for (let i = 0; i < rows.length; i++) {
-    const value = values[rows[i]];
-    if (value === missing) continue;
-    if (value - value !== 0) {
-      if (!Number.isNaN(value)) infinite++;
-      continue;
-    }
-    if (count++ === 0) pivot = value;
-    sum += value - pivot;
-    if (value < min) min = value;
-    if (value > max) max = value;
+let decoder: NumberDecoder | undefined;
+
+function ofRows({ cells, rows, meanOnly }: NumberRows): NumberStats {
+  decoder ??= new NumberDecoder();
+  const finite = decoder.describe(cells, rows, !meanOnly) ?? empty();
+  let infinite = 0;
+  if (cells.values instanceof Float64Array && finite.count < rows.length) {
+    for (let i = 0; i < rows.length; i++) if (Math.abs(cells.values[rows[i]]) === Infinity) infinite++;
   }
-  if (count === 0) return { ...empty(), infinite };
-  const mean = pivot + sum / count;
-  let [squares, cubes] = [0, 0];
-  for (let i = 0; i < rows.length && !meanOnly; i++) {
-    const deviation = values[rows[i]] - mean;
-    if (values[rows[i]] === missing || deviation - deviation !== 0) continue;
-    squares += deviation * deviation;
-    cubes += deviation * deviation * deviation;
-  }
-  const decoded = (code: number) => (base + code) / divisor;
-  const shape = { squares: squares / divisor ** 2, cubes: cubes / divisor ** 3 };
-  return { count, infinite, min: decoded(min), max: decoded(max), mean: decoded(mean), ...shape };
+  return { ...finite, infinite };
 }
 
 export const numberStats: Summary<NumberStats, NumberRows> = {

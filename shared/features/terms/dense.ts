@@ -1,10 +1,11 @@
-import { missingCode } from "../../table/cells.ts";
+import { type CodedColumn, NumberDecoder } from "../../kernels/numbers.ts";
+import { toFloats } from "../../table/cells.ts";
 import type { NumberCells } from "../../table/types.ts";
 import type { FeatureBatch } from "../batch.ts";
 import type { Design, NumberInput } from "../design.ts";
 
-/** Writes an input's values for `order[start .. start + count]` to `out` from `at`. */
-type Gather = (start: number, count: number, out: Float64Array, at: number) => void;
+/** Bounds the floats that are decoded at once. */
+const DECODED_VALUES = 2 ** 16;
 
 export function signedLog(value: number): number {
   return value < 0 ? -Math.log1p(-value) : Math.log1p(value);
@@ -17,34 +18,60 @@ export function inputValue({ fill, clip, log }: NumberInput, cell: number): numb
   return log ? signedLog(clipped) : clipped;
 }
 
-function gatherer(input: NumberInput, { values, base, divisor }: NumberCells, order: Uint16Array): Gather {
-  const missing = missingCode(values);
-  const valueOfCode = (code: number) => inputValue(input, code === missing ? Number.NaN : (base + code) / divisor);
-  if (values instanceof Uint8Array && order.length > missing) {
-    const table = new Float64Array(missing + 1).map((_, code) => valueOfCode(code));
-    return (start, count, out, at) => {
-      for (let i = 0; i < count; i++) out[at + i] = table[values[order[start + i]]];
-    };
-  }
-  return (start, count, out, at) => {
-    for (let i = 0; i < count; i++) out[at + i] = valueOfCode(values[order[start + i]]);
-  };
+/** The kernel only fills, so an input that does more comes to it ready made. */
+function codedColumn(input: NumberInput, cells: NumberCells): CodedColumn {
+  const { fill, clip, log } = input;
+  if (!clip && !log) return { values: cells.values, base: cells.base, divisor: cells.divisor, fill };
+  const values = toFloats(cells).slice();
+  for (let row = 0; row < values.length; row++) values[row] = inputValue(input, values[row]);
+  return { values, base: 0, divisor: 1, fill };
 }
+
+function multiplyOut(
+  design: Design,
+  inputs: Float64Array,
+  rows: number,
+  out: Float64Array,
+  at: number,
+  stride: number,
+) {
+  for (let term = 0; term < design.dense.length; term++) {
+    const { factors } = design.dense[term];
+    const to = at + term * stride;
+    const first = factors[0] * rows;
+    if (rows > 16) out.set(inputs.subarray(first, first + rows), to);
+    else for (let i = 0; i < rows; i++) out[to + i] = inputs[first + i];
+    for (let next = 1; next < factors.length; next++) {
+      for (let i = 0, from = factors[next] * rows; i < rows; i++) out[to + i] *= inputs[from + i];
+    }
+  }
+}
+
+/** All batches share one kernel, which holds the columns of the one that asked last. */
+let shared: { decoder: NumberDecoder; holds?: unknown } | undefined;
 
 /** `FeatureBatch.dense` for the rows `order` of these cells, one for each of the design's inputs. */
 export function denseWriter(design: Design, numbers: NumberCells[], order: Uint16Array): FeatureBatch["dense"] {
-  const gathers = design.inputs.map((input, index) => gatherer(input, numbers[index], order));
-  let factor = new Float64Array(0);
+  const { inputs, dense } = design;
+  const termsAreInputs =
+    dense.length === inputs.length && dense.every(({ factors }, j) => factors.length === 1 && factors[0] === j);
+  const step = Math.ceil(DECODED_VALUES / inputs.length);
+  const token = {};
   return (start, count, out, stride) => {
-    for (let term = 0; term < design.dense.length; term++) {
-      const { factors } = design.dense[term];
-      const at = term * stride;
-      gathers[factors[0]](start, count, out, at);
-      for (let next = 1; next < factors.length; next++) {
-        if (factor.length < count) factor = new Float64Array(count);
-        gathers[factors[next]](start, count, factor, 0);
-        for (let i = 0; i < count; i++) out[at + i] *= factor[i];
-      }
+    if (inputs.length === 0) return;
+    shared ??= { decoder: new NumberDecoder() };
+    if (shared.holds !== token) {
+      shared.decoder.load(
+        inputs.map((input, index) => codedColumn(input, numbers[index])),
+        order,
+      );
+      shared.holds = token;
+    }
+    for (let done = 0; done < count; done += step) {
+      const rows = Math.min(step, count - done);
+      const decoded = shared.decoder.decode(start + done, rows);
+      if (termsAreInputs && rows === stride) out.set(decoded);
+      else multiplyOut(design, decoded, rows, out, done, stride);
     }
   };
 }
