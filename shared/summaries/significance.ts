@@ -1,5 +1,5 @@
 // Large, and few runs need it: load this file with a dynamic import.
-import gammainc from "@stdlib/math-base-special-gammainc";
+import betainc from "@stdlib/math-base-special-betainc";
 import tCdf from "@stdlib/stats-base-dists-t-cdf";
 
 /** Two-sided. Infinite degrees of freedom give the normal distribution. */
@@ -7,9 +7,13 @@ export function tPValue(t: number, degrees: number): number {
   return degrees === Infinity ? chiSquarePValue(t * t, 1) : 2 * tCdf(-Math.abs(t), degrees);
 }
 
+/** Makes the F distribution a chi-square. The library's own gamma tail loses digits past a few hundred degrees. */
+const ENDLESS_DEGREES = 1e18;
+
 /** From the upper tail itself, so that tiny values keep their digits. */
 export function chiSquarePValue(statistic: number, degrees: number): number {
-  return statistic === Infinity ? 0 : gammainc(statistic / 2, degrees / 2, true, true);
+  if (statistic === Infinity) return 0;
+  return betainc(statistic / (ENDLESS_DEGREES + statistic), degrees / 2, ENDLESS_DEGREES / 2, true, true);
 }
 
 export interface Group {

@@ -5,6 +5,7 @@ import { hashBytes } from "../../shared/summaries/level-table.ts";
 import { countCodes, distinctLevels, levelCounts } from "../../shared/summaries/levels.ts";
 import { numberStats } from "../../shared/summaries/numbers.ts";
 import { exactStatistics } from "../../shared/summaries/quantiles.ts";
+import { chiSquarePValue } from "../../shared/summaries/significance.ts";
 import { countFloats, valueCounts } from "../../shared/summaries/value-counts.ts";
 import { levelCells } from "../../shared/table/cells.ts";
 
@@ -60,4 +61,16 @@ test("a mode is found among many other values", async () => {
   const counted = (most, low, high) => valueCounts.add(valueCounts.empty(most), countFloats(values, low, high));
   const refine = async (zooms, most) => zooms.map(({ low, high }) => counted(most, low, high));
   expect(await exactStatistics([{ counts: counted(256), statistics: ["mode"] }], refine)).toEqual([[0.123]]);
+});
+
+// scipy.stats.chi2.sf
+test.each([
+  [0.5, 1, 0.47950012218695337],
+  [3.84, 1, 0.05004352124870519],
+  [400, 1, 5.507248237212379e-89],
+  [12, 7, 0.10055886850835878],
+  [5200, 5000, 0.023818998020740657],
+  [4000, 5000, 1.0],
+])("the chi-square tail at %d with %d degrees", (statistic, degrees, expected) => {
+  expect(chiSquarePValue(statistic, degrees) / expected).toBeCloseTo(1, 9);
 });
