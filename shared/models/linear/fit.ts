@@ -1,12 +1,13 @@
 import type { Experiment } from "../../features/experiment.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Candidate, TrainResult } from "../../results/result.ts";
+import { meanOf } from "../../summaries/moments.ts";
 import type { Fitted } from "../learner.ts";
 import { chartsOf, historyOf } from "./charts.ts";
 import { paramsOf, takesSteps } from "./grid.ts";
 import { infer } from "./inference.ts";
 import type { LinearPredictor } from "./line.ts";
-import { lineOf } from "./problem.ts";
+import { lineOf, targetColumn } from "./problem.ts";
 import { explanationOf, warningsOf } from "./remarks.ts";
 import { meanScore, scoreLine } from "./scores.ts";
 import { type Outcome, search } from "./search.ts";
@@ -51,6 +52,7 @@ export async function fitOnMoments(rounds: Rounds, experiment: Experiment): Prom
     summary: await summarize(finished),
     candidates: candidatesOf(outcome),
     nested,
+    targetMean: meanOf(outcome.problem.moments, targetColumn(outcome.problem.moments)),
     charts: await chartsOf(finished),
     explanation: explanationOf(finished),
     warnings: warningsOf(finished),
