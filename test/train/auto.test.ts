@@ -1,0 +1,107 @@
+import { describe, expect, test } from "vitest";
+import { randomNumbers } from "../../shared/base/random.ts";
+import { csv, describeWithRealData, realData, scratch } from "../support/files.ts";
+import { runJob } from "../support/jobs.ts";
+import expected from "./auto.expected.json" with { type: "json" };
+
+describeWithRealData("auto on raw tables", () => {
+  const reviews = realData("amazon/Reviews.csv");
+  const votes = {
+    data: reviews,
+    target: "HelpfulnessDenominator",
+    features: { include: ["Score", "HelpfulnessNumerator"] },
+  };
+  const wine = { data: realData("classics/winequality-red.csv"), target: "quality" };
+  const configs = {
+    "votes as a number": votes,
+    "votes as classes": { ...votes, task: "classification" },
+    "score from the text": {
+      data: { path: reviews, types: { Text: "text" } },
+      target: "Score",
+      features: { include: "Text" },
+    },
+    adult: { data: realData("classics/adult.data"), target: "c15" },
+    "wine as classes": wine,
+    "wine as a number": { ...wine, task: "regression" },
+  };
+
+  test.each(Object.keys(configs))("is as good as scikit-learn's usual pipeline: %s", async (name) => {
+    const { result } = await runJob(configs[name]);
+    const { rows, r2, logLoss } = expected[name];
+    expect(result.rows.test).toBe(rows);
+    if (r2 === undefined) expect(result.metrics.test.logLoss).toBeLessThanOrEqual(logLoss);
+    else expect(result.metrics.test.r2).toBeGreaterThanOrEqual(r2);
+  });
+
+  test("leaves out identifiers and free text, and says what it chose", async () => {
+    const { result } = await runJob({ data: reviews, target: "HelpfulnessDenominator" });
+    expect(result.columns.filter(({ leftOut }) => !leftOut).map(({ name }) => name)).toEqual([
+      "Id",
+      "ProductId",
+      "HelpfulnessNumerator",
+      "Score",
+      "Time",
+    ]);
+    expect(result.warnings.join()).toMatch(/"Id" is a feature but looks like an identifier/);
+    expect(result.explanation.join(" ")).toMatch(
+      /task is regression, because.*Skewed columns.*lowest squared error in 5-fold/,
+    );
+  });
+});
+
+describe("auto", () => {
+  const random = randomNumbers(3);
+  const records = Array.from({ length: 1500 }, () => {
+    const [a, b] = [random(), random()];
+    const y = 3 * a - b + random();
+    // Both classes are centred on 0 and differ in spread alone, which no line can see.
+    const wide = random() < 0.5;
+    return {
+      a,
+      b,
+      y,
+      high: y > 1.5,
+      wide,
+      spread: (random() + random() - 1) * (wide ? 9 : 1),
+      copy: Math.exp(y),
+      name: y > 1.5 ? "up" : "down",
+    };
+  });
+  const base = scratch({ "data.csv": csv(records) });
+  const run = async (target, include, more = {}) =>
+    (await runJob({ data: "data.csv", target, features: { include }, ...more }, { base })).result;
+
+  test("ranks the four regressions on the same four passes", async () => {
+    const { ranking, model, passes, warnings } = await run("y", ["a", "b"]);
+    expect(ranking.map(({ type }) => type).sort()).toEqual(["elastic-net", "lasso", "linear", "ridge"]);
+    expect(ranking.map(({ score }) => score)).toEqual(ranking.map(({ score }) => score).sort((x, y) => x - y));
+    expect([ranking[0].type, passes, warnings]).toEqual([model.type, 4, []]);
+    expect(ranking[0].spread).toBeGreaterThan(0);
+  });
+
+  test("chooses the classifier that suits the data", async () => {
+    expect((await run("high", ["a", "b"])).ranking.map(({ type }) => type)).toEqual(["logistic", "naive-bayes"]);
+    expect((await run("wide", ["spread"])).ranking.map(({ type }) => type)).toEqual(["naive-bayes", "logistic"]);
+  });
+
+  test.each([
+    ["high", ["a", "b"]],
+    ["wide", ["spread"]],
+  ])("refits the winner of a race on all rows (%s)", async (target, include) => {
+    const raced = await run(target, include, { model: { race: 0.3 } });
+    const direct = await run(target, include, { model: { type: raced.model.type, ...raced.model.params } });
+    expect(raced.explanation.join()).toMatch(/raced on 30% of the rows/);
+    expect([raced.rows, raced.metrics]).toEqual([direct.rows, direct.metrics]);
+  });
+
+  test.each([
+    ["y", "copy"],
+    ["high", "copy"],
+    ["high", "name"],
+  ])("warns that %s is given away by %s", async (target, feature) => {
+    const { warnings } = await run(target, ["a", "b", feature]);
+    expect(warnings.filter((warning) => warning.includes("gives the target away"))).toEqual([
+      expect.stringContaining(`"${feature}"`),
+    ]);
+  });
+});
