@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { columnName, fraction, oneOrMore } from "./values.ts";
 
 const iqr = z.number().positive().default(1.5).describe("Outliers lie this many IQRs beyond the quartiles.");

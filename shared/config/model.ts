@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { columnName, oneOrMore } from "./values.ts";
 
 export const MODEL_TYPES = [

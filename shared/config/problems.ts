@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { list, quote, suggest } from "../base/words.ts";
 import { configSchema } from "./schema.ts";
 

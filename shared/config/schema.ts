@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { dataSchema } from "./data.ts";
 import { featuresSchema, targetSchema } from "./features.ts";
 import { MODEL_TYPES, modelSchema } from "./model.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** A column's name. YAML reads a name such as 2020 as a number. */
 export const columnName = z.union([z.string().min(1), z.number()]).transform(String);
