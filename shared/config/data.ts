@@ -3,8 +3,10 @@ import { columnName, oneOrMore, paths } from "./values.ts";
 
 const reading = {
   path: paths.describe("A file, folder, glob or s3:// address, or a list of them."),
+  members: z.string().min(1).optional().describe("A name or glob for the files to read inside archives. Default: all."),
   format: z.enum(["csv", "jsonl", "json", "parquet", "libsvm"]).optional().describe("Default: detected."),
   delimiter: z.string().min(1).optional().describe("One character; a space means runs of spaces. Default: detected."),
+  quotes: z.boolean().optional().describe("Whether double quotes may enclose a cell. Default: true."),
   header: z.boolean().optional().describe("Whether the first row names the columns. Default: detected."),
   encoding: z.string().optional().describe("Such as utf-8, utf-16le or windows-1252. Default: detected."),
   decimal: z.enum([".", ","]).optional().describe("The decimal mark. Default: detected."),

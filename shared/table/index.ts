@@ -1,10 +1,11 @@
 import type { AnyTask } from "../pass/task.ts";
-import { ingestTask } from "./ingest.ts";
+import { ingestTask } from "./ingest/task.ts";
 
 export { scan } from "./blocks/scan.ts";
 export { writeBlock } from "./blocks/write.ts";
 export { findFiles } from "./files/find.ts";
-export { ingest } from "./ingest.ts";
+export { ingest } from "./ingest/ingest.ts";
+export { surveyInput } from "./ingest/input.ts";
 export { type IngestHints, verbatimName } from "./types.ts";
 
 export const tableTasks: AnyTask[] = [ingestTask];

@@ -6,7 +6,7 @@ interface Named {
   hidden?: boolean;
 }
 
-function fold(name: string): string {
+export function fold(name: string): string {
   return name.trim().normalize("NFC").toLowerCase();
 }
 

@@ -5,8 +5,18 @@ export interface Column {
   type: ColumnType;
   /** Missing cells among all rows. */
   missing: number;
-  /** An unnamed first column that only numbers the rows, as R and pandas write. */
+  /** The decimal mark of a number column that had commas in its cells. */
+  decimal?: "." | ",";
+  /** Of a date column where the order mattered. */
+  dateOrder?: "dmy" | "mdy";
+  /** A row that does not name the column has 0 there, as in LIBSVM. */
+  sparse?: true;
+  /** For a boolean column: the first spelling of each value in the input. */
+  labels?: [no: string, yes: string];
+  /** An unnamed first column, which labels the rows, as R and pandas write. */
   rowIndex?: boolean;
+  /** Not read, or not for sure, because `hints.wanted` did not ask for it. It cannot be scanned. */
+  unread?: boolean;
   /** Made by the product for its own use: never a feature, and never shown. */
   hidden?: boolean;
   /** Comes from the table that `data.join` names. */
@@ -92,8 +102,8 @@ export interface IngestHints {
    * For `predict`: the training data's columns. They give their types, a first row that holds their names is a header,
    * and a file without one takes these names, less `target` if it is one column short.
    */
-  trained?: { columns: { name: string; type: ColumnType }[]; target?: string };
-  /** Columns to keep a second time, as written: each that exists adds the hidden text column `verbatimName(name)`. */
+  trained?: { columns: Pick<Column, "name" | "type" | "decimal" | "dateOrder">[]; target?: string };
+  /** Names or globs of columns to keep a second time, as written, in the hidden text column `verbatimName(name)`. */
   verbatim?: string[];
 }
 

@@ -78,6 +78,8 @@ async function readBatch(store: Store, open: OpenBlock, plan: BatchPlan, columns
 
 /** The rows of these blocks in order, with these columns. Reading runs ahead of the consumer. */
 export async function* scan(store: Store, blocks: readonly Block[], columns: readonly Column[]): AsyncIterable<Batch> {
+  const unread = columns.find((column) => column.unread);
+  if (unread) throw new Error(`The column ${unread.name} was not read, since the job's hints did not ask for it.`);
   const wanted = new Set(columns.map((column) => column.name));
   const started: { batch: Promise<Batch>; bytes: number }[] = [];
   const isFull = () =>

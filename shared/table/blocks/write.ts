@@ -64,3 +64,34 @@ export async function writeBlock(
   await store.write(address, pieces());
   return encoder.block;
 }
+
+/** Writes batches as blocks of about `mostBytes`, none of them empty. The store writes one batch while the next is made. */
+export async function* writeBlocks(
+  store: Store,
+  prefix: string,
+  batches: AsyncIterator<StoredBatch>,
+  mostBytes: number,
+): AsyncGenerator<Block> {
+  let next = await batches.next();
+  async function* pieces(encoder: BlockEncoder) {
+    while (!next.done && encoder.block.bytes < mostBytes) {
+      const bytes = encoder.batch(next.value);
+      const following = batches.next();
+      // A failure surfaces below, unless the store fails first.
+      following.catch(() => {});
+      yield bytes;
+      next = await following;
+    }
+    yield encoder.footer();
+  }
+  try {
+    for (let index = 0; !next.done; index++) {
+      const encoder = new BlockEncoder(`${prefix}-${index}.block`);
+      await store.write(encoder.block.address, pieces(encoder));
+      yield encoder.block;
+    }
+  } finally {
+    // Waits for a batch that is still being made.
+    await batches.return?.();
+  }
+}

@@ -1,0 +1,176 @@
+// A dictionary for each column and batch. An entry is 16 bytes: its key, its length, and its place in the arena. The
+// key is the text itself if that fits in 8 bytes, and otherwise a hash.
+import { byteAt, Field, field, get, isBlank, Mode, QUOTE, set, setField, Word } from "./state";
+
+const SCATTER: u64 = 0x9e3779b97f4a7c15;
+
+// What `trim` left.
+export let cellStart: u32 = 0;
+export let cellEnd: u32 = 0;
+let wasQuoted = false;
+
+function dropBlanks(): void {
+  while (cellStart < cellEnd && isBlank(byteAt(cellStart))) cellStart++;
+  while (cellStart < cellEnd && isBlank(byteAt(cellEnd - 1))) cellEnd--;
+}
+
+/** Takes off a cell's spaces and quotes. */
+export function trim(start: u32, end: u32, mode: Mode): void {
+  cellStart = start;
+  cellEnd = end;
+  inline.always(dropBlanks());
+  const quote = get(Word.Quote);
+  wasQuoted = cellEnd - cellStart >= 2 && byteAt(cellStart) === quote && byteAt(cellEnd - 1) === quote;
+  if (!wasQuoted) return;
+  cellStart++;
+  cellEnd--;
+  if (mode !== Mode.Text) inline.always(dropBlanks());
+}
+
+function hashOf(start: u32, length: u32): u64 {
+  let hash = load<u64>(start + length - 8);
+  for (let at = start; at < start + length - 8; at += 8) hash = rotl<u64>(hash * SCATTER, 29) ^ load<u64>(at);
+  return hash;
+}
+
+export function keyOf(start: u32, length: u32): u64 {
+  return length > 8 ? hashOf(start, length) : load<u64>(start) & (u64(-1) >> u64(64 - length * 8));
+}
+
+function sameText(a: u32, b: u32, length: u32): bool {
+  for (let at: u32 = 0; at < length - 8; at += 8) if (load<u64>(a + at) !== load<u64>(b + at)) return false;
+  return load<u64>(a + length - 8) === load<u64>(b + length - 8);
+}
+
+function holds(entry: u32, key: u64, start: u32, length: u32): bool {
+  if (load<u64>(entry) !== key || load<u32>(entry, 8) !== length) return false;
+  return length <= 8 || sameText(load<u32>(entry, 12), start, length);
+}
+
+/** Whether the text spells a missing cell. The markers are laid out like entries. */
+export function isMarker(key: u64, start: u32, length: u32): bool {
+  if (((get(Word.MarkerLengths) >> length) & 1) === 0) return false;
+  for (let marker: u32 = 0; marker < get(Word.MarkerCount); marker++) {
+    if (inline.always(holds(get(Word.Markers) + marker * 16, key, start, length))) return true;
+  }
+  return false;
+}
+
+function add(column: u32, slot: u32, key: u64, start: u32, length: u32): u32 {
+  if (field(column, Field.Mode) !== Mode.Text && inline.always(isMarker(key, start, length))) return 0;
+  const code = field(column, Field.EntryCount) + 1;
+  const entry = field(column, Field.Entries) + code * 16;
+  setField(column, Field.EntryCount, code);
+  store<u16>(slot, code);
+  store<u64>(entry, key);
+  store<u32>(entry, length, 8);
+  if (length > 8) {
+    const kept = get(Word.Arena) + get(Word.ArenaUsed);
+    memory.copy(kept, start, length);
+    store<u32>(entry, kept, 12);
+    set(Word.ArenaUsed, get(Word.ArenaUsed) + length);
+  }
+  return code;
+}
+
+function lookUp(column: u32, slots: u32, entries: u32, mask: u32, start: u32, length: u32): u32 {
+  const key = inline.always(keyOf(start, length));
+  let place = u32(((key ^ (key >> 29)) * SCATTER) >> 46) & mask;
+  let code = u32(load<u16>(slots + place));
+  while (code !== 0) {
+    if (inline.always(holds(entries + code * 16, key, start, length))) return code;
+    place = (place + 2) & mask;
+    code = load<u16>(slots + place);
+  }
+  return inline.always(add(column, slots + place, key, start, length));
+}
+
+/** For the byte offsets of twice as many slots as a batch has rows. */
+function slotMask(): u32 {
+  return get(Word.Capacity) * 4 - 2;
+}
+
+export function prepareDictionary(column: u32): void {
+  if (field(column, Field.HasDictionary) !== 0) return;
+  memory.fill(field(column, Field.Slots), 0, get(Word.Capacity) * 4);
+  memory.fill(field(column, Field.Codes), 0, get(Word.Capacity) * 2);
+  setField(column, Field.HasDictionary, 1);
+}
+
+/** Copies the cell to the arena's free end with its doubled quotes undone, if it has any quote. */
+function unescapeQuotes(): void {
+  let at = cellStart;
+  let found = 0;
+  for (; at < cellEnd && found === 0; at += 16) found = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(i8(QUOTE))));
+  if (found === 0 || at - 16 + ctz(found) >= cellEnd) return;
+  const copy = get(Word.Arena) + get(Word.ArenaUsed);
+  let to = copy;
+  for (at = cellStart; at < cellEnd; at++) {
+    store<u8>(to++, byteAt(at));
+    if (byteAt(at) === QUOTE && byteAt(at + 1) === QUOTE) at++;
+  }
+  cellStart = copy;
+  cellEnd = to;
+}
+
+/** The code of the cell that `trim` left. */
+export function codeOfTrimmed(column: u32): u32 {
+  if (cellStart === cellEnd) return 0;
+  if (wasQuoted) unescapeQuotes();
+  const slots = field(column, Field.Slots);
+  return inline.always(lookUp(column, slots, field(column, Field.Entries), slotMask(), cellStart, cellEnd - cellStart));
+}
+
+export function readLevels(column: u32, index: u32, stride: u32, firstRow: u32, rows: u32): void {
+  prepareDictionary(column);
+  const slots = field(column, Field.Slots);
+  const entries = field(column, Field.Entries);
+  const mask = slotMask();
+  const codes = field(column, Field.Codes) + firstRow * 2;
+  for (let row: u32 = 0, cell = index; row < rows; row++, cell += stride) {
+    const start = load<u32>(cell) + 1;
+    const end = load<u32>(cell, 4);
+    let code: u32 = 0;
+    if (start < end) {
+      if (min(byteAt(start), byteAt(end - 1)) > QUOTE) {
+        code = inline.always(lookUp(column, slots, entries, mask, start, end - start));
+      } else {
+        trim(start, end, field(column, Field.Mode));
+        code = codeOfTrimmed(column);
+      }
+    }
+    store<u16>(codes + row * 2, code);
+  }
+}
+
+/**
+ * Writes the dictionary's offsets and then its text to the output, narrows the codes if they fit in a byte, and gives
+ * the number of rows without a code.
+ */
+export function gatherLevels(column: u32): u32 {
+  const count = field(column, Field.EntryCount);
+  const offsets = get(Word.Output);
+  const text = offsets + (count + 2) * 4;
+  let used: u32 = 0;
+  store<u64>(offsets, 0);
+  for (let code: u32 = 1; code <= count; code++) {
+    const entry = field(column, Field.Entries) + code * 16;
+    const length = load<u32>(entry, 8);
+    if (length <= 8) store<u64>(text + used, load<u64>(entry));
+    else memory.copy(text + used, load<u32>(entry, 12), length);
+    used += length;
+    store<u32>(offsets + code * 4, used, 4);
+  }
+  set(Word.Output, (text + used + 15) & ~7);
+  const codes = field(column, Field.Codes);
+  const rows = get(Word.Rows);
+  // Codes past the last row count as present.
+  v128.store(codes + rows * 2, i16x8.splat(1));
+  let absent: u32 = 0;
+  for (let row: u32 = 0; row < rows; row += 8) {
+    const eight = v128.load(codes + row * 2);
+    absent += popcnt(i16x8.bitmask(i16x8.eq(eight, i16x8.splat(0))));
+    if (count < 256) v128.store64_lane(codes + row, i8x16.narrow_i16x8_u(eight, eight), 0);
+  }
+  return absent;
+}

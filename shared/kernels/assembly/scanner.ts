@@ -1,0 +1,39 @@
+// Delimited text to columns, a tile of rows at a time: first the ends of all cells, then each column in a loop of its
+// own, where branches are predictable and the text is still in the cache.
+import { readLevels } from "./lib/scanner/levels";
+import { narrowed } from "./lib/scanner/narrow";
+import { readNumbers } from "./lib/scanner/numbers";
+import { indexRows, Status, status } from "./lib/scanner/records";
+import { COLUMN_BYTES, Field, field, get, Mode, set, state, Word } from "./lib/scanner/state";
+
+export { gatherLevels, keyOf } from "./lib/scanner/levels";
+export { narrowFloats, narrowIntegers } from "./lib/scanner/narrow";
+export { looksLikeRecords } from "./lib/scanner/records";
+
+export function stateAddress(): usize {
+  return state;
+}
+
+export function narrowedAddress(): usize {
+  return narrowed;
+}
+
+/** Adds one tile of rows to the batch, from records that begin before `stop`. */
+export function readTile(end: u32, stop: u32, isLast: bool): Status {
+  const firstRow = get(Word.Rows);
+  const rows = indexRows(end, stop, isLast, min(get(Word.IndexRows), get(Word.Capacity) - firstRow));
+  if (rows === 0) return status;
+  const index = get(Word.Index);
+  const rowBytes = (get(Word.Width) + 1) * 4;
+  for (let spare = rows; spare < ((rows + 3) & ~3); spare++) memory.copy(index + spare * rowBytes, index, rowBytes);
+  for (let i: u32 = 0; i < get(Word.ColumnCount); i++) {
+    const column = get(Word.Columns) + i * COLUMN_BYTES;
+    const source = i32(field(column, Field.Source));
+    const cells = source < 0 ? column + Field.Before * 4 : index + source * 4;
+    const stride = source < 0 ? 0 : rowBytes;
+    if (field(column, Field.Mode) === Mode.Numbers) readNumbers(column, cells, stride, firstRow, rows);
+    else readLevels(column, cells, stride, firstRow, rows);
+  }
+  set(Word.Rows, firstRow + rows);
+  return status;
+}

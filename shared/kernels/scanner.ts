@@ -1,0 +1,214 @@
+import { lastNarrowed, type Narrowed } from "./narrow.ts";
+import { COLUMN_WORDS, FIELD, MODE, ROW_BYTES, ScannerMemory, STATUSES, WORD } from "./scanner-memory.ts";
+
+/** The most text that one `feed` takes: with its index, it stays in the processor's cache. */
+export const FEED_BYTES = 128 * 1024;
+const INDEX_BYTES = 256 * 1024;
+const BATCH_CELLS = 2 ** 22;
+const BATCH_ROWS = 2 ** 15;
+const BATCH_TEXT_BYTES = 8 * 2 ** 20;
+/** A batch may pass its limit by one tile, and hold each cell twice. */
+const ARENA_BYTES = BATCH_TEXT_BYTES + 3 * ROW_BYTES;
+const LF = 10;
+
+export interface Dialect {
+  /** One ASCII character; a space for runs of spaces, or a line feed for none. */
+  delimiter: string;
+  quotes: boolean;
+  width: number;
+  /** Rows may lack the cells after these. */
+  leastWidth: number;
+  keepsEmptyRows: boolean;
+  /** A line that equals this is no row. */
+  header: Uint8Array;
+}
+
+/** A column's cell is the one at this place in each record, or this text in all. */
+export type CellSource = number | string;
+
+export interface ColumnMode {
+  mode: keyof typeof MODE;
+  decimal: string;
+}
+
+export interface ScannedColumn {
+  /** In "numbers" mode: the plain numbers, and how many of them had a mark that is surely or perhaps decimal. */
+  numbers?: Narrowed & { marked: number; ambiguous: number };
+  /** All other cells that are not missing. `absent` counts the rows with code 0. */
+  texts?: { codes: Uint8Array | Uint16Array; bytes: Uint8Array; offsets: Uint32Array; absent: number };
+}
+
+/** The rows in a batch of this many columns. */
+export function batchRows(columns: number): number {
+  return Math.min(BATCH_ROWS, 2 ** Math.floor(Math.log2(BATCH_CELLS / Math.max(columns, 1))));
+}
+
+/** Delimited text to columns. Call `shape`, then `open` for each file, `start` for each batch, and `feed` and `read`. */
+export class Scanner {
+  private readonly memory = new ScannerMemory();
+  private readonly text: number;
+  private readonly output: number;
+  private readonly afterFixed: number;
+  private afterColumns = 0;
+  private end = 0;
+  /** The offset in the file of the byte at `text`. */
+  private origin = 0;
+
+  /** Cells are missing if they are spelled like a marker, or in a number column if they equal one of the values. */
+  constructor(markers: readonly Uint8Array[], values: readonly number[]) {
+    const { memory } = this;
+    this.text = memory.allocate(ROW_BYTES + 3 * FEED_BYTES);
+    this.output = memory.allocate(ARENA_BYTES + 16 * BATCH_CELLS);
+    const table = memory.allocate(markers.length * 16);
+    markers.forEach((marker, i) => {
+      const start = memory.place(marker);
+      memory.bytes.writeBigInt64LE(memory.exports.keyOf(start, marker.length), table + i * 16);
+      memory.words.set([marker.length, start], table / 4 + i * 4 + 2);
+    });
+    memory.set({
+      markers: table,
+      markerCount: markers.length,
+      markerLengths: markers.reduce((lengths, { length }) => lengths | (1 << length), 0),
+      markerValues: memory.place(new Uint8Array(Float64Array.from(values).buffer)),
+      markerValueCount: values.length,
+      arena: memory.allocate(ARENA_BYTES),
+      rowLines: memory.allocate(BATCH_ROWS * 4),
+    });
+    this.afterFixed = memory.top;
+  }
+
+  get(word: keyof typeof WORD): number {
+    return this.memory.state[WORD[word]] >>> 0;
+  }
+
+  /** The offset in the file of the next record. */
+  get offset(): number {
+    return this.origin + this.get("position") - this.text;
+  }
+
+  get isFull(): boolean {
+    return this.get("rows") === this.get("capacity") || this.get("arenaUsed") > BATCH_TEXT_BYTES;
+  }
+
+  private column(place: number): number {
+    return this.get("columns") / 4 + place * COLUMN_WORDS;
+  }
+
+  /** Makes room for batches of this many columns. */
+  shape(columnCount: number): void {
+    const { memory } = this;
+    const capacity = batchRows(columnCount);
+    memory.top = this.afterFixed;
+    memory.set({ capacity, columnCount, rows: 0, columns: memory.allocate(columnCount * COLUMN_WORDS * 4) });
+    // Like arrays lie together, so that those which a table has no use for touch no page.
+    for (const [field, bytes] of [
+      [FIELD.values, 8],
+      [FIELD.codes, 2],
+      [FIELD.entries, 16],
+      [FIELD.slots, 4],
+    ]) {
+      for (let place = 0; place < columnCount; place++) {
+        const start = memory.allocate(capacity * bytes);
+        memory.words[this.column(place) + field] = start;
+      }
+    }
+    this.afterColumns = memory.top;
+  }
+
+  /** Begins a text at this offset of its file. Its rows join the batch under way. */
+  open(dialect: Dialect, sources: readonly CellSource[], offset: number, line: number): void {
+    const { memory } = this;
+    const { width, leastWidth, header } = dialect;
+    const indexRows = Math.max(16, Math.floor(INDEX_BYTES / 4 / (width + 1)));
+    memory.top = this.afterColumns;
+    memory.set({
+      ...{ width, leastWidth, indexRows, line, position: this.text, emptyRows: 0, paddedRows: 0, repeatedHeaders: 0 },
+      delimiter: dialect.delimiter.charCodeAt(0),
+      quote: dialect.quotes ? 34 : LF,
+      keepsEmptyRows: Number(dialect.keepsEmptyRows),
+      index: memory.allocate((indexRows + 4) * (width + 1) * 4 + 512),
+      header: memory.place(header),
+      headerLength: header.length,
+    });
+    sources.forEach((source, place) => {
+      const column = this.column(place);
+      memory.words[column + FIELD.source] = typeof source === "number" ? source : -1;
+      if (typeof source === "number") return;
+      const start = memory.place(Buffer.from(source));
+      memory.words.set([start - 1, start + Buffer.byteLength(source)], column + FIELD.before);
+    });
+    [this.origin, this.end] = [offset, this.text];
+    memory.bytes[this.text - 1] = LF;
+  }
+
+  /** Begins a batch, which ends the life of the last one's arrays. */
+  start(modes: readonly ColumnMode[]): void {
+    const { words } = this.memory;
+    this.memory.set({ rows: 0, arenaUsed: 0, output: this.output });
+    modes.forEach(({ mode, decimal }, place) => {
+      const column = this.column(place);
+      words[column + FIELD.mode] = MODE[mode];
+      words[column + FIELD.mark] = decimal.charCodeAt(0);
+      words.fill(0, column + FIELD.isFloat, column + COLUMN_WORDS);
+    });
+  }
+
+  /** Adds text after what is still unread. */
+  feed(more: Uint8Array): void {
+    const { bytes } = this.memory;
+    const position = Math.min(this.get("position"), this.end);
+    bytes.copyWithin(this.text, position, this.end);
+    this.origin += position - this.text;
+    this.end -= position - this.text;
+    bytes.set(more, this.end);
+    this.end += more.length;
+    bytes[this.end] = LF;
+    this.memory.state[WORD.position] = this.text;
+  }
+
+  /** Whether sound records follow if one begins this many bytes into the unread text. */
+  looksLikeRecords(skipped: number): boolean {
+    return this.memory.exports.looksLikeRecords(this.get("position") + skipped, this.end) !== 0;
+  }
+
+  skip(bytes: number): void {
+    this.memory.state[WORD.position] += bytes;
+  }
+
+  /** Adds some rows that begin before the offset `stop`. After a bad record it has moved past that. */
+  read(stop: number, isLast: boolean): (typeof STATUSES)[number] {
+    const place = Math.max(0, Math.min(this.text + stop - this.origin, this.end + 2));
+    return STATUSES[this.memory.exports.readTile(this.end, place, isLast)];
+  }
+
+  /** The line on which each row of the batch began. */
+  rowLines(): Uint32Array {
+    return new Uint32Array(this.memory.bytes.buffer, this.get("rowLines"), this.get("rows"));
+  }
+
+  /** Ends the batch for one column. */
+  finish(place: number): ScannedColumn {
+    const { words, exports, bytes } = this.memory;
+    const [column, rows] = [this.column(place), this.get("rows")];
+    const entries = words[column + FIELD.entryCount];
+    const scanned: ScannedColumn = {};
+    if (words[column + FIELD.mode] === MODE.numbers) {
+      const values = words[column + FIELD.values];
+      (words[column + FIELD.isFloat] ? exports.narrowFloats : exports.narrowIntegers)(values, rows);
+      const [marked, ambiguous] = [words[column + FIELD.marked], words[column + FIELD.ambiguous]];
+      scanned.numbers = Object.assign(lastNarrowed(exports, bytes.buffer, values, rows), { marked, ambiguous });
+    }
+    if (entries > 0) {
+      const offsets = new Uint32Array(bytes.buffer, this.get("output"), entries + 2);
+      const absent = exports.gatherLevels(column * 4);
+      const codes = new (entries < 256 ? Uint8Array : Uint16Array)(bytes.buffer, words[column + FIELD.codes], rows);
+      const text = new Uint8Array(bytes.buffer, offsets.byteOffset + offsets.byteLength, offsets[entries + 1]);
+      scanned.texts = { codes, bytes: text, offsets, absent };
+    }
+    return scanned;
+  }
+
+  release(): void {
+    this.memory.release();
+  }
+}

@@ -1,0 +1,144 @@
+import { InputError } from "../../base/errors.ts";
+import type { ReadingConfig } from "../../config/data.ts";
+import type { ObjectInfo, Store } from "../../store/store.ts";
+import { NESTING, PACKED_PARQUET_BYTES } from "../limits.ts";
+import { matchingColumns } from "../names.ts";
+import { type Member, tarMembers, zipBytes, zipDirectory } from "./archives.ts";
+import { type ByteSource, ByteStream, fileBytes, HEAD_BYTES, inMemory, inStore, type RandomAccess } from "./bytes.ts";
+import { type DecodedText, decodedText } from "./encoding.ts";
+import { isClutter } from "./find.ts";
+import { checkExpansion, inflate } from "./inflate.ts";
+import { containerOf, isDocument, MAGIC_BYTES, Unreadable } from "./magic.ts";
+
+export interface Origin {
+  address: string;
+  member?: string;
+}
+
+/** One table inside a file, or a member of an archive that is none. `isPacked` bytes cannot be read from the middle. */
+export type Source = Origin & { isPacked: boolean } & (
+    | ({ kind: "text" } & DecodedText)
+    | { kind: "parquet"; access: RandomAccess }
+    | { kind: "skipped"; what: string }
+  );
+
+/** The part of a file that a chunk owns: the rows, row groups or members that begin in it. */
+export interface Range {
+  start: number;
+  end: number;
+}
+
+export function labelOf({ address, member }: Origin): string {
+  return member === undefined ? address : `${member} in ${address}`;
+}
+
+export function zipAccess(store: Store, file: ObjectInfo): RandomAccess {
+  return inStore(store, file, 2 ** 20);
+}
+
+async function held(stream: ByteStream, label: string): Promise<RandomAccess> {
+  const bytes = await stream.peek(PACKED_PARQUET_BYTES + 1);
+  if (bytes.length <= PACKED_PARQUET_BYTES) return inMemory(bytes);
+  throw new InputError(`${label} is too large to read inside an archive. Unpack it first.`);
+}
+
+type SourceOptions = Pick<ReadingConfig, "encoding" | "members">;
+
+function isChosen(path: string, glob: string | undefined): boolean {
+  const names = [path, path.replace(/^.*\//, "")].map((name) => ({ name }));
+  return glob === undefined || matchingColumns(names, glob).length > 0;
+}
+
+class Unpacker {
+  /** Bytes that came out of gzip, at any depth. */
+  private expanded = 0;
+
+  constructor(
+    private readonly file: ObjectInfo,
+    private readonly options: SourceOptions,
+  ) {}
+
+  private async *gunzip(stream: ByteStream, label: string): ByteSource {
+    for await (const bytes of inflate(stream, "gzip", label)) {
+      this.expanded += bytes.length;
+      checkExpansion(this.file.size, this.expanded, this.file.address);
+      yield bytes;
+    }
+  }
+
+  private async *members(
+    members: AsyncIterable<Member> | Member[],
+    within: Origin,
+    depth: number,
+  ): AsyncGenerator<Source> {
+    for await (const { name, bytes } of members) {
+      if (isClutter(name) || !isChosen(name, this.options.members)) continue;
+      const origin = { ...within, member: within.member === undefined ? name : `${within.member}/${name}` };
+      try {
+        if (isDocument(name)) yield { ...origin, isPacked: true, kind: "skipped", what: "a document" };
+        else yield* this.sources(new ByteStream(bytes), origin, depth + 1);
+      } catch (error) {
+        if (!(error instanceof Unreadable) || !error.mayPass) throw error;
+        yield { ...origin, isPacked: true, kind: "skipped", what: error.what };
+      }
+    }
+  }
+
+  async *zip(access: RandomAccess, origin: Origin, depth: number, range?: Range): AsyncGenerator<Source> {
+    const entries = (await zipDirectory(access, labelOf(origin)))
+      .filter(({ offset }) => !range || (offset >= range.start && offset < range.end))
+      .map((entry) => ({
+        name: entry.name,
+        bytes: zipBytes(access, entry, labelOf({ ...origin, member: entry.name })),
+      }));
+    yield* this.members(entries, origin, depth);
+  }
+
+  /** `whole` gives the same bytes at any offset, where that is possible. */
+  async *sources(
+    stream: ByteStream,
+    origin: Origin,
+    depth: number,
+    whole?: (kind: string) => RandomAccess,
+  ): AsyncGenerator<Source> {
+    const label = labelOf(origin);
+    const isPacked = depth > 0;
+    if (depth > NESTING) throw new InputError(`${label} is packed more than ${NESTING} times over. Unpack it first.`);
+    try {
+      const container = containerOf(await stream.peek(MAGIC_BYTES), label);
+      const access = async (kind: string) => whole?.(kind) ?? held(stream, label);
+      if (container === "gzip") yield* this.sources(new ByteStream(this.gunzip(stream, label)), origin, depth + 1);
+      else if (container === "tar") yield* this.members(tarMembers(stream, label), origin, depth);
+      else if (container === "zip") yield* this.zip(await access(container), origin, depth);
+      else if (container === "parquet") yield { ...origin, isPacked, kind: "parquet", access: await access(container) };
+      else yield { ...origin, isPacked, kind: "text", ...(await decodedText(stream, this.options.encoding, label)) };
+    } finally {
+      await stream.close();
+    }
+  }
+}
+
+/** The tables in a whole file, whose `content` may be at hand. Each is valid until the next is asked for. */
+export function sourcesOf(
+  store: Store,
+  file: ObjectInfo,
+  options: SourceOptions,
+  content?: Uint8Array,
+): AsyncGenerator<Source> {
+  const all = { start: 0, end: file.size };
+  const stream = new ByteStream(content ? [content] : fileBytes(store, file, all, { ...all, start: 7 * HEAD_BYTES }));
+  const whole = (kind: string) => {
+    if (content) return inMemory(content);
+    return kind === "zip" ? zipAccess(store, file) : inStore(store, file, 0);
+  };
+  return new Unpacker(file, options).sources(stream, { address: file.address }, 0, whole);
+}
+
+export function zipSources(
+  store: Store,
+  file: ObjectInfo,
+  range: Range,
+  options: SourceOptions,
+): AsyncGenerator<Source> {
+  return new Unpacker(file, options).zip(zipAccess(store, file), { address: file.address }, 0, range);
+}

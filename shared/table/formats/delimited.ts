@@ -1,0 +1,144 @@
+import { count } from "../../base/words.ts";
+import { type CellSource, type ColumnMode, FEED_BYTES, Scanner } from "../../kernels/scanner.ts";
+import type { StoredBatch } from "../blocks/write.ts";
+import { batchOf, type Collector, LineFault } from "../ingest/collector.ts";
+import { TOO_LONG } from "../limits.ts";
+import { markOf, type RawColumn } from "../typing/interpret.ts";
+import type { DelimitedLayout } from "./layout.ts";
+import { skipToLine, type TextRange } from "./lines.ts";
+import { recoded } from "./recode.ts";
+
+const GUESSES = 200;
+const BAD_QUOTE =
+  "a quote opens a cell and is not closed. If quotes are plain characters in this file, set data.quotes to false.";
+
+/** The first line in `text` that sound records follow. The first of all may lie inside a quoted cell. */
+function likelyStart(scanner: Scanner, text: Buffer): number {
+  if (!text.includes(34)) return 0;
+  const lineEnd = /\r\n?|\n/g;
+  const lines = text.toString("latin1");
+  for (let guess = 0; guess < GUESSES; guess++) {
+    if (scanner.looksLikeRecords(lineEnd.lastIndex)) return lineEnd.lastIndex;
+    if (!lineEnd.test(lines) || lineEnd.lastIndex >= lines.length) break;
+  }
+  return 0;
+}
+
+/** Reads delimited text. Files with the same columns share batches. */
+export class DelimitedReader {
+  private readonly scanner: Scanner;
+  private names: string[] = [];
+  private encoding: string | undefined;
+  private isStarted = false;
+
+  constructor(private readonly collector: Collector) {
+    const { texts, values } = collector.missing;
+    this.scanner = new Scanner(
+      [...texts].map((text) => Buffer.from(text)),
+      values,
+    );
+  }
+
+  private modeOf(name: string): ColumnMode {
+    const column = this.collector.column(name);
+    const type = column.reading?.type ?? "number";
+    const decimal = markOf(column, this.collector.params.conventions);
+    return { mode: type === "number" ? "numbers" : type === "text" ? "text" : "levels", decimal };
+  }
+
+  private raw(place: number, lines: Uint32Array): RawColumn {
+    const { numbers, texts } = this.scanner.finish(place);
+    if (!texts) return { numbers };
+    const { codes, bytes, offsets, absent } = texts;
+    const levels = { kind: "levels" as const, codes, dictionary: { bytes, offsets }, absent };
+    return { numbers, texts: recoded(levels, lines, this.encoding, this.collector) };
+  }
+
+  *flush(): Generator<StoredBatch> {
+    if (!this.isStarted) return;
+    this.isStarted = false;
+    const lines = this.scanner.rowLines();
+    if (lines.length === 0) return;
+    yield batchOf(
+      lines.length,
+      this.names.map((name, place) => [name, this.collector.cells(name, this.raw(place, lines), lines)]),
+    );
+  }
+
+  private *open({ offset, encoding, partition }: TextRange, layout: DelimitedLayout): Generator<StoredBatch> {
+    const { collector, scanner } = this;
+    const constants = partition.filter(([key]) => !layout.names.includes(key));
+    const own = layout.names.map((name, place): [string, CellSource] => [name, place]);
+    const stored = [...own, ...constants].flatMap(([name, source]) =>
+      collector.storedNames(name).map((storedName) => ({ name: storedName, source })),
+    );
+    const isSame = stored.length === this.names.length && stored.every(({ name }, place) => name === this.names[place]);
+    if (!isSame || encoding !== this.encoding) {
+      yield* this.flush();
+      [this.names, this.encoding] = [stored.map(({ name }) => name), encoding];
+      scanner.shape(stored.length);
+    }
+    for (const name of this.names) collector.column(name);
+    for (const name of layout.trailing) collector.column(name).trailing = true;
+    if (layout.hasRowIndex) collector.column(layout.names[0]).rowIndex = true;
+    scanner.open(
+      layout.dialect,
+      stored.map(({ source }) => source),
+      offset,
+      collector.report.lines,
+    );
+  }
+
+  private wrongWidth({ dialect, headings }: DelimitedLayout): string {
+    const cells = this.scanner.get("badWidth");
+    const hint = cells > dialect.width ? " A cell that holds the delimiter needs quotes." : "";
+    const whose = headings ? "the header has" : "the others have";
+    return `the row has ${count(cells, "cell")}, but ${whose} ${dialect.width}.${hint}`;
+  }
+
+  async *read(whole: TextRange, layout: DelimitedLayout): AsyncGenerator<StoredBatch> {
+    const { collector, scanner } = this;
+    const { source, report } = collector;
+    const range = whole.isAtRecord ? whole : await skipToLine(whole, [10, 13]);
+    if (!range) return;
+    yield* this.open(range, layout);
+    if (!whole.isAtRecord) {
+      const text = await range.stream.peek(FEED_BYTES / 2);
+      range.stream.skip(text.length);
+      scanner.feed(text);
+      scanner.skip(layout.dialect.quotes ? likelyStart(scanner, text) : 0);
+    }
+    source.begin = scanner.offset;
+    for (let [status, isLast] = ["ready", false]; status !== "stopped"; ) {
+      if (status === "needsText") {
+        const text = await range.stream.take(FEED_BYTES);
+        isLast = text.length === 0;
+        scanner.feed(text);
+      }
+      if (!this.isStarted) scanner.start(this.names.map((name) => this.modeOf(name)));
+      this.isStarted = true;
+      const before = scanner.get("rows");
+      status = scanner.read(range.end, isLast);
+      source.rows += scanner.get("rows") - before;
+      report.lines = scanner.get("line");
+      if (status === "tooLong") throw new LineFault(scanner.get("badLine"), TOO_LONG);
+      if (status === "badWidth" || status === "badQuote") {
+        collector.badRow(
+          scanner.get("badLine"),
+          status === "badQuote" ? BAD_QUOTE : this.wrongWidth(layout),
+          whole.isAtRecord,
+        );
+      }
+      if (scanner.isFull) yield* this.flush();
+    }
+    source.next = scanner.offset;
+    const [emptyRows, paddedRows, repeatedHeaders] = (["emptyRows", "paddedRows", "repeatedHeaders"] as const).map(
+      (word) => scanner.get(word),
+    );
+    if (emptyRows + paddedRows + repeatedHeaders > 0) source.oddities = { emptyRows, paddedRows, repeatedHeaders };
+  }
+
+  close(): void {
+    this.scanner.release();
+  }
+}

@@ -1,0 +1,50 @@
+import type { ReadingConfig } from "../../config/data.ts";
+import type { Dialect } from "../../kernels/scanner.ts";
+import type { IngestHints } from "../types.ts";
+
+export type Format = NonNullable<ReadingConfig["format"]>;
+
+interface Top {
+  /** What comes before the first row. */
+  skipBytes: number;
+  skipLines: number;
+  /** For warnings: what was assumed about the file. */
+  notes: string[];
+}
+
+export interface DelimitedLayout extends Top {
+  format: "csv";
+  dialect: Dialect;
+  names: string[];
+  /** As the file spells them, if it has a header. */
+  headings?: string[];
+  /** The bytes before the first row. A file that starts with the same has the same layout. */
+  top: Uint8Array;
+  /** Last columns that may be no more than a trailing delimiter. */
+  trailing: string[];
+  hasRowIndex: boolean;
+}
+
+export interface RecordLayout extends Top {
+  format: "jsonl" | "json" | "libsvm";
+  /** LF, or CR in a file without LF. */
+  lineEnd: number;
+}
+
+/** What the top of a text says about the rest of it. */
+export type Layout = DelimitedLayout | RecordLayout;
+
+/** The first file, which the others are matched with. */
+export interface Reference {
+  label: string;
+  format: Format;
+  names: string[];
+  headings?: string[];
+  layout?: DelimitedLayout;
+}
+
+export interface SniffContext {
+  reading: Omit<ReadingConfig, "path">;
+  hints: IngestHints;
+  reference?: Reference;
+}

@@ -1,0 +1,83 @@
+import { batchRows } from "../../kernels/scanner.ts";
+import type { StoredBatch } from "../blocks/write.ts";
+import { floatCells } from "../cells.ts";
+import { batchOf, type Collector } from "../ingest/collector.ts";
+import type { Cells } from "../types.ts";
+import type { TextRecord } from "./lines.ts";
+import { rawColumn } from "./values.ts";
+
+const BATCH_TEXT = 4 * 2 ** 20;
+
+/** A record that is not what its format asks for. */
+export class BadRecord extends Error {}
+
+/** A row's cells, as names and values by turns; nothing for a line that is no row. */
+export type RecordParser = (text: string) => unknown[] | undefined;
+
+/** Reads formats whose rows each name their own columns. Files share batches. */
+export class RecordReader {
+  private values = new Map<string, unknown[]>();
+  private lines: number[] = [];
+  private textLength = 0;
+
+  /** In `sparse` rows, a column that is not named is 0. */
+  constructor(
+    private readonly collector: Collector,
+    private readonly sparse: boolean,
+  ) {}
+
+  private column(name: string): unknown[] {
+    let values = this.values.get(name);
+    if (!values) {
+      for (const stored of this.collector.storedNames(name)) this.collector.column(stored);
+      values = [];
+      this.values.set(name, values);
+    }
+    return values;
+  }
+
+  private add({ text, line }: TextRecord, parse: RecordParser, partition: [string, string][]): void {
+    let cells: unknown[] | undefined;
+    try {
+      cells = parse(text);
+    } catch (error) {
+      if (!(error instanceof BadRecord)) throw error;
+      this.collector.badRow(line, error.message);
+    }
+    if (!cells) return;
+    const row = this.lines.push(line) - 1;
+    for (let i = 0; i < cells.length; i += 2) this.column(cells[i] as string)[row] = cells[i + 1];
+    for (const [key, value] of partition) this.column(key)[row] ??= value;
+    this.textLength += text.length;
+    this.collector.source.rows++;
+  }
+
+  async *read(
+    records: AsyncIterable<TextRecord[]>,
+    parse: RecordParser,
+    partition: [string, string][],
+  ): AsyncGenerator<StoredBatch> {
+    for await (const some of records) {
+      for (const record of some) {
+        this.add(record, parse, partition);
+        if (this.textLength > BATCH_TEXT || this.lines.length >= batchRows(this.values.size)) yield* this.flush();
+      }
+    }
+  }
+
+  *flush(): Generator<StoredBatch> {
+    const { collector, values, lines, sparse } = this;
+    if (lines.length === 0) return;
+    [this.values, this.lines, this.textLength] = [new Map(), [], 0];
+    const columns = [...values].flatMap(([name, cells]) =>
+      collector.storedNames(name).map((stored): [string, Cells] => {
+        const raw = rawColumn(cells, lines.length, collector.column(stored), collector.missing, sparse ? 0 : undefined);
+        return [
+          stored,
+          collector.cells(stored, raw, lines) ?? floatCells(new Float64Array(lines.length).fill(Number.NaN)),
+        ];
+      }),
+    );
+    yield { ...batchOf(lines.length, columns), sparse };
+  }
+}

@@ -1,0 +1,184 @@
+import { count, list, quote } from "../../base/words.ts";
+import { checkColumnCount } from "../limits.ts";
+import { detectDelimiter, SAMPLE_RECORDS, statedDelimiter } from "./delimiter.ts";
+import { decoded, holdsNames, isHeader, knownNames, sortOf, standsOut } from "./header.ts";
+import type { DelimitedLayout, SniffContext } from "./layout.ts";
+import { namesFromHeader, namesWithoutHeader } from "./naming.ts";
+import { filled, type SampleRecord, sampleRecords, usualWidth } from "./split.ts";
+
+/** Whole lines from the top of a file. */
+export interface Head {
+  /** As Latin-1. */
+  text: string;
+  /** After any byte-order mark and `skipRows`. */
+  start: number;
+  label: string;
+  encoding?: string;
+  /** The keys of the file's `key=value` folders. */
+  folders: string[];
+}
+
+const SEPARATOR_LINE = /"?sep=([^\r\n"\d\x80-\xff])"?[,;\t]*(?:\r\n?|\n)/iy;
+const MOST_TITLES = 60;
+
+export function lineCount(text: string): number {
+  return text.match(/\r\n?|\n/g)?.length ?? 0;
+}
+
+function cellsOf(records: SampleRecord[]): string[][] {
+  return records.map(({ cells }) => cells);
+}
+
+/** How many records stand above the table: comments, and titles that fill far less than a row. */
+function titleCount(text: string, records: SampleRecord[], context: SniffContext): number {
+  const { width } = usualWidth(records.slice(records.length >> 1));
+  const known = knownNames(context);
+  let titles = 0;
+  for (const { cells, start } of records.slice(0, Math.min(MOST_TITLES, records.length - 1))) {
+    const isNarrow = cells.length < width && (cells.length === 1 || 2 * filled(cells) <= width);
+    const isPadded = width > 1 && filled(cells) === 1 && cells[0] !== "";
+    const [next, ...body] = cellsOf(records.slice(titles + 1));
+    const isComment =
+      text[start] === "#" && (cells.length !== width || next[0].startsWith("#") || standsOut(next, body) === true);
+    const isTitle = (isNarrow || isPadded) && sortOf(cells[0]) !== "value" && !holdsNames(cells, known);
+    if (!isComment && !isTitle) break;
+    titles++;
+  }
+  if (titles === 0) return 0;
+  const [first, ...body] = cellsOf(records.slice(titles));
+  // Above a row of data, a line with delimiters is more likely a faulty header or row than a title.
+  const isSure = records.slice(0, titles).every(({ cells, start }) => cells.length === 1 || text[start] === "#");
+  const isWords = first.every((cell) => sortOf(cell) !== "value");
+  const isAboveHeader =
+    holdsNames(first, known) || (standsOut(first, body) ?? (isWords && records[0].cells.length < width));
+  return isSure || (context.reading.header !== false && isAboveHeader) ? titles : 0;
+}
+
+function emptyAtEnd(cells: readonly string[]): number {
+  return cells.length - 1 - cells.findLastIndex((cell) => cell !== "");
+}
+
+/** R's write.table leaves the row names' column out of the header. */
+function lacksRowIndex(text: string, header: SampleRecord, body: SampleRecord[]): boolean {
+  const isLonger = body.every(({ cells }) => cells.length === header.cells.length + 1);
+  const isNamed = body.every(({ start }) => text[start] === '"') && text[header.start] === '"';
+  const isNumbered = body.length > 2 && body.every(({ cells }, row) => cells[0] === String(row + 1));
+  return isLonger && (isNamed || isNumbered) && body.some(({ cells }) => cells.at(-1) !== "");
+}
+
+type Columns = Pick<DelimitedLayout, "names" | "headings" | "trailing" | "hasRowIndex" | "notes">;
+
+function headedColumns(head: Head, [first, ...body]: SampleRecord[], context: SniffContext): Columns {
+  const written = first.cells.map((cell) =>
+    decoded(cell, head.encoding)
+      .replace(/^\ufeff/, "")
+      .trim(),
+  );
+  const headings = lacksRowIndex(head.text, first, body) ? ["", ...written] : written;
+  const spare = emptyAtEnd(headings);
+  const names = namesFromHeader(headings, spare, head.label, context);
+  const isConfigured = context.reading.columns !== undefined;
+  const renamed = names.filter((name, place) => headings[place] !== "" && name.startsWith(`${headings[place]}_`));
+  const notes: string[] = [];
+  if (!isConfigured && renamed.length > 0)
+    notes.push(`the header repeats names; the repeats are called ${list(renamed.map(quote))}.`);
+  if (context.reading.header === undefined && headings.every((cell) => sortOf(cell) !== "word")) {
+    notes.push(
+      "the first row was taken as a header, although it holds only numbers. Set data.header to false if it is data.",
+    );
+  }
+  return {
+    names,
+    headings,
+    trailing: isConfigured ? [] : names.slice(names.length - spare),
+    hasRowIndex: !isConfigured && names.length > 1 && /^(Unnamed: 0)?$/.test(headings[0]),
+    notes,
+  };
+}
+
+function borrowedNames({ reading, reference }: SniffContext): string[] {
+  if (!reference?.headings || reading.columns || reading.header === false) return [];
+  return [`there is no header, so the columns are taken to be those of ${reference.label}, in the same order.`];
+}
+
+function bareColumns(head: Head, records: SampleRecord[], context: SniffContext): Columns {
+  const { width } = usualWidth(records);
+  const spare = Number(width > 1 && records.every(({ cells }) => cells.at(-1) === ""));
+  const names = namesWithoutHeader(width, spare, head.folders, head.label, context);
+  const isNumbered = !context.reference && !context.reading.columns && !context.hints.trained;
+  return {
+    names,
+    trailing: isNumbered && spare > 0 ? names.slice(-1) : [],
+    hasRowIndex: false,
+    notes: borrowedNames(context),
+  };
+}
+
+function layoutFrom(
+  head: Head,
+  delimiter: string,
+  columns: Columns,
+  skipBytes: number,
+  header: SampleRecord | undefined,
+  { reading, hints }: SniffContext,
+): DelimitedLayout {
+  const width = columns.names.length;
+  const latin1 = (start: number, end: number) => Buffer.from(head.text.slice(start, end), "latin1");
+  checkColumnCount(width, head.label);
+  return {
+    ...columns,
+    format: "csv",
+    skipBytes,
+    skipLines: lineCount(head.text.slice(0, skipBytes)),
+    top: latin1(0, header ? skipBytes : 0),
+    dialect: {
+      delimiter,
+      quotes: reading.quotes ?? true,
+      width,
+      leastWidth: width - (header ? columns.trailing.length : 0),
+      keepsEmptyRows: hints.trained !== undefined,
+      header: header && width > 1 ? latin1(header.start, header.end) : new Uint8Array(0),
+    },
+  };
+}
+
+/** Spares the thousands of parts of a table without headers the full inspection. */
+function plainPart(head: Head, context: SniffContext): DelimitedLayout | undefined {
+  const known = context.reference?.layout;
+  if (!known || context.reading.header) return undefined;
+  const { delimiter, quotes, width } = known.dialect;
+  const [first] = sampleRecords(head.text, head.start, delimiter, quotes, 1);
+  const numbers = first?.cells.filter((cell) => /^-?[\d.]+$/.test(cell)) ?? [];
+  if (first?.cells.length !== width || known.headings || numbers.length === 0) return undefined;
+  const columns = { names: known.names, trailing: known.trailing, hasRowIndex: false, notes: borrowedNames(context) };
+  return layoutFrom(head, delimiter, columns, head.start, undefined, context);
+}
+
+/** Nothing for a file without a record. */
+export function sniffDelimited(head: Head, context: SniffContext): DelimitedLayout | undefined {
+  const plain = plainPart(head, context);
+  if (plain) return plain;
+  const { text } = head;
+  const { reading } = context;
+  const quotes = reading.quotes ?? true;
+  SEPARATOR_LINE.lastIndex = head.start;
+  const declared = SEPARATOR_LINE.exec(text);
+  const start = head.start + (declared?.[0].length ?? 0);
+  const delimiter = reading.delimiter
+    ? statedDelimiter(reading.delimiter)
+    : (declared?.[1] ?? detectDelimiter(text, start, quotes));
+  const records = sampleRecords(text, start, delimiter, quotes, SAMPLE_RECORDS);
+  if (records.length === 0) return undefined;
+
+  const titles = records.splice(0, reading.skipRows === undefined ? titleCount(text, records, context) : 0);
+  const [first, ...body] = records;
+  const header = isHeader(first.cells, cellsOf(body), context) ? first : undefined;
+  const columns = (header ? headedColumns : bareColumns)(head, records, context);
+  if (titles.length > 0) {
+    const title = quote(decoded(text.slice(titles[0].start, titles[0].end), head.encoding));
+    columns.notes.push(
+      `${count(titles.length, "line")} above the table, from ${title}, ${titles.length === 1 ? "was" : "were"} passed over. data.skipRows sets how many.`,
+    );
+  }
+  return layoutFrom(head, delimiter, columns, header?.next ?? titles.at(-1)?.next ?? start, header, context);
+}

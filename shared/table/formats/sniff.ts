@@ -1,0 +1,82 @@
+import { InputError } from "../../base/errors.ts";
+import { type ByteStream, HEAD_BYTES } from "../files/bytes.ts";
+import { type DecodedText, markBytes } from "../files/encoding.ts";
+import { labelOf, type Origin } from "../files/sources.ts";
+import { ROW_BYTES, TOO_LONG } from "../limits.ts";
+import type { DelimitedLayout, Format, Layout, SniffContext } from "./layout.ts";
+import { lineCount, sniffDelimited } from "./sniff-delimited.ts";
+
+const LEAST_LINES = 20;
+const JSON_ARRAY = /^\s*\[\s*[{[\]]/;
+
+function afterLines(text: string, start: number, lines: number): number {
+  const lineEnd = /\r\n?|\n/g;
+  lineEnd.lastIndex = start;
+  for (let line = 0; line < lines; line++) if (!lineEnd.test(text)) return text.length;
+  return lineEnd.lastIndex;
+}
+
+/** Whole lines, enough to judge by. They depend on the file alone, so every chunk sees the same. */
+async function headText(stream: ByteStream, skipRows: number, label: string): Promise<{ text: string; start: number }> {
+  for (let length = HEAD_BYTES; ; length *= 4) {
+    const bytes = await stream.peek(length);
+    const text = bytes.toString("latin1");
+    const start = afterLines(text, markBytes(bytes), skipRows);
+    if (bytes.length < length || JSON_ARRAY.test(text.slice(start, start + 1000))) return { text, start };
+    const content = start + Math.max(0, text.slice(start).search(/[^\r\n]|$/));
+    const end = Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r", length - 2)) + 1;
+    const hasEnough = afterLines(text, content, length < 2 ** 20 ? LEAST_LINES : 2) < text.length;
+    if (hasEnough || (length > ROW_BYTES && end > content)) return { text: text.slice(0, end), start };
+    if (length > ROW_BYTES) throw new InputError(`${label}, line ${lineCount(text) + 1}: ${TOO_LONG}`);
+  }
+}
+
+function detectFormat(text: string, name: string): Format {
+  const firstLine = /^[^#\r\n].*/m.exec(text.trimStart())?.[0].trim() ?? "";
+  const ending = /\.(jsonl|ndjson|json|libsvm|svm)(\.gz)?$/i.exec(name)?.[1].toLowerCase();
+  if (JSON_ARRAY.test(text) || (ending === "json" && firstLine.startsWith("["))) return "json";
+  if (ending === "jsonl" || ending === "ndjson") return "jsonl";
+  if (/^\s*\{\s*["}]/.test(text) || (ending === "json" && firstLine.startsWith("{"))) {
+    return firstLine.endsWith("}") || /[\r\n]\{".*\}[\r\n]/.test(text) ? "jsonl" : "json";
+  }
+  // A row may be a bare label. The lookahead leaves out times of day, such as 10:05.
+  const pairs =
+    /^[ \t]*[-+]?[\d.][\d.e+-]*[ \t]+(qid:\d+[ \t]+)?(?!\d\d?:[0-5]\d[ \t]*$)\d+:[-+.\de]+([ \t]+\d+:|[ \t]*(#|$))/im;
+  const hasLabel = /^[-+]?[\d.][\d.e+-]*(\s|$)/i.test(firstLine);
+  return ending?.endsWith("svm") || (hasLabel && pairs.test(text.slice(0, 4096))) ? "libsvm" : "csv";
+}
+
+async function startsLike(stream: ByteStream, { top }: DelimitedLayout): Promise<boolean> {
+  if (top.length === 0) return false;
+  const start = await stream.peek(top.length + 1);
+  const last = top[top.length - 1];
+  const isWholeLine = last === 10 || (last === 13 && start[top.length] !== 10);
+  return isWholeLine && start.subarray(0, top.length).equals(top);
+}
+
+/** Nothing for a text without a record. It takes nothing from the stream. */
+export async function sniff(
+  source: Origin & DecodedText,
+  folders: string[],
+  context: SniffContext,
+): Promise<Layout | undefined> {
+  const { reading, reference } = context;
+  const { stream, encoding } = source;
+  const label = labelOf(source);
+  if (reference?.layout && (await startsLike(stream, reference.layout))) return reference.layout;
+  const { text, start } = await headText(stream, reading.skipRows ?? 0, label);
+  if (text.slice(start).trim() === "") return undefined;
+  const format = reading.format ?? detectFormat(text.slice(start), source.member ?? source.address);
+  if (format === "parquet") throw new InputError(`data.format is parquet, but ${label} is not. Leave data.format out.`);
+  if (format === "csv") return sniffDelimited({ text, start, label, encoding, folders }, context);
+  const lineEnd = text.includes("\r") && !text.includes("\n") ? 13 : 10;
+  // A file of JSON Lines is often called JSON.
+  const isLines = format === "json" && detectFormat(text.slice(start), "") === "jsonl";
+  return {
+    format: isLines ? "jsonl" : format,
+    lineEnd,
+    skipBytes: start,
+    skipLines: lineCount(text.slice(0, start)),
+    notes: [],
+  };
+}

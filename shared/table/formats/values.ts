@@ -1,0 +1,56 @@
+import { narrow } from "../../kernels/narrow.ts";
+import { levelCells } from "../cells.ts";
+import type { ColumnState, RawColumn } from "../typing/interpret.ts";
+import type { MissingMarkers } from "../typing/spelling.ts";
+
+function jsonOf(value: unknown): string {
+  return JSON.stringify(value, (_, inner) => {
+    if (typeof inner !== "bigint") return inner;
+    return Number.isSafeInteger(Number(inner)) ? Number(inner) : String(inner);
+  });
+}
+
+/** The value as a file of delimited text would spell it. */
+function spelled(value: unknown): string {
+  if (value === undefined || value === null || Number.isNaN(value)) return "";
+  if (typeof value === "string") return value;
+  if (typeof value !== "object") return String(value);
+  if (value instanceof Date)
+    return Number.isNaN(value.getTime()) ? "" : value.toISOString().replace("T00:00:00.000Z", "");
+  return value instanceof Uint8Array ? Buffer.from(value).toString("hex") : jsonOf(value);
+}
+
+function plainNumber(value: unknown): number | undefined {
+  if (typeof value === "number") return value;
+  return typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : undefined;
+}
+
+/** A batch's column from values as JSON and Parquet have them. Those that are not there count as `absent`. */
+export function rawColumn(
+  values: ArrayLike<unknown>,
+  rows: number,
+  { reading }: ColumnState,
+  missing: MissingMarkers,
+  absent?: number,
+): RawColumn {
+  const type = reading?.type ?? "number";
+  const floats = type === "number" ? new Float64Array(rows).fill(Number.NaN) : undefined;
+  let texts: string[] | undefined;
+  for (let row = 0; row < rows; row++) {
+    const value = values[row] ?? absent;
+    if (value === undefined) continue;
+    const number = floats && plainNumber(value);
+    if (floats && number !== undefined) {
+      if (!missing.values.includes(number)) floats[row] = number + 0;
+      continue;
+    }
+    const text = type === "text" ? spelled(value) : spelled(value).trim();
+    if (text === "" || (type !== "text" && missing.texts.has(text))) continue;
+    texts ??= new Array(rows).fill("");
+    texts[row] = text;
+  }
+  return {
+    numbers: floats && { ...narrow(floats), marked: 0, ambiguous: 0 },
+    texts: texts && { ...levelCells(texts), absent: texts.reduce((sum, text) => sum + Number(text === ""), 0) },
+  };
+}

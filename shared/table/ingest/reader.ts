@@ -1,0 +1,168 @@
+import { prefetch } from "../../base/concurrency.ts";
+import { InputError } from "../../base/errors.ts";
+import type { Store } from "../../store/store.ts";
+import type { StoredBatch } from "../blocks/write.ts";
+import { ByteStream, fileBytes, HEAD_BYTES, inStore, readRange } from "../files/bytes.ts";
+import { type DataFile, partitionOf } from "../files/find.ts";
+import { labelOf, type Range, type Source, sourcesOf, zipSources } from "../files/sources.ts";
+import { DelimitedReader } from "../formats/delimited.ts";
+import { elementsOf, jsonParser } from "../formats/json.ts";
+import type { Layout } from "../formats/layout.ts";
+import { parseLibsvm } from "../formats/libsvm.ts";
+import { linesOf, type TextRange } from "../formats/lines.ts";
+import { checkOverlap } from "../formats/naming.ts";
+import { type RecordParser, RecordReader } from "../formats/records.ts";
+import { sniff } from "../formats/sniff.ts";
+import type { Collector } from "./collector.ts";
+import type { Piece, TextPart } from "./types.ts";
+
+/** Files up to this size are fetched whole, many at a time. */
+const SMALL_FILE_BYTES = 2 * 2 ** 20;
+const FILES_AHEAD = 24;
+const EVERYTHING: Range = { start: 0, end: Infinity };
+
+export function partitionIn(file: DataFile, member = ""): [string, string][] {
+  return [...new Map([...file.partition, ...partitionOf(member)])];
+}
+
+/** Turns a chunk's pieces into batches, whatever their formats. */
+export class ChunkReader {
+  private delimited: DelimitedReader | undefined;
+  /** The reader that holds rows of an unfinished batch. */
+  private current: DelimitedReader | RecordReader | undefined;
+  private readonly json: RecordReader;
+  private readonly libsvm: RecordReader;
+  private readonly parseJson = jsonParser();
+
+  constructor(private readonly collector: Collector) {
+    this.json = new RecordReader(collector, false);
+    this.libsvm = new RecordReader(collector, true);
+  }
+
+  *switchTo(reader?: DelimitedReader | RecordReader): Generator<StoredBatch> {
+    if (this.current && this.current !== reader) yield* this.current.flush();
+    this.current = reader;
+  }
+
+  /** JSON files may differ in their keys, but one among files of another format has to share some. */
+  private jsonRows(): RecordParser {
+    const { source, params } = this.collector;
+    if (params.reference?.format.startsWith("json")) return this.parseJson;
+    return (text) => {
+      const cells = this.parseJson(text);
+      if (cells && source.rows === 0)
+        checkOverlap(cells.filter((_, i) => i % 2 === 0) as string[], labelOf(source), params.reference);
+      return cells;
+    };
+  }
+
+  private checkFormat(format: string): void {
+    const { source, params } = this.collector;
+    const { reference, reading } = params;
+    if (format === "parquet" && (reading.format ?? format) !== format) {
+      throw new InputError(
+        `data.format is ${reading.format}, but ${labelOf(source)} is Parquet. Leave data.format out.`,
+      );
+    }
+    if (reference && (format === "libsvm") !== (reference.format === "libsvm")) {
+      throw new InputError(
+        `Only one of ${reference.label} and ${labelOf(source)} is LIBSVM. Narrow data.path, or set data.format.`,
+      );
+    }
+  }
+
+  async *text(range: TextRange, layout: Layout): AsyncGenerator<StoredBatch> {
+    const { collector } = this;
+    const { source, report, params } = collector;
+    this.checkFormat(layout.format);
+    source.format = layout.format;
+    if (!source.continues) {
+      report.lines += layout.skipLines;
+      source.notes = layout.notes;
+    }
+    if (layout.format === "csv") {
+      source.names = layout.names;
+      checkOverlap(layout.names, labelOf(source), params.reference);
+      this.delimited ??= new DelimitedReader(collector);
+      yield* this.switchTo(this.delimited);
+      yield* this.delimited.read(range, layout);
+      return;
+    }
+    const [reader, parse] = layout.format === "libsvm" ? [this.libsvm, parseLibsvm] : [this.json, this.jsonRows()];
+    const records = (layout.format === "json" ? elementsOf : linesOf)(range, layout.lineEnd, collector);
+    yield* this.switchTo(reader);
+    yield* reader.read(records, parse, range.partition);
+  }
+
+  private async *source(source: Source, file: DataFile, range = EVERYTHING): AsyncGenerator<StoredBatch> {
+    const { collector } = this;
+    const report = collector.begin(source, range.start > 0);
+    const partition = partitionIn(file, source.member);
+    if (source.kind === "skipped") report.notes = [`this is ${source.what}, and was passed over.`];
+    else if (source.kind === "parquet") {
+      this.checkFormat("parquet");
+      report.format = "parquet";
+      yield* this.switchTo();
+      yield* (await import("../formats/parquet.ts")).readParquet(source.access, range, partition, collector);
+    } else {
+      const layout = await sniff(
+        source,
+        partition.map(([key]) => key),
+        collector.params,
+      );
+      if (!layout) return;
+      const { stream, encoding } = source;
+      stream.skip(layout.skipBytes);
+      yield* this.text(
+        { stream, encoding, partition, offset: layout.skipBytes, end: Infinity, isAtRecord: true },
+        layout,
+      );
+    }
+  }
+
+  private textPart(
+    store: Store,
+    { file, start, end }: Piece,
+    { layout, encoding, begin }: TextPart,
+  ): AsyncGenerator<StoredBatch> {
+    const offset = begin ?? start - 1;
+    const stream = new ByteStream(
+      fileBytes(store, file, { start: offset, end: file.size }, { start: offset, end: end + HEAD_BYTES }),
+    );
+    this.collector.begin(file, start > layout.skipBytes);
+    return this.text(
+      { stream, encoding, partition: partitionIn(file), offset, end, isAtRecord: begin !== undefined },
+      layout,
+    );
+  }
+
+  private async *piece(store: Store, piece: Piece, content?: Uint8Array): AsyncGenerator<StoredBatch> {
+    const { file, part } = piece;
+    const { reading } = this.collector.params;
+    if (part?.kind === "text") yield* this.textPart(store, piece, part);
+    else if (part?.kind === "parquet") {
+      yield* this.source(
+        { address: file.address, kind: "parquet", isPacked: false, access: inStore(store, file, 0) },
+        file,
+        piece,
+      );
+    } else {
+      const sources = part ? zipSources(store, file, piece, reading) : sourcesOf(store, file, reading, content);
+      for await (const source of sources) yield* this.source(source, file);
+    }
+  }
+
+  async *read(store: Store, pieces: Piece[]): AsyncGenerator<StoredBatch> {
+    const fetch = async (piece: Piece) => {
+      const isSmall = !piece.part && piece.file.size <= SMALL_FILE_BYTES;
+      return { piece, content: isSmall ? await readRange(store, piece.file, 0, piece.file.size) : undefined };
+    };
+    for await (const { piece, content } of prefetch(pieces, FILES_AHEAD, fetch))
+      yield* this.piece(store, piece, content);
+    yield* this.switchTo();
+  }
+
+  close(): void {
+    this.delimited?.close();
+  }
+}

@@ -1,0 +1,23 @@
+import { InputError } from "../base/errors.ts";
+import { count } from "../base/words.ts";
+
+export { ROW_BYTES } from "../kernels/scanner-memory.ts";
+
+export const MOST_COLUMNS = 20_000;
+export const JSON_DEPTH = 32;
+/** Archives and compression inside each other. */
+export const NESTING = 4;
+/** Expansion is refused once it passes both of these. */
+export const EXPANSION = { ratio: 500, bytes: 256 * 2 ** 20 };
+/** A Parquet file inside an archive has to be held whole. */
+export const PACKED_PARQUET_BYTES = 128 * 2 ** 20;
+
+export const TOO_LONG = "the row is longer than 8 MiB, which is the limit. Check the file's format and its line ends.";
+
+export function checkColumnCount(columns: number, where: string): void {
+  if (columns <= MOST_COLUMNS) return;
+  throw new InputError(
+    `${where} has more than ${count(MOST_COLUMNS, "column")}, which is the limit. ` +
+      "Check its format, or write it again with fewer columns.",
+  );
+}

@@ -1,0 +1,97 @@
+import type { ReadingConfig } from "../../config/data.ts";
+import type { ColumnType } from "../types.ts";
+import { type Evidence, MARKED, NUMBERS, ORDERED, total } from "./evidence.ts";
+import type { Reading } from "./spelling.ts";
+
+export interface Conventions extends Pick<ReadingConfig, "decimal" | "dateOrder"> {
+  /** Of the first file, if that is delimited text. */
+  delimiter?: string;
+  /** The one decimal mark that the table's other numbers show. */
+  shownMark?: Reading["decimal"];
+}
+
+/** The cells allow two readings. A `guessed` one is worth a warning; an `open` one is refused. */
+export type Doubt = "guessedMark" | "openMark" | "openOrder";
+
+export interface Decision extends Reading {
+  doubt?: Doubt;
+}
+
+/** How the training data's column was read, which settles what a column's own cells leave open. */
+type Trained = Partial<Reading>;
+
+/** Few enough to blank: 5% of the cells, or in a tiny table one or two. */
+function areFew(strays: number, values: number): boolean {
+  return strays <= 0.05 * (strays + values) || (strays <= 2 && values >= 3 * strays);
+}
+
+export function detectedType(evidence: Evidence): ColumnType {
+  const { present, strays, fractional, hashLike, declaredText } = evidence;
+  const sum = total.bind(null, evidence);
+  if (present === 0) return "number";
+  if (strays === "many" || evidence.uncounted) return "category";
+  if (sum("true", "false") === present) return "boolean";
+  const dates = sum("date", ...ORDERED);
+  const numbers = sum(...NUMBERS) - Math.min(sum("point"), sum("comma"));
+  const values = Math.max(dates, numbers);
+  if (values === 0 || !areFew(present - values - sum("filler"), values)) return "category";
+  // A schema that says "string" is overruled only by dates with the year first.
+  const areStrings = declaredText && (sum(...ORDERED) > 0 || !/^\d{4}/.test(evidence.examples.date?.[0].text ?? ""));
+  if (dates > numbers) return areStrings ? "category" : "date";
+  const areKeys = !fractional && (hashLike || sum("code", "long") > 0);
+  return areKeys || declaredText ? "category" : "number";
+}
+
+/** The decimal mark that these number columns agree on, if any shows one. */
+export function shownMark(columns: Evidence[]): Conventions["shownMark"] {
+  const [point, comma] = (["point", "comma"] as const).map((kind) =>
+    columns.some((evidence) => 2 * total(evidence, kind) > total(evidence, "point", "comma")),
+  );
+  if (point === comma) return undefined;
+  return point ? "." : ",";
+}
+
+function markFor(evidence: Evidence, conventions: Conventions, trained: Trained): Pick<Decision, "decimal" | "doubt"> {
+  const { decimal, delimiter, shownMark } = conventions;
+  const [point, comma, pointOrGroup, commaOrGroup] = MARKED.map((kind) => total(evidence, kind));
+  if (decimal) return { decimal };
+  if (point + comma > 0) return { decimal: comma > point ? "," : "." };
+  if (trained.decimal) return { decimal: trained.decimal };
+  if (shownMark)
+    return { decimal: shownMark, doubt: shownMark === "," && pointOrGroup > 0 ? "guessedMark" : undefined };
+  if (commaOrGroup === 0)
+    return { decimal: ".", doubt: pointOrGroup > 0 && delimiter === ";" ? "guessedMark" : undefined };
+  // Where commas part the cells, decimal commas are rare.
+  return { decimal: ".", doubt: pointOrGroup === 0 && (delimiter ?? ",") === "," ? "guessedMark" : "openMark" };
+}
+
+function orderFor(
+  evidence: Evidence,
+  { dateOrder }: Conventions,
+  trained: Trained,
+): Pick<Decision, "dateOrder" | "doubt"> {
+  if (dateOrder) return { dateOrder };
+  const [dmy, mdy, either] = ORDERED.map((kind) => total(evidence, kind));
+  if (dmy + mdy === 0 && trained.dateOrder) return { dateOrder: trained.dateOrder };
+  const isOpen = dmy + mdy === 0 ? either > 0 : dmy > 0 && mdy > 0;
+  return { dateOrder: dmy > mdy ? "dmy" : "mdy", doubt: isOpen ? "openOrder" : undefined };
+}
+
+export function decide(
+  type: ColumnType,
+  evidence: Evidence,
+  conventions: Conventions,
+  trained: Trained = {},
+): Decision {
+  const usual: Reading = { type, decimal: ".", dateOrder: "mdy" };
+  if (type === "number") return { ...usual, ...markFor(evidence, conventions, trained) };
+  return type === "date" ? { ...usual, ...orderFor(evidence, conventions, trained) } : usual;
+}
+
+/** Whether cells with this evidence, stored under one reading, are what the other would give. */
+export function readsAlike(stored: Reading | undefined, wanted: Reading, evidence: Evidence): boolean {
+  // Text has no spellings for a missing cell, so it may find values where another reading found none.
+  if (stored?.type !== wanted.type) return evidence.present === 0 && wanted.type !== "text" && !evidence.counts.missing;
+  if (stored.decimal !== wanted.decimal && total(evidence, ...MARKED) > 0) return false;
+  return stored.dateOrder === wanted.dateOrder || total(evidence, ...ORDERED) === 0;
+}

@@ -1,0 +1,79 @@
+import type { Kind } from "./spelling.ts";
+
+/** A column with more different words and codes than this is a category, whatever else it holds. */
+export const MOST_STRAYS = 100;
+const EXAMPLES = 3;
+
+export interface Example {
+  text: string;
+  /** The line among all that its chunk read, from 0; see `SourceReport`. */
+  line: number;
+  chunk: number;
+}
+
+/** `blanked` cells had no value in the column's reading. */
+export type Tally = Kind | "blanked" | "long";
+
+/** What a column's cells looked like. Merged in order, it is the same however the input was cut. */
+export interface Evidence {
+  /** Rows of the files that have the column. */
+  rows: number;
+  /** Cells that are not spelled as missing. */
+  present: number;
+  counts: Partial<Record<Tally, number>>;
+  /** The first few different cells. Numbers that the kernel parsed leave none. */
+  examples: Partial<Record<Tally, Example[]>>;
+  /** Different words and codes, until there are too many. */
+  strays: Set<string> | "many";
+  /** The column was plainly a category, so counting stopped. */
+  uncounted: boolean;
+  fractional: boolean;
+  hashLike: boolean;
+  /** The file's schema calls it a string. */
+  declaredText: boolean;
+}
+
+export function noEvidence(): Evidence {
+  return {
+    ...{ rows: 0, present: 0, counts: {}, examples: {}, strays: new Set() },
+    ...{ uncounted: false, fractional: false, hashLike: false, declaredText: false },
+  };
+}
+
+export function total({ counts }: Evidence, ...tallies: Tally[]): number {
+  return tallies.reduce((sum, tally) => sum + (counts[tally] ?? 0), 0);
+}
+
+export const MARKED: Tally[] = ["point", "comma", "pointOrGroup", "commaOrGroup"];
+export const NUMBERS: Tally[] = ["integer", ...MARKED];
+export const ORDERED: Tally[] = ["dmy", "mdy", "eitherOrder"];
+
+export function tally({ counts }: Evidence, what: Tally, cells: number): void {
+  if (cells > 0) counts[what] = (counts[what] ?? 0) + cells;
+}
+
+export function wantsExample({ examples }: Evidence, what: Tally, text: string): boolean {
+  const known = examples[what] ?? [];
+  return known.length < EXAMPLES && known.every((example) => example.text !== text);
+}
+
+export function addExample(evidence: Evidence, what: Tally, example: Example): void {
+  if (wantsExample(evidence, what, example.text))
+    evidence.examples[what] = [...(evidence.examples[what] ?? []), example];
+}
+
+export function addStray(evidence: Evidence, text: string): void {
+  if (evidence.strays !== "many" && evidence.strays.add(text).size > MOST_STRAYS) evidence.strays = "many";
+}
+
+export function mergeEvidence(into: Evidence, later: Evidence): void {
+  into.rows += later.rows;
+  into.present += later.present;
+  for (const what of Object.keys(later.counts) as Tally[]) {
+    tally(into, what, total(later, what));
+    for (const example of later.examples[what] ?? []) addExample(into, what, example);
+  }
+  if (later.strays === "many") into.strays = "many";
+  else for (const text of later.strays) addStray(into, text);
+  for (const flag of ["uncounted", "fractional", "hashLike", "declaredText"] as const) into[flag] ||= later[flag];
+}

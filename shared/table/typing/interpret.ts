@@ -1,0 +1,139 @@
+import { narrow } from "../../kernels/narrow.ts";
+import type { ScannedColumn } from "../../kernels/scanner.ts";
+import { entryCount, toFloats } from "../cells.ts";
+import type { Cells, ColumnType, LevelCells, NumberCells } from "../types.ts";
+import { type Conventions, decide, detectedType } from "./decide.ts";
+import { addExample, addStray, type Evidence, NUMBERS, type Tally, tally, total, wantsExample } from "./evidence.ts";
+import { isLevels, type MissingMarkers, type Reading, type Spelling, spellingOf, valueIn } from "./spelling.ts";
+
+/** A batch's column as a format gives it: the plain numbers, and a dictionary of all other cells. */
+export interface RawColumn {
+  numbers?: ScannedColumn["numbers"];
+  /** `absent` counts the rows with code 0. */
+  texts?: LevelCells & { absent: number };
+  declaredText?: boolean;
+}
+
+/** What one chunk knows of a column. */
+export interface ColumnState {
+  evidence: Evidence;
+  /** Without a guess from the head of the input, the first values choose it. */
+  reading?: Reading;
+  /** The type that the config or the trained model gives it. */
+  given?: ColumnType;
+}
+
+export interface BatchContext {
+  rows: number;
+  chunk: number;
+  lines: ArrayLike<number>;
+  missing: MissingMarkers;
+  conventions: Conventions;
+}
+
+const STRAYS: Tally[] = ["word", "code", "filler"];
+
+/** One batch's dictionary, whose entries are judged once each, however many cells hold them. */
+class Entries {
+  readonly texts: string[] = [""];
+  readonly spellings: Spelling[] = [{ kind: "missing" }];
+  private readonly cellCounts: Uint32Array;
+
+  constructor(
+    private readonly cells: LevelCells,
+    private readonly evidence: Evidence,
+    private readonly context: BatchContext,
+  ) {
+    const { codes, dictionary } = cells;
+    const cellCounts = new Uint32Array(entryCount(dictionary));
+    for (let row = 0; row < codes.length; row++) cellCounts[codes[row]]++;
+    this.cellCounts = cellCounts;
+  }
+
+  count(entry: number, what: Tally): void {
+    const { evidence, context } = this;
+    tally(evidence, what, this.cellCounts[entry]);
+    const text = this.texts[entry].slice(0, 100);
+    if (!wantsExample(evidence, what, text)) return;
+    addExample(evidence, what, { text, chunk: context.chunk, line: context.lines[this.cells.codes.indexOf(entry)] });
+  }
+
+  survey(mayStop: boolean): void {
+    const { evidence } = this;
+    const { bytes, offsets } = this.cells.dictionary;
+    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let entry = 1; entry < this.cellCounts.length; entry++) {
+      const text = buffer.toString("utf8", offsets[entry], offsets[entry + 1]);
+      const spelling = spellingOf(text, this.context.missing);
+      this.texts.push(text);
+      this.spellings.push(spelling);
+      this.count(entry, spelling.kind);
+      if (spelling.kind === "missing") evidence.present -= this.cellCounts[entry];
+      if ("point" in spelling) {
+        evidence.fractional ||= spelling.fractional;
+        evidence.hashLike ||= spelling.hashLike;
+        if (spelling.long) this.count(entry, "long");
+      } else if (STRAYS.includes(spelling.kind)) {
+        addStray(evidence, text.slice(0, 200));
+        evidence.uncounted ||=
+          mayStop && evidence.strays === "many" && total(evidence, ...STRAYS) > total(evidence, ...NUMBERS);
+        if (evidence.uncounted) return;
+      }
+    }
+  }
+
+  values(reading: Reading): Float64Array {
+    return Float64Array.from(this.spellings, (spelling, entry) => {
+      if (spelling.kind === "missing") return Number.NaN;
+      const value = valueIn(reading, this.texts[entry].trim(), spelling);
+      if (Number.isNaN(value)) this.count(entry, "blanked");
+      return value;
+    });
+  }
+}
+
+function countNumbers(evidence: Evidence, numbers: NonNullable<RawColumn["numbers"]>, decimal: string): void {
+  const { values, missing, marked, ambiguous } = numbers;
+  evidence.present += values.length - missing;
+  evidence.fractional ||= numbers.fractional;
+  tally(evidence, "integer", values.length - missing - marked - ambiguous);
+  tally(evidence, decimal === "." ? "point" : "comma", marked);
+  tally(evidence, decimal === "." ? "pointOrGroup" : "commaOrGroup", ambiguous);
+}
+
+function numberCells({ values, base, divisor }: Omit<NumberCells, "kind">): NumberCells {
+  return { kind: "numbers", values, base, divisor };
+}
+
+function withEntries(plain: NumberCells | undefined, { codes }: LevelCells, values: Float64Array): NumberCells {
+  const floats = plain ? toFloats(plain).slice() : new Float64Array(codes.length).fill(Number.NaN);
+  for (let row = 0; row < codes.length; row++) if (codes[row] !== 0) floats[row] = values[codes[row]];
+  return numberCells(narrow(floats));
+}
+
+/** The mark that plain numbers are to be parsed with. */
+export function markOf({ reading }: ColumnState, { decimal, shownMark }: Conventions): Reading["decimal"] {
+  return reading?.decimal ?? decimal ?? shownMark ?? ".";
+}
+
+/** Adds a batch's column to the evidence, and gives its cells under the column's reading; nothing if all are missing. */
+export function interpret(raw: RawColumn, state: ColumnState, context: BatchContext): Cells | undefined {
+  const { evidence } = state;
+  const { numbers, texts } = raw;
+  const decimal = markOf(state, context.conventions);
+  const plain = numbers && numbers.missing < context.rows ? numberCells(numbers) : undefined;
+  evidence.rows += context.rows;
+  evidence.declaredText ||= raw.declaredText ?? false;
+  if (numbers) countNumbers(evidence, numbers, decimal);
+  if (plain) state.reading ??= { type: "number", decimal, dateOrder: "mdy" };
+  if (!texts) return plain;
+
+  evidence.present += context.rows - texts.absent;
+  if (evidence.uncounted || (state.given && isLevels(state.given))) return texts;
+  const entries = new Entries(texts, evidence, context);
+  entries.survey(state.given === undefined);
+  state.reading ??= decide(detectedType(evidence), evidence, context.conventions);
+  // Once counting has stopped, a chunk with any other reading is bound to be read again.
+  if (evidence.uncounted || isLevels(state.reading.type)) return texts;
+  return withEntries(plain, texts, entries.values(state.reading));
+}

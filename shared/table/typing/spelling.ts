@@ -1,0 +1,68 @@
+import type { ColumnType } from "../types.ts";
+import { type SpelledDate, spelledDate, terseDate } from "./dates.ts";
+import { type SpelledNumber, spelledNumber } from "./numbers.ts";
+
+/** A `code` mixes letters and digits, as 52M1 does. A `filler`, such as a dash, often stands in for a number. */
+export type Spelling =
+  SpelledNumber | SpelledDate | { kind: "true" | "false" | "code" | "word" | "filler" | "missing" };
+export type Kind = Spelling["kind"];
+
+/** How a column's cells become values. */
+export interface Reading {
+  type: ColumnType;
+  decimal: "." | ",";
+  dateOrder: "dmy" | "mdy";
+}
+
+const USUAL_MISSING = "NA N/A n/a NaN nan NAN -nan null NULL Null ? #N/A <NA> \\N".split(" ");
+const FILLERS = new Set(["none", "nil", "na", "nat", "n.a.", "-", "--", "–", "—", ".", ".."]);
+const LONGEST_VALUE = 400;
+
+/** The spellings of a missing cell. Those that are numbers also match by value, so -999 covers -999.0. */
+export class MissingMarkers {
+  readonly texts: Set<string>;
+  readonly values: number[];
+
+  constructor(added: readonly string[] = []) {
+    const trimmed = added.map((text) => text.trim()).filter((text) => text !== "");
+    this.texts = new Set([...USUAL_MISSING, ...trimmed]);
+    this.values = trimmed
+      .filter((text) => /^[-+.\de]+$/i.test(text))
+      .map(Number)
+      .filter(Number.isFinite);
+  }
+}
+
+export function isLevels(type: ColumnType): boolean {
+  return type === "category" || type === "text";
+}
+
+export function spellingOf(cell: string, missing: MissingMarkers): Spelling {
+  const text = cell.trim();
+  if (text === "" || missing.texts.has(text)) return { kind: "missing" };
+  if (text.length > LONGEST_VALUE) return { kind: "word" };
+  const value = /^\d{4}-\d\d-/.test(text) ? spelledDate(text) : (spelledNumber(text) ?? spelledDate(text));
+  if (value && "point" in value) {
+    const plain = value.kind === "comma" || value.kind === "commaOrGroup" ? value.comma : value.point;
+    return missing.values.includes(plain) ? { kind: "missing" } : value;
+  }
+  if (value) return value;
+  if (/^(true|yes|t)$/i.test(text)) return { kind: "true" };
+  if (/^(false|no|f)$/i.test(text)) return { kind: "false" };
+  if (FILLERS.has(text.toLowerCase())) return { kind: "filler" };
+  return { kind: /^(?=.*\d)([\dA-Z][\dA-Z-]*|[\da-f]+)$/.test(text) ? "code" : "word" };
+}
+
+function booleanOf(text: string, spelling: Spelling): number {
+  if ("point" in spelling) return spelling.point === 0 || spelling.point === 1 ? spelling.point : Number.NaN;
+  if (spelling.kind === "true" || /^(y|on)$/i.test(text)) return 1;
+  return spelling.kind === "false" || /^(n|off)$/i.test(text) ? 0 : Number.NaN;
+}
+
+/** The cell's value in a number, boolean or date column, or NaN if it has none. */
+export function valueIn({ type, decimal, dateOrder }: Reading, text: string, spelling: Spelling): number {
+  if (type === "boolean") return booleanOf(text, spelling);
+  if (type === "date") return "dmy" in spelling ? spelling[dateOrder] : terseDate(text);
+  if (!("point" in spelling)) return Number.NaN;
+  return decimal === "." ? spelling.point : spelling.comma;
+}
