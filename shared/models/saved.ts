@@ -3,7 +3,7 @@ import type { TaskKind } from "../config/schema.ts";
 import type { Design } from "../features/design.ts";
 import type { TargetPlan } from "../features/experiment.ts";
 import type { FittedType } from "../results/result.ts";
-import type { ColumnType } from "../table/types.ts";
+import type { Column } from "../table/types.ts";
 import type { Predictor } from "./learner.ts";
 
 /** The content of `model.json`: all that it takes to go from a user's columns to a prediction. */
@@ -12,7 +12,7 @@ export interface SavedModel {
   task: TaskKind;
   type: FittedType;
   /** Every column of the training data in file order, so that a file without a header can be named. */
-  columns: { name: string; type: ColumnType; joined?: boolean }[];
+  columns: Pick<Column, "name" | "type" | "joined" | "decimal" | "dateOrder" | "sparse">[];
   /** The reading settings that the config gave. */
   reading: Omit<ReadingConfig, "path">;
   target?: TargetPlan;

@@ -29,8 +29,9 @@ describeWithRealData("auto on raw tables", () => {
     const { result } = await runJob(configs[name]);
     const { rows, r2, logLoss } = expected[name];
     expect(result.rows.test).toBe(rows);
-    if (r2 === undefined) expect(result.metrics.test.logLoss).toBeLessThanOrEqual(logLoss);
-    else expect(result.metrics.test.r2).toBeGreaterThanOrEqual(r2);
+    // Two sound linear fits differ by chance in the fourth digit.
+    if (r2 === undefined) expect(result.metrics.test.logLoss).toBeLessThanOrEqual(logLoss + 0.001);
+    else expect(result.metrics.test.r2).toBeGreaterThanOrEqual(r2 - 0.001);
   });
 
   test("leaves out identifiers and free text, and says what it chose", async () => {

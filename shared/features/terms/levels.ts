@@ -3,8 +3,6 @@ import { allocateCodes, dictionaryOf, entryCount, entryText, missingCode } from 
 import type { Batch, Cells, Codes, Column, Dictionary, LevelCells, NumberCells } from "../../table/types.ts";
 import { CROSS_SEPARATOR, type LevelSource } from "../design.ts";
 
-type Spelled = Pick<Column, "type"> & { labels?: [string, string] };
-
 export function bucketOf(value: number): number {
   return value > 2 ? Math.floor(Math.log(value) ** 2) : Math.trunc(value) + 0;
 }
@@ -44,7 +42,7 @@ function numberLevels(cells: NumberCells, key: (value: number) => number, spell:
 }
 
 /** Any column as levels. A boolean's are the words that the data used, where `column` has them. */
-export function asLevels(cells: Cells, column?: Spelled): LevelCells {
+export function asLevels(cells: Cells, column?: Column): LevelCells {
   if (cells.kind === "levels") return cells;
   const labels = column?.type === "boolean" ? (column.labels ?? ["false", "true"]) : undefined;
   return numberLevels(

@@ -63,7 +63,16 @@ function savedModel({ table, experiment, savedDesign, fitted }: Trained, predict
     formatVersion: 1,
     task: experiment.task,
     type: fitted.summary.type,
-    columns: table.columns.filter(({ hidden }) => !hidden).map(({ name, type, joined }) => ({ name, type, joined })),
+    columns: table.columns
+      .filter(({ hidden }) => !hidden)
+      .map(({ name, type, joined, decimal, dateOrder, sparse }) => ({
+        name,
+        type,
+        joined,
+        decimal,
+        dateOrder,
+        sparse,
+      })),
     reading,
     target: experiment.source.rows.target,
     design: savedDesign,
