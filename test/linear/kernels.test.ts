@@ -6,6 +6,7 @@ import { symmetricEigen } from "../../shared/kernels/eigen.ts";
 import { dot } from "../../shared/kernels/floats.ts";
 import { Gram } from "../../shared/kernels/gram.ts";
 import { coordinateDescent } from "../../shared/models/linear/coordinate-descent.ts";
+import { solveShifted } from "../../shared/models/linear/shifted-systems.ts";
 import { comoments, comomentsTimes, emptyMoments, meanOf, mergeMoments } from "../../shared/summaries/moments.ts";
 import { expectClose, summaryLaws } from "../support/laws.ts";
 
@@ -165,4 +166,13 @@ test("coordinate descent meets the conditions of optimality, also on dependent c
     }
   };
   check([seeds, sizes, sizes, ...penalties], holds, 300);
+});
+
+test("shifted systems are solved as by Cholesky, or left out", () => {
+  const random = randomNumbers(1);
+  load(randomColumns(random, 40, 60));
+  const [rightSide, shifts] = [Float64Array.from(range(40, random)), [1e-4, 0.1, 100]];
+  const solved = solveShifted(matrix, rightSide, shifts, 200);
+  for (const shift of shifts) expectClose([...solved.get(shift)], [...matrix.cholesky(shift).solve(rightSide)], 1e-11);
+  expect([...solveShifted(matrix, rightSide, shifts, 8).keys()]).toEqual([100]);
 });

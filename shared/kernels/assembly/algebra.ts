@@ -1,16 +1,36 @@
-import { addScaled, addTile, at, bandOf, dot, plusProduct, put, sumLanes, TILE_BYTES } from "./lib/tiles";
+import { addScaled, addTile, at, bandOf, plusProduct, put, sumLanes, TILE_BYTES } from "./lib/tiles";
 
 // Exported so that they stay functions of their own, which the engine optimises after a few calls.
-export { addScaled, addTile, dot };
+export { addScaled, addTile };
 
 /** Bands that stay in cache while the earlier ones stream past. */
 const GROUP: usize = 4;
 
-export function multiply(out: usize, matrix: usize, size: usize, vector: usize): void {
-  memory.fill(out, 0, size << 3);
-  for (let j: usize = 0; j < size; j++) {
-    if (at(vector, j) !== 0) addScaled(out, matrix + ((j * size) << 3), at(vector, j), size);
+/** Adds what row `j` up to the diagonal, and its mirror image, give to a product. */
+export function addRowProduct(out: usize, row: usize, j: usize, vector: usize): void {
+  const own = f64x2.splat(at(vector, j));
+  let even = f64x2.splat(0);
+  let odd = even;
+  const whole = j & ~3;
+  for (let offset: usize = 0; offset < whole << 3; offset += 32) {
+    const first = v128.load(row + offset);
+    const second = v128.load(row + offset, 16);
+    even = plusProduct(even, first, v128.load(vector + offset));
+    odd = plusProduct(odd, second, v128.load(vector + offset, 16));
+    v128.store(out + offset, plusProduct(v128.load(out + offset), first, own));
+    v128.store(out + offset, plusProduct(v128.load(out + offset, 16), second, own), 16);
   }
+  let sum = sumLanes(f64x2.add(even, odd));
+  for (let k = whole; k < j; k++) {
+    sum += at(row, k) * at(vector, k);
+    put(out, k, at(out, k) + at(row, k) * at(vector, j));
+  }
+  put(out, j, sum + at(row, j) * at(vector, j));
+}
+
+/** Reads one triangle only, since a large matrix is limited by the speed of memory. */
+export function multiply(out: usize, matrix: usize, size: usize, vector: usize): void {
+  for (let j: usize = 0; j < size; j++) addRowProduct(out, matrix + ((j * size) << 3), j, vector);
 }
 
 /** Copies row `row` of the chosen rows and columns, up to the diagonal, into a banded triangle. */

@@ -2,11 +2,13 @@ import type { Cholesky } from "../../kernels/algebra.ts";
 import { addScaled, dot } from "../../kernels/floats.ts";
 import { nullDirections } from "./coordinate-descent.ts";
 import { diagonalOf, type Problem } from "./problem.ts";
+import { solveShifted } from "./shifted-systems.ts";
 
 /** Beside the mean variance, a ridge penalty below these cannot outweigh rounding where columns are dependent. */
 const WEAK_PENALTY = 1e-5;
 const NEGLIGIBLE_PENALTY = 1e-9;
 const MOST_NULL_DIRECTIONS = 200;
+const LEAST_SHARED_STEPS = 60;
 
 /** The columns that vary, less those in `held`. */
 export function freeColumns({ matrix }: Problem, held: readonly number[]): number[] {
@@ -67,16 +69,19 @@ function nullSpace({ matrix }: Problem): Float64Array[] {
   return units;
 }
 
-/** Gives the solver of (A + l2 I) w = b, for positive penalties. */
-export function ridgeSolver(problem: Problem): (l2: number) => Float64Array {
+/** Gives the solver of (A + l2 I) w = b, for any of these positive penalties. */
+export function ridgeSolver(problem: Problem, penalties: number[]): (l2: number) => Float64Array {
   const { matrix, pulls } = problem;
   const variance = meanVariance(problem);
   const columns = freeColumns(problem, []);
   const isShort = lacksRows(problem, columns);
+  // So many steps cost about a quarter of what factoring for every penalty would.
+  const steps = (penalties.length * matrix.size) / 48;
+  const shared = steps >= LEAST_SHARED_STEPS ? solveShifted(matrix, pulls, penalties, steps) : undefined;
   let idle: Float64Array[] | undefined;
   return (l2) => {
     if (isShort && l2 < NEGLIGIBLE_PENALTY * variance) return shortestFit(problem, columns);
-    const weights = matrix.cholesky(l2).solve(pulls);
+    const weights = shared?.get(l2) ?? matrix.cholesky(l2).solve(pulls);
     if (isShort || l2 >= WEAK_PENALTY * variance) return weights;
     // The true solution has no part along these directions; a weak penalty lets rounding put one there.
     idle ??= nullSpace(problem);

@@ -20,12 +20,16 @@ export const pathKey = (setting: Setting) => ({ ...setting, lambda: 0 });
 
 function solveExactly(model: ModelConfig, problem: Problem, settings: readonly Setting[]): Solution[] {
   const { matrix, pulls } = problem;
-  const ridge = ridgeSolver(problem);
+  const penalties = settings.map((setting) => penaltyOf(model, problem, setting));
+  const ridge = ridgeSolver(
+    problem,
+    penalties.flatMap(({ l1, l2 }) => (l1 === 0 && l2 > 0 ? l2 : [])),
+  );
   const solutions: Solution[] = [];
   for (const places of groupPlaces(settings, pathKey)) {
     let warm: Float64Array = new Float64Array(matrix.size);
     for (const place of places.sort((a, b) => settings[b].lambda - settings[a].lambda)) {
-      const { l1, l2 } = penaltyOf(model, problem, settings[place]);
+      const { l1, l2 } = penalties[place];
       if (l1 === 0) {
         solutions[place] = withBestIntercept(problem, l2 === 0 ? leastSquares(problem) : ridge(l2));
         continue;
