@@ -40,7 +40,7 @@ export function solveShifted(matrix: SymmetricMatrix, rightSide: Float64Array, s
   const zeros = () => new Float64Array(matrix.size);
   const length = Math.sqrt(dot(rightSide, rightSide));
   const systems = shifts.map((shift) => ({ shift, solution: zeros(), direction: zeros(), pivot: 1, residual: length }));
-  const isOpen = ({ residual }: Shifted) => Math.abs(residual) > 1e-16 * length;
+  const isOpen = ({ residual }: Shifted) => Math.abs(residual) > 1e-15 * length;
   let [earlier, vector, before]: [Float64Array, Float64Array, number] = [zeros(), rightSide.map((x) => x / length), 0];
   for (let step = 0; step < mostSteps && systems.some(isOpen); step++) {
     const next = matrix.times(vector);
