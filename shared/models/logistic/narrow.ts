@@ -1,0 +1,58 @@
+import { InputError } from "../../base/errors.ts";
+import { count, quote } from "../../base/words.ts";
+import { triangle } from "../../kernels/floats.ts";
+import type { Method } from "../wide/methods.ts";
+import { packWaves, type Trial } from "../wide/schedule.ts";
+import { isPenalised, type Problem } from "../wide/solver.ts";
+import { rowSeconds, type Site } from "../wide/sum-pass.ts";
+import { newton } from "./newton.ts";
+
+/** The Hessians of a wave: 48 MB. */
+const MOST_CELLS = 6 * 2 ** 20;
+const MOST_UNKNOWNS = 2500;
+const MOST_STEPS = 100;
+/** Typical rounds, and what one takes however little it computes. */
+const ROUNDS = { newton: 8, lbfgs: 80, seconds: 0.02 };
+const EXPLORED_LENGTHS = 3;
+
+function cellsOf({ layouts }: Site, { space }: Problem): number {
+  return triangle(layouts[space.layout].columns) * triangle(space.outputs);
+}
+
+/** Whether Newton's few, heavy rounds take less time than the many light ones of L-BFGS. */
+function isQuicker(site: Site, problems: Problem[], waves: number): boolean {
+  const rows = site.experiment.partRows.reduce((sum, own) => sum + own);
+  let [heavy, light] = [waves * (ROUNDS.seconds + rows * 1e-7), ROUNDS.seconds + rows * 1e-7];
+  for (const problem of problems) {
+    const { space } = problem;
+    const factoring = (space.size * space.outputs) ** 3 * (problem.l1 > 0 ? 1e-10 : 3e-11);
+    heavy += rows * rowSeconds(site, space, "full") + 4e-8 * cellsOf(site, problem) + factoring;
+    light += rows * rowSeconds(site, space, "none");
+  }
+  return ROUNDS.newton * heavy <= ROUNDS.lbfgs * light;
+}
+
+function obstacle(site: Site, problems: Problem[]): string | undefined {
+  const [text] = site.experiment.design.bags;
+  if (text) return `cannot take the words of the text column ${quote(text.column)}`;
+  const most = Math.max(...problems.map(({ space }) => site.layouts[space.layout].columns * space.outputs));
+  return most > MOST_UNKNOWNS
+    ? `can fit up to ${count(MOST_UNKNOWNS, "weight")}, and this model has ${count(most, "weight")}`
+    : undefined;
+}
+
+/** Newton's method, where the config asks for it, or leaves the choice open and it is affordable. */
+export function newtonMethod(site: Site, trials: Trial[]): Method | undefined {
+  const { solver = "auto" } = site.experiment.config.model;
+  if (solver !== "auto" && solver !== "newton") return undefined;
+  const problems = trials.flatMap(({ folds, final }) => [...folds, final]);
+  const reason = obstacle(site, problems);
+  if (reason && solver === "newton")
+    throw new InputError(`model.solver: newton ${reason}. Use lbfgs, or fewer features.`);
+  const share = (problem: Problem) => cellsOf(site, problem) / MOST_CELLS;
+  // Only Newton gives standard errors.
+  const isWanted = solver === "newton" || (trials.length === 1 && !isPenalised(trials[0].final));
+  if (reason || !(isWanted || isQuicker(site, problems, packWaves(problems, share).length))) return undefined;
+  const explores = (wave: Problem[]) => wave.length <= 2 && EXPLORED_LENGTHS * wave.length * share(wave[0]) <= 1;
+  return { name: "Newton's method", share, solver: (wave) => newton(explores(wave)), iterations: MOST_STEPS };
+}

@@ -1,0 +1,95 @@
+import { type ExampleBatch, NO_FEATURE, TEST_PART } from "../../features/batch.ts";
+import { encodeExamples } from "../../features/examples.ts";
+import type { ExampleSource, Experiment } from "../../features/experiment.ts";
+import { blockSize } from "../../features/rows/scan.ts";
+import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../features/scaling.ts";
+import type { Rounds } from "../../pass/rounds.ts";
+import type { Task } from "../../pass/task.ts";
+import type { Block } from "../../table/types.ts";
+import { addFeature, emptyFeatureSet, type FeatureSet } from "./layout.ts";
+
+/** What the first pass learns of the training rows while it encodes all rows. */
+export interface Census {
+  blocks: Block[];
+  scales: ScaleSummary;
+  seen: FeatureSet;
+  /** At `part * classes + class`. A number target is one class. */
+  classWeights: Float64Array;
+  /** The files that hold training rows, if `fileEnds` was given. */
+  files: Set<number>;
+}
+
+interface CensusParams {
+  source: ExampleSource;
+  shape: ScaleShape;
+  classes: number;
+  /** The position after each file's last row. */
+  fileEnds: number[];
+}
+
+function markSeen(seen: FeatureSet, { slots, bags }: ExampleBatch, rows: number): void {
+  for (const { codes, features } of slots) {
+    const used = new Uint8Array(features.length);
+    for (let row = 0; row < rows; row++) used[codes[row]] = 1;
+    for (let code = 0; code < used.length; code++) {
+      if (used[code] === 1 && features[code] !== NO_FEATURE) addFeature(seen, features[code]);
+    }
+  }
+  for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);
+}
+
+function countRows(census: Census, batch: ExampleBatch, { classes, fileEnds }: CensusParams): void {
+  const { target, weight, position } = batch;
+  for (const { part, start, end } of batch.parts) {
+    if (part === TEST_PART) continue;
+    for (let row = start; row < end; row++) {
+      census.classWeights[part * classes + (classes > 1 ? target[row] : 0)] += weight ? weight[row] : 1;
+    }
+    for (let row = start, file = 0; row < end && fileEnds.length > 0; row++) {
+      while (position[row] >= fileEnds[file]) file++;
+      census.files.add(file);
+    }
+  }
+}
+
+export const encodeRows: Task<CensusParams, Block, Census> = {
+  name: "encode-rows",
+  async run(params, blocks, context) {
+    const { source, shape, classes } = params;
+    const { width } = await context.load(source.design);
+    const census: Census = {
+      blocks: [],
+      scales: scaleSummary.empty(shape),
+      seen: emptyFeatureSet(width),
+      classWeights: new Float64Array(shape.parts * classes),
+      files: new Set(),
+    };
+    for await (const batch of encodeExamples(source, blocks, context, census.blocks)) {
+      scaleSummary.add(census.scales, batch);
+      markSeen(census.seen, batch, batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows);
+      countRows(census, batch, params);
+    }
+    return census;
+  },
+  merge: (earlier, later) => ({
+    blocks: [...earlier.blocks, ...later.blocks],
+    scales: scaleSummary.merge(earlier.scales, later.scales),
+    seen: earlier.seen.map((bits, word) => bits | later.seen[word]),
+    classWeights: earlier.classWeights.map((weight, cell) => weight + later.classWeights[cell]),
+    files: new Set([...earlier.files, ...later.files]),
+  }),
+};
+
+export function takeCensus(rounds: Rounds, experiment: Experiment): Promise<Census> {
+  const { source, design, config, files, classRows } = experiment;
+  const fileEnds = config.model.solver === "minibatch" ? files.map((file) => file.firstRow + file.rows) : [];
+  return rounds.pass({
+    task: encodeRows,
+    params: { source, shape: scaleShape(experiment), classes: classRows.length || 1, fileEnds },
+    units: experiment.blocks,
+    label: "encoding rows",
+    reads: "data",
+    size: blockSize(1e-8 * (design.dense.length + 2 * design.slots.length) + 1e-5 * design.bags.length),
+    partialBytes: design.width / 8,
+  });
+}
