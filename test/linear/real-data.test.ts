@@ -157,7 +157,8 @@ describeWithRealData("published results", () => {
     const published = [
       0.159894, 0, 0.322925, -0.343855, 1.915602, 0.052881, 0.765963, 0, -0.151054, -0.215879, 0.220254,
     ];
-    expectClose([model.intercept, ...Object.values(model.coefficients)], published, 1e-6);
+    // Spark's optimiser stops about this far from the minimum.
+    expectClose([model.intercept, ...Object.values(model.coefficients)], published, 1e-5);
   });
 
   test("least squares on the prostate data", async () => {

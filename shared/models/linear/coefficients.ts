@@ -33,8 +33,3 @@ export function byFeatureName<Value>(
   }
   return Object.fromEntries(named);
 }
-
-/** `weights[i]` belongs to the design's feature `features[i]`. */
-export function coefficientSummary(design: Design, features: Uint32Array, weights: ArrayLike<number>) {
-  return byFeatureName(design, features, reportedPlaces(weights), (place) => weights[place] + 0);
-}
