@@ -23,7 +23,7 @@ describeWithRealData("a profile of real data", () => {
     for (const [column, figures] of Object.entries(columns)) {
       const found = result.columns.find((own) => own.name === column);
       const { pValue, ...statistics } = relations[column];
-      expectClose(keysOf(found, figures), figures, 1e-11, column);
+      expectClose(keysOf({ ...found, top: found.top.slice(0, 2) }, figures), figures, 1e-11, column);
       expectClose(keysOf(found.relation, statistics), statistics, 1e-9, column);
       expectClose(Math.log(found.relation.pValue + 1e-300), Math.log(pValue + 1e-300), 1e-8, `p of ${column}`);
     }
