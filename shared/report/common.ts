@@ -35,7 +35,7 @@ export function missingCard(columns: { name: string; share: number }[], note: st
   const gapped = columns.filter(({ share }) => share > 0).sort((a, b) => b.share - a.share);
   const body = table(gapped, [
     ["Column", ({ name }) => named(name), "text"],
-    bars(gapped, ({ share }) => share, { full: 1 }),
+    bars(gapped, ({ share }) => share),
     ["Missing", ({ share }) => percent(share)],
   ]);
   return card(
@@ -59,7 +59,7 @@ export function leftOutCard(title: string, columns: { name: string; leftOut?: st
 /** JSON with each list of plain values on one line. */
 function configText(config: ResolvedConfig): string {
   const text = JSON.stringify(config, undefined, 2);
-  return clip(text, 30_000).replace(/\[\n[^[\]{}]*\n *\]/g, (items) =>
+  return clip(text, 15_000).replace(/\[\n[^[\]{}]*\n *\]/g, (items) =>
     items.replace(/(,?)\n */g, (_, comma) => comma && ", "),
   );
 }

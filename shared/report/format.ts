@@ -9,12 +9,13 @@ export function whole(value: number): string {
   return grouped(value);
 }
 
-/** Some significant digits, but every digit of a whole part. A year gets no comma. */
+/** Some significant digits, but below ten million every digit of the whole part. A year gets no comma. */
 export function figure(value: number | null | undefined, digits = 4): string {
   if (value === undefined || value === null || Number.isNaN(value)) return NONE;
   const size = Math.abs(value);
   if (size === Infinity) return value > 0 ? "∞" : "−∞";
   if (size >= 1e12 || (size > 0 && size < 1e-4)) return format(`.${digits - 1}~e`)(value).replace("e+", "e");
+  if (size >= 1e7) return format(`.${digits}~s`)(value).replace("G", "B");
   if (size >= 9999.5) return grouped(value);
   return format(size >= 10 ** (digits - 1) && digits < 4 ? ".0f" : `.${size >= 1000 ? Math.max(digits, 5) : digits}~r`)(
     value,

@@ -49,7 +49,7 @@ export function tiles(items: Tile[]): Markup {
 }
 
 export function warnings(sentences: string[]): Content {
-  const items = sentences.slice(0, MOST_SENTENCES).map((sentence) => html`<li>${clip(sentence, 1000)}</li>`);
+  const items = sentences.slice(0, MOST_SENTENCES).map((sentence) => html`<li>${clip(sentence, 700)}</li>`);
   return (
     items.length > 0 &&
     html`<aside><h3>What to watch</h3><ul>${items}</ul>${omitted(sentences.length - items.length)}</aside>`

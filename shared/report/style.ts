@@ -18,7 +18,7 @@ h2{font-size:21px;margin:32px 0 10px;break-after:avoid}
 h3,h4{font-size:15px;margin:0 0 8px;break-after:avoid}
 h4{font-size:13.5px;line-height:1.3;margin:0}
 p{margin:0 0 8px}
-header>p{max-width:54em}
+header>p{max-width:920px}
 .lead{font-size:17px}
 .note{color:var(--soft);font-size:13px;margin:8px 0 0}
 a,summary{color:var(--c0);text-decoration:none;cursor:pointer}
@@ -26,7 +26,7 @@ summary{font-size:13px;padding:6px 0}
 nav{display:flex;flex-wrap:wrap;gap:4px 20px;margin-top:16px}
 aside{background:var(--warn);border-radius:8px;padding:12px 14px;margin-top:12px}
 ul{margin:0;padding-left:18px}
-pre{margin:0;font-size:12.5px;white-space:pre-wrap}
+pre{margin:0;font-size:12.5px;white-space:pre-wrap;columns:280px}
 .cards{display:grid;grid-template-columns:repeat(2,minmax(0,1fr));gap:12px;grid-auto-flow:dense}
 .card,.tiles>div{background:var(--card);border:1px solid var(--rule);border-radius:8px;padding:12px 14px;margin:0}
 .card{break-inside:avoid}
@@ -44,7 +44,7 @@ td{white-space:nowrap}
 tr{break-inside:avoid}
 tbody tr:last-child td{border-bottom:0}
 tr>:first-child{padding-left:0}
-.text{text-align:left;white-space:normal;min-width:6em}
+.text{text-align:left;white-space:normal;min-width:4.5em}
 .bar{width:34%;min-width:64px}
 .bar svg{display:block;width:100%;height:12px;overflow:visible}
 .bar line{stroke:var(--ink)}
@@ -73,7 +73,8 @@ dd{margin:0;text-align:right}
 .level{display:flex;justify-content:space-between;gap:8px;font-size:13px;padding:0 4px;margin-bottom:2px;
   background:linear-gradient(90deg,color-mix(in srgb,var(--c0) 28%,transparent) var(--share),transparent 0)}
 .level span{white-space:nowrap}
-@media screen and (max-width:760px){.cards{grid-template-columns:minmax(0,1fr)}.card{padding:12px 10px}}
+@media screen and (max-width:760px){.cards{grid-template-columns:minmax(0,1fr)}.card{padding:12px 10px}
+  .bar{width:22%;min-width:48px}th,td{padding-left:7px}.lead{font-size:16px}}
 @media print{body{background:none;font-size:13px}main{padding:0}nav,summary{display:none}table,dl{font-size:10.5px}
   .scroll{overflow:visible}::details-content{content-visibility:visible}}
 `;

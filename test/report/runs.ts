@@ -88,7 +88,7 @@ export const RUNS = {
   constant: [{ data: "tiny.csv", target: "y", model: "linear", split: { test: 0 } }, ["Scores"]],
   profile: [
     { job: "profile", ...cars, features: {}, by: "Cylinders" },
-    ["Rows for each Cylinders", "Numbers against Miles_per_Gallon", "Columns that training would leave out"],
+    ["Rows for each Cylinders", "Numbers against Miles_per_Gallon", "Categories against Miles_per_Gallon"],
   ],
   "wide-profile": [{ job: "profile", data: "wide.csv", target: "income" }, ["Correlation matrix", "Share missing"]],
   "hostile-regression": [{ data: "hostile.csv", target: HOSTILE[4], model: "ridge" }, ["Residuals"]],
@@ -99,6 +99,6 @@ export const RUNS = {
   ],
   "hostile-profile": [
     { job: "profile", data: "hostile.csv", target: HOSTILE[0], by: HOSTILE[0] },
-    ["Correlation matrix"],
+    ["Correlation matrix", "Each column, in file order"],
   ],
 };

@@ -28,7 +28,7 @@ export function bars<Row>(
   return ["", draw, "bar"];
 }
 
-export const HISTOGRAM_NOTE = "Height is the number of rows. An orange bar gathers a long tail, beyond the marked end.";
+export const HISTOGRAM_NOTE = "A bar's height is its number of rows. An orange bar gathers a long tail.";
 
 /** A small histogram with its ends marked. An outer bin that is wider than the rest is a tail. */
 export function histogramChart(edges: number[], counts: number[], text: (edge: number) => string): Markup {

@@ -1,17 +1,16 @@
-import { type Content, html, type Markup, shorten } from "../markup.ts";
+import { type Content, html, type Markup } from "../markup.ts";
 import { type Axis, type AxisOptions, axisFor } from "./axis.ts";
+import { fitted, textWidth } from "./text.ts";
 
-const [WIDTH, HEIGHT] = [420, 270];
-/** Wide enough for a digit in any usual font, at the size that the style sets. */
-const CHARACTER = 7.7;
+const [WIDTH, HEIGHT, FONT_SIZE] = [420, 270, 12];
 /** Dots are drawn in this many see-through layers, so that dense places are darker at 12 bytes a dot. */
 const DOT_LAYERS = 5;
 
 export type Point = [x: number, y: number];
 
 export interface Mark {
-  /** A band is a closed outline. A ring singles a point out. */
-  kind: "line" | "guide" | "band" | "dots" | "markers" | "ring";
+  /** A band is a closed outline. A ring singles a point out. Stems join their points in pairs. */
+  kind: "line" | "guide" | "band" | "dots" | "markers" | "ring" | "stems";
   points: Point[];
   /** Default: the first series' colour, or grey for a guide. */
   colour?: string;
@@ -45,22 +44,27 @@ function drawMark(mark: Mark, points: string[]): Content {
   if (mark.kind === "markers") return dotPath(points, 6, 1, colour);
   if (mark.kind === "ring")
     return [dotPath(points, 13, 1, "var(--ink)"), dotPath(points, 9, 1, "var(--card)"), dotPath(points, 6, 1, colour)];
+  if (mark.kind === "stems") {
+    const path = points.map((point, index) => (index % 2 ? "L" : "M") + point).join("");
+    return html`<path style="stroke:${colour};stroke-width:${round(Math.min(14, 1 + 300 / points.length))}" d="${path}"/>`;
+  }
   if (mark.kind === "band") return html`<path style="fill:${colour};opacity:.16" d="M${points.join("L")}Z"/>`;
   return html`<path class="${mark.kind}" style="color:${colour}" d="M${points.join("L")}h0"/>`;
 }
 
 /** Layer by layer and not series by series, so that no series hides the others. */
 function drawDots(series: { mark: Mark; points: string[] }[]): Content {
-  const few = series.reduce((sum, { points }) => sum + points.length, 0) < 300;
+  const dots = series.reduce((sum, { points }) => sum + points.length, 0);
+  const [width, opacity] = dots < 150 ? [6.5, 0.75] : dots < 800 ? [4.8, 0.65] : [3.8, 0.55];
   return Array.from({ length: DOT_LAYERS }, (_, layer) =>
     (layer % 2 ? series.toReversed() : series).map(({ mark, points }) => {
       const share = points.filter((_, index) => index % DOT_LAYERS === layer);
-      return dotPath(share, few ? 6 : 3.6, few ? 0.7 : 0.5, colourOf(mark));
+      return dotPath(share, width, opacity, colourOf(mark));
     }),
   );
 }
 
-const labelWidth = ({ ticks }: Axis) => CHARACTER * Math.max(1, ...ticks.map(({ text }) => text.length));
+const labelWidth = ({ ticks }: Axis) => FONT_SIZE * Math.max(1, ...ticks.map(({ text }) => textWidth(text)));
 
 /** The most ticks whose labels do not touch. */
 function fittedAxis(options: AxisOptions, data: number[], width: number): Axis {
@@ -96,15 +100,19 @@ export function plot(xOptions: AxisOptions, yOptions: AxisOptions, marks: Mark[]
     ...x.ticks.map(({ at }) => `M${across(at)} ${top}V${bottom}`),
     ...y.ticks.map(({ at }) => `M${left} ${up(at)}H${right}`),
   ];
-  const xTicks = x.ticks.filter(({ at, text }) => across(at) + (text.length * CHARACTER) / 2 <= WIDTH);
-  const [xLabel, yLabel] = [shorten(xOptions.label, 44), shorten(yOptions.label, 32)];
+  const labelled = placed.filter(({ mark, points }) => mark.label !== undefined && points.length > 0);
+  const xTicks = x.ticks.filter(({ at, text }) => across(at) + (textWidth(text) * FONT_SIZE) / 2 <= WIDTH);
+  const [xLabel, yLabel] = [
+    fitted(xOptions.label, (right - left) / FONT_SIZE),
+    fitted(yOptions.label, (HEIGHT - 20) / FONT_SIZE),
+  ];
   return html`<svg class="plot" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${yLabel} against ${xLabel}">
 <path class="grid" d="M${left} ${top}V${bottom}H${right}${grid.join("")}"/>
 <g text-anchor="end">${y.ticks.map(({ at, text }) => html`<text x="${left - 5}" y="${up(at)}" dy="4">${text}</text>`)}</g>
 <g text-anchor="middle">${xTicks.map(({ at, text }) => html`<text x="${across(at)}" y="${bottom + 19}">${text}</text>`)}
 <text class="title" x="${across(0.5)}" y="${HEIGHT - 5}">${xLabel}</text>
-<text class="title" transform="translate(13 ${up(0.45)})rotate(-90)">${yLabel}</text></g>
+<text class="title" transform="translate(13 ${HEIGHT / 2 - 8})rotate(-90)">${yLabel}</text></g>
 ${drawDots(placed.filter(({ mark }) => mark.kind === "dots"))}
 ${placed.map(({ mark, points }) => mark.kind !== "dots" && drawMark(mark, points))}
-</svg>${legend(marks.flatMap((mark) => (mark.label === undefined ? [] : { colour: colourOf(mark), label: mark.label })))}`;
+</svg>${legend(labelled.map(({ mark }) => ({ colour: colourOf(mark), label: mark.label })))}`;
 }

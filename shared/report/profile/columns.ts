@@ -1,11 +1,12 @@
 import type { CellValue, ColumnProfile, ProfileResult } from "../../results/profile.ts";
 import { bars, HISTOGRAM_NOTE, histogramChart } from "../charts/bars.ts";
-import { type Point, plot, thinned } from "../charts/plot.ts";
+import { type Point, plot } from "../charts/plot.ts";
 import { figure, percent, whole } from "../format.ts";
 import { card, facts, folded, table, wideCard } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
 
 const SHOWN_LEVELS = 5;
+const MOST_STEMS = 1000;
 const DAY = 86_400_000;
 
 const valueText = (value: CellValue | undefined) => (typeof value === "string" ? value : figure(value as number));
@@ -67,11 +68,11 @@ function columnTile(column: ColumnProfile, rows: number): Content {
 export function columnsCard({ columns, rows }: ProfileResult): Content {
   const body = folded(
     columns,
-    { first: 40, most: 500 },
+    { first: 40, most: 300 },
     (some) => html`<div class="minis columns">${some.map((column) => columnTile(column, rows))}</div>`,
   );
   return wideCard("Each column, in file order", body, [
-    `Histograms: ${HISTOGRAM_NOTE.replace("H", "h")}`,
+    HISTOGRAM_NOTE,
     columns.some(({ approximate }) => approximate) && " ≈ marks an estimate; result.json gives its error.",
   ]);
 }
@@ -80,18 +81,15 @@ export function groupsCards({ by, rows }: ProfileResult): Content {
   if (!by) return false;
   const { column, groups } = by;
   const points = groups.flatMap(({ value, count }): Point[] => (typeof value === "number" ? [[value, count]] : []));
-  const curve = thinned(points, 1000);
+  const stems = points.flatMap(([value, count]): Point[] => [
+    [value, 0],
+    [value, count],
+  ]);
+  const unit = points.every(([value]) => Number.isInteger(value)) ? "whole" : undefined;
   const chart =
     points.length > 2 &&
-    plot(
-      { label: column, unit: points.every(([value]) => Number.isInteger(value)) ? "whole" : undefined },
-      { label: "Rows", unit: "whole" },
-      [
-        { kind: "band", points: [[points[0][0], 0], ...curve, [points[points.length - 1][0], 0]] },
-        { kind: "line", points: curve },
-        { kind: "markers", points: points.length > 40 ? [] : points },
-      ],
-    );
+    points.length <= MOST_STEMS &&
+    plot({ label: column, unit }, { label: "Rows", unit: "whole" }, [{ kind: "stems", points: stems }]);
   const body = table(groups, [
     [named(column), ({ value }) => (value === null ? html`<i>missing</i>` : named(String(value))), "text"],
     bars(groups, ({ count }) => count),

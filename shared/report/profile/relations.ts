@@ -19,14 +19,25 @@ function statistic(relation: Relation): number | undefined {
   return relation.test === "anova" ? relation.f : undefined;
 }
 
+/** The squared effect, less what so many levels would give by chance. */
+function strength(relation: Relation): number {
+  const chance =
+    relation.test === "chi-square"
+      ? relation.degrees / relation.chiSquare
+      : relation.test === "anova"
+        ? 1 / relation.f
+        : 0;
+  return effect(relation) ** 2 * (1 - chance) || 0;
+}
+
 /** The usable columns, strongest first. An identifier fits any target perfectly, and means nothing. */
 export function byStrength(columns: ColumnProfile[]): Related[] {
   return columns
     .filter((column): column is Related => column.relation !== undefined && column.leftOut === undefined)
-    .sort((a, b) => Math.abs(effect(b.relation)) - Math.abs(effect(a.relation)));
+    .sort((a, b) => strength(b.relation) - strength(a.relation));
 }
 
-const CHANCE = "Many levels with few rows each give a large value by chance.";
+const CHANCE = "Many levels with few rows each give a large value by chance; the order allows for that.";
 
 export function relationCards({ columns, target }: ProfileResult): Content {
   if (!target) return false;

@@ -5,7 +5,7 @@ import { type Tile, tiles, warnings } from "../layout.ts";
 import { type Content, clip, html, listed, named } from "../markup.ts";
 import { judged, MODEL_NAMES, metricOf, metricText, metricWords, type TrainedRun } from "./run.ts";
 
-const HEADLINES = { regression: ["r2", "rmse", "mae"], classification: ["auc", "logLoss", "accuracy"], clustering: [] };
+const HEADLINES = { regression: ["r2", "rmse", "mae"], classification: ["auc", "logLoss", "accuracy"] };
 
 /** "31% lower than" */
 function against(error: number, baseline: number): string {
@@ -14,13 +14,18 @@ function against(error: number, baseline: number): string {
   return gain > 0 ? `${percent(gain)} lower than` : "worse than";
 }
 
-function clusterVerdict({ model, metrics, rows }: TrainResult): Content {
-  const explained = 1 - metricOf(metrics.train, "wssse") / metricOf(metrics.baseline, "wssse");
-  const clusters = count(model.centers?.length ?? Number(model.params.k), "cluster");
-  return html`k-means divides ${count(rows.train, "training row")} into <b>${clusters}</b>.${
-    Number.isFinite(explained) &&
-    html` That accounts for <b>${percent(explained)}</b> of their spread about a single centre.`
-  }`;
+/** The share of the spread about one centre that the clusters account for, on the rows that judge them. */
+function spreadExplained(result: TrainResult): number {
+  return 1 - metricOf(judged(result).metrics, "wssse") / metricOf(result.metrics.baseline, "wssse");
+}
+
+function clusterVerdict(result: TrainResult): Content {
+  const explained = spreadExplained(result);
+  return [
+    html`k-means divides ${count(result.rows.train, "training row")} into <b>${count(Number(result.model.params.k), "cluster")}</b>.`,
+    explained > 0 &&
+      html` They account for <b>${percent(explained)}</b> of the spread of the ${judged(result).side} rows.`,
+  ];
 }
 
 function verdict(result: TrainResult): Content {
@@ -35,30 +40,38 @@ function verdict(result: TrainResult): Content {
     `${against(metricOf(metrics, key), metricOf(all.baseline, key))} the ${baseline(key)}`;
   return result.task === "regression"
     ? html`${subject} with an <b>R² of ${ours("r2")}</b> ${onRows}. Its typical error (RMSE) is ${ours("rmse")}, which is ${compared("rmse")} of always predicting the mean.`
-    : html`${subject} correctly for <b>${ours("accuracy")}</b> of ${count(rows, `${side} row`)}, where always naming the commonest class gets ${baseline("accuracy")}. Its log loss is ${ours("logLoss")}, which is ${compared("logLoss")} of ignoring the features.`;
+    : html`${subject} correctly for <b>${ours("accuracy")}</b> of ${count(rows, `${side} row`)}, against ${baseline("accuracy")} for a baseline that ignores the features. Its log loss is ${ours("logLoss")}, which is ${compared("logLoss")} of that baseline.`;
 }
 
 function drivers({ charts }: TrainedRun): Content {
   const top = (charts.importance?.features ?? []).filter(({ value }) => Math.abs(value) > 0).slice(0, 3);
-  const names = listed(top.map(({ name }) => html`<b>${named(name)}</b>`));
+  const names = listed(top.map(({ name }) => html`<b>${named(name, 40)}</b>`));
   return top.length > 0 && html` What matters most ${top.length === 1 ? "is" : "are"} ${names}.`;
 }
 
-function headlineTiles(result: TrainResult): Tile[] {
+function scoreTiles(result: TrainResult): Tile[] {
   const { metrics, side } = judged(result);
-  const { rows, run } = result;
-  const keys: string[] = result.task === "clustering" ? ["wssse"] : HEADLINES[result.task];
-  const scores = keys
+  if (result.task === "clustering") {
+    return [
+      { label: "Clusters", value: String(result.model.params.k) },
+      { label: "Spread accounted for", value: percent(spreadExplained(result)), note: `on the ${side} rows` },
+    ];
+  }
+  return HEADLINES[result.task]
     .filter((key) => !Number.isNaN(metricOf(metrics, key)))
     .map((key) => ({
       label: capitalised(`${side} ${metricWords(key)}`),
       value: metricText(metrics, key),
-      note: result.task === "clustering" ? undefined : `baseline ${metricText(result.metrics.baseline, key)}`,
+      note: `baseline ${metricText(result.metrics.baseline, key)}`,
     }));
+}
+
+function headlineTiles(result: TrainResult): Tile[] {
+  const { rows, run } = result;
   return [
-    ...scores,
+    ...scoreTiles(result),
     { label: "Training rows", value: whole(rows.train), note: `of ${whole(rows.read)} read` },
-    { label: "Time", value: duration(run.seconds), note: `${count(result.passes, "pass", "passes")} over the data` },
+    { label: "Time", value: duration(run.seconds), note: count(result.passes, "pass", "passes") },
   ];
 }
 

@@ -16,7 +16,7 @@ function usedCard(columns: ColumnUse[]): Content {
   const used = columns.filter(({ leftOut }) => leftOut === undefined);
   const body = table(used, [
     ["Column", ({ name }) => named(name), "text"],
-    ["Type", ({ type }) => type],
+    ["Type", ({ type }) => type, "text"],
     ["Used as", ({ treatment = "" }) => clip(treatment, 120), "text"],
   ]);
   return card(`Columns used: ${whole(used.length)} of ${whole(columns.length)}`, body);

@@ -20,7 +20,7 @@ export function pcaCards(run: TrainedRun): Content {
     ],
   );
   const axis = (index: number) => ({
-    label: `Component ${index + 1} (${percent(cumulative[index] - curve[index][1])})`,
+    label: `Component ${index + 1} (${percent(cumulative[index] - curve[index][1])} of variance)`,
   });
   const { components } = sample;
   const pairs = [[0, 1], components.length > 3 ? [2, 3] : [0, 2]].filter(([, second]) => second < components.length);
@@ -35,7 +35,7 @@ export function pcaCards(run: TrainedRun): Content {
       card(
         `Components ${a + 1} and ${b + 1}`,
         plot(axis(a), axis(b), colouredDots(run, components[a], components[b])),
-        html`${count(components[a].length, "sampled row")}, coloured by ${colour}. In brackets: the share of the variance.`,
+        html`${count(components[a].length, "sampled row")}, coloured by ${colour}. `,
       ),
     ),
   ];

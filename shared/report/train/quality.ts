@@ -1,7 +1,7 @@
 import { count } from "../../base/words.ts";
 import type { TrainResult } from "../../results/result.ts";
 import { extent } from "../charts/axis.ts";
-import { type Point, plot } from "../charts/plot.ts";
+import { type Point, plot, seriesColour } from "../charts/plot.ts";
 import { figure, whole } from "../format.ts";
 import { card, table } from "../layout.ts";
 import { type Content, named } from "../markup.ts";
@@ -35,8 +35,8 @@ function errorCards({ result: { target }, charts: { sample } }: TrainedRun): Con
   const { actual, predicted, isTest } = sample;
   const rowsOf = (test: boolean) => [...actual.keys()].filter((row) => isTest[row] === test);
   const sides = [
-    { label: "training", rows: rowsOf(false), colour: "var(--c9)" },
-    { label: "test", rows: rowsOf(true), colour: undefined },
+    { label: "training", rows: rowsOf(false), colour: seriesColour(0) },
+    { label: "test", rows: rowsOf(true), colour: seriesColour(1) },
   ].filter(({ rows, label }, _, all) => rows.length > 0 && (label === "test" || all[1].rows.length < ENOUGH_TEST_ROWS));
   if (sides.length === 0) return false;
   const dots = (point: (row: number) => Point) =>
@@ -67,8 +67,8 @@ function firstPredictionsCard({ result, charts: { firstPredictions } }: TrainedR
   const style = result.task === "classification" ? "text" : undefined;
   const body = table(firstPredictions, [
     ["Row", ({ position }) => whole(position + 1), "text"],
-    result.task !== "clustering" && ["Actual", ({ actual }) => text(actual), style],
-    [result.task === "clustering" ? "Cluster" : "Predicted", ({ predicted }) => text(predicted), style],
+    ["Actual", ({ actual }) => text(actual), style],
+    ["Predicted", ({ predicted }) => text(predicted), style],
     result.task === "regression" && [
       "Residual",
       ({ actual, predicted }) => figure(Number(actual) - Number(predicted), 3),
@@ -79,7 +79,7 @@ function firstPredictionsCard({ result, charts: { firstPredictions } }: TrainedR
 
 export function qualityCards(run: TrainedRun): Content {
   const { result } = run;
-  if (result.task === "clustering") return [clusterCards(run), firstPredictionsCard(run)];
+  if (result.task === "clustering") return clusterCards(run);
   return [
     result.task === "regression" ? errorCards(run) : classCards(run),
     scoresCard(result),

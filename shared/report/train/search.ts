@@ -44,7 +44,7 @@ function curveCard(grid: Grid, axis: string, metric: string): Content {
     kind: "band",
     points: [...own.map((one) => point(one, 1)), ...own.toReversed().map((one) => point(one, -1))],
   };
-  const [low, high] = extent(candidates.map(({ score }) => score[metric]));
+  const [low, high] = extent(marks.flatMap(({ points }) => points.map(([, score]) => score)));
   // A fit that diverged must not flatten the others.
   const domain = metric === "r2" && low < -1 && high > 0 ? ([-1, 1] as [number, number]) : undefined;
   const chart = plot(
@@ -54,7 +54,7 @@ function curveCard(grid: Grid, axis: string, metric: string): Content {
       unit: values.every(Number.isInteger) ? "whole" : undefined,
     },
     { label: `Validation ${metricWords(metric)}`, log: metric === grid.error && low > 0 && high > 50 * low, domain },
-    [band, ...marks.toReversed(), { kind: "ring", points: [point(chosen)] }],
+    [band, ...marks, { kind: "ring", points: [point(chosen)] }],
   );
   return card(`Validation ${metricWords(metric)} against ${axis === "lambda" ? "the penalty" : axis}`, chart, [
     "The ring marks the choice.",
