@@ -15,8 +15,9 @@ function measured(value: number, type: ColumnType): number | string {
   return date?.toJSON()?.replace(/T00:00:00\.000Z$|\.000(?=Z$)/, "") ?? value;
 }
 
-export function cellValue(value: number, type: ColumnType): CellValue {
-  return type === "boolean" ? value !== 0 : measured(value, type);
+/** A boolean is spelled as the data spells it. */
+export function cellValue(value: number, { type, labels = ["false", "true"] }: Column): CellValue {
+  return type === "boolean" ? labels[value] : measured(value, type);
 }
 
 function distinctOf(sketch: LevelSketch, present: number): number {
@@ -75,12 +76,12 @@ function representatives({ values: counted, stats: { min, max } }: NumberTally) 
   return { counted: { values, counts: counted.counts }, errors: ranges.map(([low, high]) => high / 2 - low / 2) };
 }
 
-function describeNumbers(tally: NumberTally, type: ColumnType, rows: number) {
+function describeNumbers(tally: NumberTally, column: Column, rows: number) {
   const { stats, overflow } = tally;
   const counts = {
     missing: rows - stats.count - stats.infinite,
     distinct: overflow ? distinctOf(overflow, stats.count) : tally.values.values.length,
-    top: commonestValues(tally).map(({ value, count }) => ({ value: cellValue(value, type), count })),
+    top: commonestValues(tally).map(({ value, count }) => ({ value: cellValue(value, column), count })),
     infinite: stats.infinite || undefined,
   };
   if (stats.count === 0) return counts;
@@ -92,7 +93,7 @@ function describeNumbers(tally: NumberTally, type: ColumnType, rows: number) {
     const value = counted.values[low] + (counted.values[high] - counted.values[low]) * (rank % 1);
     return { value, error: errors ? Math.max(errors[low], errors[high]) : 0 };
   });
-  const shown = (value: number) => measured(value, type);
+  const shown = (value: number) => measured(value, column.type);
   const bins = histogram(counted);
   return {
     ...counts,
@@ -109,10 +110,11 @@ function describeNumbers(tally: NumberTally, type: ColumnType, rows: number) {
   };
 }
 
-export function describeColumn({ name, type }: Column, tally: ColumnTally, rows: number): ColumnProfile {
+export function describeColumn(column: Column, tally: ColumnTally, rows: number): ColumnProfile {
+  const { name, type } = column;
   return {
     name,
     type,
-    ...(tally.kind === "levels" ? describeLevels(tally, rows) : describeNumbers(tally, type, rows)),
+    ...(tally.kind === "levels" ? describeLevels(tally, rows) : describeNumbers(tally, column, rows)),
   };
 }

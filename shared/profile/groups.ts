@@ -2,16 +2,16 @@ import { InputError } from "../base/errors.ts";
 import { count, quote } from "../base/words.ts";
 import type { ColumnProfile, ProfileResult, ValueCount } from "../results/profile.ts";
 import { entryText } from "../table/cells.ts";
-import type { ColumnType } from "../table/types.ts";
+import type { Column } from "../table/types.ts";
 import { cellValue } from "./describe.ts";
 import type { ColumnTally } from "./tally.ts";
 
 export const MOST_GROUPS = 100_000;
 
-function valuesOf(tally: ColumnTally, type: ColumnType): ValueCount[] {
+function valuesOf(tally: ColumnTally, column: Column): ValueCount[] {
   if (tally.kind === "numbers") {
     const { values, counts } = tally.values;
-    return Array.from(values, (value, entry) => ({ value: cellValue(value, type), count: counts[entry] }));
+    return Array.from(values, (value, entry) => ({ value: cellValue(value, column), count: counts[entry] }));
   }
   const { sample, width } = tally.levels;
   return Array.from({ length: sample.table.size }, (_, level) => ({
@@ -22,7 +22,8 @@ function valuesOf(tally: ColumnTally, type: ColumnType): ValueCount[] {
 
 /** The rows for each value of the `by` column. */
 export function groupsOf(
-  { name, type, distinct, missing, infinite = 0, approximate }: ColumnProfile,
+  column: Column,
+  { name, distinct, missing, infinite = 0, approximate }: ColumnProfile,
   tally: ColumnTally,
 ): ProfileResult["by"] {
   if (approximate || distinct > MOST_GROUPS) {
@@ -32,5 +33,5 @@ export function groupsOf(
     );
   }
   const without = missing + infinite > 0 ? [{ value: null, count: missing + infinite }] : [];
-  return { column: name, groups: [...valuesOf(tally, type), ...without] };
+  return { column: name, groups: [...valuesOf(tally, column), ...without] };
 }

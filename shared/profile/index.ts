@@ -97,7 +97,7 @@ export async function profile(rounds: Rounds, config: ResolvedConfig, table: Tab
       column: target.plan.column,
       classes: target.plan.kind === "class" ? target.plan.classes : undefined,
     },
-    by: by && groupsOf(columns[chosen.indexOf(by)], total.columns[chosen.indexOf(by)]),
+    by: by && groupsOf(by, columns[chosen.indexOf(by)], total.columns[chosen.indexOf(by)]),
     correlation: correlationOf(correlated, columns, total),
     warnings: [
       ...table.warnings,

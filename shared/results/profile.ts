@@ -2,7 +2,7 @@ import type { ColumnType } from "../table/types.ts";
 import type { RunUsage } from "./usage.ts";
 
 /** A cell as the profile shows it. A date is ISO 8601 text. */
-export type CellValue = string | number | boolean;
+export type CellValue = string | number;
 
 export interface ValueCount {
   value: CellValue;

@@ -44,8 +44,8 @@ describe("a profile", () => {
     expect(column("paid")).toMatchObject({
       mean: 0.75,
       top: [
-        { value: true, count: 3 },
-        { value: false, count: 1 },
+        { value: "yes", count: 3 },
+        { value: "no", count: 1 },
       ],
     });
     expect(readdirSync(folder).sort()).toEqual(["config.resolved.json", "report.html", "result.json"]);

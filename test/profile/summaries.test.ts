@@ -116,7 +116,7 @@ describe("a column with more values than there is room for", () => {
     };
     expect(relationOf(tally, target).cramersV).toBeCloseTo(relationOf(exact, target).cramersV, 1);
     expect(encode(compactColumn(tally)).length).toBeLessThan(100 * ROOM);
-    expect(() => groupsOf(found, tally)).toThrow(/by lists at most/);
+    expect(() => groupsOf(found, found, tally)).toThrow(/by lists at most/);
   });
 
   test("has quartiles within the stated error, and exact extremes", () => {
