@@ -1,1 +1,40 @@
-export type { Config } from "../shared/config/schema.ts";
+import type { Config } from "../shared/config/schema.ts";
+import type { Model } from "../shared/models/load-types.ts";
+import type { ProfileResult } from "../shared/results/profile.ts";
+import type { TrainResult } from "../shared/results/result.ts";
+
+export { InputError } from "../shared/base/errors.ts";
+export type { Prediction } from "../shared/models/load-types.ts";
+export type { Config, Model, ProfileResult, TrainResult };
+
+export interface RunOptions {
+  /** The run's folder. Default: `runs/NAME/RUN_ID`. */
+  out?: string;
+  /** Tasks at once. Default: one for each core. */
+  workers?: number;
+  /** Whether to use and keep parsed columns. Default: true. */
+  cache?: boolean;
+}
+
+// Each function loads its own code, so that a service which only predicts starts quickly.
+
+/** Trains on this machine. `config` is a config, whose paths start at the working folder, or the path of its file. */
+export async function train(
+  config: Config | string,
+  options: RunOptions = {},
+): Promise<TrainResult & { folder: string }> {
+  return (await import("./library-run.ts")).runJob<TrainResult>("train", config, options);
+}
+
+/** Describes the data of a config, or of the config file at this path. */
+export async function profile(
+  config: Config | string,
+  options: RunOptions = {},
+): Promise<ProfileResult & { folder: string }> {
+  return (await import("./library-run.ts")).runJob<ProfileResult>("profile", config, options);
+}
+
+/** Opens the model in a training run's folder, local or `s3://`. */
+export async function loadModel(run: string): Promise<Model> {
+  return (await import("../shared/models/load.ts")).loadModel(run);
+}

@@ -2,7 +2,7 @@ import { InputError } from "../../base/errors.ts";
 import { list, quote, suggest } from "../../base/words.ts";
 import type { SavedModel } from "../../models/saved.ts";
 import { verbatimName } from "../../table/index.ts";
-import { findColumns, matchingColumns } from "../../table/names.ts";
+import { findColumns, fold } from "../../table/names.ts";
 import type { Column, Table } from "../../table/types.ts";
 import type { OutputColumn } from "./output.ts";
 
@@ -23,13 +23,12 @@ function lacking(absent: Trained[], model: SavedModel, table: Table): InputError
 
 /** The table's column for each that the model reads. */
 export function matchInputs(needed: Trained[], model: SavedModel, table: Table): [string, Column][] {
-  const found = needed.map(({ name }) =>
-    matchingColumns(table.columns, name).filter((one) => sameName(one.name, name)),
-  );
-  const absent = needed.filter((_, index) => found[index].length !== 1);
+  const exact = new Map(table.columns.map((column) => [column.name, column]));
+  const found = needed.map(({ name }) => exact.get(name) ?? table.columns.find((one) => fold(one.name) === fold(name)));
+  const absent = needed.filter((_, index) => !found[index]);
   if (absent.length > 0) throw lacking(absent, model, table);
   return needed.map(({ name, type }, index) => {
-    const [column] = found[index];
+    const column = found[index] as Column;
     if (column.type !== type) {
       throw new InputError(
         `${quote(name)} was a ${type} column in training, but is read as ${column.type}. Check data.types.`,
@@ -37,12 +36,6 @@ export function matchInputs(needed: Trained[], model: SavedModel, table: Table):
     }
     return [name, column];
   });
-}
-
-/** A column's name is no glob, even if it holds a `*`. */
-function sameName(a: string, b: string): boolean {
-  const [foldedA, foldedB] = [a, b].map((name) => name.trim().normalize("NFC").toLowerCase());
-  return foldedA === foldedB;
 }
 
 function predictionColumns({ target }: SavedModel): OutputColumn[] {
@@ -57,7 +50,7 @@ export function planOutput(keep: string[], model: SavedModel, table: Table) {
   const own = predictionColumns(model);
   const warnings: string[] = [];
   const copies = sources.map(({ name }): OutputColumn => {
-    if (!own.some((column) => sameName(column.name, name))) return { name, type: "text" };
+    if (!own.some((column) => column.name === fold(name))) return { name, type: "text" };
     let renamed = `input_${name}`;
     while (sources.some((column) => column.name === renamed)) renamed = `input_${renamed}`;
     warnings.push(

@@ -1,0 +1,121 @@
+// A record as a batch of one row, read as the table's readers would read it.
+import { distance } from "fastest-levenshtein";
+import { InputError } from "../base/errors.ts";
+import { list, quote } from "../base/words.ts";
+import { floatCells } from "../table/cells.ts";
+import { fold } from "../table/names.ts";
+import type { Batch, Cells, Column, LevelCells } from "../table/types.ts";
+import { isLevels, MissingMarkers, type Reading, spellingOf, valueIn } from "../table/typing/spelling.ts";
+import type { SavedModel } from "./saved.ts";
+
+type Trained = Pick<Column, "name" | "type" | "decimal" | "dateOrder" | "sparse">;
+
+/** A column's cell, which `put` overwrites. */
+interface Field {
+  cells: Cells;
+  put(value: unknown): void;
+}
+
+const DAY_MS = 86_400_000;
+const utf8 = new TextEncoder();
+
+function textOf(value: unknown): string {
+  if (value === null || value === undefined) return "";
+  if (value instanceof Date) return value.toISOString();
+  return typeof value === "object" ? JSON.stringify(value) : String(value);
+}
+
+function levelField({ type }: Trained, missing: MissingMarkers): Field {
+  const dictionary = { bytes: new Uint8Array(64), offsets: new Uint32Array(3) };
+  const cells: LevelCells = { kind: "levels", codes: new Uint8Array(1), dictionary };
+  return {
+    cells,
+    put(value) {
+      const text = type === "text" ? textOf(value) : textOf(value).trim();
+      if (dictionary.bytes.length < 3 * text.length) dictionary.bytes = new Uint8Array(6 * text.length);
+      dictionary.offsets[2] = utf8.encodeInto(text, dictionary.bytes).written;
+      cells.codes[0] = text === "" || (type === "category" && missing.texts.has(text)) ? 0 : 1;
+    },
+  };
+}
+
+function numberField(name: string, reading: Reading, missing: MissingMarkers): Field {
+  const values = new Float64Array(1);
+  function read(value: unknown): number {
+    if (typeof value === "number" && reading.type === "number") return missing.values.includes(value) ? NaN : value;
+    if (typeof value === "boolean" && reading.type !== "date") return Number(value);
+    if (value instanceof Date && reading.type === "date") return value.getTime() / DAY_MS;
+    const text = textOf(value).trim();
+    const spelling = spellingOf(text, missing);
+    if (spelling.kind === "missing" || spelling.kind === "filler") return NaN;
+    const cell = valueIn(reading, text, spelling);
+    if (!Number.isNaN(cell)) return cell;
+    throw new InputError(
+      `${quote(name)} is ${quote(text)}, which is not a ${reading.type}. Give null if it is missing.`,
+    );
+  }
+  return {
+    cells: floatCells(values),
+    put(value) {
+      values[0] = read(value);
+    },
+  };
+}
+
+/** Folded name -> value, with nested keys as `a.b`. */
+function flattened(record: object, prefix = "", flat = new Map<string, unknown>()): Map<string, unknown> {
+  for (const [key, value] of Object.entries(record)) {
+    const isNested = typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);
+    if (isNested && prefix.length < 1000) flattened(value, `${prefix}${key}.`, flat);
+    else flat.set(fold(prefix + key), value);
+  }
+  return flat;
+}
+
+/** An absent key is a missing cell, as in JSON Lines, unless the record's other keys show that it is a mistake. */
+function checkAbsent(absent: string[], keys: string[], known: Set<string>): void {
+  const strangers = keys.filter((key) => !known.has(key));
+  for (const key of strangers) {
+    const meant = absent.find((name) => distance(key, fold(name)) <= Math.min(2, Math.floor(name.length / 3)));
+    if (meant) {
+      throw new InputError(
+        `The record has ${quote(key)} but not ${quote(meant)}. Rename it, or give ${quote(meant)} as null.`,
+      );
+    }
+  }
+  if (strangers.length > 0 && strangers.length === keys.length) {
+    throw new InputError(`The record has none of the model's columns, which are ${list(absent.map(quote))}.`);
+  }
+}
+
+/** The batch is reused: it is valid until the next record. */
+export function recordReader(needed: Trained[], { columns, reading }: SavedModel): (record: object) => Batch {
+  const missing = new MissingMarkers(reading.missing);
+  const known = new Set(columns.map(({ name }) => fold(name)));
+  const fields = needed.map((column) => {
+    const { name, type, decimal = reading.decimal ?? ".", dateOrder = reading.dateOrder ?? "mdy" } = column;
+    const field = isLevels(type)
+      ? levelField(column, missing)
+      : numberField(name, { type, decimal, dateOrder }, missing);
+    return { name, folded: fold(name), inherited: name in {}, whenAbsent: column.sparse ? 0 : null, ...field };
+  });
+  const batch = { firstRow: 0, rows: 1, cells: new Map(fields.map(({ name, cells }) => [name, cells])) };
+  return (record) => {
+    if (typeof record !== "object" || record === null || Array.isArray(record)) {
+      throw new InputError("predict takes one record: an object whose keys are the names of columns.");
+    }
+    let flat: Map<string, unknown> | undefined;
+    const absent: string[] = [];
+    for (const { name, folded, inherited, whenAbsent, put } of fields) {
+      let value = inherited ? undefined : (record as Record<string, unknown>)[name];
+      if (value === undefined) {
+        flat ??= flattened(record);
+        if (!flat.has(folded)) absent.push(name);
+        value = flat.get(folded);
+      }
+      put(value === undefined ? whenAbsent : value);
+    }
+    if (flat && absent.length > 0) checkAbsent(absent, [...flat.keys()], known);
+    return batch;
+  };
+}
