@@ -65,7 +65,10 @@ export async function fitBest(rounds: Rounds, experiment: Experiment): Promise<F
   if (share === 1) return { ...fits[winner], candidates };
 
   const { type, params } = fits[winner].summary;
-  const refitted = await families[winner].fit(rounds, withSetting(experiment, type, params));
+  // The best penalty on the summed loss hardly moves with more rows, so that on the mean loss falls.
+  const rescales = typeof params.lambda === "number" && !config.model.lambda && config.model.lambdaScale !== "sum";
+  const setting = rescales ? { ...params, lambda: Number((Number(params.lambda) * share).toPrecision(3)) } : params;
+  const refitted = await families[winner].fit(rounds, withSetting(experiment, type, setting));
   const raced = `The candidates raced on ${Math.round(100 * share)}% of the rows, and the winner was refitted on all ${count(rows, "training row")}.`;
   return { ...refitted, candidates, explanation: [raced, ...refitted.explanation] };
 }

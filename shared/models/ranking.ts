@@ -20,7 +20,7 @@ export function rank(task: TaskKind, candidates: Candidate[], chosen?: ModelSumm
   const isChosen = ({ type, params }: Candidate) =>
     type === chosen?.type && Object.entries(params).every(([name, value]) => chosen.params[name] === value);
   const best = new Map<string, Candidate>();
-  const scored = candidates.filter(({ score }) => Number.isFinite(score[metric]));
+  const scored = candidates.filter(({ score, diverged }) => !diverged && Number.isFinite(score[metric]));
   for (const candidate of scored.sort(
     (a, b) => Number(isChosen(b)) - Number(isChosen(a)) || a.score[metric] - b.score[metric],
   )) {

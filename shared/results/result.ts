@@ -16,6 +16,8 @@ export interface Candidate {
   score: Record<string, number>;
   /** The same for each fold. */
   folds: Record<string, number>[];
+  /** Gradient descent ended worse than it began; its errors are capped at 1e300. */
+  diverged?: boolean;
 }
 
 export interface ModelSummary {

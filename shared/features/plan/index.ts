@@ -36,7 +36,7 @@ export const featureTasks: AnyTask[] = [
 
 const DEFAULT_HASH_BITS = 20;
 /** Past these, each candidate and fold of a search adds to every round. Moments make regression cheap for longer. */
-const LARGE = { rows: 100_000, features: 1000, regressionFeatures: 4000 };
+const LARGE = { rows: 100_000, features: 1000, momentFeatures: 2500 };
 
 export interface Prepared {
   /** Without the design and the table, which are stored apart. */
@@ -107,7 +107,7 @@ export async function prepare(
 
   const large =
     task === "regression"
-      ? design.width > LARGE.regressionFeatures
+      ? design.width > (config.model.type === "auto" ? LARGE.features : LARGE.momentFeatures)
       : examined.trainingRows > LARGE.rows || design.width > LARGE.features;
   const byDefault = !hasChoice(task) ? "single" : large ? "holdout" : "folds";
   const parted = partition(config.split, examined.rows, roles.folds?.name, survey, byDefault);
