@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { columnName, oneOrMore, paths } from "./values.ts";
 
 const reading = {

@@ -12,12 +12,12 @@ export const WORD = numbered(
   "delimiter", "quote", "width", "leastWidth", "keepsEmptyRows", "header", "headerLength", "position", "line", "rows",
   "capacity", "columns", "columnCount", "index", "indexRows", "rowLines", "arena", "arenaUsed", "markers",
   "markerCount", "markerLengths", "markerValues", "markerValueCount", "powers", "output", "badLine", "badWidth",
-  "emptyRows", "paddedRows", "repeatedHeaders",
+  "emptyRows", "paddedRows", "repeatedHeaders", "scratch",
 );
 // biome-ignore format: a list, not a column
 export const FIELD = numbered(
   "source", "before", "end", "mode", "mark", "values", "codes", "entries", "slots", "isFloat", "entryCount", "marked",
-  "ambiguous", "hasDictionary",
+  "ambiguous", "hasDictionary", "isPadded",
 );
 export const COLUMN_WORDS = 16;
 export const MODE = numbered("numbers", "levels", "text");

@@ -73,6 +73,7 @@ export class Scanner {
       markerValueCount: values.length,
       arena: memory.allocate(ARENA_BYTES),
       rowLines: memory.allocate(BATCH_ROWS * 4),
+      scratch: memory.allocate(BATCH_ROWS * 8),
     });
     this.afterFixed = memory.top;
   }

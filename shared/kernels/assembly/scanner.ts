@@ -1,14 +1,17 @@
 // Delimited text to columns, a tile of rows at a time: first the ends of all cells, then each column in a loop of its
 // own, where branches are predictable and the text is still in the cache.
+
+import { readFloats } from "./lib/scanner/floats";
+import { readIntegers } from "./lib/scanner/integers";
 import { readLevels } from "./lib/scanner/levels";
 import { narrowed } from "./lib/scanner/narrow";
-import { readNumbers } from "./lib/scanner/numbers";
-import { indexRows, Status, status } from "./lib/scanner/records";
+import { Status, status } from "./lib/scanner/record";
+import { indexRows } from "./lib/scanner/rows";
 import { COLUMN_BYTES, Field, field, get, Mode, set, state, Word } from "./lib/scanner/state";
 
 export { gatherLevels, keyOf } from "./lib/scanner/levels";
 export { narrowFloats, narrowIntegers } from "./lib/scanner/narrow";
-export { looksLikeRecords } from "./lib/scanner/records";
+export { looksLikeRecords } from "./lib/scanner/rows";
 
 export function stateAddress(): usize {
   return state;
@@ -25,14 +28,17 @@ export function readTile(end: u32, stop: u32, isLast: bool): Status {
   if (rows === 0) return status;
   const index = get(Word.Index);
   const rowBytes = (get(Word.Width) + 1) * 4;
+  // Integers are read four rows at a time.
   for (let spare = rows; spare < ((rows + 3) & ~3); spare++) memory.copy(index + spare * rowBytes, index, rowBytes);
   for (let i: u32 = 0; i < get(Word.ColumnCount); i++) {
     const column = get(Word.Columns) + i * COLUMN_BYTES;
     const source = i32(field(column, Field.Source));
     const cells = source < 0 ? column + Field.Before * 4 : index + source * 4;
     const stride = source < 0 ? 0 : rowBytes;
-    if (field(column, Field.Mode) === Mode.Numbers) readNumbers(column, cells, stride, firstRow, rows);
-    else readLevels(column, cells, stride, firstRow, rows);
+    if (field(column, Field.Mode) === Mode.Numbers) {
+      const done = field(column, Field.IsFloat) === 0 ? readIntegers(column, cells, stride, firstRow, rows) : 0;
+      if (done < rows) readFloats(column, cells, stride, firstRow, done, rows);
+    } else readLevels(column, cells, stride, firstRow, rows);
   }
   set(Word.Rows, firstRow + rows);
   return status;

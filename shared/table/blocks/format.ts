@@ -1,6 +1,6 @@
 /**
  * A block is its batches end to end, then a footer. A batch holds one segment for each column, laid out as the typed
- * arrays that `scan` hands on, so that reading copies nothing. The footer is a table of `FIELDS` float64s for each
+ * arrays that `scan` hands on, so that reading copies nothing but nibbles. The footer is a table of `FIELDS` float64s for each
  * segment, then JSON, then the lengths of both as two uint32s.
  */
 export const BLOCK_VERSION = 1;
@@ -10,7 +10,7 @@ export interface Segment {
   column: number;
   start: number;
   end: number;
-  /** Bytes for each value or code. 0 stands for a column of one number, `base`. */
+  /** Bytes for each value or code. 0 stands for a column of one number, `base`; 0.5 for nibbles. */
   width: number;
   /** Dictionary entries; 0 for numbers. */
   entries: number;

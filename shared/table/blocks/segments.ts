@@ -1,6 +1,7 @@
 import { entryCount, missingCode } from "../cells.ts";
 import type { Cells, Codes, Column, Dictionary, NumberCells } from "../types.ts";
 import { aligned, bytesOf, type Segment } from "./format.ts";
+import { fromNibbles, toNibbles } from "./nibbles.ts";
 
 export interface Packed extends Pick<Segment, "width" | "entries" | "base" | "divisor"> {
   /** Each starts at a multiple of 8. */
@@ -20,26 +21,35 @@ function sharedLength({ offsets }: Dictionary): number {
   return length;
 }
 
+function packValues(values: NumberCells["values"]): { width: number; bytes: Uint8Array } {
+  const nibbles = values instanceof Uint8Array && toNibbles(values);
+  return nibbles ? { width: 0.5, bytes: nibbles } : { width: values.BYTES_PER_ELEMENT, bytes: bytesOf(values) };
+}
+
 /** How cells are stored; nothing if all are missing, unless nothing would mean zeros. */
 export function pack(cells: Cells, rows: number, sparse = false): Packed | undefined {
   if (cells.kind === "numbers") {
     const { base, divisor } = cells;
     const values = cells.values.subarray(0, rows);
-    const plain = { width: values.BYTES_PER_ELEMENT, entries: 0, base, divisor, parts: [bytesOf(values)] };
-    if (!isConstant(values)) return plain;
-    if (Object.is(values[0], missingCode(values))) return sparse ? plain : undefined;
-    return { width: 0, entries: 0, base: (base + values[0]) / divisor, divisor: 1, parts: [] };
+    if (isConstant(values)) {
+      const value = values[0] === missingCode(values) ? Number.NaN : (base + values[0]) / divisor;
+      return Number.isNaN(value) && !sparse ? undefined : { width: 0, entries: 0, base: value, divisor: 1, parts: [] };
+    }
+    const { width, bytes } = packValues(values);
+    return { width, entries: 0, base, divisor, parts: [bytes] };
   }
   const { codes, dictionary } = cells;
   const entries = entryCount(dictionary);
   if (entries <= 1 && !sparse) return undefined;
   const text = dictionary.bytes.subarray(0, dictionary.offsets[entries]);
   const length = sharedLength(dictionary);
-  const parts = [bytesOf(codes.subarray(0, rows)), text, ...(length === 0 ? [bytesOf(dictionary.offsets)] : [])];
-  return { width: codes.BYTES_PER_ELEMENT, entries, base: length, divisor: text.length, parts };
+  const { width, bytes } = packValues(codes.subarray(0, rows));
+  const parts = [bytes, text, ...(length === 0 ? [bytesOf(dictionary.offsets)] : [])];
+  return { width, entries, base: length, divisor: text.length, parts };
 }
 
 function codesAt(buffer: ArrayBufferLike, at: number, width: number, rows: number): Codes {
+  if (width === 0.5) return fromNibbles(buffer, at, rows);
   if (width === 1) return new Uint8Array(buffer, at, rows);
   return width === 2 ? new Uint16Array(buffer, at, rows) : new Uint32Array(buffer, at, rows);
 }
@@ -62,7 +72,7 @@ export function unpack({ width, entries, base, divisor }: Segment, bytes: Uint8A
   if (width === 8) return { kind: "numbers", values: new Float64Array(buffer, byteOffset, rows), base, divisor };
   const codes = codesAt(buffer, byteOffset, width, rows);
   if (entries === 0) return { kind: "numbers", values: codes, base, divisor };
-  const text = new Uint8Array(buffer, byteOffset + aligned(codes.byteLength), divisor);
+  const text = new Uint8Array(buffer, byteOffset + aligned(rows * width), divisor);
   const offsets =
     base > 0 ? evenOffsets(entries, base) : new Uint32Array(buffer, text.byteOffset + aligned(divisor), entries + 1);
   return { kind: "levels", codes, dictionary: { bytes: text, offsets } };

@@ -32,14 +32,26 @@ class BlockEncoder {
         parts.push([part, block.bytes - batchStart]);
         block.bytes += aligned(part.length);
       }
-      appendSegment(this.table, { ...packed, column: places.get(name) as number, start, end: block.bytes });
+      const { width, entries, base, divisor } = packed;
+      appendSegment(this.table, {
+        column: places.get(name) as number,
+        start,
+        end: block.bytes,
+        width,
+        entries,
+        base,
+        divisor,
+      });
       segments++;
     }
     if (block.rows === 0) block.firstRow = firstRow;
     block.rows += rows;
     this.batches.push({ rows, segments, sparse });
-    const bytes = new Uint8Array(block.bytes - batchStart);
-    for (const [part, at] of parts) bytes.set(part, at);
+    const bytes = Buffer.allocUnsafeSlow(block.bytes - batchStart);
+    for (const [part, at] of parts) {
+      bytes.set(part, at);
+      for (let padding = at + part.length; padding % 8 !== 0; padding++) bytes[padding] = 0;
+    }
     return bytes;
   }
 

@@ -15,6 +15,7 @@ const TIME =
 const WEEKDAY = "^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?";
 const YEAR = "(\\d{4}|\\d\\d)";
 
+const ISO = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
 const YEAR_FIRST = new RegExp(`^(\\d{4})[-/.](\\d\\d?|[a-z]{3})[-/.](\\d\\d?)${TIME}`, "i");
 // 1.2.10 is a version, so dots ask for two digits or a full year.
 const YEAR_LAST = new RegExp(
@@ -46,12 +47,29 @@ function timeOf([, , , , hours, minutes, seconds = "0", half, zoneHours = "0", z
   return (hour * 60 + Number(minutes) - zone) * 60_000 + Math.round(second * 1e6) / 1000;
 }
 
-function days(yearText: string, monthText: string, dayText: string, time: number): number {
+function daysOf(year: number, month: number, day: number, time: number): number {
   // Date.UTC reads years below 100 as 19xx; the calendar repeats every 400 years, or 146,097 days.
-  const [year, month, day] = [fullYear(yearText) + 400, monthNumber(monthText), Number(dayText)];
-  const midnight = Date.UTC(year, month - 1, day);
-  if (month < 1 || month > 12 || day < 1 || (day > 28 && midnight >= Date.UTC(year, month, 1))) return Number.NaN;
+  const midnight = Date.UTC(year + 400, month - 1, day);
+  if (month < 1 || month > 12 || day < 1 || (day > 28 && midnight >= Date.UTC(year + 400, month, 1))) return Number.NaN;
   return (midnight - 146_097 * DAY_MS + time) / DAY_MS;
+}
+
+function days(year: string, month: string, day: string, time: number): number {
+  return daysOf(fullYear(year), monthNumber(month), Number(day), time);
+}
+
+function digitsAt(text: string, start: number, length: number): number {
+  let value = 0;
+  for (let at = start; at < start + length; at++) value = 10 * value + text.charCodeAt(at) - 48;
+  return value;
+}
+
+/** The commonest spelling, without a string for each part: a column of timestamps has an entry for every row. */
+function isoDays(text: string): number {
+  const seconds =
+    text.length > 10 ? (digitsAt(text, 11, 2) * 60 + digitsAt(text, 14, 2)) * 60 + digitsAt(text, 17, 2) : 0;
+  const time = seconds * 1000 + (text.length > 20 ? digitsAt(text, 20, 3) : 0);
+  return daysOf(digitsAt(text, 0, 4), digitsAt(text, 5, 2), digitsAt(text, 8, 2), time);
 }
 
 function spelled(dmy: number, mdy = dmy): SpelledDate | undefined {
@@ -61,6 +79,7 @@ function spelled(dmy: number, mdy = dmy): SpelledDate | undefined {
 }
 
 export function spelledDate(text: string): SpelledDate | undefined {
+  if (ISO.test(text)) return spelled(isoDays(text));
   let parts = YEAR_FIRST.exec(text);
   if (parts) return spelled(days(parts[1], parts[2], parts[3], timeOf(parts)));
   parts = YEAR_LAST.exec(text);

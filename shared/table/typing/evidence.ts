@@ -3,6 +3,7 @@ import type { Kind } from "./spelling.ts";
 /** A column with more different words and codes than this is a category, whatever else it holds. */
 export const MOST_STRAYS = 100;
 const EXAMPLES = 3;
+const EXCERPT = 200;
 
 export interface Example {
   text: string;
@@ -52,18 +53,24 @@ export function tally({ counts }: Evidence, what: Tally, cells: number): void {
   if (cells > 0) counts[what] = (counts[what] ?? 0) + cells;
 }
 
+/** A short copy. A slice would keep the whole dictionary that it was cut from in memory. */
+function excerpt(text: string): string {
+  return Buffer.from(text.slice(0, EXCERPT)).toString();
+}
+
 export function wantsExample({ examples }: Evidence, what: Tally, text: string): boolean {
   const known = examples[what] ?? [];
-  return known.length < EXAMPLES && known.every((example) => example.text !== text);
+  return known.length < EXAMPLES && known.every((example) => example.text !== text.slice(0, EXCERPT));
 }
 
 export function addExample(evidence: Evidence, what: Tally, example: Example): void {
   if (wantsExample(evidence, what, example.text))
-    evidence.examples[what] = [...(evidence.examples[what] ?? []), example];
+    evidence.examples[what] = [...(evidence.examples[what] ?? []), { ...example, text: excerpt(example.text) }];
 }
 
 export function addStray(evidence: Evidence, text: string): void {
-  if (evidence.strays !== "many" && evidence.strays.add(text).size > MOST_STRAYS) evidence.strays = "many";
+  if (evidence.strays === "many" || evidence.strays.has(text)) return;
+  if (evidence.strays.add(excerpt(text)).size > MOST_STRAYS) evidence.strays = "many";
 }
 
 export function mergeEvidence(into: Evidence, later: Evidence): void {

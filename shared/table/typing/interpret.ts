@@ -1,6 +1,8 @@
+import { isAscii } from "node:buffer";
 import { narrow } from "../../kernels/narrow.ts";
 import type { ScannedColumn } from "../../kernels/scanner.ts";
-import { entryCount, toFloats } from "../cells.ts";
+import { entryCount, entryText, toFloats } from "../cells.ts";
+import { asBuffer } from "../files/bytes.ts";
 import type { Cells, ColumnType, LevelCells, NumberCells } from "../types.ts";
 import { type Conventions, decide, detectedType } from "./decide.ts";
 import { addExample, addStray, type Evidence, NUMBERS, type Tally, tally, total, wantsExample } from "./evidence.ts";
@@ -53,17 +55,18 @@ class Entries {
   count(entry: number, what: Tally): void {
     const { evidence, context } = this;
     tally(evidence, what, this.cellCounts[entry]);
-    const text = this.texts[entry].slice(0, 100);
+    const text = this.texts[entry];
     if (!wantsExample(evidence, what, text)) return;
     addExample(evidence, what, { text, chunk: context.chunk, line: context.lines[this.cells.codes.indexOf(entry)] });
   }
 
   survey(mayStop: boolean): void {
     const { evidence } = this;
-    const { bytes, offsets } = this.cells.dictionary;
-    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const { dictionary } = this.cells;
+    const { bytes, offsets } = dictionary;
+    const ascii = isAscii(bytes) ? asBuffer(bytes).toString("latin1") : undefined;
     for (let entry = 1; entry < this.cellCounts.length; entry++) {
-      const text = buffer.toString("utf8", offsets[entry], offsets[entry + 1]);
+      const text = ascii?.slice(offsets[entry], offsets[entry + 1]) ?? entryText(dictionary, entry);
       const spelling = spellingOf(text, this.context.missing);
       this.texts.push(text);
       this.spellings.push(spelling);
@@ -74,7 +77,7 @@ class Entries {
         evidence.hashLike ||= spelling.hashLike;
         if (spelling.long) this.count(entry, "long");
       } else if (STRAYS.includes(spelling.kind)) {
-        addStray(evidence, text.slice(0, 200));
+        addStray(evidence, text);
         evidence.uncounted ||=
           mayStop && evidence.strays === "many" && total(evidence, ...STRAYS) > total(evidence, ...NUMBERS);
         if (evidence.uncounted) return;
@@ -83,12 +86,13 @@ class Entries {
   }
 
   values(reading: Reading): Float64Array {
-    return Float64Array.from(this.spellings, (spelling, entry) => {
-      if (spelling.kind === "missing") return Number.NaN;
-      const value = valueIn(reading, this.texts[entry].trim(), spelling);
-      if (Number.isNaN(value)) this.count(entry, "blanked");
-      return value;
+    const values = new Float64Array(this.spellings.length).fill(Number.NaN);
+    this.spellings.forEach((spelling, entry) => {
+      if (spelling.kind === "missing") return;
+      values[entry] = valueIn(reading, this.texts[entry].trim(), spelling);
+      if (Number.isNaN(values[entry])) this.count(entry, "blanked");
     });
+    return values;
   }
 }
 

@@ -37,6 +37,10 @@ function kindOf(digits: string, point: number, comma: number): NumberKind {
 
 /** A number with perhaps grouped thousands, a currency or percent sign, or an accountant's brackets for its minus. */
 export function spelledNumber(cell: string): SpelledNumber | undefined {
+  if (/^\d{1,15}$/.test(cell)) {
+    const value = Number(cell);
+    return { kind: "integer", point: value, comma: value, fractional: false, long: false, hashLike: false };
+  }
   const text = cell.replace("−", "-");
   const infinite = INFINITY.exec(text);
   if (infinite) {

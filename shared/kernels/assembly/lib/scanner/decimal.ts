@@ -22,6 +22,10 @@ export enum Shape {
 export let shape: Shape = Shape.Whole;
 let digits: u64 = 0;
 
+export function tenTo(power: u32): f64 {
+  return load<f64>(TENS + power * 8);
+}
+
 /** Appends the digits at `start` to `digits`, eight at a time, and gives their end. */
 function appendDigits(start: u32): u32 {
   let at = start;
@@ -65,9 +69,7 @@ function scaleWidely(whole: u64, exponent: i32): f64 {
 function scale(whole: u64, exponent: i32): f64 {
   if (whole > EXACT || abs(exponent) > 22) return whole === 0 ? 0 : scaleWidely(whole, exponent);
   // Both operands are exact, so the one rounding is right.
-  return exponent < 0
-    ? f64(i64(whole)) / load<f64>(TENS - exponent * 8)
-    : f64(i64(whole)) * load<f64>(TENS + exponent * 8);
+  return exponent < 0 ? f64(i64(whole)) / tenTo(-exponent) : f64(i64(whole)) * tenTo(exponent);
 }
 
 function leadingZeros(start: u32, end: u32, mark: u32): u32 {

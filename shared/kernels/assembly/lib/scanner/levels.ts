@@ -33,8 +33,16 @@ function hashOf(start: u32, length: u32): u64 {
   return hash;
 }
 
+function shortKey(start: u32, length: u32): u64 {
+  return load<u64>(start) & (u64(-1) >> u64(64 - length * 8));
+}
+
+function slotOf(key: u64): u32 {
+  return u32(((key ^ (key >> 29)) * SCATTER) >> 46);
+}
+
 export function keyOf(start: u32, length: u32): u64 {
-  return length > 8 ? hashOf(start, length) : load<u64>(start) & (u64(-1) >> u64(64 - length * 8));
+  return length > 8 ? hashOf(start, length) : inline.always(shortKey(start, length));
 }
 
 function sameText(a: u32, b: u32, length: u32): bool {
@@ -75,7 +83,7 @@ function add(column: u32, slot: u32, key: u64, start: u32, length: u32): u32 {
 
 function lookUp(column: u32, slots: u32, entries: u32, mask: u32, start: u32, length: u32): u32 {
   const key = inline.always(keyOf(start, length));
-  let place = u32(((key ^ (key >> 29)) * SCATTER) >> 46) & mask;
+  let place = inline.always(slotOf(key)) & mask;
   let code = u32(load<u16>(slots + place));
   while (code !== 0) {
     if (inline.always(holds(entries + code * 16, key, start, length))) return code;
@@ -94,6 +102,8 @@ export function prepareDictionary(column: u32): void {
   if (field(column, Field.HasDictionary) !== 0) return;
   memory.fill(field(column, Field.Slots), 0, get(Word.Capacity) * 4);
   memory.fill(field(column, Field.Codes), 0, get(Word.Capacity) * 2);
+  // No cell has the length of entry 0.
+  store<u32>(field(column, Field.Entries), 0, 8);
   setField(column, Field.HasDictionary, 1);
 }
 
@@ -121,25 +131,48 @@ export function codeOfTrimmed(column: u32): u32 {
   return inline.always(lookUp(column, slots, field(column, Field.Entries), slotMask(), cellStart, cellEnd - cellStart));
 }
 
+/**
+ * Codes the cells that are empty, or short and in the first slot tried, and lists the other rows in the scratch. With no
+ * branch to mispredict, the cache misses of many rows overlap.
+ */
+function codeKnownCells(column: u32, index: u32, stride: u32, codes: u32, rows: u32): u32 {
+  const slots = field(column, Field.Slots);
+  const entries = field(column, Field.Entries);
+  const mask = slotMask();
+  let listed = get(Word.Scratch);
+  for (let row: u32 = 0, cell = index; row < rows; row++, cell += stride) {
+    const start = load<u32>(cell) + 1;
+    const length = load<u32>(cell, 4) - start;
+    const key = inline.always(shortKey(start, length));
+    const code = u32(load<u16>(slots + (inline.always(slotOf(key)) & mask))) & -u32(length !== 0);
+    const entry = entries + code * 16;
+    const differs = (load<u64>(entry) ^ key) | u64((load<u32>(entry, 8) ^ length) | u32(length > 8));
+    // An entry may hold quotes or spaces at its ends that this cell would lose.
+    const isOpen = u32(differs !== 0) | u32((u32(key) & 255) <= QUOTE) | u32(byteAt(start + length - 1) <= QUOTE);
+    store<u16>(codes + row * 2, code);
+    store<u32>(listed, row);
+    listed += (isOpen & u32(length !== 0)) * 4;
+  }
+  return listed;
+}
+
 export function readLevels(column: u32, index: u32, stride: u32, firstRow: u32, rows: u32): void {
   prepareDictionary(column);
   const slots = field(column, Field.Slots);
   const entries = field(column, Field.Entries);
   const mask = slotMask();
   const codes = field(column, Field.Codes) + firstRow * 2;
-  for (let row: u32 = 0, cell = index; row < rows; row++, cell += stride) {
-    const start = load<u32>(cell) + 1;
-    const end = load<u32>(cell, 4);
-    let code: u32 = 0;
-    if (start < end) {
-      if (min(byteAt(start), byteAt(end - 1)) > QUOTE) {
-        code = inline.always(lookUp(column, slots, entries, mask, start, end - start));
-      } else {
-        trim(start, end, field(column, Field.Mode));
-        code = codeOfTrimmed(column);
-      }
+  const listEnd = codeKnownCells(column, index, stride, codes, rows);
+  for (let listed = get(Word.Scratch); listed < listEnd; listed += 4) {
+    const row = load<u32>(listed);
+    const start = load<u32>(index + row * stride) + 1;
+    const end = load<u32>(index + row * stride, 4);
+    if (min(byteAt(start), byteAt(end - 1)) > QUOTE) {
+      store<u16>(codes + row * 2, inline.always(lookUp(column, slots, entries, mask, start, end - start)));
+    } else {
+      trim(start, end, field(column, Field.Mode));
+      store<u16>(codes + row * 2, codeOfTrimmed(column));
     }
-    store<u16>(codes + row * 2, code);
   }
 }
 

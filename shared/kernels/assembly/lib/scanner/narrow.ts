@@ -64,41 +64,55 @@ export function narrowIntegers(values: u32, rows: u32): void {
 }
 
 /** The least power of ten that makes all values whole and keeps them within 32 bits of each other, or 0. */
-function divisorFor(values: u32, rows: u32, low: f64, high: f64): f64 {
+function divisorFor(values: u32, end: u32, low: f64, high: f64): f64 {
   const limit = min(4e9 / (high - low), min(1e15 / max(abs(low), abs(high)), 1e15));
   let divisor: f64 = 1;
-  for (let row: u32 = 0; row < rows && divisor <= limit; row++) {
-    const value = load<f64>(values + row * 8);
-    while (abs(nearest(value * divisor) / divisor - value) > 0 && divisor <= limit) divisor *= 10;
+  for (let at = values; at < end && divisor <= limit; ) {
+    const two = v128.load(at);
+    const back = f64x2.div(f64x2.nearest(f64x2.mul(two, f64x2.splat(divisor))), f64x2.splat(divisor));
+    if (v128.any_true(v128.or(f64x2.lt(back, two), f64x2.gt(back, two)))) divisor *= 10;
+    else at += 16;
   }
   return divisor <= limit ? divisor : 0;
 }
 
-export function narrowFloats(values: u32, rows: u32): void {
-  let low = f64.POSITIVE_INFINITY;
-  let high = f64.NEGATIVE_INFINITY;
-  let present: u32 = 0;
-  let fractions: u32 = 0;
-  for (let row: u32 = 0; row < rows; row++) {
-    const value = load<f64>(values + row * 8);
-    if (value < low) low = value;
-    if (value > high) high = value;
-    present += u32(abs(value) >= 0);
-    fractions |= u32(value > trunc(value));
+function storeCodes(values: u32, end: u32, width: u32, base: f64, divisor: f64): void {
+  // Adding 2^52 leaves a whole number in the low bits of a double.
+  const shift = f64x2.splat(4503599627370496 - base);
+  for (let at = values, to = values; at < end; at += 16, to += 2 * width) {
+    const two = v128.load(at);
+    const codes = v128.or(f64x2.add(f64x2.nearest(f64x2.mul(two, f64x2.splat(divisor))), shift), f64x2.ne(two, two));
+    // Later rows write over the bytes that are too many.
+    v128.store32_lane(to, codes, 0);
+    v128.store32_lane(to + width, codes, 2);
   }
-  const isFractional = fractions !== 0 || low < 0;
-  if (present === 0) low = high = 0;
-  const divisor = divisorFor(values, rows, low, high);
+}
+
+export function narrowFloats(values: u32, rows: u32): void {
+  const end = values + rows * 8;
+  store<f64>(end, f64.NaN);
+  let least = f64x2.splat(f64.POSITIVE_INFINITY);
+  let most = f64x2.splat(f64.NEGATIVE_INFINITY);
+  let present = i64x2.splat(0);
+  let fractions = present;
+  for (let at = values; at < end; at += 16) {
+    const two = v128.load(at);
+    least = f64x2.pmin(least, two);
+    most = f64x2.pmax(most, two);
+    present = i64x2.sub(present, f64x2.eq(two, two));
+    fractions = v128.or(fractions, f64x2.gt(two, f64x2.trunc(two)));
+  }
+  const missing = rows - u32(i64x2.extract_lane(present, 0) + i64x2.extract_lane(present, 1));
+  const low = missing < rows ? min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)) : 0;
+  const high = missing < rows ? max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1)) : 0;
+  const isFractional = v128.any_true(fractions) || low < 0;
+  const divisor = divisorFor(values, end, low, high);
   if (divisor === 0) {
-    report(8, 0, 1, rows - present, isFractional);
+    report(8, 0, 1, missing, isFractional);
     return;
   }
   const base = nearest(low * divisor);
   const width = widthFor(nearest(high * divisor) - base);
-  for (let row: u32 = 0; row < rows; row++) {
-    const code = nearest(load<f64>(values + row * 8) * divisor) - base;
-    // Later rows write over the bytes that are too many.
-    store<u32>(values + row * width, code >= 0 ? u32(i64(code)) : u32.MAX_VALUE);
-  }
-  report(width, base, divisor, rows - present, isFractional);
+  storeCodes(values, end, width, base, divisor);
+  report(width, base, divisor, missing, isFractional);
 }

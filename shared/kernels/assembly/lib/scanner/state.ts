@@ -40,6 +40,8 @@ export enum Word {
   EmptyRows,
   PaddedRows,
   RepeatedHeaders,
+  /** 8 bytes for each row of a tile. */
+  Scratch,
 }
 
 /** The words that describe a column. */
@@ -62,6 +64,8 @@ export enum Field {
   Ambiguous,
   /** Its slots and codes have been cleared for this batch. */
   HasDictionary,
+  /** Some of its integers were quoted or padded. */
+  IsPadded,
 }
 export const COLUMN_BYTES: u32 = 64;
 

@@ -1,5 +1,5 @@
-// Finds the records in a text and the ends of their cells. The text is followed by LF and 64 spare bytes.
-import { byteAt, CR, get, isBlank, LF, QUOTE, SPACE, set, Word } from "./state";
+// Finds the end of one record and of its cells. The text is followed by LF and 64 spare bytes.
+import { byteAt, CR, get, isBlank, LF, QUOTE, SPACE, Word } from "./state";
 
 export enum Status {
   Ready,
@@ -10,13 +10,17 @@ export enum Status {
   TooLong,
 }
 
-const ROW_BYTES: u32 = 8 << 20;
+export const ROW_BYTES: u32 = 8 << 20;
 
 // What `record` found. `lineEnd` is the record's last CR or LF.
-let cells: u32 = 0;
-let lineEnd: u32 = 0;
-let innerLines: u32 = 0;
+export let cells: u32 = 0;
+export let lineEnd: u32 = 0;
+export let innerLines: u32 = 0;
 export let status: Status = Status.Ready;
+
+export function setStatus(value: Status): void {
+  status = value;
+}
 
 function bits(a: v128, b: v128, c: v128, d: v128): u64 {
   const low = u32(i8x16.bitmask(a) | (i8x16.bitmask(b) << 16));
@@ -59,7 +63,7 @@ function opensCell(quote: u32, start: u32, delimiter: u32): bool {
   return at === start || byteAt(at - 1) === delimiter || (delimiter === SPACE && at < quote);
 }
 
-function closesCell(quote: u32, delimiter: u32): bool {
+export function closesCell(quote: u32, delimiter: u32): bool {
   let at = quote + 1;
   while (byteAt(at) !== delimiter && isBlank(byteAt(at))) at++;
   return byteAt(at) === delimiter || byteAt(at) === LF || byteAt(at) === CR;
@@ -78,6 +82,20 @@ function pastQuote(quote: u32, start: u32, end: u32, isLast: bool, delimiter: u3
   lineEnd = quote;
   while (byteAt(lineEnd) !== LF && byteAt(lineEnd) !== CR) lineEnd++;
   return 0;
+}
+
+/** The bytes of the quoted cells that lie whole within 64 bytes and one line, provided that none is out of the ordinary. */
+function plainlyQuoted(at: u32, quotes: u64, lineEnds: u64, cellStarts: u64): u64 {
+  let pairs = quotes & (lineEnds - 1) & ~lineEnds;
+  pairs ^= (popcnt(pairs) & 1) << (63 - clz(pairs));
+  let inside = pairs ^ (pairs << 1);
+  inside ^= inside << 2;
+  inside ^= inside << 4;
+  inside ^= inside << 8;
+  inside ^= inside << 16;
+  inside ^= inside << 32;
+  const isPlain = (pairs & inside & ~cellStarts) === 0 && byteAt(at + 64 - u32(clz(pairs))) !== QUOTE;
+  return isPlain ? inside | pairs : 0;
 }
 
 function emit(ends: u64, base: u32, out: u32): u32 {
@@ -103,7 +121,7 @@ function emitFour(first: u64, base: u32, to: u32): u64 {
 }
 
 /** Writes `start - 1` and then the end of each cell to `index`, and sets `status`. */
-function record(start: u32, end: u32, isLast: bool, index: u32): void {
+export function record(start: u32, end: u32, isLast: bool, index: u32): void {
   const delimiter = get(Word.Delimiter);
   const delimiters = i8x16.splat(i8(delimiter));
   const quotes = i8x16.splat(i8(get(Word.Quote)));
@@ -134,6 +152,16 @@ function record(start: u32, end: u32, isLast: bool, index: u32): void {
         inline.always(anyOf(d, quotes, lf, cr)),
       ),
     );
+    if (special !== 0 && byteAt(at + u32(ctz(special))) === QUOTE) {
+      const quoteBits = inline.always(
+        bits(i8x16.eq(a, quotes), i8x16.eq(b, quotes), i8x16.eq(c, quotes), i8x16.eq(d, quotes)),
+      );
+      const cellStarts = (ends << 1) | u64(at === start || byteAt(at - 1) === delimiter);
+      const quoted =
+        delimiter === SPACE ? 0 : inline.always(plainlyQuoted(at, quoteBits, special & ~quoteBits, cellStarts));
+      ends &= ~quoted;
+      special &= ~quoted;
+    }
     let next = at + 64;
     let isOver = false;
     while (special !== 0) {
@@ -164,101 +192,4 @@ function record(start: u32, end: u32, isLast: bool, index: u32): void {
   const endsInCell = delimiter !== SPACE || byteAt(lineEnd - 1) > SPACE;
   store<u32>(out, lineEnd);
   cells = (out + surplus - index) / 4 - u32(!endsInCell);
-}
-
-/** Whether the bytes hold only delimiters, spaces and empty quotes. */
-function isEmpty(start: u32, end: u32): bool {
-  const delimiter = get(Word.Delimiter);
-  for (let at = start; at < end; at++) {
-    const byte = byteAt(at);
-    if (byte === QUOTE && byteAt(at + 1) === QUOTE && byteAt(at + 2) !== QUOTE) at++;
-    else if (byte !== delimiter && !isBlank(byte)) return false;
-  }
-  return true;
-}
-
-/** Makes up for trailing delimiters, on the record or on the header alone. */
-function fitsWidth(index: u32): bool {
-  const width = get(Word.Width);
-  if (cells > width) return isEmpty(load<u32>(index + width * 4), lineEnd);
-  for (let cell = cells + 1; cell <= width; cell++) store<u32>(index + cell * 4, load<u32>(index + cell * 4 - 4) + 1);
-  return cells >= get(Word.LeastWidth);
-}
-
-function afterLine(): u32 {
-  return lineEnd + (load<u16>(lineEnd) === u16(CR | (LF << 8)) ? 2 : 1);
-}
-
-function count(word: Word): void {
-  set(word, get(word) + 1);
-}
-
-/** Whether a record without content is a row. Blank lines at the very end of a one-column file are not. */
-function keepsEmpty(start: u32, end: u32, isLast: bool): bool {
-  const width = get(Word.Width);
-  if (width === 1 && byteAt(start) === QUOTE) return true;
-  if (get(Word.KeepsEmptyRows) === 0) {
-    if (cells > 1) count(Word.EmptyRows);
-    return false;
-  }
-  if (width > 1) return cells >= get(Word.LeastWidth) && cells > 1;
-  let at = lineEnd;
-  while (at < end && byteAt(at) <= SPACE) at++;
-  if (at >= end && !isLast && end - start < ROW_BYTES) status = Status.NeedsText;
-  return at < end;
-}
-
-function isRow(start: u32, end: u32, isLast: bool, index: u32): bool {
-  if (isEmpty(start, lineEnd) && !keepsEmpty(start, end, isLast)) return false;
-  const length = lineEnd - start;
-  if (length > 0 && length === get(Word.HeaderLength) && memory.compare(start, get(Word.Header), length) === 0) {
-    count(Word.RepeatedHeaders);
-    return false;
-  }
-  if (cells === get(Word.Width)) return true;
-  if (!fitsWidth(index)) status = Status.BadWidth;
-  else if (cells > get(Word.Width)) count(Word.PaddedRows);
-  return status === Status.Ready;
-}
-
-/** Indexes up to `most` rows that begin before `stop`, and moves on past them and past one bad record. */
-export function indexRows(end: u32, stop: u32, isLast: bool, most: u32): u32 {
-  let rows: u32 = 0;
-  status = Status.Ready;
-  while (rows < most && status === Status.Ready) {
-    const start = get(Word.Position);
-    if (start >= stop || start >= end) {
-      status = start >= stop || isLast ? Status.Stopped : Status.NeedsText;
-      break;
-    }
-    const index = get(Word.Index) + rows * (get(Word.Width) + 1) * 4;
-    record(start, end, isLast, index);
-    // A CR at the end of the text may be half of a CRLF.
-    if (!isLast && lineEnd + u32(byteAt(lineEnd) === CR) >= end) status = Status.NeedsText;
-    if (min(lineEnd, end) > start + ROW_BYTES) status = Status.TooLong;
-    const isKept = status === Status.Ready && isRow(start, end, isLast, index);
-    if (status === Status.NeedsText) break;
-    const line = get(Word.Line);
-    if (isKept) store<u32>(get(Word.RowLines) + (get(Word.Rows) + rows++) * 4, line);
-    set(Word.BadLine, line);
-    set(Word.BadWidth, cells);
-    set(Word.Line, line + innerLines + 1);
-    set(Word.Position, afterLine());
-  }
-  return rows;
-}
-
-/** Whether the next few records look right if one begins at `start`. */
-export function looksLikeRecords(start: u32, end: u32): bool {
-  for (let at = start, tried = 0; tried < 8 && at < end; tried++) {
-    record(at, end, false, get(Word.Index));
-    if (status === Status.NeedsText || lineEnd >= end) return status !== Status.NeedsText || tried > 0 || !endsCell(at);
-    if (status !== Status.Ready || !(lineEnd === at || fitsWidth(get(Word.Index)))) return false;
-    at = afterLine();
-  }
-  return true;
-}
-
-function endsCell(at: u32): bool {
-  return byteAt(at) === QUOTE && closesCell(at, get(Word.Delimiter));
 }

@@ -1,9 +1,7 @@
-// A number column starts each batch as 32-bit integers, and turns into doubles at the first cell that needs one. A
-// cell that is no plain number counts as missing here, and gets a code in the column's dictionary.
-import { parseDecimal, Shape, shape } from "./decimal";
-import { cellEnd, cellStart, codeOfTrimmed, isMarker, keyOf, prepareDictionary, trim } from "./levels";
+// A number column starts each batch as 32-bit integers, and turns into doubles at the first cell that needs one.
 import { NO_INTEGER } from "./narrow";
-import { byteAt, Field, field, get, Mode, QUOTE, setField, Word } from "./state";
+import { isMarkerValue, numberAt } from "./number-cell";
+import { byteAt, Field, field, get, SPACE, setField, Word } from "./state";
 
 // Loaded from memory, because V8 would build a literal anew in every turn of a loop.
 const VECTORS = memory.data<u64>(
@@ -14,49 +12,13 @@ const VECTORS = memory.data<u64>(
   16,
 );
 
-function isMarkerValue(value: f64): bool {
-  for (let marker: u32 = 0; marker < get(Word.MarkerValueCount); marker++) {
-    if (load<f64>(get(Word.MarkerValues) + marker * 8) === value) return true;
-  }
-  return false;
-}
-
-function keepAsText(column: u32, row: u32): void {
-  const length = cellEnd - cellStart;
-  if (length === 0 || inline.always(isMarker(inline.always(keyOf(cellStart, length)), cellStart, length))) return;
-  prepareDictionary(column);
-  store<u16>(field(column, Field.Codes) + row * 2, codeOfTrimmed(column));
-}
-
-function numberAt(column: u32, cell: u32, row: u32): f64 {
-  let start = load<u32>(cell) + 1;
-  let end = load<u32>(cell, 4);
-  if (start >= end) return f64.NaN;
-  const isBare = min(byteAt(start), byteAt(end - 1)) > QUOTE;
-  if (!isBare) {
-    inline.always(trim(start, end, Mode.Numbers));
-    start = cellStart;
-    end = cellEnd;
-  }
-  const value = inline.always(parseDecimal(start, end, field(column, Field.Mark)));
-  // biome-ignore lint/suspicious/noSelfCompare: the test for NaN, without a call
-  if (value !== value) {
-    if (isBare) trim(start, end, Mode.Numbers);
-    keepAsText(column, row);
-    return value;
-  }
-  if (inline.always(isMarkerValue(value))) return f64.NaN;
-  setField(column, Field.Marked, field(column, Field.Marked) + u32(shape === Shape.Marked));
-  setField(column, Field.Ambiguous, field(column, Field.Ambiguous) + u32(shape === Shape.Ambiguous));
-  return value;
-}
-
 /** Stores a cell in an integer column; or, if it does not fit, turns the column into doubles and says false. */
 function storeInteger(column: u32, cell: u32, row: u32): bool {
   const values = field(column, Field.Values);
-  const value = inline.always(numberAt(column, cell, row));
+  const value = numberAt(column, cell, row);
   if (!(abs(value) > 2e9 || abs(value - trunc(value)) > 0)) {
     store<i32>(values + row * 4, abs(value) >= 0 ? i32(value) : NO_INTEGER);
+    if (abs(value) < 1e8) setField(column, Field.IsPadded, 1);
     return true;
   }
   store<f64>(values + row * 8, value);
@@ -81,8 +43,29 @@ function fourDigits(digits: v128, tens: v128, hundreds: v128): v128 {
   return i32x4.dot_i16x8_s(i16x8.shr_u(i16x8.mul(digits, tens), 8), hundreds);
 }
 
+/** Indexes one column's cells anew in the scratch, less a leading space, quotes and a ninth digit that is 0. */
+function unpadded(index: u32, stride: u32, rows: u32): u32 {
+  const quote = get(Word.Quote);
+  const bounds = get(Word.Scratch);
+  for (let row: u32 = 0, cell = index; row < ((rows + 3) & ~3); row++, cell += stride) {
+    let start = load<u32>(cell) + 1;
+    let end = load<u32>(cell, 4);
+    start += u32(byteAt(start) === SPACE) & u32(start < end);
+    const isQuoted = u32(byteAt(start) === quote) & u32(byteAt(end - 1) === quote) & u32(end - start >= 2);
+    start += isQuoted;
+    end -= isQuoted;
+    start += u32(end - start === 9) & u32(byteAt(start) === 48) & u32(byteAt(start + 1) >= 48);
+    store<u32>(bounds + row * 8, start - 1);
+    store<u32>(bounds + row * 8, end, 4);
+  }
+  return bounds;
+}
+
 /** Reads four cells at a time, of up to 8 characters each. Gives the rows done before the column turned into doubles. */
-function readIntegers(column: u32, index: u32, stride: u32, firstRow: u32, rows: u32): u32 {
+export function readIntegers(column: u32, index: u32, rowBytes: u32, firstRow: u32, rows: u32): u32 {
+  const isPadded = field(column, Field.IsPadded) !== 0;
+  const bounds = isPadded ? unpadded(index, rowBytes, rows) : index;
+  const stride = isPadded ? 8 : rowBytes;
   const values = field(column, Field.Values) + firstRow * 4;
   const fromEnd = v128.load(VECTORS);
   const signPlaces = v128.load(VECTORS, 16);
@@ -98,7 +81,7 @@ function readIntegers(column: u32, index: u32, stride: u32, firstRow: u32, rows:
   const none = i32x4.splat(0);
   const eights = i32x4.splat(8 * one);
   const hasMarkers = get(Word.MarkerValueCount) > 0;
-  for (let row: u32 = 0, cell = index; row < rows; row += 4, cell += stride * 4) {
+  for (let row: u32 = 0, cell = bounds; row < rows; row += 4, cell += stride * 4) {
     const third = cell + stride * 2;
     const low = inline.always(twoWords(cell, cell + stride));
     const high = inline.always(twoWords(third, third + stride));
@@ -131,16 +114,8 @@ function readIntegers(column: u32, index: u32, stride: u32, firstRow: u32, rows:
     }
     for (; lanes !== 0 && row + ctz(lanes) < rows; lanes &= lanes - 1) {
       const lane = ctz(lanes);
-      if (!storeInteger(column, cell + lane * stride, firstRow + row + lane)) return row + lane + 1;
+      if (!storeInteger(column, index + (row + lane) * rowBytes, firstRow + row + lane)) return row + lane + 1;
     }
   }
   return rows;
-}
-
-/** The index holds three valid rows past the last. */
-export function readNumbers(column: u32, index: u32, stride: u32, firstRow: u32, rows: u32): void {
-  const values = field(column, Field.Values) + firstRow * 8;
-  let row = field(column, Field.IsFloat) === 0 ? readIntegers(column, index, stride, firstRow, rows) : 0;
-  for (; row < rows; row++)
-    store<f64>(values + row * 8, inline.always(numberAt(column, index + row * stride, firstRow + row)));
 }
