@@ -27,6 +27,8 @@ describe("an ordinary file reads like a clean one", () => {
       "blank and empty rows": `\n${ROWS.join("\n\n,,\n")}\n \n,,\n`,
       "a title": `Sales in 2024\n\n${TEXT}`,
       "a padded title": `Sales in 2024,,\n,,\n${TEXT}`,
+      "a row that groups the columns": `,Amounts,\n${TEXT}`,
+      "full-width digits": TEXT.replace("300", "３００"),
       comments: `# made by a tool, version 2, today\n# units: kg\n${TEXT}`,
       "sep=": `sep=;\r\n${TEXT.replaceAll(",", ";")}`,
       "trailing delimiters": TEXT.replaceAll("\n", ",\n"),
@@ -48,6 +50,11 @@ describe("an ordinary file reads like a clean one", () => {
     const { cells, warnings } = await read(Buffer.from("a,b\n1,x\n2,\x80 \x93q\x94\n", "latin1"));
     expect(cells.b).toEqual(["x", "€ “q”"]);
     expect(warnings.join()).toMatch(/Windows-1252.*line 3.*data.encoding/);
+  });
+
+  test("a stray byte or NUL spoils nothing around it", async () => {
+    const stray = Buffer.concat([Buffer.from(`${TEXT}Köln\0`), Buffer.of(0xe9), Buffer.from(",1,1\n")]);
+    expect((await read(stray)).cells.city).toEqual([...CLEAN.city, "Köln\0é"]);
   });
 
   test("a stated encoding is used, and checked", async () => {
@@ -85,6 +92,7 @@ describe("headers", () => {
   test.each([
     ["1,2\n3,4\n", ["c1", "c2"]],
     ["1,2,\n3,4,\n", ["c1", "c2"]],
+    ["Title,,,\n1,2,3,4\n5,6,7,8\n", ["c1", "c2", "c3", "c4"]],
     ["x,1\ny,2\n", ["c1", "c2"]],
     ["NA,1\n2,2\n", ["c1", "c2"]],
     ["red,big\nred,small\n", ["c1", "c2"]],

@@ -56,7 +56,9 @@ describeWithRealData("the public data sets", () => {
   test("census and click blocks are under half the size of their text", async () => {
     for (const name of ["acs/psam_h11.csv", "criteo/train-10k.tsv"]) {
       const { table } = await readPath(realData(name));
-      expect(table.blocks.reduce((sum, { bytes }) => sum + bytes, 0) / readFileSync(realData(name)).length).toBeLessThan(0.5);
+      expect(
+        table.blocks.reduce((sum, { bytes }) => sum + bytes, 0) / readFileSync(realData(name)).length,
+      ).toBeLessThan(0.5);
     }
   });
 });

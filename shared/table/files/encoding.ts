@@ -35,22 +35,27 @@ function wideEncoding(head: Buffer): string | undefined {
   return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
 }
 
+/** Text may have a stray NUL, but not many control characters. */
+function isBinary(head: Buffer): boolean {
+  return head.includes(0) && head.filter((byte) => byte < 9 || (byte > 13 && byte < 27)).length > head.length / 32;
+}
+
 async function* toUtf8(stream: ByteStream, encoding: string, label: string): AsyncGenerator<Uint8Array> {
   const decoder = new TextDecoder(encoding, { fatal: true });
-  const decode = (bytes?: Uint8Array) => {
+  const convert = (bytes?: Uint8Array) => {
     try {
       return Buffer.from(decoder.decode(bytes, { stream: bytes !== undefined }));
     } catch {
       throw new InputError(`${label} is not valid ${encoding} throughout. Set data.encoding, or save it as UTF-8.`);
     }
   };
-  for await (const bytes of stream) yield decode(bytes);
-  yield decode();
+  for await (const bytes of stream) yield convert(bytes);
+  yield convert();
 }
 
 export interface DecodedText {
   stream: ByteStream;
-  /** Of the stream's bytes. Without one, each cell is UTF-8 if it can be and otherwise Windows-1252. */
+  /** Of the stream's bytes. Without one, what is not UTF-8 is taken as Windows-1252. */
   encoding?: string;
   /** The stream's offsets are not the file's. */
   isConverted: boolean;
@@ -66,7 +71,7 @@ export async function decodedText(stream: ByteStream, stated: string | undefined
   if (encoding !== undefined && !keepsAscii(encoding)) {
     return { stream: new ByteStream(toUtf8(stream, encoding, label)), encoding: "utf-8", isConverted: true };
   }
-  if (head.includes(0)) throw binaryFile(label);
+  if (isBinary(head)) throw binaryFile(label);
   return { stream, encoding, isConverted: false };
 }
 
@@ -79,12 +84,19 @@ export function markBytes(head: Buffer): number {
 
 const decoders = new Map<string, TextDecoder>();
 
-/** Bytes of a `DecodedText` as a string. */
-export function textOf(bytes: Buffer, encoding: string | undefined): string {
-  const name = encoding ?? (isUtf8(bytes) ? "utf-8" : "windows-1252");
-  if (name === "utf-8") return bytes.toString();
-  const decoder = decoders.get(name) ?? new TextDecoder(name);
-  decoders.set(name, decoder);
+function decode(bytes: Buffer, encoding: string): string {
+  const decoder = decoders.get(encoding) ?? new TextDecoder(encoding);
+  decoders.set(encoding, decoder);
   // Streaming, because some versions of Node otherwise take Windows-1252 for Latin-1.
   return decoder.decode(bytes, { stream: true });
+}
+
+/** Bytes of a `DecodedText` as a string. */
+export function textOf(bytes: Buffer, encoding: string | undefined): string {
+  if (encoding === "utf-8" || (encoding === undefined && isUtf8(bytes))) return bytes.toString();
+  if (encoding !== undefined) return decode(bytes, encoding);
+  return bytes.toString("latin1").replace(/[\x80-\xff]+/g, (run) => {
+    const part = Buffer.from(run, "latin1");
+    return isUtf8(part) ? part.toString() : decode(part, "windows-1252");
+  });
 }

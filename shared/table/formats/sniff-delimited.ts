@@ -38,16 +38,22 @@ function titleCount(text: string, records: SampleRecord[], context: SniffContext
     const isNarrow = cells.length < width && (cells.length === 1 || 2 * filled(cells) <= width);
     const isPadded = width > 1 && filled(cells) === 1 && cells[0] !== "";
     const [next, ...body] = cellsOf(records.slice(titles + 1));
-    const isComment =
-      text[start] === "#" && (cells.length !== width || next[0].startsWith("#") || standsOut(next, body) === true);
-    const isTitle = (isNarrow || isPadded) && sortOf(cells[0]) !== "value" && !holdsNames(cells, known);
+    const isOverHeader = () => standsOut(next, body) === true;
+    const groupsColumns = filled(cells) < width - 1 && filled(next) === width && isOverHeader();
+    const isComment = text[start] === "#" && (cells.length !== width || next[0].startsWith("#") || isOverHeader());
+    const isTitle =
+      (isNarrow || isPadded || groupsColumns) && sortOf(cells[0]) !== "value" && !holdsNames(cells, known);
     if (!isComment && !isTitle) break;
     titles++;
   }
   if (titles === 0) return 0;
   const [first, ...body] = cellsOf(records.slice(titles));
   // Above a row of data, a line with delimiters is more likely a faulty header or row than a title.
-  const isSure = records.slice(0, titles).every(({ cells, start }) => cells.length === 1 || text[start] === "#");
+  const isBanner = (cells: string[]) =>
+    width > 3 && cells.length === width && filled(cells) === 1 && sortOf(first[0]) === "value";
+  const isSure = records
+    .slice(0, titles)
+    .every(({ cells, start }) => cells.length === 1 || text[start] === "#" || isBanner(cells));
   const isWords = first.every((cell) => sortOf(cell) !== "value");
   const isAboveHeader =
     holdsNames(first, known) || (standsOut(first, body) ?? (isWords && records[0].cells.length < width));

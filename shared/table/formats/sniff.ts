@@ -34,7 +34,7 @@ async function headText(stream: ByteStream, skipRows: number, label: string): Pr
 function detectFormat(text: string, name: string): Format {
   const firstLine = /^[^#\r\n].*/m.exec(text.trimStart())?.[0].trim() ?? "";
   const ending = /\.(jsonl|ndjson|json|libsvm|svm)(\.gz)?$/i.exec(name)?.[1].toLowerCase();
-  if (JSON_ARRAY.test(text) || (ending === "json" && firstLine.startsWith("["))) return "json";
+  if (JSON_ARRAY.test(text) || (ending === "json" && !/^\s*\{/.test(text) && /^\[|":/.test(text))) return "json";
   if (ending === "jsonl" || ending === "ndjson") return "jsonl";
   if (/^\s*\{\s*["}]/.test(text) || (ending === "json" && firstLine.startsWith("{"))) {
     return firstLine.endsWith("}") || /[\r\n]\{".*\}[\r\n]/.test(text) ? "jsonl" : "json";

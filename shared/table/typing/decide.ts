@@ -59,8 +59,8 @@ function markFor(evidence: Evidence, conventions: Conventions, trained: Trained)
   if (trained.decimal) return { decimal: trained.decimal };
   if (shownMark)
     return { decimal: shownMark, doubt: shownMark === "," && pointOrGroup > 0 ? "guessedMark" : undefined };
-  if (commaOrGroup === 0)
-    return { decimal: ".", doubt: pointOrGroup > 0 && delimiter === ";" ? "guessedMark" : undefined };
+  const mayGroup = delimiter === ";" || ((delimiter ?? ",") !== "," && total(evidence, "integer") > 0);
+  if (commaOrGroup === 0) return { decimal: ".", doubt: pointOrGroup > 0 && mayGroup ? "guessedMark" : undefined };
   // Where commas part the cells, decimal commas are rare.
   return { decimal: ".", doubt: pointOrGroup === 0 && (delimiter ?? ",") === "," ? "guessedMark" : "openMark" };
 }

@@ -41,7 +41,8 @@ export function spelledNumber(cell: string): SpelledNumber | undefined {
     const value = Number(cell);
     return { kind: "integer", point: value, comma: value, fractional: false, long: false, hashLike: false };
   }
-  const text = cell.replace("−", "-");
+  // A typographer's minus, and the full-width digits and signs of East Asian text.
+  const text = cell.replace(/[−！-～]/g, (sign) => (sign === "−" ? "-" : sign.normalize("NFKC")));
   const infinite = INFINITY.exec(text);
   if (infinite) {
     const value = infinite[1] === "-" ? -Infinity : Infinity;
