@@ -1,12 +1,12 @@
 import { InputError } from "../base/errors.ts";
 import { type RoundShape, secondsInFunction } from "./cost.ts";
-import { FUNCTIONS } from "./rates.ts";
+import { FUNCTIONS, INLINE_TASKS, RATES } from "./rates.ts";
 import { type AnyPass, type RunSpec, sum } from "./run.ts";
 
 const MIB = 2 ** 20;
 /** Shorter tasks would mostly pay for their orchestration; longer ones would leave functions idle. */
 const AWS_CHUNK_BYTES = { least: 64 * MIB, most: 256 * MIB };
-const AWS_TASK_SECONDS = 15;
+const AWS_TASK_SECONDS = { least: 1, most: 15 };
 /** Long enough that partials cost little, short enough that progress shows. */
 const LOCAL_TASK_SECONDS = 5;
 /** Less work than this is done before a thread could start. */
@@ -53,17 +53,30 @@ function packEvenly(sizes: number[], groups: number): number[] {
   return starts;
 }
 
-/** The first unit of each task. */
-function taskStarts(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Size[]): number[] {
-  const chunkBytes = chunkBytesFor(host, sum(sizes.map((size) => size.bytes)));
-  if (host.host === "aws") {
-    // A task should read much more than it leaves for the reducer to read.
-    const free = !chunked && host.config.limits.chunkBytes === undefined;
-    return packWithin(sizes, { bytes: Math.max(chunkBytes, free ? 16 * partialBytes : 0), seconds: AWS_TASK_SECONDS });
+function startsOnAws(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Size[], chunkBytes: number): number[] {
+  if (chunked || host.config.limits.chunkBytes !== undefined) {
+    return packWithin(sizes, { bytes: chunkBytes, seconds: AWS_TASK_SECONDS.most });
   }
-  if (chunked) return packWithin(sizes, { bytes: chunkBytes, seconds: Infinity });
   const seconds = sizes.map((size) => size.seconds);
-  const waves = partialBytes >= LARGE_PARTIAL_BYTES ? 1 : Math.ceil(sum(seconds) / (host.workers * LOCAL_TASK_SECONDS));
+  // More tasks shorten the mappers' part of a round and lengthen the reducer's, which reads every partial.
+  const balanced = Math.sqrt((sum(seconds) * RATES.networkBytesPerSecond) / partialBytes);
+  // A Distributed Map would take longer to start than an inline one to finish.
+  if (sum(seconds) <= INLINE_TASKS * RATES.overheadSeconds.express) {
+    const worthwhile = sum(seconds) / AWS_TASK_SECONDS.least;
+    return packEvenly(seconds, Math.ceil(Math.min(INLINE_TASKS, host.workers, worthwhile, balanced)));
+  }
+  const bytes = Math.max(chunkBytes, 16 * partialBytes);
+  return packWithin(sizes, { bytes, seconds: AWS_TASK_SECONDS.most });
+}
+
+/** The first unit of each task. */
+function taskStarts(host: Host, work: Work, sizes: Size[]): number[] {
+  const chunkBytes = chunkBytesFor(host, sum(sizes.map((size) => size.bytes)));
+  if (host.host === "aws") return startsOnAws(host, work, sizes, chunkBytes);
+  if (work.chunked) return packWithin(sizes, { bytes: chunkBytes, seconds: Infinity });
+  const seconds = sizes.map((size) => size.seconds);
+  const large = (work.partialBytes ?? 0) >= LARGE_PARTIAL_BYTES;
+  const waves = large ? 1 : Math.ceil(sum(seconds) / (host.workers * LOCAL_TASK_SECONDS));
   return packEvenly(seconds, Math.min(host.workers * waves, Math.ceil(sum(seconds) / LOCAL_LEAST_SECONDS)));
 }
 

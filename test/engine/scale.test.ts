@@ -9,11 +9,8 @@ import { listPass, powersOfSix, range, toyRun } from "./toys.ts";
 
 const MIB = 2 ** 20;
 
-function plan(host, units, more = {}, limits = {}) {
-  return planTasks(
-    { host, workers: 4, config: { limits } },
-    { label: "reading", units, size: (unit) => unit, ...more },
-  );
+function plan(host, units, more = {}, limits = {}, workers = 4) {
+  return planTasks({ host, workers, config: { limits } }, { label: "reading", units, size: (unit) => unit, ...more });
 }
 const alike = (count, bytes, seconds) => range(count).map(() => ({ bytes, seconds }));
 
@@ -30,15 +27,23 @@ describe("the planner", () => {
   });
 
   test("sizes tasks on AWS by bytes and by work, and packs small files", () => {
-    expect(plan("aws", alike(100, 16 * MIB, 0.1)).shape.tasks).toBe(25);
+    expect(plan("aws", alike(2000, 16 * MIB, 0.1)).shape.tasks).toBe(500);
     expect(plan("aws", alike(100, MIB, 4)).shape.tasks).toBe(50);
-    expect(plan("aws", alike(10_000, 1000, 0)).shape.tasks).toBe(9);
+    expect(plan("aws", alike(10_000, 1000, 0), { chunked: true }).shape.tasks).toBe(9);
+  });
+
+  test("keeps a pass of a few gigabytes out of the Distributed Map", () => {
+    expect(plan("aws", alike(200, 32 * MIB, 0.1), {}, {}, 500).shape.tasks).toBe(40);
+    expect(plan("aws", alike(200, 32 * MIB, 0.1), {}, {}, 8).shape.tasks).toBe(8);
+    expect(plan("aws", alike(3, MIB, 0.01)).shape.tasks).toBe(1);
   });
 
   test("makes few tasks where partials are large", () => {
     expect(plan("local", alike(100, MIB, 1)).shape.tasks).toBe(20);
     expect(plan("local", alike(100, MIB, 1), { partialBytes: 8 * MIB }).shape.tasks).toBe(4);
-    expect(plan("aws", alike(100, 64 * MIB, 0.1), { partialBytes: 16 * MIB }).shape.tasks).toBe(25);
+    expect(plan("aws", alike(1000, 64 * MIB, 0.1), { partialBytes: 16 * MIB }).shape.tasks).toBe(250);
+    // 101.25 s of reading against 1 s for each partial is best cut in about ten.
+    expect(plan("aws", alike(100, 75e6, 0), { partialBytes: 75e6 }, {}, 500).shape.tasks).toBe(11);
   });
 
   test("gives small local work to one task", () => {
@@ -46,8 +51,8 @@ describe("the planner", () => {
   });
 
   test("fans out inline up to 40 tasks, and gives long streams Standard children", () => {
-    expect(laneFor(plan("aws", alike(40, 64 * MIB, 1)).shape)).toBe("inline");
-    expect(laneFor(plan("aws", alike(41, 64 * MIB, 1)).shape)).toBe("express");
+    expect(laneFor(plan("aws", alike(40, 64 * MIB, 1), { chunked: true }).shape)).toBe("inline");
+    expect(laneFor(plan("aws", alike(41, 64 * MIB, 1), { chunked: true }).shape)).toBe("express");
     expect(laneFor(plan("aws", alike(41, 8e9, 200)).shape)).toBe("standard");
   });
 
