@@ -22,9 +22,12 @@ export function hostOn(s3, registry, { accountLimit = 1000 } = {}) {
   };
   const json = (key) => JSON.parse(s3.objects.get(key).body);
 
-  function runtimeFor(run) {
+  function runtimeFor(run, wrap = (store) => store) {
     const { workFolder, cacheFolder, runFolder } = placesOf(deployment, run);
-    return { registry, store: confined(deployment.store, deployment.readable, [workFolder, cacheFolder, runFolder]) };
+    return {
+      registry,
+      store: confined(wrap(deployment.store), deployment.readable, [workFolder, cacheFolder, runFolder]),
+    };
   }
 
   /** Stores a config, and gives the event that S3 would send. */
@@ -34,24 +37,24 @@ export function hostOn(s3, registry, { accountLimit = 1000 } = {}) {
     return { time: "2026-03-04T05:06:07Z", detail: { object } };
   }
 
-  const reduce = (state) => dispatch(deployment, runtimeFor(state.run), state);
+  const reduce = (state, wrap) => dispatch(deployment, runtimeFor(state.run, wrap), state);
   const end = (run, ending) => endRun(deployment, run, ending, deployment.announce);
   const tasksOf = ({ wave }) => wave.tasks ?? json(`work/${wave.tasksKey}`);
-  const mapTask = ({ run, wave }, task) =>
-    map(runtimeFor(run), { ...wave, workFolder: placesOf(deployment, run).workFolder, task });
+  const mapTask = ({ run, wave }, task, wrap) =>
+    map(runtimeFor(run, wrap), { ...wave, workFolder: placesOf(deployment, run).workFolder, task });
 
-  /** Runs executions until the run ends. `call` may disturb each call of a function. */
+  /** Runs executions until the run ends. `call` may disturb each call of a function, and wrap its store. */
   async function execute(input, call = (invoke) => invoke()) {
     for (let state = input; ; ) {
       const before = state;
-      state = JSON.parse(JSON.stringify(await call(() => reduce(before))));
+      state = JSON.parse(JSON.stringify(await call((wrap) => reduce(before, wrap))));
       states.push(state);
       const { run, next, failure, handOver } = state;
       if (next === "succeeded" || next === "failed") return end(run, failure ? failedWith(failure) : { status: next });
       if (next === "superseded") return undefined;
       const after = state;
       if (handOver) state = handOver.input;
-      else await Promise.all(tasksOf(after).map((task) => call(() => mapTask(after, task))));
+      else await Promise.all(tasksOf(after).map((task) => call((wrap) => mapTask(after, task, wrap))));
     }
   }
 
