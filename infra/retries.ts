@@ -22,7 +22,7 @@ function retry(errors: string[], maxAttempts: number, longestWait: number, backo
 /** Waits about a quarter of an hour for a free function, which is as long as another run's task can hold one. */
 export const PATIENT: RetryProps[] = [
   retry(NOT_RUN, 45, 60),
-  retry([UNCLEAR], 12, 20),
+  retry([UNCLEAR], 16, 20),
   retry(OUT_OF_RESOURCES, 1, 2),
   retry(["States.ALL"], 3, 20, 3),
 ];

@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { ResumeOptions } from "./options.ts";
 
 const RUN = "a config's NAME for its latest run, or NAME/RUN_ID, or RUN_ID";
+const UNITS = ["", "k", "m", "g", "t"];
 
 function positive(text: string): number {
   if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new InvalidArgumentError("Give a number above 0.");
@@ -14,14 +15,18 @@ function whole(text: string): number {
   return Number(text);
 }
 
-function withAccount(command: Command): Command {
-  return command
-    .option("--profile <name>", "the AWS profile (default: AWS_PROFILE)")
-    .option("--region <name>", "the AWS region (default: AWS_REGION, or the profile's)");
+function size(text: string): number {
+  const [, amount, unit = ""] = /^(\d*\.?\d+) ?([kmgt]?)b?$/.exec(text.toLowerCase()) ?? [];
+  const bytes = Math.round(Number(amount) * 1000 ** UNITS.indexOf(unit));
+  if (!(bytes >= 1 && bytes <= 1e14)) throw new InvalidArgumentError("Give a size of up to 100TB, such as 11GB.");
+  return bytes;
 }
 
 function withStack(command: Command): Command {
-  return withAccount(command.option("--stack <name>", "the deployed stack", "Bucketfit"));
+  return command
+    .option("--stack <name>", "the deployed stack", "Bucketfit")
+    .option("--profile <name>", "the AWS profile (default: AWS_PROFILE)")
+    .option("--region <name>", "the AWS region (default: AWS_REGION, or the profile's)");
 }
 
 export function withResumeOptions(command: Command): Command {
@@ -42,6 +47,12 @@ export function addStackCommands(program: Command): void {
       .description(description)
       .option("--json", "print one JSON document")
       .addHelpText("after", `\nExamples:\n${examples.map((example) => `  bucketfit ${example}`).join("\n")}`);
+
+  withStack(add("plan <config>", "model a run on AWS: tasks, rounds, time and cost", "plan census.yaml --size 200GB"))
+    .option("--size <bytes>", "model this much of the same data, such as 11GB", size)
+    .option("--archives <n>", "model it as this many compressed files, which cannot be split", whole)
+    .option("--account-concurrency <n>", "the account's limit on functions at once (default: 1000)", whole)
+    .action(async (config, options) => (await import("./plan.ts")).plan(config, options));
 
   withStack(add("submit <config>", "run a config on AWS, and follow it", "submit census.yaml"))
     .option("--name <name>", "the name of the run (default: the config file's)")

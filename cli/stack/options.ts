@@ -16,8 +16,9 @@ export interface ResumeOptions extends StackOptions {
   follow: boolean;
 }
 
-export interface PlanOptions extends Omit<StackOptions, "stack"> {
+export interface PlanOptions extends StackOptions {
   /** Bytes. */
   size?: number;
+  archives?: number;
   accountConcurrency?: number;
 }

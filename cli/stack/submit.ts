@@ -1,8 +1,8 @@
-import { dirname, parse, resolve } from "node:path";
+import { parse } from "node:path";
 import { CONFIGS } from "../../functions/host/layout.ts";
 import { checkUpload } from "../../functions/host/upload.ts";
-import { parseConfigFile, resolveConfig } from "../../shared/config/resolve.ts";
-import { folderStore } from "../../shared/store/folder.ts";
+import { resolveConfig } from "../../shared/config/resolve.ts";
+import { readConfigFile } from "../config.ts";
 import { connect } from "./connect.ts";
 import { listRuns, readStatus } from "./find.ts";
 import { follow, show, waitFor } from "./follow.ts";
@@ -10,8 +10,7 @@ import { withDataUploaded } from "./local-data.ts";
 import type { SubmitOptions } from "./options.ts";
 
 export async function submit(file: string, options: SubmitOptions): Promise<void> {
-  const base = dirname(resolve(file));
-  const document = parseConfigFile(await folderStore.read(resolve(file)), file);
+  const { document, base } = await readConfigFile(file);
   resolveConfig(document, base);
   const name = options.name ?? parse(file).name;
   const key = `${CONFIGS}${name}.json`;

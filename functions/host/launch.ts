@@ -2,6 +2,7 @@ import { parseConfigFile, resolveConfig } from "../../shared/config/resolve.ts";
 import { workersWithin } from "../../shared/engine/cost.ts";
 import { startRun } from "../../shared/engine/reducer.ts";
 import { addresses } from "../../shared/engine/run.ts";
+import { unlessMissing } from "../../shared/store/store.ts";
 import { checkReadable } from "./confine.ts";
 import { type Ending, endRun, failedWith, failureOf } from "./ending.ts";
 import { type Execution, executionName, placesOf } from "./layout.ts";
@@ -49,6 +50,12 @@ async function openRun(launcher: Launcher, event: UploadEvent, key: string): Pro
     : parseStatus(await store.read(places.status));
 }
 
+/** `run: runs/NAME` stands for the latest run of that name. */
+async function latestIfName({ store }: Launcher, run: string): Promise<string> {
+  const latest = await store.read(`${run.replace(/\/+$/, "")}/latest.json`).catch(unlessMissing);
+  return latest ? parseStatus(latest).folder : run;
+}
+
 /** Validates the config and writes the spec. Gives an ending if there is nothing to run. */
 async function prepare(launcher: Launcher, status: RunStatus, key: string): Promise<Ending | undefined> {
   const { store, bucket, readable } = launcher;
@@ -65,6 +72,7 @@ async function prepare(launcher: Launcher, status: RunStatus, key: string): Prom
   const bytes = await store.read(address, { start: 0, end: LARGEST_CONFIG, version: etag });
   const config = resolveConfig(parseConfigFile(bytes, key), `s3://${bucket}`);
   checkReadable(config, readable);
+  if (config.run?.startsWith(`s3://${bucket}/runs/`)) config.run = await latestIfName(launcher, config.run);
   const workers = workersWithin(await launcher.accountConcurrency(), config.limits.concurrency);
   const spec = { id: status.runId, host: "aws", config, runFolder, cacheFolder, workers } as const;
   await startRun(launcher, workFolder, { ...spec, startedAt: Date.now() });

@@ -1,4 +1,4 @@
-import { FUNCTIONS, INLINE_TASKS, PRICES, RATES } from "./rates.ts";
+import { FUNCTIONS, INLINE_TASKS, MOST_FOR_ONE_REDUCER, PRICES, RATES } from "./rates.ts";
 
 /** Amounts of what AWS bills. */
 export type Spent = Partial<Record<keyof typeof PRICES, number>>;
@@ -70,10 +70,12 @@ export function estimateRound(round: RoundShape): { seconds: number; spent: Spen
     (Math.ceil(tasks / workers) * mapping) / tasks,
     tasks / RATES.startsPerSecond[lane],
   );
-  const reducing =
-    RATES.reducerSeconds + tasks * (RATES.requestSeconds / 16 + partialBytes / RATES.networkBytesPerSecond);
+  const perPartial = RATES.requestSeconds / 16 + partialBytes / RATES.networkBytesPerSecond;
+  const reducing = RATES.reducerSeconds + tasks * perPartial;
+  // A tree of merges reads as much, but side by side.
+  const asTree = RATES.overheadSeconds[lane] + 2 * (RATES.reducerSeconds + Math.sqrt(tasks) * perPartial);
   return {
-    seconds: RATES.overheadSeconds[lane] + fanOut + reducing,
+    seconds: RATES.overheadSeconds[lane] + fanOut + (tasks * partialBytes > MOST_FOR_ONE_REDUCER ? asTree : reducing),
     spent: addSpent(orchestration(round), {
       gbSeconds: (mapping * FUNCTIONS.mapper.megabytes + reducing * FUNCTIONS.reducer.megabytes) / 1024,
       invocations: tasks + 1,

@@ -3,11 +3,10 @@ import { prefetch } from "../base/concurrency.ts";
 import { InputError } from "../base/errors.ts";
 import { type Store, unlessMissing } from "../store/store.ts";
 import { addSpent, type Spent } from "./cost.ts";
+import { MOST_FOR_ONE_REDUCER } from "./rates.ts";
 import { addresses, type RoundPlan, type Runtime, upTo } from "./run.ts";
 
 const READ_AHEAD = { bytes: 128 * 2 ** 20, partials: 32 };
-/** A function reads this much in about as long as another round takes. */
-const MOST_FOR_ONE_REDUCER = 512 * 2 ** 20;
 const LEAST_FAN_IN = 8;
 
 export interface Partial {

@@ -41,6 +41,8 @@ export function s3Client({ counts, stallMs = STALL_MS, region, profile }: S3Opti
     requestChecksumCalculation: checksums,
     responseChecksumValidation: checksums,
     maxAttempts: 4,
+    // Otherwise each large upload opens a connection of its own, and waits for leave to send.
+    expectContinueHeader: false,
     requestHandler: {
       connectionTimeout: stallMs,
       socketTimeout: stallMs,

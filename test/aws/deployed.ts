@@ -38,7 +38,7 @@ export async function deployed() {
   });
   const Bucket = outputs.BucketName;
   const client = { endpoint: settings.AWS_ENDPOINT_URL, requestHandler: { httpsAgent: { ca } } };
-  const s3 = new S3Client({ ...client, forcePathStyle: true });
+  const s3 = new S3Client({ ...client, forcePathStyle: true, expectContinueHeader: false });
 
   const put = (Key, Body) => s3.send(new PutObjectCommand({ Bucket, Key, Body }));
   const text = async (Key) => (await s3.send(new GetObjectCommand({ Bucket, Key }))).Body.transformToString();

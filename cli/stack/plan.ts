@@ -1,0 +1,103 @@
+import { InputError } from "../../shared/base/errors.ts";
+import { count } from "../../shared/base/words.ts";
+import { resolveConfig } from "../../shared/config/resolve.ts";
+import type { ResolvedConfig } from "../../shared/config/schema.ts";
+import { formatDollars, workersWithin } from "../../shared/engine/cost.ts";
+import { awsHost, forecast, type Input, resized } from "../../shared/engine/forecast.ts";
+import { DEFAULT_LIMITS } from "../../shared/engine/ledger.ts";
+import { chunkBytesFor } from "../../shared/engine/planner.ts";
+import { DEFAULT_ACCOUNT_CONCURRENCY } from "../../shared/engine/rates.ts";
+import { ingestHints } from "../../shared/features/hints.ts";
+import { openStore } from "../../shared/store/index.ts";
+import type { Store } from "../../shared/store/store.ts";
+import { surveyInput } from "../../shared/table/index.ts";
+import { readConfigFile } from "../config.ts";
+import { figure, grouped, table, wrapped } from "../summary/format.ts";
+import type { PlanOptions } from "./options.ts";
+
+const MOST_MODELLED_TASKS = 1e6;
+
+export function duration(seconds: number): string {
+  if (seconds < 120) return `${Math.ceil(seconds)} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+async function survey(store: Store, config: ResolvedConfig): Promise<Input> {
+  const { where: _where, sample: _sample, join, ...reading } = config.data;
+  const held = [config.split.test, config.split.validation];
+  const path = [
+    ...reading.path,
+    ...held.flatMap((rows) => (typeof rows === "object" && "path" in rows ? rows.path : [])),
+  ];
+  const chunkBytes = (bytes: number) => chunkBytesFor(awsHost(config, 1), bytes);
+  const main = await surveyInput(store, { ...reading, path }, chunkBytes, ingestHints(config));
+  if (!join) return main;
+  const other = await surveyInput(store, join, chunkBytes);
+  const columns = [...main.columns, ...other.columns];
+  return { ...main, columns, bytes: main.bytes + other.bytes, chunks: [...main.chunks, ...other.chunks] };
+}
+
+/** A relative path that is not on this machine means the deployed bucket, as it does for `submit`. */
+async function locateInput(file: string, options: PlanOptions): Promise<{ config: ResolvedConfig; input: Input }> {
+  const { document, base } = await readConfigFile(file);
+  const { profile, region } = options;
+  const config = resolveConfig(document, base);
+  try {
+    return { config, input: await survey(openStore({ profile, region }), config) };
+  } catch (error) {
+    if (!(error instanceof InputError && error.message.startsWith(`No file matches ${base}`))) throw error;
+    const stack = await (await import("./connect.ts")).connect(options).catch(() => Promise.reject(error));
+    const inBucket = resolveConfig(document, `s3://${stack.bucket}`);
+    return { config: inBucket, input: await survey(stack.store, inBucket) };
+  }
+}
+
+function limitWarnings({ limits }: ResolvedConfig, { cost, rounds }: { cost: number; rounds: number }): string[] {
+  const { maxCost = DEFAULT_LIMITS.maxCost, maxRounds = DEFAULT_LIMITS.maxRounds } = limits;
+  return [
+    ...(cost > maxCost ? [`limits.maxCost (${formatDollars(maxCost)}) would stop this run. Raise it.`] : []),
+    ...(rounds > maxRounds ? [`limits.maxRounds (${maxRounds}) would stop this run. Raise it.`] : []),
+  ];
+}
+
+export async function plan(file: string, options: PlanOptions): Promise<void> {
+  const { size, archives, accountConcurrency = DEFAULT_ACCOUNT_CONCURRENCY } = options;
+  const { config, input: found } = await locateInput(file, options);
+  if (
+    (size ?? 0) / (config.limits.chunkBytes ?? Infinity) > MOST_MODELLED_TASKS ||
+    (archives ?? 0) > MOST_MODELLED_TASKS
+  ) {
+    throw new InputError("That is over a million tasks in a round. Raise limits.chunkBytes, or model fewer files.");
+  }
+  const input = size || archives ? resized(found, config, size ?? found.bytes, archives) : found;
+  const concurrency = workersWithin(accountConcurrency, config.limits.concurrency);
+  const planned = forecast(config, input, concurrency);
+  const warnings = limitWarnings(config, planned);
+  for (const warning of warnings) console.error(`warning: ${warning}`);
+  const { files, bytes, rows } = input;
+  if (options.json) {
+    return console.log(
+      JSON.stringify({ modelled: true, files, bytes, rows, concurrency, ...planned, warnings }, null, 2),
+    );
+  }
+  const lines = [...planned.stages, { ...planned, label: "in all", rounds: planned.rounds, tasks: 0 }].map((stage) => [
+    stage.label,
+    grouped(stage.rounds),
+    grouped(stage.rounds * stage.tasks || planned.tasks),
+    duration(stage.seconds),
+    formatDollars(stage.cost),
+  ]);
+  const assumed = [
+    `up to ${count(concurrency, "task")} run at once`,
+    "no column blocks are cached",
+    ...planned.assumptions,
+  ];
+  const paragraphs = [
+    [
+      `Modelled for ${figure(bytes / 1e9)} GB, about ${count(rows, "row")} of ${count(input.columns.length, "column")}:`,
+    ],
+    table([["stage", "rounds", "tasks", "time", "cost"], ...lines], "lrrrr"),
+    wrapped(`At list prices in us-east-1, assuming that ${assumed.join("; ")}.`),
+  ];
+  console.log(paragraphs.map((paragraph) => paragraph.join("\n")).join("\n\n"));
+}
