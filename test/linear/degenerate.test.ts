@@ -181,6 +181,19 @@ describe("a descent that diverges", () => {
   });
 });
 
+test.each([
+  [plane.slice(0, 3), /as many training rows as weights/],
+  [changed(({ a }) => ({ y: 2 * a })), /give the target exactly/],
+])("an exact fit says that it has no real standard errors (%#)", async (records, warning) => {
+  expect(warningsOf(await trainOn(records, "linear"))).toMatch(warning);
+});
+
+test("a descent that stops far from the minimum says so, and an automatic path does not make one diverge", async () => {
+  const short = await trainOn(plane, { type: "linear", solver: "gd", iterations: 5 });
+  expect(short.warnings).toEqual([expect.stringMatching(/After 5 steps.*above its minimum/)]);
+  expect((await trainOn(plane, { solver: "gd" })).warnings).toEqual([]);
+});
+
 describe("a winner at the edge of the grid", () => {
   test("gets a warning", async () => {
     const result = await trainOn(plane, { type: "ridge", lambda: [1, 10, 100] });
@@ -196,8 +209,8 @@ describe("a winner at the edge of the grid", () => {
             changed(({ a, b }) => ({ y: a + b })),
             model,
           )
-        ).warnings,
-      ).toEqual([]);
+        ).warnings.join(),
+      ).not.toMatch(/edge/);
     },
   );
 });

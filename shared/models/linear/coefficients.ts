@@ -4,11 +4,16 @@ const MOST_COEFFICIENTS = 10_000;
 
 /** The places of at most `most` values, largest in size first; earlier ones win ties. Zeros are left out. */
 export function largestPlaces(values: ArrayLike<number>, most: number): number[] {
-  const sizes = new Float64Array(values).map(Math.abs);
-  const least = sizes.length > most ? sizes.slice().sort()[sizes.length - most] : 0;
-  const places: number[] = [];
-  for (let place = 0; place < sizes.length; place++) if (sizes[place] >= least && sizes[place] > 0) places.push(place);
-  return places.sort((a, b) => sizes[b] - sizes[a]).slice(0, most);
+  const cut = (places: number[]) => places.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])).slice(0, most);
+  let kept: number[] = [];
+  let least = 0;
+  for (let place = 0; place < values.length; place++) {
+    if (Math.abs(values[place]) > least) kept.push(place);
+    if (kept.length < 2 * most + 1000) continue;
+    kept = cut(kept);
+    least = Math.abs(values[kept[most - 1]]);
+  }
+  return cut(kept);
 }
 
 /** The places that a result lists, ascending: all of them, or past 10,000 those of the largest weights. */

@@ -40,8 +40,7 @@ function edgeWarning(outcome: Outcome, axis: Axis, model: ModelConfig): string |
   if (isAutomatic && isLowest && own.r2 - next.r2 < 1e-3) return undefined;
   const key = `${axis === "pca" ? "features" : "model"}.${axis}`;
   const edge = `The best ${key}, ${winner.setting[axis]}, is at the edge of the grid: it is the ${isLowest ? "smallest" : "largest"} that was tried.`;
-  if (isAutomatic && !isLowest)
-    return `${edge} It leaves next to nothing of the weights, so the features predict little.`;
+  if (isAutomatic && !isLowest && own.r2 < 0.01) return `${edge} The features predict next to nothing.`;
   return `${edge} A ${isLowest ? "smaller" : "larger"} one may be better.`;
 }
 

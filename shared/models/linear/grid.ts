@@ -7,6 +7,8 @@ import { type Training, targetPulls } from "./problem.ts";
 
 export const LINEAR_TYPES: FittedType[] = ["linear", "ridge", "lasso", "elastic-net"];
 
+const DEFAULT_RATE = 0.1;
+
 /** A type with one mix of penalties. Without `lambda`, the data decides. */
 export interface Family {
   type: FittedType;
@@ -63,13 +65,21 @@ function automaticPath(model: ModelConfig, training: Training, l1Ratio: number):
   const variances = scaledVariances(training);
   const [typical, largest] = [variances[variances.length >> 1] ?? 1, variances.at(-1) ?? 1];
   const unit = model.lambdaScale === "sum" ? moments.weight : 1;
-  if (l1Ratio === 0) return logSpaced(unit * typical * Math.min(1e-5, 0.01 / moments.rows), unit * largest * 100, 15);
+  // A larger L2 penalty would by itself make a descent overshoot.
+  const stable = takesSteps(model)
+    ? 0.5 / Math.max(...(model.learningRate ?? [DEFAULT_RATE])) / (1 - l1Ratio)
+    : Infinity;
+  const path = (low: number, high: number, length: number) => {
+    const top = Math.min(high, stable);
+    return logSpaced(unit * Math.min(low, top / 1e3), unit * top, length);
+  };
+  if (l1Ratio === 0) return path(typical * Math.min(1e-5, 0.01 / moments.rows), largest * 100, 15);
   const pull = rotated(basis, targetPulls(training)).reduce((most, own) => Math.max(most, Math.abs(own)), 0) || 1;
   const high = (1.01 * pull) / l1Ratio;
   // The L1 part is in the target's units and the L2 part is not, so a mix must go low enough for both.
   const low = 1e-4 * Math.min(high * Math.sqrt(typical / largest), typical / (1 - l1Ratio));
   const isCostly = model.type === "auto" && !basis.pca && variances.length > 500;
-  return logSpaced(unit * low, unit * high, isCostly ? 9 : 21);
+  return path(low, high, isCostly ? 9 : 21);
 }
 
 /** Every point, in the order of the config. Automatic penalties follow from `training`. */
@@ -80,7 +90,7 @@ export function gridOf({ model, features }: ResolvedConfig, training: Training):
     const axes = {
       pca: features.pca,
       lambda: lambda ?? automaticPath(model, training, l1Ratio),
-      learningRate: steps ? (model.learningRate ?? [0.1]) : undefined,
+      learningRate: steps ? (model.learningRate ?? [DEFAULT_RATE]) : undefined,
       iterations: isDirect ? undefined : (model.iterations ?? (steps ? [100] : undefined)),
     };
     let settings: Setting[] = [{ type, l1Ratio, lambda: 0 }];

@@ -13,6 +13,8 @@ export interface Inference {
   /** Of the line's weights; NaN where a weight was not estimated. */
   standardErrors: Float64Array;
   interceptStandardError: number;
+  /** Whether the residuals are too small for the moments to measure. */
+  isExact: boolean;
   /** Each coordinate's variance inflation factor. */
   inflation: Float64Array;
 }
@@ -36,6 +38,7 @@ export function infer(problem: Problem, line: Line): Inference | undefined {
   const means = rotated(basis, scaledMeans, matrix.size);
   return {
     degrees,
+    isExact: noise * degrees <= 1e-14 * problem.targetSquare,
     standardErrors: basis.scale.map((scale, j) => Math.sqrt(noise * (scaledVariance(j) || Number.NaN)) / scale),
     interceptStandardError: Math.sqrt(noise * (1 + dot(means, solveFor(factor, columns, means)))),
     inflation: diagonalOf(matrix).map((variance, j) => variance * inverse[j]),

@@ -1,4 +1,4 @@
-import { type FeatureBatch, NO_FEATURE } from "../../features/batch.ts";
+import { type FeatureBatch, NO_FEATURE, type Slot } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import { panelRows } from "../../features/terms/dense.ts";
 
@@ -14,6 +14,9 @@ export interface LinearPredictor extends Line {
 }
 
 let panel = new Float64Array(0);
+let levelWeights = new Float64Array(0);
+
+const weightOf = (weights: Float64Array, feature: number) => (feature === NO_FEATURE ? 0 : weights[feature]);
 
 /** Four terms at a time, which saves loads and stores. Every row adds its terms in the same order. */
 function addDense(out: Float64Array, at: number, rows: number, stride: number, weights: Float64Array, terms: number) {
@@ -32,13 +35,20 @@ function addDense(out: Float64Array, at: number, rows: number, stride: number, w
   for (; term < terms; term++) for (let i = 0; i < rows; i++) out[at + i] += weights[term] * values[term * stride + i];
 }
 
-function addSparse(out: Float64Array, at: number, { rows, slots, bags }: FeatureBatch, weights: Float64Array): void {
-  for (const { codes, features } of slots) {
-    for (let row = 0; row < rows; row++) {
-      const feature = features[codes[row]];
-      if (feature !== NO_FEATURE) out[at + row] += weights[feature];
-    }
+/** Fetches each level's weight once, so that the loop over rows stays in cache. */
+function addSlot(out: Float64Array, at: number, rows: number, { codes, features }: Slot, weights: Float64Array): void {
+  if (features.length > rows) {
+    for (let row = 0; row < rows; row++) out[at + row] += weightOf(weights, features[codes[row]]);
+    return;
   }
+  if (levelWeights.length < features.length) levelWeights = new Float64Array(rows);
+  const own = levelWeights;
+  for (let code = 0; code < features.length; code++) own[code] = weightOf(weights, features[code]);
+  for (let row = 0; row < rows; row++) out[at + row] += own[codes[row]];
+}
+
+function addSparse(out: Float64Array, at: number, { rows, slots, bags }: FeatureBatch, weights: Float64Array): void {
+  for (const slot of slots) addSlot(out, at, rows, slot, weights);
   for (const { starts, features, counts } of bags) {
     for (let row = 0; row < rows; row++) {
       for (let word = starts[row]; word < starts[row + 1]; word++)

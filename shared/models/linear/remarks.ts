@@ -3,13 +3,11 @@ import { featureName } from "../../features/design.ts";
 import { meanOf, squaresOf } from "../../summaries/moments.ts";
 import { cumulativeShares, reducedPcaWarnings } from "../moments/basis.ts";
 import { nullDirections } from "./coordinate-descent.ts";
-import { safeRate } from "./descent.ts";
 import { freeColumns, lacksRows } from "./direct.ts";
 import { edgeWarnings } from "./edges.ts";
 import { takesSteps } from "./grid.ts";
 import { diagonalOf, targetColumn } from "./problem.ts";
-import { workingRate } from "./search.ts";
-import { descentOf } from "./solve.ts";
+import { solverWarnings } from "./solver-warnings.ts";
 import { type Finished, heldReferences } from "./summary.ts";
 
 /** Rounding costs about as many of the sixteen digits as this has. */
@@ -76,32 +74,13 @@ function precisionWarnings(finished: Finished): string[] {
   ];
 }
 
-function solverWarnings({ trials, winner, solution, problem, workshop }: Finished): string[] {
-  const { model } = workshop.experiment.config;
-  const diverged = trials.filter((trial) => trial.safeRate !== undefined);
-  const rates = list([...new Set(diverged.map((trial) => String(trial.setting.learningRate)))]);
-  const warnings = [];
-  if (diverged.length > 0) {
-    warnings.push(
-      `Gradient descent diverged for ${diverged.length} of ${count(trials.length, "candidate")}, at model.learningRate ` +
-        `${rates}. A rate of ${workingRate(diverged)} would work.`,
-    );
+function inferenceWarnings({ inference, problem, winner, workshop }: Finished): string[] {
+  if (winner.setting.lambda > 0 || takesSteps(workshop.experiment.config.model)) return [];
+  if (inference?.isExact && problem.targetSquare > 0) {
+    return ["The features give the target exactly, so the standard errors and p-values reflect only rounding."];
   }
-  if (model.solver === "gd" && model.schedule !== "sqrt") {
-    const descent = descentOf(model, problem, winner.setting);
-    const safe = { ...winner, safeRate: safeRate(problem, descent) };
-    if (descent.rate > 2 * safe.safeRate) {
-      warnings.push(
-        `With more steps, model.learningRate ${descent.rate} would diverge. A rate of ${workingRate([safe])} would work.`,
-      );
-    }
-  }
-  if (solution.converged === false) {
-    warnings.push(
-      `Coordinate descent had not converged after ${count(solution.steps ?? 0, "sweep")}. Raise model.iterations.`,
-    );
-  }
-  return warnings;
+  if (inference || lacksRows(problem, freeColumns(problem, problem.references))) return [];
+  return ["There are only as many training rows as weights, so the fit is exact and has no standard errors."];
 }
 
 export function warningsOf(finished: Finished): string[] {
@@ -120,6 +99,7 @@ export function warningsOf(finished: Finished): string[] {
     ...constantWarnings(finished),
     ...collinearWarnings(finished),
     ...precisionWarnings(finished),
+    ...inferenceWarnings(finished),
     ...solverWarnings(finished),
     ...(isFlat ? [] : edgeWarnings(finished, config.model)),
   ];

@@ -18,7 +18,7 @@ export function descentOf(model: ModelConfig, problem: Problem, setting: Setting
 /** Settings with the same key differ only in their penalty. */
 export const pathKey = (setting: Setting) => ({ ...setting, lambda: 0 });
 
-function solveExactly(model: ModelConfig, problem: Problem, settings: readonly Setting[]): Solution[] {
+export function solveExactly(model: ModelConfig, problem: Problem, settings: readonly Setting[]): Solution[] {
   const { matrix, pulls } = problem;
   const penalties = settings.map((setting) => penaltyOf(model, problem, setting));
   const ridge = ridgeSolver(
