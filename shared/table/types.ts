@@ -96,6 +96,8 @@ export interface Batch {
 export interface IngestHints {
   /** Names or globs that cover all the columns that the job reads. Formats that can skip the others do. */
   wanted?: string[];
+  /** Names or globs of columns that the job does not read, unless they are `named`. */
+  unwanted?: string[];
   /** Columns that a config names. A first row that holds them is a header. */
   named?: string[];
   /**

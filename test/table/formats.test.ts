@@ -5,7 +5,7 @@ import { openStore } from "../../shared/store/index.ts";
 import { ingest, scan, verbatimName } from "../../shared/table/index.ts";
 import { scratch } from "../support/files.ts";
 import { runSteps } from "../support/jobs.ts";
-import { cellsOf, read, readAtAnyChunkSize, refusal } from "./support.ts";
+import { cellsOf, read, readAtAnyChunkSize, readPath, refusal } from "./support.ts";
 
 describe("JSON", () => {
   const records = [
@@ -120,6 +120,20 @@ describe("Parquet", () => {
     ]);
     expect(cells.key).toEqual(columnData[2].data.map(String));
     expect((await read(bytes, { chunkBytes: 1 })).table.blocks).toHaveLength(6);
+  });
+
+  test.each(["pages-1", "pages-2"])("pyarrow's %s, with all codecs", async (name) => {
+    const each = (value) => rows.slice(0, 60).map(value);
+    expect((await readPath(`test/table/fixtures/${name}.parquet`)).cells).toEqual({
+      small: each((i) => (i % 5 ? (i % 4) - 2 : null)),
+      large: each((i) => 0 - i * 2 ** 40),
+      half: each((i) => (i % 3 ? i / 2 : null)),
+      nulls: each(() => null),
+      cents: each((i) => i / 100),
+      key: each((i) => String(10n ** 20n + BigInt(i))),
+      day: each((i) => i),
+      "at.x": each((i) => (i % 2 ? i : null)),
+    });
   });
 
   test("only the wanted columns are fetched", async () => {

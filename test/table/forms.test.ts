@@ -164,6 +164,7 @@ describe("for a trained model", () => {
   test("a file without a header takes the trained names and types, less the target if one short", async () => {
     expect((await read("1,00600,2\n", { hints: { trained } })).cells).toEqual({ y: [1], zip: ["00600"], x: [2] });
     expect((await read("00600,2\n", { hints: { trained } })).cells).toEqual({ zip: ["00600"], x: [2] });
+    expect((await read("1,zip,2\n", { hints: { trained } })).cells.zip).toEqual(["zip"]);
     expect((await read("X,Zip\n2,7\n", { hints: { trained } })).cells).toEqual({ x: [2], zip: ["7"] });
     expect(await refusal("1,2,3,4\n", { hints: { trained } })).toMatch(/4 columns, but the training data had 3/);
   });

@@ -93,6 +93,8 @@ describe("stray words among numbers", () => {
     expect((await read(text, { missing: ["oops", "#DIV/0!"] })).warnings).toEqual([]);
     expect((await read(text, { types: { v: "category" } })).cells.v[50]).toBe("oops");
     expect((await read(text, { hints: { wanted: ["i"] } })).warnings).toEqual([]);
+    expect((await read(text, { hints: { unwanted: ["v*"] } })).warnings).toEqual([]);
+    expect((await read(text, { hints: { unwanted: ["v*"], named: ["v"] } })).warnings).toHaveLength(1);
   });
 
   test("make a category if they are many, with a warning while numbers are the most", async () => {

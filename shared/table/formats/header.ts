@@ -64,7 +64,9 @@ export function holdsNames(cells: Cells, known: Set<string>): boolean {
   const found = present.filter(isKnown);
   if (found.length === present.length) return new Set(found).size > 1 || sortOf(found[0]) === "word";
   return (
-    found.some((cell) => sortOf(cell) === "word") && present.every((cell) => isKnown(cell) || sortOf(cell) !== "value")
+    2 * found.length >= Math.min(present.length, known.size) &&
+    found.some((cell) => sortOf(cell) === "word") &&
+    present.every((cell) => isKnown(cell) || sortOf(cell) !== "value")
   );
 }
 
@@ -73,12 +75,14 @@ export function isHeader(first: Cells, body: readonly Cells[], context: SniffCon
   const known = knownNames(context);
   if (reading.header !== undefined) return reading.header;
   if (holdsNames(first, known)) return true;
+  // Among all the names of a table, one may well be a cell's value too. One that a config gives hardly is.
+  const isNamed = (cell: string) => sortOf(cell) === "word" && known.has(fold(decoded(cell)));
+  const hasNames = Boolean(reference || hints.trained || reading.columns);
+  if (!hasNames && first.some(isNamed) && !body.some((row) => row.some(isNamed))) return true;
   const verdict = standsOut(first, body);
-  const namesOne = first.some((cell) => sortOf(cell) === "word" && known.has(fold(decoded(cell))));
-  if (verdict !== undefined)
-    return verdict || (namesOne && body.every((row) => !row.some((cell) => known.has(fold(cell)))));
+  if (verdict !== undefined) return verdict;
   // All words. Where the names are known and these are not they, this is a row.
-  if (reference || hints.trained || reading.columns) return false;
+  if (hasNames) return false;
   const recurring = first.filter((cell, column) => cell !== "" && body.some((row) => row[column] === cell));
   return recurring.length === 0;
 }

@@ -1,17 +1,23 @@
 import {
   type AsyncBuffer,
+  type ColumnMetaData,
   type FileMetaData,
   parquetMetadataAsync,
   parquetRead,
   parquetSchema,
   type RowGroup,
+  type SchemaElement,
   type SchemaTree,
 } from "hyparquet";
-import { compressors } from "hyparquet-compressors";
 import { Blame } from "../files/archives.ts";
 import type { RandomAccess } from "../files/bytes.ts";
 import type { Range } from "../files/sources.ts";
 import type { ColumnType } from "../types.ts";
+import { compressors } from "./parquet-codecs.ts";
+
+import { isPlainNumber, plainNumbers } from "./parquet-numbers.ts";
+
+export type Values = unknown[] | Float64Array;
 
 /** A column of the table: a field of the file, perhaps inside structs. Lists and maps count as one value. */
 export interface Leaf {
@@ -20,6 +26,8 @@ export interface Leaf {
   type: ColumnType;
   /** A wide decimal without a fraction, which is read as an integer so that no key is rounded. */
   isWideInteger: boolean;
+  /** About what a cell takes in a batch. */
+  cellBytes: number;
 }
 
 function typeOf({ element, children }: SchemaTree): ColumnType {
@@ -42,15 +50,20 @@ function leavesOf(node: SchemaTree): Leaf[] {
     (element.precision ?? 0) > 15 &&
     element.type !== "BYTE_ARRAY";
   if (isWideInteger) [element.converted_type, element.logical_type] = [undefined, undefined];
-  return [{ path, type, isWideInteger }];
+  const cellBytes = type === "number" && element.type?.startsWith("INT") ? 3 : 8;
+  return [{ path, type, isWideInteger, cellBytes }];
+}
+
+function extentOf(column: ColumnMetaData): Range {
+  const start = Number(column.dictionary_page_offset || column.data_page_offset);
+  return { start, end: start + Number(column.total_compressed_size) };
 }
 
 /** The bytes of a row group's columns, or of those below these fields. */
 export function extentsOf(group: RowGroup, fields?: Set<string>): Range[] {
   return group.columns.flatMap(({ meta_data: column }) => {
     if (!column || (fields && !fields.has(column.path_in_schema[0]))) return [];
-    const start = Number(column.dictionary_page_offset || column.data_page_offset);
-    return [{ start, end: start + Number(column.total_compressed_size) }];
+    return [extentOf(column)];
   });
 }
 
@@ -61,12 +74,15 @@ export function groupStart(group: RowGroup): number {
 export class ParquetFile {
   readonly leaves: Leaf[];
   readonly groups: RowGroup[];
+  private readonly fields: Map<string, SchemaElement>;
 
   private constructor(
     private readonly metadata: FileMetaData,
     private readonly blame: Blame,
   ) {
-    this.leaves = parquetSchema(metadata).children.flatMap(leavesOf);
+    const { children } = parquetSchema(metadata);
+    this.leaves = children.flatMap(leavesOf);
+    this.fields = new Map(children.map(({ element }) => [element.name, element]));
     this.groups = metadata.row_groups.filter((group) => group.num_rows > 0);
   }
 
@@ -78,8 +94,19 @@ export class ParquetFile {
     return opening.catch(blame.onFailure);
   }
 
+  private async numbers(access: RandomAccess, group: RowGroup, field: string, rows: Range) {
+    const element = this.fields.get(field);
+    const column = group.columns.find(({ meta_data }) => meta_data?.path_in_schema[0] === field)?.meta_data;
+    if (!element || !column || !isPlainNumber(element, column)) return undefined;
+    const { start, end } = extentOf(column);
+    return plainNumbers(await access.slice(start, end).catch(this.blame.onRead), element, column, rows);
+  }
+
   /** The values of one top-level field in some rows of a group. */
-  async values(access: RandomAccess, group: RowGroup, field: string, { start, end }: Range): Promise<unknown[]> {
+  async values(access: RandomAccess, group: RowGroup, field: string, rows: Range): Promise<Values> {
+    const numbers = await this.numbers(access, group, field, rows).catch(this.blame.onFailure);
+    if (numbers) return numbers;
+    const { start, end } = rows;
     const values = new Array<unknown>(end - start);
     await parquetRead({
       file: asyncBuffer(access, this.blame),

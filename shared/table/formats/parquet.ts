@@ -9,13 +9,13 @@ import { matchingColumns } from "../names.ts";
 import type { Cells } from "../types.ts";
 import type { SniffContext } from "./layout.ts";
 import { checkOverlap, matchedNames, uniqueNames } from "./naming.ts";
-import { extentsOf, groupStart, type Leaf, ParquetFile } from "./parquet-file.ts";
+import { extentsOf, groupStart, type Leaf, ParquetFile, type Values } from "./parquet-file.ts";
 import { rawColumn } from "./values.ts";
 
-/** A row group with more cells or rows than this is read in several slabs, to bound memory. */
-const SLAB_CELLS = 16 * 2 ** 20;
+/** A row group that would take more than this is read in several slabs, to bound memory. */
+const SLAB_BYTES = 96 * 2 ** 20;
 const SLAB_ROWS = 2 ** 19;
-const ONE_REQUEST_BYTES = 32 * 2 ** 20;
+const ONE_REQUEST_BYTES = 64 * 2 ** 20;
 
 export { groupStart, ParquetFile };
 
@@ -28,7 +28,8 @@ export function namedLeaves({ leaves }: ParquetFile, context: SniffContext): Nam
   return leaves.map((leaf, place) => ({ ...leaf, name: names[place] }));
 }
 
-function leafValues(values: unknown[], { path, isWideInteger }: Leaf): unknown[] {
+function leafValues(values: Values, { path, isWideInteger }: Leaf): Values {
+  if (values instanceof Float64Array) return values;
   let inner = values;
   for (const key of path.slice(1)) inner = inner.map((value) => (value as Record<string, unknown> | null)?.[key]);
   if (!isWideInteger) return inner;
@@ -67,7 +68,7 @@ class Slab {
     collector.source.rows += rows;
   }
 
-  add(name: string, values: unknown[], declaredText: boolean): void {
+  add(name: string, values: Values, declaredText: boolean): void {
     const { collector } = this;
     for (const stored of collector.storedNames(name)) {
       for (const { start, lines, columns } of this.batches) {
@@ -116,7 +117,7 @@ export async function* readParquet(
   const leaves = chooseLeaves(all, collector);
   const fields = new Set(leaves.map(({ path }) => path[0]));
   const constants = partition.filter(([key]) => !source.names?.includes(key));
-  const slabRows = Math.min(SLAB_ROWS, Math.ceil(SLAB_CELLS / (leaves.length + 1)));
+  const slabRows = Math.min(SLAB_ROWS, Math.ceil(SLAB_BYTES / leaves.reduce((sum, leaf) => sum + leaf.cellBytes, 1)));
 
   async function* readGroup(group: RowGroup) {
     const access = await groupAccess(whole, extentsOf(group, fields));

@@ -22,7 +22,12 @@ function spelled(value: unknown): string {
 
 function plainNumber(value: unknown): number | undefined {
   if (typeof value === "number") return value;
-  return typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : undefined;
+  const number = typeof value === "bigint" ? Number(value) : undefined;
+  return Number.isSafeInteger(number) ? number : undefined;
+}
+
+function plain(floats: Float64Array): RawColumn["numbers"] {
+  return { ...narrow(floats), marked: 0, ambiguous: 0 };
 }
 
 /** A batch's column from values as JSON and Parquet have them. Those that are not there count as `absent`. */
@@ -34,6 +39,8 @@ export function rawColumn(
   absent?: number,
 ): RawColumn {
   const type = reading?.type ?? "number";
+  if (type === "number" && values instanceof Float64Array && missing.values.length === 0)
+    return { numbers: plain(values) };
   const floats = type === "number" ? new Float64Array(rows).fill(Number.NaN) : undefined;
   let texts: string[] | undefined;
   for (let row = 0; row < rows; row++) {
@@ -41,7 +48,7 @@ export function rawColumn(
     if (value === undefined) continue;
     const number = floats && plainNumber(value);
     if (floats && number !== undefined) {
-      if (!missing.values.includes(number)) floats[row] = number + 0;
+      if (!missing.values.includes(number)) floats[row] = number;
       continue;
     }
     const text = type === "text" ? spelled(value) : spelled(value).trim();
@@ -50,7 +57,7 @@ export function rawColumn(
     texts[row] = text;
   }
   return {
-    numbers: floats && { ...narrow(floats), marked: 0, ambiguous: 0 },
+    numbers: floats && plain(floats),
     texts: texts && { ...levelCells(texts), absent: texts.reduce((sum, text) => sum + Number(text === ""), 0) },
   };
 }

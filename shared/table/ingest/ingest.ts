@@ -6,7 +6,7 @@ import type { Rounds } from "../../pass/rounds.ts";
 import { partitionOf } from "../files/find.ts";
 import { checkColumnCount } from "../limits.ts";
 import { matchingColumns } from "../names.ts";
-import type { IngestHints, Table } from "../types.ts";
+import type { Column, IngestHints, Table } from "../types.ts";
 import { assemble, type ParsedTable } from "./assemble.ts";
 import { cachedTable, cacheTable, digest, entryFolder } from "./cache.ts";
 import { checkChain } from "./chain.ts";
@@ -102,19 +102,22 @@ function noRows({ dropped, warnings }: Table, { path, members }: ReadingConfig):
   );
 }
 
+function usedNames(columns: Column[], { wanted, unwanted = [], named = [] }: IngestHints): Set<string> {
+  const namesOf = (patterns: string[]) =>
+    patterns.flatMap((pattern) => matchingColumns(columns, pattern)).map(({ name }) => name);
+  const left = new Set(namesOf(unwanted));
+  for (const name of namesOf(named)) left.delete(name);
+  return new Set((wanted ? namesOf(wanted) : columns.map(({ name }) => name)).filter((name) => !left.has(name)));
+}
+
 /** Applies what this job asks for to a table that other jobs may share. */
-function forJob(
-  { table, spare, refusals, remarks }: ParsedTable,
-  reading: ReadingConfig,
-  { wanted, named = [] }: IngestHints,
-): Table {
+function forJob({ table, spare, refusals, remarks }: ParsedTable, reading: ReadingConfig, hints: IngestHints): Table {
   if (table.rows === 0) throw noRows(table, reading);
+  const { wanted, named = [] } = hints;
   const asked = new Set([...named, ...(wanted ?? []), ...Object.keys(reading.types ?? {})]);
   const columns = table.columns.filter(({ name }) => asked.has(name) || !spare.includes(name));
   checkTypeKeys(columns, reading);
-  const used = new Set(
-    (wanted?.flatMap((pattern) => matchingColumns(columns, pattern)) ?? columns).map(({ name }) => name),
-  );
+  const used = usedNames(columns, hints);
   const refusal = refusals.find(([name]) => used.has(name));
   if (refusal) throw new InputError(refusal[1]);
   const doubtful = new Set(refusals.map(([name]) => name));

@@ -97,6 +97,8 @@ export function narrowFloats(values: u32, rows: u32): void {
   let fractions = present;
   for (let at = values; at < end; at += 16) {
     const two = v128.load(at);
+    // Adding 0 turns -0 into 0, as narrow forms would.
+    v128.store(at, f64x2.add(two, f64x2.splat(0)));
     least = f64x2.pmin(least, two);
     most = f64x2.pmax(most, two);
     present = i64x2.sub(present, f64x2.eq(two, two));
