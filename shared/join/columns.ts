@@ -32,15 +32,19 @@ function isWanted({ wanted }: IngestHints, columns: readonly { name: string }[])
   return (name) => !wanted || names.has(name);
 }
 
-/** At prediction, the joined table's columns keep the types that they had in training. */
+/** At prediction, the joined table's columns are read as they were in training. */
 export function withTrainedTypes(reading: ReadingConfig, hints: IngestHints): ReadingConfig {
   if (!hints.trained) return reading;
   const wanted = isWanted(hints, hints.trained.columns);
   const inMain = new Set(trainedColumns(hints, false).map(({ name }) => name));
-  const types = trainedColumns(hints, true)
-    .filter(({ name }) => wanted(name))
-    .map(({ name, type }) => [inMain.has(unsuffixed(name)) ? unsuffixed(name) : name, type]);
-  return { ...reading, types: { ...Object.fromEntries(types), ...reading.types } };
+  const columns = trainedColumns(hints, true).filter(({ name }) => wanted(name));
+  const types = columns.map(({ name, type }) => [inMain.has(unsuffixed(name)) ? unsuffixed(name) : name, type]);
+  return {
+    ...reading,
+    types: { ...Object.fromEntries(types), ...reading.types },
+    decimal: reading.decimal ?? columns.find(({ decimal }) => decimal)?.decimal,
+    dateOrder: reading.dateOrder ?? columns.find(({ dateOrder }) => dateOrder)?.dateOrder,
+  };
 }
 
 /** A column of either table in the result. */
@@ -74,7 +78,11 @@ export function placeColumns(
   const wanted = isWanted(hints, [...own, ...added]);
   const kept = isWanted({ wanted: hints.verbatim ?? [] }, [...own, ...added]);
   const place = (visible: typeof own, all: Column[]): Placed[] => [
-    ...visible.map(({ source, name }) => ({ source, name, isMoved: source === main.key || wanted(name) })),
+    ...visible.map(({ source, name }) => ({
+      source,
+      name,
+      isMoved: source === main.key || (wanted(name) && !source.unread),
+    })),
     ...visible.flatMap(({ source, name }) => {
       const copy = kept(name) && all.find((column) => column.name === verbatimName(source.name));
       return copy ? [{ source: copy, name: verbatimName(name), isMoved: true }] : [];

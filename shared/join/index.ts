@@ -63,12 +63,16 @@ export async function joinTables(
   const plan = { tables: { main, joined }, sides, names, matchedColumn, memory };
   const { blocks, unmatched, missing } = await joinBlocks(rounds, plan);
 
-  const added = placed.joined.map(({ source, name }) => {
-    return { ...source, name, joined: true, missing: missing[names.indexOf(name)] ?? main.rows };
+  const listed = ({ source, name, isMoved }: Placed): Column => ({
+    ...source,
+    name,
+    ...(!isMoved && { unread: true }),
   });
+  const missingIn = new Map(names.map((name, index) => [name, missing[index]]));
+  const added = placed.joined.map((own) => ({ ...listed(own), joined: true, missing: missingIn.get(own.name) ?? 0 }));
   return {
     ...main,
-    columns: [...placed.main.map(({ source }) => source), ...added, ...(matchedColumn ? [MATCHED] : [])],
+    columns: [...placed.main.map(listed), ...added, ...(matchedColumn ? [MATCHED] : [])],
     blocks,
     matchedColumn,
     unmatched,

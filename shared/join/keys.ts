@@ -1,5 +1,6 @@
 import { entryCount, entryText, floatCells, levelCells, toFloats } from "../table/cells.ts";
 import { type Batch, type Cells, type Column, type Dictionary, type LevelCells, verbatimName } from "../table/types.ts";
+import { isLevels } from "../table/typing/spelling.ts";
 import type { Frame } from "./frame.ts";
 
 /** One of the two tables, as the join reads it. */
@@ -22,8 +23,7 @@ export function matchFor(main: Column, joined: Column): Side["match"] {
 
 /** What to scan for a side's keys. */
 export function keyColumns({ key }: Side): Column[] {
-  const isLevels = key.type === "category" || key.type === "text";
-  return isLevels ? [key] : [key, { name: verbatimName(key.name), type: "text", missing: 0 }];
+  return isLevels(key.type) ? [key] : [key, { name: verbatimName(key.name), type: "text", missing: 0 }];
 }
 
 /** A decimal without padding, by its digits alone so that nothing is rounded. Other text stays as it is. */
