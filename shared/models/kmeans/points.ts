@@ -1,4 +1,6 @@
 import type { Points } from "../../kernels/kmeans.ts";
+import { emptyTable, intern } from "../../summaries/level-table.ts";
+import { bytesOf } from "../../table/blocks/format.ts";
 
 export function densePoints(dense: Float64Array, dims: number, weights: Float64Array): Points {
   const rows = weights.length;
@@ -44,6 +46,24 @@ export function importanceSample(points: Points, mass: Mass, size: number, draw:
     kept.push(weights[row] / Math.min(1, chance));
   }
   return { ...gather(points, rows), weights: new Float64Array(kept) };
+}
+
+/** Equal points as one with their summed weight. Ratings, counts and categories leave few, and a search gets cheap. */
+export function distinctPoints(points: Points): Points {
+  const { dims, starts } = points;
+  const [dense, coordinates, values] = [points.dense, points.coordinates, points.values].map(bytesOf);
+  const seen = emptyTable();
+  const [rows, weights]: number[][] = [[], []];
+  for (let row = 0; row < points.rows; row++) {
+    const [start, end] = [starts[row], starts[row + 1]];
+    let key = dense.subarray(8 * row * dims, 8 * (row + 1) * dims);
+    if (end > start)
+      key = Buffer.concat([key, coordinates.subarray(4 * start, 4 * end), values.subarray(8 * start, 8 * end)]);
+    const place = intern(seen, key, 0, key.length);
+    rows[place] ??= row;
+    weights[place] = (weights[place] ?? 0) + points.weights[row];
+  }
+  return rows.length === points.rows ? points : { ...gather(points, rows), weights: new Float64Array(weights) };
 }
 
 /** One or more sets of points, end to end. */

@@ -5,7 +5,7 @@ import type { Rounds } from "../../pass/rounds.ts";
 import type { FittedSpace } from "./fit-space.ts";
 import { moveToMeans, type Solution } from "./lloyd.ts";
 import { sampleTask, stepTask } from "./passes.ts";
-import { joinPoints } from "./points.ts";
+import { distinctPoints, joinPoints } from "./points.ts";
 import { searchTask, stepWork } from "./search.ts";
 import { spaceWidth } from "./space.ts";
 
@@ -42,16 +42,21 @@ async function startFromSample(rounds: Rounds, experiment: Experiment, fitted: F
     reads: "data",
     size: blockSize(valuesPerRow(design) * 6e-9),
   });
-  const sample = await rounds.save(joinPoints(pieces));
+  const { sample, rows } = await rounds.stage("sample", async () => {
+    const points = distinctPoints(joinPoints(pieces));
+    return { sample: await rounds.save(points), rows: points.rows };
+  });
   const mostSteps = config.model.iterations?.[0] ?? MOST_STEPS.inMemory;
-  const rows = Math.min(size, partRows[0]);
   const solutions = await rounds.pass({
     task: searchTask,
-    params: { sample, mass, seed: source.rows.seed, mostSteps, tolerance: inMemory ? 1e-9 : TOLERANCE / 2 },
+    params: { sample, mass, seed: source.rows.seed, mostSteps, inMemory },
     units: ks,
     label: "searching for centres",
     reads: "other",
-    size: (k) => ({ bytes: 0, seconds: 60 * stepWork(rows, values, k) * SECONDS_PER_PRODUCT }),
+    size: (k) => ({
+      bytes: 0,
+      seconds: (3e7 * k + 40 * stepWork(rows, values, k)) * SECONDS_PER_PRODUCT * Math.min(1, rows / 1000),
+    }),
   });
   rounds.release(sample);
   return { solutions, inMemory };
