@@ -90,7 +90,9 @@ cases = {
 expected = {
     "csv": table.to_csv(index=False),
     "probabilities": {name: p[:8].tolist() for name, p in cases.items()},
-    "logLoss": {name: log_loss(y, p, sample_weight=table.w if name == "weighted" else None) for name, p in cases.items()},
+    "logLoss": {
+        name: log_loss(y, p, sample_weight=table.w if name == "weighted" else None) for name, p in cases.items()
+    },
     "folds": [[fold_scores(alpha, fold) for fold in range(3)] for alpha in (0.1, 1, 10)],
 }
 Path(__file__).with_suffix(".expected.json").write_text(json.dumps(expected) + "\n")

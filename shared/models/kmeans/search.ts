@@ -11,7 +11,7 @@ const TRIAL = { rows: 2048, rowsPerCluster: 24, steps: 12, tolerance: 1e-3 };
 const BUDGET = 2e7;
 /** Whatever they cost, unless k is large: then one misplaced centre matters little. */
 const LEAST_TRIALS = 48;
-const MOST = { starts: 24, shakesPerCluster: 2, finalists: 3 };
+const MOST = { starts: 24, shakesPerCluster: 2, finalists: 6 };
 
 export interface Search {
   mass: Mass;
@@ -53,7 +53,7 @@ export function search(sample: Points, k: number, { mass, seed, mostSteps, inMem
     return Array.from({ length: starts }, start)
       .sort(byError)
       .filter(({ error }, i, all) => i === 0 || error > all[i - 1].error * (1 + TRIAL.tolerance / 4))
-      .slice(0, MOST.finalists);
+      .slice(0, inMemory ? MOST.finalists : MOST.finalists / 2);
   }
 
   const size = Math.max(TRIAL.rows, TRIAL.rowsPerCluster * k);
