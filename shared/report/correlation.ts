@@ -62,7 +62,7 @@ function strongestPairs(names: string[], at: Correlation): Content {
     }
   }
   return table(pairs, [
-    ["Pair", ({ a, b }) => html`${named(a, 40)} <span class="note">and</span> ${named(b, 40)}`, "text"],
+    ["Pair", ({ a, b }) => html`${named(a, 28)} <span class="note">and</span> ${named(b, 28)}`, "text"],
     bars(pairs, ({ r }) => r, { full: 1 }),
     ["r", ({ r }) => decimals(r)],
   ]);

@@ -42,6 +42,11 @@ export function bytes(amount: number): string {
   return `${format(".3~s")(amount).replace(/[\d.]+/, "$& ")}B`;
 }
 
+/** From days since 1970. */
+export function day(days: number): string {
+  return new Date(days * 86_400_000).toJSON()?.split("T")[0] ?? figure(days);
+}
+
 export function duration(seconds: number): string {
   if (seconds < 120) return `${decimals(seconds, seconds < 10 ? 2 : 1)} s`;
   return `${Math.floor(Math.round(seconds) / 60)} min ${Math.round(seconds) % 60} s`;

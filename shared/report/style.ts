@@ -38,8 +38,9 @@ pre{margin:0;font-size:12.5px;white-space:pre-wrap;columns:280px}
 table{border-collapse:collapse;width:100%}
 table,dl{font-size:13px;font-variant-numeric:tabular-nums}
 th,td{padding:3px 0 3px 10px;text-align:right;border-bottom:1px solid var(--rule)}
-th{color:var(--soft);font-weight:500;vertical-align:bottom;overflow-wrap:normal}
-th bdi{overflow-wrap:anywhere}
+th{color:var(--soft);font-weight:500;vertical-align:bottom}
+table{overflow-wrap:break-word}
+bdi{overflow-wrap:anywhere}
 td{white-space:nowrap}
 tr{break-inside:avoid}
 tbody tr:last-child td{border-bottom:0}
@@ -48,7 +49,7 @@ tr>:first-child{padding-left:0}
 .bar{width:34%;min-width:64px}
 .bar svg{display:block;width:100%;height:12px;overflow:visible}
 .bar line{stroke:var(--ink)}
-.heat td,.heat th{text-align:center;padding:4px 6px;border:1px solid var(--card)}
+.heat td,.heat th{text-align:center;min-width:4.5em;padding:5px 6px;border:1px solid var(--card)}
 .heat th.text{text-align:left;padding-left:0;vertical-align:middle;min-width:4em}
 .heat .best{font-weight:700;outline:2px solid var(--ink);outline-offset:-2px}
 dl{display:grid;grid-template-columns:minmax(0,auto) minmax(0,auto);gap:2px 10px;margin:0}
@@ -63,8 +64,8 @@ dd{margin:0;text-align:right}
 .guide{stroke-width:1.2;stroke-dasharray:4 4}
 .legend{display:flex;flex-wrap:wrap;justify-content:center;gap:0 14px;font-size:12.5px;margin-top:4px}
 .legend i{display:inline-block;width:10px;height:10px;border-radius:3px;margin-right:5px}
-.minis{display:grid;grid-template-columns:repeat(auto-fill,minmax(140px,1fr));gap:14px 20px}
-.columns{grid-template-columns:repeat(auto-fill,minmax(215px,1fr));gap:0 24px}
+.minis{display:grid;grid-template-columns:repeat(auto-fill,minmax(140px,1fr));gap:14px 20px;align-items:end}
+.columns{grid-template-columns:repeat(auto-fill,minmax(215px,1fr));gap:0 24px;align-items:start}
 .minis>div{break-inside:avoid}
 .columns>div{border-top:1px solid var(--rule);padding:10px 0 14px}
 .columns .note{margin:0 0 4px}

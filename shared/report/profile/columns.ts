@@ -1,7 +1,7 @@
 import type { CellValue, ColumnProfile, ProfileResult } from "../../results/profile.ts";
 import { bars, HISTOGRAM_NOTE, histogramChart } from "../charts/bars.ts";
 import { type Point, plot } from "../charts/plot.ts";
-import { figure, percent, whole } from "../format.ts";
+import { day, figure, percent, whole } from "../format.ts";
 import { card, facts, folded, table, wideCard } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
 
@@ -45,7 +45,7 @@ function distribution({
     isDate ? valueText(value).replace(/T.*/, "") : valueText(value);
   const about = approximate?.quartiles ? "≈ " : "";
   return [
-    histogramChart(edges, histogram.counts, (edge) => text(histogram.edges[edges.indexOf(edge)])),
+    histogramChart(edges, histogram.counts, isDate ? day : figure),
     facts([
       ["Mean", text(mean)],
       ["Deviation", figure(std) + (isDate ? " days" : "")],
@@ -59,10 +59,9 @@ function distribution({
 
 function columnTile(column: ColumnProfile, rows: number): Content {
   const { name, type, distinct, missing, approximate } = column;
-  const gaps = missing > 0 ? ` · ${percent(missing / rows)} missing` : "";
-  return html`<div><h4>${named(name)}</h4><p class="note">${type} · ${approximate && "≈ "}${whole(distinct)} distinct${gaps}</p>${
+  return html`<div><h4>${named(name)}</h4><p class="note">${type} · ${approximate && "≈ "}${whole(distinct)} distinct</p>${
     type === "number" || type === "date" ? distribution(column) : levels(column, rows)
-  }</div>`;
+  }${missing > 0 && facts([["Missing", `${whole(missing)} (${percent(missing / rows)})`]])}</div>`;
 }
 
 export function columnsCard({ columns, rows }: ProfileResult): Content {

@@ -43,9 +43,14 @@ function verdict(result: TrainResult): Content {
     : html`${subject} correctly for <b>${ours("accuracy")}</b> of ${count(rows, `${side} row`)}, against ${baseline("accuracy")} for a baseline that ignores the features. Its log loss is ${ours("logLoss")}, which is ${compared("logLoss")} of that baseline.`;
 }
 
-function drivers({ charts }: TrainedRun): Content {
-  const top = (charts.importance?.features ?? []).filter(({ value }) => Math.abs(value) > 0).slice(0, 3);
-  const names = listed(top.map(({ name }) => html`<b>${named(name, 40)}</b>`));
+function drivers({ charts, result: { model } }: TrainedRun): Content {
+  // Softmax lists a feature once for each class, as "feature (class)".
+  const endings = Object.keys(model.byClass ?? {}).map((label) => ` (${label})`);
+  const featureOf = (name: string) =>
+    name.slice(0, name.length - (endings.find((end) => name.endsWith(end))?.length ?? 0));
+  const effective = (charts.importance?.features ?? []).filter(({ value }) => Math.abs(value) > 0);
+  const top = [...new Set(effective.map(({ name }) => featureOf(name)))].slice(0, 3);
+  const names = listed(top.map((name) => html`<b>${named(name, 40)}</b>`));
   return top.length > 0 && html` What matters most ${top.length === 1 ? "is" : "are"} ${names}.`;
 }
 

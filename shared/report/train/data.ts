@@ -5,7 +5,7 @@ import { countFloats } from "../../summaries/value-counts.ts";
 import { bars, HISTOGRAM_NOTE, histogramChart } from "../charts/bars.ts";
 import { leftOutCard, missingCard, rowsCard } from "../common.ts";
 import { correlationCards } from "../correlation.ts";
-import { decimals, figure, pValue, whole } from "../format.ts";
+import { day, decimals, figure, pValue, whole } from "../format.ts";
 import { card, table, wideCard } from "../layout.ts";
 import { type Content, clip, html, named } from "../markup.ts";
 import type { TrainedRun } from "./run.ts";
@@ -61,11 +61,12 @@ function histogramsCard({ result, charts: { sample, importance } }: TrainedRun):
   const target =
     result.task === "regression" ? [{ name: result.target ?? "", values: Float64Array.from(sample.actual) }] : [];
   const shown = [...target, ...features].slice(0, MOST_HISTOGRAMS);
+  const dates = new Set(result.columns.filter(({ type }) => type === "date").map(({ name }) => name));
   const charts = shown.flatMap(({ name, values }) => {
     const counted = countFloats(values);
     if (counted.values.length === 0) return [];
     const { edges, counts } = histogram(counted);
-    return html`<div><h4>${named(name, 40)}</h4>${histogramChart(edges, counts, figure)}</div>`;
+    return html`<div><h4>${named(name, 40)}</h4>${histogramChart(edges, counts, dates.has(name) ? day : figure)}</div>`;
   });
   return wideCard("Histograms", charts.length > 0 && html`<div class="minis">${charts}</div>`, [
     `From ${count(sample.position.length, "sampled row")}, with gaps filled. ${HISTOGRAM_NOTE}`,

@@ -21,16 +21,23 @@ function curvesAlong(axis: string, { candidates, chosen, varied, error }: Grid):
     .map(([label, curve]) => [label, curve.toSorted((a, b) => Number(a.params[axis]) - Number(b.params[axis]))]);
 }
 
+/** One deviation over the folds to each side of a curve, but not below `floor`, for a log axis has no 0. */
+function bandOf(curve: Candidate[], point: (one: Candidate) => Point, metric: string, floor: number): Mark {
+  const edge = (side: number) =>
+    curve.map((one): Point => {
+      const [x, y] = point(one);
+      return [x, Math.max(floor, y + side * (deviation(one.folds, (fold) => fold[metric]) ?? 0))];
+    });
+  return { kind: "band", points: [...edge(1), ...edge(-1).reverse()] };
+}
+
 function curveCard(grid: Grid, axis: string, metric: string): Content {
   const { candidates, chosen } = grid;
   const values = candidates.map(({ params }) => Number(params[axis]));
   const [least, most] = extent(values.filter((value) => value > 0));
   const log = most >= 20 * least;
   const xOf = ({ params }: Candidate) => Number(params[axis]) || (log ? least / 10 : 0);
-  const point = (candidate: Candidate, deviations = 0): Point => {
-    const spread = deviation(candidate.folds, (fold) => fold[metric]) ?? 0;
-    return [xOf(candidate), metricOf(candidate.score, metric) + (deviations && deviations * spread)];
-  };
+  const point = (candidate: Candidate): Point => [xOf(candidate), metricOf(candidate.score, metric)];
   const curves = curvesAlong(axis, grid);
   const marks = curves.slice(0, MOST_CURVES).flatMap(([label, curve], index): Mark[] => {
     const series = { points: thinned(curve, 200).map((one) => point(one)), colour: seriesColour(index) };
@@ -39,21 +46,18 @@ function curveCard(grid: Grid, axis: string, metric: string): Content {
       { kind: "markers", ...series, points: curve.length > 20 ? [] : series.points },
     ];
   });
-  const own = thinned(curves[0][1], 200);
-  const band: Mark = {
-    kind: "band",
-    points: [...own.map((one) => point(one, 1)), ...own.toReversed().map((one) => point(one, -1))],
-  };
   const [low, high] = extent(marks.flatMap(({ points }) => points.map(([, score]) => score)));
   // A fit that diverged must not flatten the others.
   const domain = metric === "r2" && low < -1 && high > 0 ? ([-1, 1] as [number, number]) : undefined;
+  const isLogError = metric === grid.error && low > 0 && high > 50 * low;
+  const band = bandOf(thinned(curves[0][1], 200), point, metric, isLogError ? low / 3 : -Infinity);
   const chart = plot(
     {
       label: axis === "lambda" ? "Penalty (lambda)" : axis,
       log,
       unit: values.every(Number.isInteger) ? "whole" : undefined,
     },
-    { label: `Validation ${metricWords(metric)}`, log: metric === grid.error && low > 0 && high > 50 * low, domain },
+    { label: `Validation ${metricWords(metric)}`, log: isLogError, domain },
     [band, ...marks, { kind: "ring", points: [point(chosen)] }],
   );
   return card(`Validation ${metricWords(metric)} against ${axis === "lambda" ? "the penalty" : axis}`, chart, [
