@@ -11,10 +11,14 @@ const FIELDS = 6;
 /** Moments of each pair of columns (i, j < i), on the rows that have both, from `FIELDS * (triangle(i - 1) + j)`. */
 export type Pairwise = Float64Array;
 
+/** Kept between calls: a wide table asks for thousands of pairs. */
+let room = new Float64Array(0);
+
 /** The moments of two columns on the rows where both are finite. */
 export function pairSpread(x: Float64Array, y: Float64Array): Spread {
   const stride = x.length;
-  const values = new Float64Array(2 * stride);
+  if (room.length < 2 * stride) room = new Float64Array(2 * stride);
+  const values = room;
   let rows = 0;
   for (let row = 0; row < stride; row++) {
     if (!Number.isFinite(x[row]) || !Number.isFinite(y[row])) continue;
@@ -67,6 +71,13 @@ function sumsOn(columns: Centred[], rows: Uint32Array): Float64Array {
   return sums;
 }
 
+function rowsWhere(marks: Uint8Array, mark: number): Uint32Array {
+  const rows = new Uint32Array(marks.length);
+  let found = 0;
+  for (let row = 0; row < marks.length; row++) if (marks[row] === mark) rows[found++] = row;
+  return rows.subarray(0, found);
+}
+
 /** For each column, `sumsOn` the rows that it has. Columns with the same gaps share the work, and few gaps cost little. */
 function sumsWherePresent(columns: Centred[]): Float64Array[] {
   const everyRow = new Uint32Array(columns[0].values.length).map((_, row) => row);
@@ -77,10 +88,7 @@ function sumsWherePresent(columns: Centred[]): Float64Array[] {
     const key = Buffer.from(present.buffer).toString("latin1");
     if (!byGaps.has(key)) {
       const rarer = Number(2 * all[3 * j] < everyRow.length);
-      const sums = sumsOn(
-        columns,
-        everyRow.filter((row) => present[row] === rarer),
-      );
+      const sums = sumsOn(columns, rowsWhere(present, rarer));
       byGaps.set(key, rarer === 1 ? sums : sums.map((sum, at) => all[at] - sum));
     }
     return byGaps.get(key) as Float64Array;
@@ -108,13 +116,20 @@ function ofColumns(raw: Float64Array[]): Pairwise {
     for (let j = 0; j < i; j++, at += FIELDS) {
       const rows = sums[j][3 * i];
       if (rows === 0) continue;
-      const [x, y] = [sums[j][3 * i + 1] / rows, sums[i][3 * j + 1] / rows];
-      const [xx, yy] = [sums[j][3 * i + 2] - rows * x * x, sums[i][3 * j + 2] - rows * y * y];
+      const x = sums[j][3 * i + 1] / rows;
+      const y = sums[i][3 * j + 1] / rows;
+      const xx = sums[j][3 * i + 2] - rows * x * x;
+      const yy = sums[i][3 * j + 2] - rows * y * y;
       if (xx < LEAST_SHARE * sums[i][3 * i + 2] || yy < LEAST_SHARE * sums[j][3 * j + 2]) {
         const direct = pairSpread(raw[i], raw[j]);
         pairs.set([rows, ...direct.mean, ...direct.squares, direct.products[0]], at);
       } else {
-        pairs.set([rows, columns[i].mean + x, columns[j].mean + y, xx, yy, gram[triangle(i) + j] - rows * x * y], at);
+        pairs[at] = rows;
+        pairs[at + 1] = columns[i].mean + x;
+        pairs[at + 2] = columns[j].mean + y;
+        pairs[at + 3] = xx;
+        pairs[at + 4] = yy;
+        pairs[at + 5] = gram[triangle(i) + j] - rows * x * y;
       }
     }
   }
