@@ -31,7 +31,7 @@ pre{margin:0;font-size:12.5px;white-space:pre-wrap;columns:280px}
 .card,.tiles>div{background:var(--card);border:1px solid var(--rule);border-radius:8px;padding:12px 14px;margin:0}
 .card{break-inside:avoid}
 .wide{grid-column:1/-1;break-inside:auto}
-.tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(150px,1fr));gap:12px;margin-top:16px}
+.tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(130px,1fr));gap:12px;margin-top:16px}
 .tiles span{display:block;color:var(--soft);font-size:13px}
 .tiles b{font-size:24px;line-height:1.3}
 .scroll{overflow-x:auto}

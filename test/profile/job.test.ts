@@ -138,6 +138,16 @@ describe("a profile", () => {
     expectClose([cut.columns, cut.correlation], [whole.columns, whole.correlation], 1e-10);
   });
 
+  test("flags its estimates for a column of a million levels, and still finds the commonest", async () => {
+    const cells = Array.from({ length: 1_100_000 }, (_, row) => (row % 11 ? `k${row}` : "common"));
+    const { column, warnings } = await profile(`key\n${cells.join("\n")}\n`, { data: { header: true } });
+    const { distinct, top, approximate } = column("key");
+    expect(top[0]).toEqual({ value: "common", count: 100_000 });
+    expect(approximate.distinct).toBeLessThan(0.008);
+    expect(Math.abs(distinct / 1_000_001 - 1)).toBeLessThan(3 * approximate.distinct);
+    expect(warnings.join()).toMatch(/estimates.*"key"/);
+  });
+
   test.each([
     [{ by: "color" }, /by names "color".*Did you mean "colour"/],
     [{ data: { where: "price > 99" } }, /No rows are left to describe: 5 rows filtered by where/],

@@ -77,6 +77,14 @@ describe.skipIf(!browserPath)(
       );
     });
 
+    test("what is folded away is printed", async () => {
+      const { page } = await open("pca");
+      const isShown = () => page.evaluate(() => document.querySelector("details table").checkVisibility());
+      expect(await isShown()).toBe(false);
+      await page.emulateMedia({ media: "print" });
+      expect(await isShown()).toBe(true);
+    });
+
     test("it is dark on a dark screen, and light in print", async () => {
       const { page } = await open("linear", { colorScheme: "dark" });
       const inkLevel = () => page.evaluate(() => Number(getComputedStyle(document.body).color.match(/\d+/)[0]));

@@ -87,8 +87,8 @@ export const RUNS = {
   clusters: [{ data: penguins.data }, ["Error against k", "Map of the clusters", "Centres"]],
   constant: [{ data: "tiny.csv", target: "y", model: "linear", split: { test: 0 } }, ["Scores"]],
   profile: [
-    { job: "profile", ...cars, features: {}, by: "Cylinders" },
-    ["Rows for each Cylinders", "Numbers against Miles_per_Gallon", "Categories against Miles_per_Gallon"],
+    { job: "profile", ...cars, features: { derive: { none: "0 * Cylinders" } }, by: "Cylinders" },
+    ["Rows for each Cylinders", "Numbers against Miles_per_Gallon", "Columns that training would leave out"],
   ],
   "wide-profile": [{ job: "profile", data: "wide.csv", target: "income" }, ["Correlation matrix", "Share missing"]],
   "hostile-regression": [{ data: "hostile.csv", target: HOSTILE[4], model: "ridge" }, ["Residuals"]],

@@ -94,11 +94,11 @@ export function dataCards(run: TrainedRun): Content {
     missingCard(examined, "in the training rows"),
     testsCard(columns),
     outliersCard(run),
-    histogramsCard(run),
     correlationCards(
       names,
       (row, column) => values[row * names.length + column],
       "on the training rows with gaps filled",
     ),
+    histogramsCard(run),
   ];
 }
