@@ -56,7 +56,7 @@ export function warnings(sentences: string[]): Content {
   );
 }
 
-export function omitted(amount: number): Content {
+function omitted(amount: number): Content {
   return amount > 0 && html`<p class="note">${whole(amount)} more ${amount === 1 ? "is" : "are"} in result.json.</p>`;
 }
 

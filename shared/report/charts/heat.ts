@@ -1,13 +1,13 @@
 import { type Content, html, type Markup } from "../markup.ts";
 
-export interface HeatCell {
+interface HeatCell {
   text: string;
   /** From 0 to 1. */
   heat: number;
   best?: boolean;
 }
 
-export interface HeatMap {
+interface HeatMap {
   rowTitle: string;
   columnTitle: string;
   rows: Content[];
