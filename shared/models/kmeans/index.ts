@@ -56,7 +56,9 @@ async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<Clust
   refuseLists(experiment);
   refuseTooWide(experiment, solved);
   const fitted = await fitSpace(rounds, experiment);
-  const outcome = await solve(rounds, experiment, fitted, solved);
+  const outcome = await solve(rounds, experiment, fitted, solved, (solutions) => {
+    return choose(asked, solved, { solutions, inMemory: false }).chosen;
+  });
   const { candidates, explanation, warnings, ...choice } = choose(asked, solved, outcome);
   const chosen = numbered(choice.chosen);
 

@@ -11,7 +11,7 @@ import { spaceWidth } from "./space.ts";
 
 const SAMPLE = { rows: 32_768, values: 2 ** 22, rowsPerCluster: 32 };
 /** A step over all rows must promise this share of the error. */
-const TOLERANCE = 1e-4;
+const TOLERANCE = { reported: 1e-4, others: 1e-3 };
 const MOST_STEPS = { inMemory: 300, passes: 30 };
 const SECONDS_PER_PRODUCT = 3e-10;
 /** A guess at the distinct words of a text. */
@@ -23,6 +23,9 @@ export interface Solutions {
   /** The sample held every training row. */
   inMemory: boolean;
 }
+
+/** Gives the solution that would be chosen. */
+type Picker = (solutions: Solution[]) => Solution;
 
 function valuesPerRow({ dense, slots, bags }: Design): number {
   return dense.length + 2 * (slots.length + WORDS * bags.length);
@@ -62,49 +65,60 @@ async function startFromSample(rounds: Rounds, experiment: Experiment, fitted: F
   return { solutions, inMemory };
 }
 
-/** Lloyd's steps over all rows, for all values of k in the same passes; each stops when it has converged. */
-function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, starts: Solution[]) {
+/** Centres as they were last measured, with the means that they would move to and the error that this would save. */
+type Progress = Solution & { means: Float64Array; gain: number };
+
+/**
+ * Lloyd's steps over all rows, for all values of k in the same passes. The centres that will be reported take at least
+ * one step from the sample's, so that they are means over all rows. Of the others only the error is needed.
+ */
+function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, starts: Solution[], pick: Picker) {
   const { source, design, blocks, config } = experiment;
   const mostSteps = config.model.iterations?.[0] ?? MOST_STEPS.passes;
   const isOpen = ({ converged, steps }: Solution) => !converged && steps < mostSteps;
-  return rounds.repeat<Solution[], Solution[]>(
-    () => starts.map((solution) => ({ ...solution, steps: 0, converged: false })),
-    async (solutions) => {
-      const open = solutions.filter(isOpen);
+  return rounds.repeat<Progress[], Solution[]>(
+    () => starts.map((start) => ({ ...start, means: start.centers, gain: 0, steps: 0, converged: false })),
+    async (before) => {
+      const open = before.filter(isOpen);
       const work = open.reduce((sum, { sizes }) => sum + stepWork(1, valuesPerRow(design), sizes.length), 0);
       const tallies = await rounds.pass({
         task: stepTask,
-        params: { source, space, centers: open.map(({ centers }) => centers) },
+        params: { source, space, centers: open.map(({ means }) => means) },
         units: blocks,
         label: "moving centres",
         reads: "data",
         size: blockSize(work * SECONDS_PER_PRODUCT + valuesPerRow(design) * 4e-9),
-        partialBytes: open.reduce((sum, { centers }) => sum + centers.byteLength, 0),
-        loss: open[open.length - 1].error,
+        partialBytes: open.reduce((sum, { means }) => sum + means.byteLength, 0),
+        loss: pick(before).error,
       });
-      const next = solutions.map((solution) => {
-        if (!isOpen(solution)) return solution;
-        const measured = tallies[open.indexOf(solution)];
-        const { means, gain } = moveToMeans(solution.centers, measured);
-        const { sizes, error } = measured;
-        const steps = solution.steps + 1;
-        // The sample's centres always take one step, so that those reported are means over all rows.
-        const converged = error === 0 || (steps > 1 && gain <= TOLERANCE * error);
-        const stepped = { ...solution, sizes, error, steps, converged };
-        return isOpen(stepped) ? { ...stepped, centers: means } : stepped;
+      const measured = before.map((own) => {
+        if (!isOpen(own)) return own;
+        const tally = tallies[open.indexOf(own)];
+        const { sizes, error } = tally;
+        return { ...own, centers: own.means, sizes, error, steps: own.steps + 1, ...moveToMeans(own.means, tally) };
+      });
+      const reported: Solution[] = [measured[0], pick(measured)];
+      const next = measured.map((own) => {
+        const share = own.error > 0 ? own.gain / own.error : 0;
+        const isReported = reported.includes(own);
+        return {
+          ...own,
+          converged: isReported ? own.steps > 1 && share <= TOLERANCE.reported : share <= TOLERANCE.others,
+        };
       });
       return next.some(isOpen) ? { next } : { done: next };
     },
   );
 }
 
-/** `ks` is ascending. Every error is measured on all training rows, with the centres beside it. */
+/** `ks` is ascending from 1. Every error is measured on all training rows, with the centres beside it. */
 export async function solve(
   rounds: Rounds,
   experiment: Experiment,
   space: FittedSpace,
   ks: number[],
+  pick: Picker,
 ): Promise<Solutions> {
   const { solutions, inMemory } = await rounds.stage("starts", () => startFromSample(rounds, experiment, space, ks));
-  return { solutions: inMemory ? solutions : await refine(rounds, experiment, space, solutions), inMemory };
+  return { solutions: inMemory ? solutions : await refine(rounds, experiment, space, solutions, pick), inMemory };
 }

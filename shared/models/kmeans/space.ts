@@ -60,11 +60,18 @@ function sparseParts(batch: FeatureBatch, start: number, rows: number, placeOf: 
   return { starts, coordinates: coordinates.subarray(0, filled), values: values.subarray(0, filled) };
 }
 
+/** From columns to rows, a few rows at a time so that the scattered writes stay in the nearest cache. */
 function standardize({ center, scale }: Space, panel: Float64Array, rows: number, dense: Float64Array): void {
   const dims = scale.length;
-  for (let j = 0; j < dims; j++) {
-    const [mean, factor] = [center[j], 1 / scale[j]];
-    for (let i = 0; i < rows; i++) dense[i * dims + j] = (panel[j * rows + i] - mean) * factor;
+  for (let first = 0; first < rows; first += 128) {
+    const count = Math.min(128, rows - first);
+    for (let j = 0; j < dims; j++) {
+      const mean = center[j];
+      const factor = 1 / scale[j];
+      let to = first * dims + j;
+      for (let from = j * rows + first, end = from + count; from < end; from++, to += dims)
+        dense[to] = (panel[from] - mean) * factor;
+    }
   }
 }
 
