@@ -20,9 +20,8 @@ export function ingestHints({ data, target, weight, features, split, by }: Resol
     split.group,
     typeof split.folds === "object" ? split.folds.column : undefined,
     ...(features.include ?? []),
-    ...(features.exclude ?? []),
     ...(features.crosses ?? []).flat(),
     ...expressions.flatMap(([setting, text]) => (text === undefined ? [] : namesIn(parseExpression(text, setting)))),
   ].filter((name) => name !== undefined);
-  return { named: mentioned.filter((name) => !isGlob(name)), wanted: features.include && mentioned };
+  return { named: mentioned.filter((name) => !isGlob(name)), wanted: features.include && mentioned, unwanted: features.exclude };
 }

@@ -43,9 +43,9 @@ def permute(value, seed):
     return value ^ (value * 0x53A22864) & MASK
 
 
-def is_test(rows):
-    """The split of shared/features/rows/split.ts, for seed 1 and a fifth of the rows."""
-    shuffle, scramble = seed_for(1, "shuffle"), seed_for(1, "scramble")
+def is_test(rows, seed):
+    """The split of shared/features/rows/split.ts, for a fifth of the rows."""
+    shuffle, scramble = seed_for(seed, "shuffle"), seed_for(seed, "scramble")
     points = [reverse(permute(reverse(permute(reverse(row), shuffle)), scramble)) / 2**32 for row in range(rows)]
     return np.array(points) < 0.2
 
@@ -60,8 +60,8 @@ def usual():
     )
 
 
-def score(features, target, classify, transform=None):
-    test = is_test(len(target))
+def score_once(seed, features, target, classify, transform=None):
+    test = is_test(len(target), seed)
     model = LogisticRegression(max_iter=2000) if classify else Ridge()
     fitted = make_pipeline(transform or usual(), model).fit(features[~test], target[~test])
     predicted = fitted.predict(features[test])
@@ -75,16 +75,22 @@ def score(features, target, classify, transform=None):
     return {"rows": int(test.sum()), "logLoss": loss, "accuracy": accuracy_score(target[test], predicted)}
 
 
+def score(*data, seeds=1, **options):
+    return [score_once(seed + 1, *data, **options) for seed in range(seeds)]
+
+
 reviews = pd.read_csv(DATA / "amazon/Reviews.csv")
 votes = reviews[["Score", "HelpfulnessNumerator"]], reviews["HelpfulnessDenominator"]
 adult = pd.read_csv(DATA / "classics/adult.data", header=None, skipinitialspace=True).rename(columns=str)
-wine = pd.read_csv(DATA / "classics/winequality-red.csv", sep=";")
+wines = pd.read_csv(DATA / "classics/winequality-red.csv", sep=";")
+wine = wines.drop(columns="quality"), wines["quality"]
 expected = {
     "votes as a number": score(*votes, classify=False),
     "votes as classes": score(*votes, classify=True),
     "score from the text": score(reviews["Text"], reviews["Score"], classify=True, transform=CountVectorizer()),
     "adult": score(adult.drop(columns="14"), adult["14"], classify=True),
-    "wine as classes": score(wine.drop(columns="quality"), wine["quality"], classify=True),
-    "wine as a number": score(wine.drop(columns="quality"), wine["quality"], classify=False),
+    # One split of so few rows is mostly chance.
+    "wine as classes": score(*wine, classify=True, seeds=10),
+    "wine as a number": score(*wine, classify=False, seeds=10),
 }
 Path(__file__).with_suffix(".expected.json").write_text(json.dumps(expected, indent=2) + "\n")

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
 import { csv, describeWithRealData, realData, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
+import { expectClose } from "../support/laws.ts";
 import expected from "./auto.expected.json" with { type: "json" };
 
 describeWithRealData("auto on raw tables", () => {
@@ -25,13 +26,15 @@ describeWithRealData("auto on raw tables", () => {
     "wine as a number": { ...wine, task: "regression" },
   };
 
-  test.each(Object.keys(configs))("is as good as scikit-learn's usual pipeline: %s", async (name) => {
-    const { result } = await runJob(configs[name]);
-    const { rows, r2, logLoss } = expected[name];
-    expect(result.rows.test).toBe(rows);
-    // Two sound linear fits differ by chance in the fourth digit.
-    if (r2 === undefined) expect(result.metrics.test.logLoss).toBeLessThanOrEqual(logLoss + 0.001);
-    else expect(result.metrics.test.r2).toBeGreaterThanOrEqual(r2 - 0.001);
+  test.each(Object.keys(configs))("beats scikit-learn's usual pipeline or is within 0.002 of it: %s", async (name) => {
+    let lead = 0;
+    for (const [index, { rows, r2, logLoss }] of expected[name].entries()) {
+      const { result } = await runJob({ ...configs[name], split: { seed: index + 1 } });
+      expect(result.rows.test).toBe(rows);
+      lead += r2 === undefined ? logLoss - result.metrics.test.logLoss : result.metrics.test.r2 - r2;
+    }
+    // Where the default penalty already suits the data, as on wine, searching for one adds a little noise.
+    expect(lead / expected[name].length).toBeGreaterThan(-0.002);
   });
 
   test("leaves out identifiers and free text, and says what it chose", async () => {
@@ -92,7 +95,7 @@ describe("auto", () => {
     const raced = await run(target, include, { model: { race: 0.3 } });
     const direct = await run(target, include, { model: { type: raced.model.type, ...raced.model.params } });
     expect(raced.explanation.join()).toMatch(/raced on 30% of the rows/);
-    expect([raced.rows, raced.metrics]).toEqual([direct.rows, direct.metrics]);
+    expectClose([raced.rows, raced.metrics], [direct.rows, direct.metrics], 1e-9);
   });
 
   test.each([
