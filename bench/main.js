@@ -3,9 +3,12 @@ import { availableParallelism, cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { SCRATCH } from "./contestants.js";
 import { census, clicks, clusters } from "./suites/contests.js";
+import { files, growth, workers } from "./suites/growth.js";
+import { kernels } from "./suites/kernels.js";
+import { large } from "./suites/large.js";
 
-const usual = { census, clicks, clusters };
-const suites = { ...usual };
+const usual = { kernels, census, clicks, clusters, growth, workers, files };
+const suites = { ...usual, large };
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
 const unknown = positionals.find((name) => !Object.hasOwn(suites, name));

@@ -23,5 +23,9 @@ export function ingestHints({ data, target, weight, features, split, by }: Resol
     ...(features.crosses ?? []).flat(),
     ...expressions.flatMap(([setting, text]) => (text === undefined ? [] : namesIn(parseExpression(text, setting)))),
   ].filter((name) => name !== undefined);
-  return { named: mentioned.filter((name) => !isGlob(name)), wanted: features.include && mentioned, unwanted: features.exclude };
+  return {
+    named: mentioned.filter((name) => !isGlob(name)),
+    wanted: features.include && mentioned,
+    unwanted: features.exclude,
+  };
 }
