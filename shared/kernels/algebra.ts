@@ -1,9 +1,9 @@
 import { dot, layOut, triangle } from "./floats.ts";
 import binary from "./generated/algebra.ts";
-import { loadKernel } from "./loader.ts";
+import { type Kernel, loadKernel } from "./loader.ts";
 
 type Call = (...args: number[]) => number;
-type Exports = Record<"multiply" | "gatherRow" | "factor" | "forward" | "backward" | "sweep", Call>;
+type Exports = Record<"multiply" | "multiplyPacked" | "gatherRow" | "factor" | "forward" | "backward" | "sweep", Call>;
 
 /** A column is dependent if earlier ones explain all but this share of its diagonal entry. */
 const DEPENDENT_SHARE = 1e-11;
@@ -14,6 +14,19 @@ export interface Cholesky {
   dependent: number[];
   solve(rightSide: Float64Array): Float64Array;
   inverseDiagonal(): Float64Array;
+}
+
+let forPacked: Kernel<Exports> | undefined;
+
+/** A symmetric matrix, given as its lower triangle row by row, times a vector. Writes to the start of `out`. */
+export function packedTimes(packed: Float64Array, vector: Float64Array, out: Float64Array): void {
+  forPacked ??= loadKernel<Exports>(binary);
+  const size = vector.length;
+  const { at, buffer } = layOut(forPacked, { x: size, y: size, packed: packed.length });
+  new Float64Array(buffer, at.packed, packed.length).set(packed);
+  new Float64Array(buffer, at.x, size).set(vector);
+  forPacked.exports.multiplyPacked(at.y, at.packed, size, at.x);
+  out.set(new Float64Array(buffer, at.y, size));
 }
 
 /** A symmetric, positive semidefinite matrix in a kernel's memory. Make few: each has a memory of its own. */

@@ -1,3 +1,4 @@
+import { packedTimes } from "../kernels/algebra.ts";
 import { addScaled, dot, triangle } from "../kernels/floats.ts";
 import { type GramShape, type GramSums, gramLengths } from "../kernels/gram.ts";
 import type { Spread } from "./spread.ts";
@@ -7,6 +8,8 @@ export interface Moments extends GramSums {
   reach: Uint32Array;
 }
 
+const PLAIN_SUMS = ["sums", "squares", "pairs"] as const;
+
 export function emptyMoments(shape: GramShape): Moments {
   const lengths = gramLengths(shape);
   const zeros = Object.fromEntries(Object.entries(lengths).map(([name, length]) => [name, new Float64Array(length)]));
@@ -14,25 +17,37 @@ export function emptyMoments(shape: GramShape): Moments {
   return { rows: 0, weight: 0, reach, ...(zeros as Record<keyof typeof lengths, Float64Array>) };
 }
 
+function mergeRow(
+  into: Float64Array,
+  from: Float64Array,
+  at: number,
+  length: number,
+  factor: number,
+  by: Float64Array,
+) {
+  for (let j = 0; j < length; j++) into[at + j] += from[at + j] + factor * by[j];
+}
+
 /** Chan's update, into `earlier`. Only the gap between the two means enters, so a large offset costs no digits. */
 export function mergeMoments(earlier: Moments, later: Moments): Moments {
   earlier.rows += later.rows;
   if (later.weight === 0) return earlier;
-  if (earlier.weight === 0) earlier.origin.set(later.origin);
+  if (earlier.weight === 0) {
+    for (const name of ["origin", "offset", "products", "cross", ...PLAIN_SUMS] as const)
+      earlier[name].set(later[name]);
+    return Object.assign(earlier, { weight: later.weight });
+  }
   const { products, cross, origin } = earlier;
   const share = later.weight / (earlier.weight + later.weight);
   const moves = later.origin.map((value, j) => value - origin[j]);
   const gaps = moves.map((move, j) => move + (later.offset[j] - earlier.offset[j]));
-  const added = later.products;
-  for (let i = 0, entry = 0; i < gaps.length; i++) {
-    const factor = earlier.weight * share * gaps[i];
-    for (let j = 0; j <= i; j++, entry++) products[entry] += added[entry] + factor * gaps[j];
+  for (let i = 0; i < gaps.length; i++) {
+    mergeRow(products, later.products, triangle(i), i + 1, earlier.weight * share * gaps[i], gaps);
   }
-  for (let a = 0, entry = 0; a < later.sums.length; a++) {
-    for (let j = 0; j < moves.length; j++, entry++) cross[entry] += later.cross[entry] + later.sums[a] * moves[j];
-  }
+  for (let a = 0; a < later.sums.length; a++)
+    mergeRow(cross, later.cross, a * moves.length, moves.length, later.sums[a], moves);
   addScaled(earlier.offset, gaps, share);
-  for (const name of ["sums", "squares", "pairs"] as const) addScaled(earlier[name], later[name], 1);
+  for (const name of PLAIN_SUMS) addScaled(earlier[name], later[name], 1);
   earlier.weight += later.weight;
   return earlier;
 }
@@ -97,10 +112,7 @@ export function comomentsTimes(moments: Moments, vector: Float64Array): Float64A
   const { products, offset, sums, squares, cross, pairs, reach, weight } = moments;
   const dense = offset.length;
   const out = new Float64Array(vector.length);
-  for (let i = 0; i < dense; i++) {
-    addSymmetric(out, products, triangle(i), i, i, vector);
-    out[i] += products[triangle(i) + i] * vector[i];
-  }
+  packedTimes(products, vector.subarray(0, dense), out);
   const [sparseOut, sparseIn] = [out.subarray(dense), vector.subarray(dense)];
   for (let a = 0, start = 0; a < sums.length; start += reach[a++]) {
     addSymmetric(out, cross, a * dense, dense + a, dense, vector);

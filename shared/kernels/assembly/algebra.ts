@@ -33,6 +33,10 @@ export function multiply(out: usize, matrix: usize, size: usize, vector: usize):
   for (let j: usize = 0; j < size; j++) addRowProduct(out, matrix + ((j * size) << 3), j, vector);
 }
 
+export function multiplyPacked(out: usize, triangle: usize, size: usize, vector: usize): void {
+  for (let j: usize = 0; j < size; j++) addRowProduct(out, triangle + ((j * (j + 1)) << 2), j, vector);
+}
+
 /** Copies row `row` of the chosen rows and columns, up to the diagonal, into a banded triangle. */
 export function gatherRow(triangle: usize, matrix: usize, size: usize, chosen: usize, row: usize, shift: f64): f64 {
   const source = matrix + (((load<u32>(chosen + (row << 2)) as usize) * size) << 3);

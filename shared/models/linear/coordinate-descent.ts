@@ -98,9 +98,14 @@ function solveSupport(problem: PenalisedQuadratic, weights: Float64Array, mayShe
 
 /** How far rounding alone may move each slope. */
 function slackAt({ matrix, l1 }: PenalisedQuadratic, weights: Float64Array): Float64Array {
-  const lengths = weights.map((_, j) => Math.sqrt(matrix.values[j * (matrix.size + 1)]));
-  const size = lengths.reduce((sum, length, j) => sum + length * Math.abs(weights[j]), 0);
-  return lengths.map((length) => 1e-11 * l1 + 16 * Number.EPSILON * length * size);
+  const slack = new Float64Array(weights.length);
+  let size = 0;
+  for (let j = 0; j < slack.length; j++) {
+    slack[j] = Math.sqrt(matrix.values[j * (matrix.size + 1)]);
+    size += slack[j] * Math.abs(weights[j]);
+  }
+  for (let j = 0; j < slack.length; j++) slack[j] = 1e-11 * l1 + 16 * Number.EPSILON * slack[j] * size;
+  return slack;
 }
 
 function isOptimal({ l1, l2 }: PenalisedQuadratic, weights: Float64Array, slopes: Float64Array, slack: Float64Array) {

@@ -85,7 +85,9 @@ export function buildProblem(matrix: SymmetricMatrix, training: Training, pca: n
 }
 
 export function diagonalOf({ values, size }: SymmetricMatrix): Float64Array {
-  return new Float64Array(size).map((_, j) => values[j * (size + 1)]);
+  const diagonal = new Float64Array(size);
+  for (let j = 0; j < size; j++) diagonal[j] = values[j * (size + 1)];
+  return diagonal;
 }
 
 export function withBestIntercept({ targetMean, means }: Problem, weights: Float64Array): Solution {

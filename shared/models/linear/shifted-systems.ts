@@ -26,10 +26,14 @@ function extend(system: Shifted, vector: Float64Array, diagonal: number, before:
 
 /** Whether each equation holds to within rounding on its own scale, however the columns are scaled. */
 function isSolved(matrix: SymmetricMatrix, rightSide: Float64Array, { shift, solution }: Shifted): boolean {
-  const lengths = diagonalOf(matrix).map((variance) => Math.sqrt(variance + shift));
-  const size = Math.hypot(...solution.map((value, j) => value * lengths[j]));
+  const diagonal = diagonalOf(matrix);
   const products = matrix.times(solution);
-  return products.every((own, j) => Math.abs(own + shift * solution[j] - rightSide[j]) <= 1e-13 * lengths[j] * size);
+  let [square, worst] = [0, 0];
+  for (let j = 0; j < diagonal.length; j++) {
+    square += (diagonal[j] + shift) * solution[j] ** 2;
+    worst = Math.max(worst, (products[j] + shift * solution[j] - rightSide[j]) ** 2 / (diagonal[j] + shift));
+  }
+  return Math.sqrt(worst) <= 1e-13 * Math.sqrt(square);
 }
 
 /**
