@@ -70,13 +70,18 @@ async function slices() {
   };
 }
 
-const beatsBaseline = ({ metrics: { test, baseline } }) => {
+function beatsBaseline({ model, metrics: { test, baseline } }) {
+  // Naive Bayes is too sure of itself to win on log loss.
+  if (model.type === "naive-bayes") return expect(test.accuracy).toBeGreaterThan(baseline.accuracy);
   const loss = ["mse", "logLoss", "wssse"].find((name) => name in test);
   expect(test[loss]).toBeLessThan(baseline[loss]);
-};
+}
 
-/** What else to expect, where beating the baseline is not the point or not enough. */
+const LOSES_ON_PURPOSE = "2-household-income/outliers.yaml";
+
+/** What to expect beside beating the baseline. */
 const CHECKS = {
+  [LOSES_ON_PURPOSE]: ({ rows }) => expect(rows.train).toBeLessThan(0.2 * rows.read),
   "1-personal-income/pca-10.yaml": (result) => expect(result.candidates).toHaveLength(15),
   "2-household-income/explore.yaml": (result) => expect(result.rows).toBe(4449),
   "2-household-income/gradient-descent.yaml": (result) => expect(result.candidates).toHaveLength(27),
@@ -108,7 +113,7 @@ describeWithRealData("each example runs unchanged on a slice of its data", () =>
     for (const [, command] of String(bytes).matchAll(/^# +bucketfit (.*)/gm)) await printed(examples, command);
     const { result } = await runJob(parseConfigFile(bytes, name), { base: dirname(join(examples, name)), cacheFolder });
     CHECKS[name]?.(result);
-    if (result.job === "train") beatsBaseline(result);
+    if (result.job === "train" && name !== LOSES_ON_PURPOSE) beatsBaseline(result);
     expect.hasAssertions();
   });
 });

@@ -60,6 +60,7 @@ describe.each([
     "houses.csv": HOUSES,
     "library.ts": LIBRARY_USE,
     "cdk.ts": CDK_USE,
+    "cdk.js": CDK_USE,
   };
   const project = scratch(files);
   const installed = (name) => join(project, "node_modules", name);
@@ -101,7 +102,8 @@ describe.each([
 
   it("synthesises the construct with no program on the path", async () => {
     for (const peer of ["aws-cdk-lib", "constructs"]) symlinkSync(resolve("node_modules", peer), installed(peer));
-    await compile("cdk.ts", "--skipLibCheck");
+    // The CDK's declarations are slow to load, and both sources ship the same ones of ours.
+    if (source === tarball) await compile("cdk.ts", "--skipLibCheck", "--noEmit");
     await run(project, process.execPath, ["cdk.js"], { PATH: "" });
     const { Resources } = JSON.parse(readFileSync(join(project, "cdk.out/Mine.template.json"), "utf8"));
     expect(Object.values(Resources).map(({ Type }) => Type)).toContain("AWS::StepFunctions::StateMachine");
