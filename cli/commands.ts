@@ -80,6 +80,17 @@ function addPredict(program: Command): void {
   withExamples(withRunOptions(command), "runs/houses new.csv --out prices.csv --keep id");
 }
 
+function addExport(program: Command): void {
+  const command = program
+    .command("export")
+    .description("write a trained model, with its preprocessing, as ONNX")
+    .argument("<run>", "the folder of a training run, local or s3://")
+    .requiredOption("--onnx <file>", "where to write")
+    .option("--json", "print one JSON document, and nothing else")
+    .action(async (run, flags) => (await import("./export.ts")).exportModel(run, flags));
+  withExamples(command, "runs/houses --onnx houses.onnx");
+}
+
 /** A name or NAME/RUN_ID is a run on AWS, unless it is also a folder here and no option points to AWS. */
 function isLocalRun(run: string, command: Command): boolean {
   const forAws = ["stack", "profile", "region", "maxCost", "follow"];
@@ -104,5 +115,5 @@ function addResume(program: Command): void {
 }
 
 export function addLocalCommands(program: Command): void {
-  for (const add of [addTrain, addProfile, addPredict, addResume]) add(program);
+  for (const add of [addTrain, addProfile, addPredict, addExport, addResume]) add(program);
 }
