@@ -106,8 +106,3 @@ export function originalWeights(basis: Basis, coordinates: Float64Array): { weig
   const weights = unrotated(basis, coordinates).map((weight, i) => weight / basis.scale[i]);
   return { weights, offset: -dot(weights, basis.center) };
 }
-
-/** A point, such as a cluster's centre, in the features' original units. */
-export function originalPoint(basis: Basis, coordinates: Float64Array): Float64Array {
-  return unrotated(basis, coordinates).map((value, i) => value * basis.scale[i] + basis.center[i]);
-}
