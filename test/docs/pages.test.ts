@@ -11,7 +11,8 @@ import { scratch } from "../support/files.ts";
 const PAGES = ["README.md", "examples/README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter(
   (page) => page.endsWith(".md") && existsSync(page),
 );
-const NOT_RUN = /^(plan|submit|runs|status|cancel|download|resume) |^runs$|s3:\/\/|(^| )(RUN|FILE|DATA|CONFIG|DIR)( |$)/;
+const NOT_RUN =
+  /^(plan|submit|runs|status|cancel|download|resume) |^runs$|s3:\/\/|(^| )(RUN|FILE|DATA|CONFIG|DIR)( |$)/;
 
 /** What a reader has at hand: the package installed, and the sample data as `data/`. */
 function readersFolder() {
