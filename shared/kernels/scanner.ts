@@ -43,7 +43,7 @@ export function batchRows(columns: number): number {
   return Math.min(BATCH_ROWS, 2 ** Math.floor(Math.log2(BATCH_CELLS / Math.max(columns, 1))));
 }
 
-/** Delimited text to columns. Call `shape`, then `open` for each file, `start` for each batch, and `feed` and `read`. */
+/** Delimited text to columns. After `shape` and `configure`: `open` each file, `start` each batch, `feed` and `read`. */
 export class Scanner {
   private readonly memory = new ScannerMemory();
   private readonly text: number;
@@ -116,14 +116,16 @@ export class Scanner {
     this.afterColumns = memory.top;
   }
 
-  /** Begins a text at this offset of its file. Its rows join the batch under way. */
-  open(dialect: Dialect, sources: readonly CellSource[], offset: number, line: number): void {
+  /** Says how the coming texts are cut, and where each column's cells come from. */
+  configure(dialect: Dialect, sources: readonly CellSource[]): void {
     const { memory } = this;
     const { width, leastWidth, header } = dialect;
     const indexRows = Math.max(16, Math.floor(INDEX_BYTES / 4 / (width + 1)));
     memory.top = this.afterColumns;
     memory.set({
-      ...{ width, leastWidth, indexRows, line, position: this.text, emptyRows: 0, paddedRows: 0, repeatedHeaders: 0 },
+      width,
+      leastWidth,
+      indexRows,
       delimiter: dialect.delimiter.charCodeAt(0),
       quote: dialect.quotes ? 34 : LF,
       keepsEmptyRows: Number(dialect.keepsEmptyRows),
@@ -138,6 +140,12 @@ export class Scanner {
       const start = memory.place(Buffer.from(source));
       memory.words.set([start - 1, start + Buffer.byteLength(source)], column + FIELD.before);
     });
+  }
+
+  /** Begins a text at this offset of its file. Its rows join the batch under way. */
+  open(offset: number, line: number): void {
+    const { memory } = this;
+    memory.set({ line, position: this.text, emptyRows: 0, paddedRows: 0, repeatedHeaders: 0 });
     [this.origin, this.end] = [offset, this.text];
     memory.bytes[this.text - 1] = LF;
   }

@@ -52,6 +52,10 @@ describe("an ordinary file reads like a clean one", () => {
     expect(warnings.join()).toMatch(/Windows-1252.*line 3.*data.encoding/);
   });
 
+  test("rows are found after more empty lines than the head holds", async () => {
+    expect((await read(" ,,\n".repeat(40_000) + TEXT)).cells).toEqual(CLEAN);
+  });
+
   test("a stray byte or NUL spoils nothing around it", async () => {
     const stray = Buffer.concat([Buffer.from(`${TEXT}Köln\0`), Buffer.of(0xe9), Buffer.from(",1,1\n")]);
     expect((await read(stray)).cells.city).toEqual([...CLEAN.city, "Köln\0é"]);

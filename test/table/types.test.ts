@@ -24,6 +24,7 @@ describe("a column's type", () => {
     [["00600", "5416", "52M1", "NA"], "category", ["00600", "5416", "52M1", null]],
     [["287130e0", "12345678"], "category", ["287130e0", "12345678"]],
     [["9007199254740993", "1"], "category", ["9007199254740993", "1"]],
+    [["-9007199254740993", "1"], "category", ["-9007199254740993", "1"]],
     [["9007199254740991", "1"], "number", [9007199254740991, 1]],
     [["1970-01-02", "2000/03/01", "1970-01-01T12:00:00Z", "1970-01-01 03:00+03:00"], "date", [1, 11017, 0.5, 0]],
     [["2 Jan 1970", "02-Jan-70", "January 2, 1970", "Fri, 02 Jan 1970 6:00 PM"], "date", [1, 1, 1, 1.75]],
@@ -131,6 +132,14 @@ describe("settings", () => {
     });
     expect(cells).toEqual({ a1: ["01"], a2: [2], b: [1], d: [2], t: ["NA"] });
     expect(await refusal(text, { types: { a3: "category" } }, [])).toMatch(/data.types names "a3".*Did you mean/);
+  });
+
+  test("a given type holds for a column that only a middle file has", async () => {
+    const words = `i,v\n${numbers(200)
+      .map((i) => `1,w${i}\n`)
+      .join("")}1,5\n`;
+    const { cells } = await read({ 1: "i\n1\n", 2: words, 3: "i\n1\n" }, { types: { v: "number" } });
+    expect(cells.v.filter((cell) => cell !== null)).toEqual([5]);
   });
 
   test("long integers are rounded only on request, and with a warning", async () => {

@@ -3,7 +3,7 @@
  * arrays that `scan` hands on, so that reading copies nothing but nibbles. The footer is a table of `FIELDS` float64s for each
  * segment, then JSON, then the lengths of both as two uint32s.
  */
-export const BLOCK_VERSION = 1;
+export const BLOCK_VERSION = 2;
 
 export interface Segment {
   /** The column's place in the footer's names. */

@@ -1,7 +1,7 @@
+import { fromNibbles, nibbleBytes, toNibbles } from "../../kernels/nibbles.ts";
 import { entryCount, missingCode } from "../cells.ts";
 import type { Cells, Codes, Column, Dictionary, NumberCells } from "../types.ts";
 import { aligned, bytesOf, type Segment } from "./format.ts";
-import { fromNibbles, toNibbles } from "./nibbles.ts";
 
 export interface Packed extends Pick<Segment, "width" | "entries" | "base" | "divisor"> {
   /** Each starts at a multiple of 8. */
@@ -72,7 +72,7 @@ export function unpack({ width, entries, base, divisor }: Segment, bytes: Uint8A
   if (width === 8) return { kind: "numbers", values: new Float64Array(buffer, byteOffset, rows), base, divisor };
   const codes = codesAt(buffer, byteOffset, width, rows);
   if (entries === 0) return { kind: "numbers", values: codes, base, divisor };
-  const text = new Uint8Array(buffer, byteOffset + aligned(rows * width), divisor);
+  const text = new Uint8Array(buffer, byteOffset + aligned(width < 1 ? nibbleBytes(rows) : rows * width), divisor);
   const offsets =
     base > 0 ? evenOffsets(entries, base) : new Uint32Array(buffer, text.byteOffset + aligned(divisor), entries + 1);
   return { kind: "levels", codes, dictionary: { bytes: text, offsets } };

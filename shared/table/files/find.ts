@@ -62,6 +62,11 @@ async function filesAt(store: Store, path: string): Promise<DataFile[]> {
     root = path.slice(0, path.search(GLOB)).replace(/[^/\\]*$/, "");
     found = await matching(store, path);
   }
+  if (found.some(({ address }) => address.startsWith("_delta_log/", root.length))) {
+    throw new InputError(
+      `${path} is a Delta Lake table, whose files may hold deleted rows. Export it, or if it has none, read ${root}**/part-*.parquet.`,
+    );
+  }
   const files = found.filter(({ address, size }) => size > 0 && !isClutter(address.slice(root.length)));
   if (files.length > 0) return files.map((info) => ({ ...info, named: false, partition: partitionOf(info.address) }));
   if (file) return [];

@@ -29,6 +29,7 @@ export class DelimitedReader {
   private readonly scanner: Scanner;
   private names: string[] = [];
   private encoding: string | undefined;
+  private last: { layout: DelimitedLayout; folders: string } | undefined;
   private isStarted = false;
 
   constructor(private readonly collector: Collector) {
@@ -65,7 +66,10 @@ export class DelimitedReader {
     );
   }
 
-  private *open({ offset, encoding, partition }: TextRange, layout: DelimitedLayout): Generator<StoredBatch> {
+  private *configure({ encoding, partition }: TextRange, layout: DelimitedLayout): Generator<StoredBatch> {
+    const folders = JSON.stringify(partition);
+    if (layout === this.last?.layout && folders === this.last.folders && encoding === this.encoding) return;
+    this.last = { layout, folders };
     const { collector, scanner } = this;
     const constants = partition.filter(([key]) => !layout.names.includes(key));
     const own = layout.names.map((name, place): [string, CellSource] => [name, place]);
@@ -81,11 +85,9 @@ export class DelimitedReader {
     for (const name of this.names) collector.column(name);
     for (const name of layout.trailing) collector.column(name).trailing = true;
     if (layout.hasRowIndex) collector.column(layout.names[0]).rowIndex = true;
-    scanner.open(
+    scanner.configure(
       layout.dialect,
       stored.map(({ source }) => source),
-      offset,
-      collector.report.lines,
     );
   }
 
@@ -101,7 +103,8 @@ export class DelimitedReader {
     const { source, report } = collector;
     const range = whole.isAtRecord ? whole : await skipToLine(whole, [10, 13]);
     if (!range) return;
-    yield* this.open(range, layout);
+    yield* this.configure(range, layout);
+    scanner.open(range.offset, report.lines);
     if (!whole.isAtRecord) {
       const text = await range.stream.peek(FEED_BYTES / 2);
       range.stream.skip(text.length);

@@ -5,7 +5,7 @@ import { type SampleRecord, sampleRecords, usualWidth } from "./split.ts";
 
 /** A line feed parts no cells, so it stands for a file of one column. */
 export const NO_DELIMITER = "\n";
-export const SAMPLE_RECORDS = 100;
+
 /** The earlier wins a tie: it is less likely to occur inside a cell. */
 const CANDIDATES = ["\t", ";", "|", ","];
 
@@ -26,7 +26,7 @@ interface Fit {
 }
 
 function fitOf(text: string, start: number, delimiter: string, quotes: boolean): Fit {
-  const all = text.includes(delimiter) ? sampleRecords(text, start, delimiter, quotes, SAMPLE_RECORDS) : [];
+  const all = text.includes(delimiter) ? sampleRecords(text, start, delimiter, quotes) : [];
   const records = all.filter((record) => text[record.start] !== "#" || record.cells.length > 1);
   const cut = usualWidth(records.filter(({ cells }) => cells.length > 1));
   return { delimiter, records, share: cut.records / Math.max(1, records.length) };

@@ -74,7 +74,7 @@ export function jsonParser(): RecordParser {
 
 /** Why a file's only record is a wrapper around a table, not a row, if it is. */
 export function wrapperProblem(text: string): string | undefined {
-  const record = /^\s*\{/.test(text) ? parsed(text) : undefined;
+  const record = parsed(text);
   if (!isObject(record)) return undefined;
   const values = Object.values(record);
   const holder = Object.keys(record).find((key) => Array.isArray(record[key]) && typeof record[key][0] === "object");

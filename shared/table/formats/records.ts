@@ -36,15 +36,17 @@ export class RecordReader {
     return values;
   }
 
-  private add({ text, line }: TextRecord, parse: RecordParser, partition: [string, string][]): void {
-    let cells: unknown[] | undefined;
+  private cellsIn({ text, line }: TextRecord, parse: RecordParser): unknown[] | undefined {
     try {
-      cells = parse(text);
+      return parse(text);
     } catch (error) {
       if (!(error instanceof BadRecord)) throw error;
       this.collector.badRow(line, error.message);
+      return undefined;
     }
-    if (!cells) return;
+  }
+
+  private add({ text, line }: TextRecord, cells: unknown[], partition: [string, string][]): void {
     const row = this.lines.push(line) - 1;
     for (let i = 0; i < cells.length; i += 2) this.column(cells[i] as string)[row] = cells[i + 1];
     for (const [key, value] of partition) this.column(key)[row] ??= value;
@@ -59,8 +61,11 @@ export class RecordReader {
   ): AsyncGenerator<StoredBatch> {
     for await (const some of records) {
       for (const record of some) {
-        this.add(record, parse, partition);
-        if (this.textLength > BATCH_TEXT || this.lines.length >= batchRows(this.values.size)) yield* this.flush();
+        const cells = this.cellsIn(record, parse);
+        if (!cells) continue;
+        const columns = Math.max(this.values.size, cells.length / 2);
+        if (this.textLength > BATCH_TEXT || this.lines.length >= batchRows(columns)) yield* this.flush();
+        this.add(record, cells, partition);
       }
     }
   }

@@ -1,6 +1,6 @@
 import { count, list, quote } from "../../base/words.ts";
 import { checkColumnCount } from "../limits.ts";
-import { detectDelimiter, SAMPLE_RECORDS, statedDelimiter } from "./delimiter.ts";
+import { detectDelimiter, statedDelimiter } from "./delimiter.ts";
 import { decoded, holdsNames, isHeader, knownNames, sortOf, standsOut } from "./header.ts";
 import type { DelimitedLayout, SniffContext } from "./layout.ts";
 import { namesFromHeader, namesWithoutHeader } from "./naming.ts";
@@ -148,22 +148,8 @@ function layoutFrom(
   };
 }
 
-/** Spares the thousands of parts of a table without headers the full inspection. */
-function plainPart(head: Head, context: SniffContext): DelimitedLayout | undefined {
-  const known = context.reference?.layout;
-  if (!known || context.reading.header) return undefined;
-  const { delimiter, quotes, width } = known.dialect;
-  const [first] = sampleRecords(head.text, head.start, delimiter, quotes, 1);
-  const numbers = first?.cells.filter((cell) => /^-?[\d.]+$/.test(cell)) ?? [];
-  if (first?.cells.length !== width || known.headings || numbers.length === 0) return undefined;
-  const columns = { names: known.names, trailing: known.trailing, hasRowIndex: false, notes: borrowedNames(context) };
-  return layoutFrom(head, delimiter, columns, head.start, undefined, context);
-}
-
 /** Nothing for a file without a record. */
 export function sniffDelimited(head: Head, context: SniffContext): DelimitedLayout | undefined {
-  const plain = plainPart(head, context);
-  if (plain) return plain;
   const { text } = head;
   const { reading } = context;
   const quotes = reading.quotes ?? true;
@@ -173,7 +159,7 @@ export function sniffDelimited(head: Head, context: SniffContext): DelimitedLayo
   const delimiter = reading.delimiter
     ? statedDelimiter(reading.delimiter)
     : (declared?.[1] ?? detectDelimiter(text, start, quotes));
-  const records = sampleRecords(text, start, delimiter, quotes, SAMPLE_RECORDS);
+  const records = sampleRecords(text, start, delimiter, quotes);
   if (records.length === 0) return undefined;
 
   const titles = records.splice(0, reading.skipRows === undefined ? titleCount(text, records, context) : 0);

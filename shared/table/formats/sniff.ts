@@ -1,10 +1,13 @@
 import { InputError } from "../../base/errors.ts";
+import { count } from "../../base/words.ts";
 import { type ByteStream, HEAD_BYTES } from "../files/bytes.ts";
 import { type DecodedText, markBytes } from "../files/encoding.ts";
 import { labelOf, type Origin } from "../files/sources.ts";
 import { ROW_BYTES, TOO_LONG } from "../limits.ts";
 import type { DelimitedLayout, Format, Layout, SniffContext } from "./layout.ts";
 import { lineCount, sniffDelimited } from "./sniff-delimited.ts";
+
+import { sampleRecords } from "./split.ts";
 
 const LEAST_LINES = 20;
 const JSON_ARRAY = /^\s*\[\s*[{[\]]/;
@@ -23,7 +26,7 @@ async function headText(stream: ByteStream, skipRows: number, label: string): Pr
     const text = bytes.toString("latin1");
     const start = afterLines(text, markBytes(bytes), skipRows);
     if (bytes.length < length || JSON_ARRAY.test(text.slice(start, start + 1000))) return { text, start };
-    const content = start + Math.max(0, text.slice(start).search(/[^\r\n]|$/));
+    const content = start + Math.max(0, text.slice(start).search(/[^\s,;|"]|$/));
     const end = Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r", length - 2)) + 1;
     const hasEnough = afterLines(text, content, length < 2 ** 20 ? LEAST_LINES : 2) < text.length;
     if (hasEnough || (length > ROW_BYTES && end > content)) return { text: text.slice(0, end), start };
@@ -46,12 +49,22 @@ function detectFormat(text: string, name: string): Format {
   return ending?.endsWith("svm") || (hasLabel && pairs.test(text.slice(0, 4096))) ? "libsvm" : "csv";
 }
 
-async function startsLike(stream: ByteStream, { top }: DelimitedLayout): Promise<boolean> {
+async function startsWithTop(stream: ByteStream, { top }: DelimitedLayout): Promise<boolean> {
   if (top.length === 0) return false;
   const start = await stream.peek(top.length + 1);
   const last = top[top.length - 1];
   const isWholeLine = last === 10 || (last === 13 && start[top.length] !== 10);
   return isWholeLine && start.subarray(0, top.length).equals(top);
+}
+
+/** Whether a part of a table without headers starts with a row like the first part's. */
+async function startsWithRow(stream: ByteStream, { headings, skipBytes, dialect }: DelimitedLayout): Promise<boolean> {
+  if (headings || skipBytes > 0) return false;
+  const head = await stream.peek(HEAD_BYTES);
+  const line = head.toString("latin1", 0, markBytes(head) > 0 ? 0 : head.indexOf(10));
+  const [first] = sampleRecords(line, 0, dialect.delimiter, dialect.quotes, 1);
+  const hasNumber = first?.cells.some((cell) => /^-?[\d.]+$/.test(cell));
+  return hasNumber && first.cells.length === dialect.width && detectFormat(line, "") === "csv";
 }
 
 /** Nothing for a text without a record. It takes nothing from the stream. */
@@ -63,12 +76,20 @@ export async function sniff(
   const { reading, reference } = context;
   const { stream, encoding } = source;
   const label = labelOf(source);
-  if (reference?.layout && (await startsLike(stream, reference.layout))) return reference.layout;
+  // The thousands of parts of one table are spared the full inspection.
+  const known = reference?.layout;
+  if (known && ((await startsWithTop(stream, known)) || (await startsWithRow(stream, known)))) return known;
   const { text, start } = await headText(stream, reading.skipRows ?? 0, label);
   if (text.slice(start).trim() === "") return undefined;
   const format = reading.format ?? detectFormat(text.slice(start), source.member ?? source.address);
   if (format === "parquet") throw new InputError(`data.format is parquet, but ${label} is not. Leave data.format out.`);
-  if (format === "csv") return sniffDelimited({ text, start, label, encoding, folders }, context);
+  if (format === "csv") {
+    const layout = sniffDelimited({ text, start, label, encoding, folders }, context);
+    if (layout || (await stream.peek(text.length + 1)).length === text.length) return layout;
+    throw new InputError(
+      `${label} starts with more than ${count(lineCount(text) - 1, "empty row")}. Set data.skipRows.`,
+    );
+  }
   const lineEnd = text.includes("\r") && !text.includes("\n") ? 13 : 10;
   // A file of JSON Lines is often called JSON.
   const isLines = format === "json" && detectFormat(text.slice(start), "") === "jsonl";

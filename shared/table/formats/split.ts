@@ -7,6 +7,11 @@ export interface SampleRecord {
   next: number;
 }
 
+const SAMPLE_RECORDS = 100;
+/** A wide table is judged by fewer records, but by no fewer than this many. */
+const LEAST_RECORDS = 20;
+const SAMPLE_CELLS = 4000;
+
 const patterns = new Map<string, RegExp>();
 
 function cellPattern(delimiter: string, quotes: boolean): RegExp {
@@ -42,13 +47,17 @@ export function sampleRecords(
   start: number,
   delimiter: string,
   quotes: boolean,
-  most: number,
+  most = SAMPLE_RECORDS,
 ): SampleRecord[] {
   const pattern = cellPattern(delimiter, quotes);
   const records: SampleRecord[] = [];
   let [cells, from]: [string[], number] = [[], start];
   pattern.lastIndex = start;
-  while (records.length < most && from < text.length) {
+  for (
+    let seen = 0;
+    records.length < (seen < SAMPLE_CELLS ? most : Math.min(most, LEAST_RECORDS)) && from < text.length;
+    seen++
+  ) {
     const [, cell, between, lineEnd] = pattern.exec(text) as RegExpExecArray;
     cells.push(unquoted(cell, quotes));
     if (between !== undefined) continue;

@@ -7,6 +7,7 @@ import { labelOf, type Source } from "../files/sources.ts";
 import { wrapperProblem } from "../formats/json.ts";
 import type { Layout, SniffContext } from "../formats/layout.ts";
 import { BadRecord } from "../formats/records.ts";
+import { ROW_BYTES } from "../limits.ts";
 import { Collector } from "./collector.ts";
 import { ChunkReader, partitionIn } from "./reader.ts";
 import type { ChunkReport } from "./types.ts";
@@ -15,14 +16,15 @@ const HEAD_BYTES = 128 * 1024;
 const PROBE_BYTES = 32 * 1024;
 /** Where else a file is sampled: one that is sorted or appended to may change its spellings on the way. */
 const PROBES = [0.25, 0.5, 0.75, 1];
-const WRAPPER_BYTES = 2 ** 20;
 
 type TextSource = Source & { kind: "text" };
 
 async function checkWrapper({ stream, ...origin }: TextSource, { skipBytes }: Layout): Promise<void> {
-  const whole = await stream.peek(WRAPPER_BYTES);
+  const top = (await stream.peek(skipBytes + HEAD_BYTES)).toString("latin1", skipBytes);
+  if (!/^\s*\{/.test(top) || /\}\s*\n\{/.test(top)) return;
+  const whole = await stream.peek(ROW_BYTES);
   try {
-    const problem = whole.length < WRAPPER_BYTES && wrapperProblem(whole.toString("utf8", skipBytes));
+    const problem = whole.length < ROW_BYTES && wrapperProblem(whole.toString("utf8", skipBytes));
     if (problem) throw new InputError(`${labelOf(origin)} is no table of rows: ${problem}`);
   } catch (error) {
     // Several records, or a bad one, which the pass will report with its line.
@@ -49,7 +51,7 @@ export async function readSample(
   layout: Layout,
   context: SniffContext,
 ): Promise<{ sample: ChunkReport; rowsPerByte: number }> {
-  if (layout.format.startsWith("json")) await checkWrapper(source, layout);
+  if (layout.format.startsWith("json") && !context.hints.trained) await checkWrapper(source, layout);
   const top = (await source.stream.peek(layout.skipBytes + HEAD_BYTES)).subarray(layout.skipBytes);
   const head = top.length < HEAD_BYTES || layout.format === "json" ? top : wholeLines(top);
   const parts = [head, ...(await probes(store, source, file, layout))];

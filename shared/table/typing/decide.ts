@@ -1,7 +1,7 @@
 import type { ReadingConfig } from "../../config/data.ts";
 import type { ColumnType } from "../types.ts";
 import { type Evidence, MARKED, NUMBERS, ORDERED, total } from "./evidence.ts";
-import type { Reading } from "./spelling.ts";
+import { isLevels, type Reading } from "./spelling.ts";
 
 export interface Conventions extends Pick<ReadingConfig, "decimal" | "dateOrder"> {
   /** Of the first file, if that is delimited text. */
@@ -39,7 +39,8 @@ export function detectedType(evidence: Evidence): ColumnType {
   const areStrings = declaredText && (sum(...ORDERED) > 0 || !/^\d{4}/.test(evidence.examples.date?.[0].text ?? ""));
   if (dates > numbers) return areStrings ? "category" : "date";
   const areKeys = !fractional && (hashLike || sum("code", "long") > 0);
-  return areKeys || declaredText ? "category" : "number";
+  // Hashes of 64 bits often have a sign.
+  return areKeys || 2 * sum("long") >= values || declaredText ? "category" : "number";
 }
 
 /** The decimal mark that these number columns agree on, if any shows one. */
@@ -92,6 +93,7 @@ export function decide(
 export function readsAlike(stored: Reading | undefined, wanted: Reading, evidence: Evidence): boolean {
   // Text has no spellings for a missing cell, so it may find values where another reading found none.
   if (stored?.type !== wanted.type) return evidence.present === 0 && wanted.type !== "text" && !evidence.counts.missing;
+  if (evidence.uncounted && !isLevels(wanted.type)) return false;
   if (stored.decimal !== wanted.decimal && total(evidence, ...MARKED) > 0) return false;
   return stored.dateOrder === wanted.dateOrder || total(evidence, ...ORDERED) === 0;
 }

@@ -1,0 +1,53 @@
+// Flags and small codes take four bits each.
+import binary from "./generated/nibbles.ts";
+import { loadKernel } from "./loader.ts";
+
+interface Exports {
+  pack(from: number, groups: number, to: number): number;
+  unpack(from: number, groups: number, to: number): void;
+}
+
+const MOST_CODES = 2 ** 16;
+const SLAB_BYTES = 2 ** 20;
+
+let loaded: { exports: Exports; memory: Uint8Array; codes: number; nibbles: number } | undefined;
+let slab = new Uint8Array(0);
+
+function kernel() {
+  if (loaded) return loaded;
+  const { exports, heapStart, reserve } = loadKernel<Exports>(binary);
+  const memory = new Uint8Array(reserve(heapStart + 2 * MOST_CODES));
+  loaded = { exports, memory, codes: heapStart, nibbles: heapStart + MOST_CODES };
+  return loaded;
+}
+
+/** Hundreds of small buffers for each batch would cost more than the packing. */
+function copyOf(bytes: Uint8Array): Uint8Array {
+  if (slab.length < bytes.length) slab = Buffer.allocUnsafeSlow(SLAB_BYTES);
+  const copy = new Uint8Array(slab.buffer, slab.byteOffset, bytes.length);
+  copy.set(bytes);
+  slab = slab.subarray(bytes.length);
+  return copy;
+}
+
+export function nibbleBytes(codes: number): number {
+  return 16 * Math.ceil(codes / 32);
+}
+
+/** Nothing if a code is above 14 and not 255, or if the codes are too few to be worth it. */
+export function toNibbles(values: Uint8Array): Uint8Array | undefined {
+  if (values.length < 64 || values.length > MOST_CODES) return undefined;
+  const { exports, memory, codes, nibbles } = kernel();
+  const length = nibbleBytes(values.length);
+  memory.set(values, codes);
+  memory.fill(0, codes + values.length, codes + 2 * length);
+  return exports.pack(codes, length / 16, nibbles) ? copyOf(memory.subarray(nibbles, nibbles + length)) : undefined;
+}
+
+export function fromNibbles(buffer: ArrayBufferLike, at: number, rows: number): Uint8Array {
+  const { exports, memory, codes, nibbles } = kernel();
+  const length = nibbleBytes(rows);
+  memory.set(new Uint8Array(buffer, at, length), nibbles);
+  exports.unpack(nibbles, length / 16, codes);
+  return copyOf(memory.subarray(codes, codes + 2 * length)).subarray(0, rows);
+}
