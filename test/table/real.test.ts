@@ -48,6 +48,16 @@ describeWithRealData("the public data sets", () => {
     );
   });
 
+  test("a NIST file without skipRows gets a message that names the setting", async () => {
+    for (const name of Object.keys(expected).filter((one) => one.startsWith("nist"))) {
+      const said = await readPath(realData(name)).then(
+        ({ warnings }) => warnings.join(),
+        ({ message }) => message,
+      );
+      expect(said).toMatch(/data.skipRows/);
+    }
+  });
+
   test("adult.data takes the header of adult.test", async () => {
     const { table, cells } = await readPath(realData("classics/adult.*"));
     expect([table.rows, cells.age[0], cells.target.at(-1)]).toEqual([48_842, 39, ">50K."]);

@@ -146,6 +146,12 @@ test("long quoted cells with line breaks are rarely read twice", async () => {
   expect(usage.rereadChunks).toBe(0);
 });
 
+test("a quoted cell that looks like rows misleads only the chunks that start in it", async () => {
+  const [rows, inner] = ["1,x\n".repeat(500), "2,y\n".repeat(100)];
+  const { cells, usage } = await read(`a,b\n${rows}3,"${inner}"\n${rows}`, { chunkBytes: 2300 });
+  expect([cells.a.length, cells.b[500], usage.passes, usage.rereadChunks]).toEqual([1001, inner, 1, 1]);
+});
+
 test("many different levels, long and short, over several batches", async () => {
   const levels = Array.from({ length: 70_000 }, () => `k${below(50_000)}${"-".repeat(below(3) * 5)}`);
   expect((await read(`i,level\n${levels.map((level) => `1,${level}\n`).join("")}`)).cells.level).toEqual(levels);

@@ -32,7 +32,7 @@ export interface Footer extends Outline {
   table: Float64Array;
 }
 
-export const TRAILER_BYTES = 8;
+const TRAILER_BYTES = 8;
 
 export function aligned(bytes: number): number {
   return Math.ceil(bytes / 8) * 8;

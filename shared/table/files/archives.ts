@@ -50,7 +50,7 @@ export async function* tarMembers(source: ByteSource, label: string): AsyncGener
   }
 }
 
-export interface ZipEntry {
+interface ZipEntry {
   name: string;
   /** Of its local header. */
   offset: number;

@@ -1,6 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 
-export type Container = "gzip" | "zip" | "tar" | "parquet";
+type Container = "gzip" | "zip" | "tar" | "parquet";
 
 const EXPORT = "Export the table as CSV or Parquet.";
 const UNPACK = "Unpack it, or pack it with gzip or zip.";

@@ -4,7 +4,7 @@ import { sortOf, standsOut } from "./header.ts";
 import { type SampleRecord, sampleRecords, usualWidth } from "./split.ts";
 
 /** A line feed parts no cells, so it stands for a file of one column. */
-export const NO_DELIMITER = "\n";
+const NO_DELIMITER = "\n";
 
 /** The earlier wins a tie: it is less likely to occur inside a cell. */
 const CANDIDATES = ["\t", ";", "|", ","];

@@ -25,7 +25,7 @@ export interface DelimitedLayout extends Top {
   hasRowIndex: boolean;
 }
 
-export interface RecordLayout extends Top {
+interface RecordLayout extends Top {
   format: "jsonl" | "json" | "libsvm";
   /** LF, or CR in a file without LF. */
   lineEnd: number;

@@ -19,7 +19,7 @@ const ONE_REQUEST_BYTES = 64 * 2 ** 20;
 
 export { groupStart, ParquetFile };
 
-export interface NamedLeaf extends Leaf {
+interface NamedLeaf extends Leaf {
   name: string;
 }
 

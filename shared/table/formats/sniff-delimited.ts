@@ -148,6 +148,20 @@ function layoutFrom(
   };
 }
 
+/** A long preamble, as NIST's files have, can hide a table of numbers in what looks like one column of text. */
+function buriedTable({ text, start }: Head): string[] {
+  const records = sampleRecords(text, start, " ", false);
+  const width = records.at(-1)?.cells.length ?? 0;
+  const top = records.findLastIndex(
+    ({ cells }) => cells.length !== width || cells.some((cell) => Number.isNaN(Number(cell))),
+  );
+  if (width < 2 || top < 2 || records.length - top <= 5) return [];
+  const lines = lineCount(text.slice(0, records[top + 1].start));
+  return [
+    `this was read as one column, but a table of numbers starts on line ${lines + 1}. To read that, set data.skipRows to ${lines}.`,
+  ];
+}
+
 /** Nothing for a file without a record. */
 export function sniffDelimited(head: Head, context: SniffContext): DelimitedLayout | undefined {
   const { text } = head;
@@ -166,6 +180,7 @@ export function sniffDelimited(head: Head, context: SniffContext): DelimitedLayo
   const [first, ...body] = records;
   const header = isHeader(first.cells, cellsOf(body), context) ? first : undefined;
   const columns = (header ? headedColumns : bareColumns)(head, records, context);
+  if (columns.names.length === 1) columns.notes.push(...buriedTable(head));
   if (titles.length > 0) {
     const title = quote(decoded(text.slice(titles[0].start, titles[0].end), head.encoding));
     columns.notes.push(

@@ -3,7 +3,7 @@ import type { ReadingConfig } from "../../config/data.ts";
 import { Places } from "./places.ts";
 import type { Chunk, ChunkReport } from "./types.ts";
 
-export interface Chain {
+interface Chain {
   /** The chunks in which records begin, each with its start if that had to be guessed. */
   chunks: Chunk[];
   /** Those that guessed their start wrongly. While there are any, the rest is provisional. */

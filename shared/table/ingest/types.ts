@@ -40,7 +40,7 @@ export interface IngestParams extends SniffContext {
   blockPrefix?: string;
 }
 
-export interface BadRow {
+interface BadRow {
   line: number;
   problem: string;
 }

@@ -1,5 +1,5 @@
 /** `date` reads the same in both orders; `eitherOrder`, such as 01/02/2024, gives two dates. */
-export type DateKind = "date" | "dmy" | "mdy" | "eitherOrder";
+type DateKind = "date" | "dmy" | "mdy" | "eitherOrder";
 
 export interface SpelledDate {
   kind: DateKind;

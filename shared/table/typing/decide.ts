@@ -11,7 +11,7 @@ export interface Conventions extends Pick<ReadingConfig, "decimal" | "dateOrder"
 }
 
 /** The cells allow two readings. A `guessed` one is worth a warning; an `open` one is refused. */
-export type Doubt = "guessedMark" | "openMark" | "openOrder";
+type Doubt = "guessedMark" | "openMark" | "openOrder";
 
 export interface Decision extends Reading {
   doubt?: Doubt;

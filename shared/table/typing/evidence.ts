@@ -1,7 +1,7 @@
 import type { Kind } from "./spelling.ts";
 
 /** A column with more different words and codes than this is a category, whatever else it holds. */
-export const MOST_STRAYS = 100;
+const MOST_STRAYS = 100;
 const EXAMPLES = 3;
 const EXCERPT = 200;
 

@@ -25,7 +25,7 @@ export interface ColumnState {
   given?: ColumnType;
 }
 
-export interface BatchContext {
+interface BatchContext {
   rows: number;
   chunk: number;
   lines: ArrayLike<number>;

@@ -1,5 +1,5 @@
 /** Which decimal mark a number's spelling allows. "1,234" is `commaOrGroup`: its comma may group thousands. */
-export type NumberKind = "integer" | "point" | "comma" | "pointOrGroup" | "commaOrGroup";
+type NumberKind = "integer" | "point" | "comma" | "pointOrGroup" | "commaOrGroup";
 
 export interface SpelledNumber {
   kind: NumberKind;
