@@ -52,6 +52,15 @@ describe("predict", () => {
     expect([filled, unseen, empty]).toEqual(near([5 + 2 * area - 3, base + 20 - 3, base + 2 * area - 3 * age]));
   });
 
+  it("warns of unseen levels and of an empty column, however the input is cut", async () => {
+    const rows = houses(300).map(({ area, side }) => ({ area, age: "", side: side === "west" ? "West" : side }));
+    const { result } = await predicted(linear, csv(rows), { host: "aws", limits: { chunkBytes: 500 } });
+    expect(result.warnings).toEqual([
+      expect.stringContaining('Every cell of "age" is missing'),
+      expect.stringContaining('"side" (100 rows, such as "West")'),
+    ]);
+  });
+
   it("reads cells as training did, though one row cannot show how", async () => {
     const days = Array.from(
       { length: 28 },

@@ -1,15 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
-import { count } from "../../base/words.ts";
 import type { DataConfig } from "../../config/data.ts";
 import { blockSize } from "../../features/rows/scan.ts";
 import { readModel } from "../../models/file.ts";
 import { openScoring } from "../../models/load-scoring.ts";
 import type { SavedModel } from "../../models/saved.ts";
 import { isS3 } from "../../store/store.ts";
-import type { Table } from "../../table/types.ts";
 import type { Job, JobContext } from "../job.ts";
 import { readData } from "../read.ts";
 import { resolvedConfigFile } from "../resolved-config.ts";
+import { cautions } from "./cautions.ts";
 import { matchInputs, planOutput } from "./columns.ts";
 import type { Part } from "./output.ts";
 import type { PredictResult } from "./result.ts";
@@ -60,14 +59,6 @@ async function writeFiles({ rounds, runFolder }: JobContext, layout: Layout, par
   return files.map(({ address }) => address.slice(runFolder.length + 1));
 }
 
-function skippedRows({ dropped }: Table): string[] {
-  const skipped = Object.values(dropped).reduce((total, rows) => total + rows, 0);
-  if (skipped === 0) return [];
-  return [
-    `The output lacks ${count(skipped, "skipped row")}, so match it to the input by a kept column, not by position.`,
-  ];
-}
-
 async function run(context: JobContext) {
   const { rounds, config } = context;
   const { keep = [], output: format = "csv" } = config;
@@ -83,7 +74,7 @@ async function run(context: JobContext) {
   });
   const inputs = matchInputs(needed, model, table);
   const { columns, kept, warnings } = planOutput(keep, model, table);
-  const parts = await rounds.pass({
+  const { parts, unlisted } = await rounds.pass({
     task: scoreTask,
     params: { model: ref, format, columns, inputs, kept },
     units: table.blocks,
@@ -102,7 +93,7 @@ async function run(context: JobContext) {
     columns: columns.map(({ name }) => name),
     files,
     passes: usage.passes,
-    warnings: [...table.warnings, ...skippedRows(table), ...warnings],
+    warnings: [...table.warnings, ...cautions(table, inputs, unlisted), ...warnings],
     run: usage,
   };
   return { result, files: resolvedConfigFile(config) };

@@ -6,6 +6,7 @@ import type { Store } from "../../store/store.ts";
 import { entryCount, entryText } from "../../table/cells.ts";
 import { scan } from "../../table/index.ts";
 import type { Batch, Block, Cells, Column, LevelCells } from "../../table/types.ts";
+import { mergeUnlisted, type Unlisted, unlistedLevels } from "./cautions.ts";
 import { csvFormat } from "./csv.ts";
 import type { OutputBatch, OutputColumn, OutputFormat, Part, TextCells } from "./output.ts";
 
@@ -37,9 +38,13 @@ function asText({ codes, dictionary }: LevelCells): TextCells {
   return { codes, texts: Array.from({ length: entryCount(dictionary) }, (_, entry) => entryText(dictionary, entry)) };
 }
 
-function predicted({ inputs, kept }: ScoreParams, scoring: Scoring, batch: Batch): OutputBatch {
-  const cells = new Map(inputs.map(([name, column]) => [name, batch.cells.get(column.name) as Cells]));
-  const { values, probabilities } = scoring.score({ ...batch, cells });
+/** The batch with the model's own columns, under its names for them. */
+function modelBatch({ inputs }: ScoreParams, batch: Batch): Batch {
+  return { ...batch, cells: new Map(inputs.map(([name, column]) => [name, batch.cells.get(column.name) as Cells])) };
+}
+
+function predicted({ kept }: ScoreParams, scoring: Scoring, batch: Batch, inputs: Batch): OutputBatch {
+  const { values, probabilities } = scoring.score(inputs);
   const { classes } = scoring;
   return {
     rows: batch.rows,
@@ -51,16 +56,24 @@ function predicted({ inputs, kept }: ScoreParams, scoring: Scoring, batch: Batch
   };
 }
 
-export const scoreTask: Task<ScoreParams, Block, Part[]> = {
+export const scoreTask: Task<ScoreParams, Block, { parts: Part[]; unlisted: Unlisted }> = {
   name: "predict-score",
-  merge: (earlier, later) => earlier.concat(later),
+  merge: (earlier, later) => ({
+    parts: earlier.parts.concat(later.parts),
+    unlisted: mergeUnlisted(earlier.unlisted, later.unlisted),
+  }),
   async run(params, blocks, { store, outputPrefix, load }) {
     const [model, format] = await Promise.all([load(params.model), formatOf(params)]);
     const scoring = openScoring(model);
     const part: Part = { address: `${outputPrefix}-predictions`, bytes: 0, index: [] };
+    const unlisted: Unlisted = new Map();
     async function* batches() {
       const columns = [...params.inputs.map(([, column]) => column), ...params.kept];
-      for await (const batch of scan(store, blocks, columns)) yield predicted(params, scoring, batch);
+      for await (const batch of scan(store, blocks, columns)) {
+        const inputs = modelBatch(params, batch);
+        mergeUnlisted(unlisted, unlistedLevels(model.design, inputs));
+        yield predicted(params, scoring, batch, inputs);
+      }
     }
     async function* counted() {
       for await (const piece of format.encode(params.columns, batches(), part.index)) {
@@ -69,7 +82,7 @@ export const scoreTask: Task<ScoreParams, Block, Part[]> = {
       }
     }
     await store.write(part.address, counted());
-    return [part];
+    return { parts: [part], unlisted };
   },
 };
 

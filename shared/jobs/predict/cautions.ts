@@ -1,0 +1,71 @@
+// Signs that the data is not what the model was trained on, such as codes that have lost their leading zeros.
+import { count, list, quote } from "../../base/words.ts";
+import { NO_FEATURE } from "../../features/batch.ts";
+import type { Design } from "../../features/design.ts";
+import { encodeSlot } from "../../features/terms/slots.ts";
+import { everyRow } from "../../features/transform.ts";
+import { entryText } from "../../table/cells.ts";
+import type { Batch, Column, Table } from "../../table/types.ts";
+
+/** In fewer rows, what holds for all of them may be chance. */
+const TELLING_ROWS = 10;
+const MOST_COLUMNS_NAMED = 5;
+
+/** Column -> its rows whose level the model does not list, and the first such level. */
+export type Unlisted = Map<string, { rows: number; example: string; merged: boolean }>;
+
+export function mergeUnlisted(earlier: Unlisted, later: Unlisted): Unlisted {
+  for (const [name, found] of later) {
+    const known = earlier.get(name);
+    earlier.set(name, known ? { ...known, rows: known.rows + found.rows } : found);
+  }
+  return earlier;
+}
+
+export function unlistedLevels(design: Design, batch: Batch): Unlisted {
+  const unlisted: Unlisted = new Map();
+  for (const term of design.slots) {
+    const { encoding, sources } = term;
+    const cells = batch.cells.get(sources[0].column);
+    if (encoding.kind !== "onehot" || sources.length > 1 || cells?.kind !== "levels") continue;
+    const { codes, features } = encodeSlot(term, batch, everyRow(batch.rows));
+    const rest = encoding.other ? term.first + term.width - 1 : NO_FEATURE;
+    const strangers = codes.filter((code) => code !== 0 && features[code] === rest);
+    if (strangers.length === 0) continue;
+    const example = entryText(cells.dictionary, strangers[0]);
+    unlisted.set(sources[0].column, { rows: strangers.length, example, merged: encoding.other });
+  }
+  return unlisted;
+}
+
+function unseenLevels(unlisted: Unlisted, allRows: number): string[] {
+  // Where training merged rare levels, some unlisted ones are to be expected.
+  const telling = [...unlisted]
+    .filter(([, { rows, merged }]) => !merged || (rows >= TELLING_ROWS && rows > 0.9 * allRows))
+    .sort(([nameA, a], [nameB, b]) => b.rows - a.rows || (nameA < nameB ? -1 : 1));
+  if (telling.length === 0) return [];
+  const each = telling.map(
+    ([name, { rows, example }]) => `${quote(name)} (${count(rows, "row")}, such as ${quote(example)})`,
+  );
+  return [
+    `The model does not know some levels of ${list(each, MOST_COLUMNS_NAMED)}. Check that they are spelled as in training.`,
+  ];
+}
+
+function emptyColumns(inputs: [string, Column][], allRows: number): string[] {
+  const empty = inputs.filter(([, { missing }]) => missing === allRows).map(([name]) => quote(name));
+  if (allRows < TELLING_ROWS || empty.length === 0) return [];
+  return [`Every cell of ${list(empty, MOST_COLUMNS_NAMED)} is missing, and was filled as in training.`];
+}
+
+function skippedRows(dropped: Table["dropped"]): string[] {
+  const skipped = Object.values(dropped).reduce((total, rows) => total + rows, 0);
+  if (skipped === 0) return [];
+  return [
+    `The output lacks ${count(skipped, "skipped row")}, so match it to the input by a kept column, not by position.`,
+  ];
+}
+
+export function cautions({ rows, dropped }: Table, inputs: [string, Column][], unlisted: Unlisted): string[] {
+  return [...skippedRows(dropped), ...emptyColumns(inputs, rows), ...unseenLevels(unlisted, rows)];
+}
