@@ -1,10 +1,9 @@
 import { SymmetricMatrix } from "../../kernels/algebra.ts";
 import { addScaled, triangle } from "../../kernels/floats.ts";
 import { coordinateDescent } from "../linear/coordinate-descent.ts";
-import { fittedOutputs } from "../wide/lines.ts";
 import { unpack } from "../wide/packed.ts";
 import { clearFixed, isPenalised, type Probe, type Problem } from "../wide/solver.ts";
-import { pullBack } from "../wide/space.ts";
+import { pullBack, tiedOutputs } from "../wide/space.ts";
 
 let shared: SymmetricMatrix | undefined;
 
@@ -54,7 +53,7 @@ export function freePlaces(problem: Problem, hessian: Float64Array): number[] {
   const { size, outputs } = problem.space;
   const free = clearFixed(problem, new Float64Array(size * outputs).fill(1));
   const tied = outputs === 1 ? 0 : isPenalised(problem) ? 1 : size;
-  const fitted = fittedOutputs(problem);
+  const fitted = tiedOutputs(problem.space);
   const commonest = fitted.reduce((a, b) => (problem.space.origin[b] > problem.space.origin[a] ? b : a), fitted[0]);
   for (let i = 0; i < tied; i++) free[i * outputs + commonest] = 0;
   const isFelt = (place: number) =>

@@ -13,11 +13,17 @@ export interface Census {
   blocks: Block[];
   scales: ScaleSummary;
   seen: FeatureSet;
+  /** For each slot, its features among those, unless they are very many. */
+  slotFeatures: (Set<number> | undefined)[];
   /** At `part * classes + class`. A number target is one class. */
   classWeights: Float64Array;
   /** The files that hold training rows, if `fileEnds` was given. */
   files: Set<number>;
 }
+
+const MOST_LISTED = 8192;
+
+const ifFew = (features: Set<number>) => (features.size <= MOST_LISTED ? features : undefined);
 
 interface CensusParams {
   source: ExampleSource;
@@ -27,13 +33,17 @@ interface CensusParams {
   fileEnds: number[];
 }
 
-function markSeen(seen: FeatureSet, { slots, bags }: ExampleBatch, rows: number): void {
-  for (const { codes, features } of slots) {
+function markSeen({ seen, slotFeatures }: Census, { slots, bags }: ExampleBatch, rows: number): void {
+  for (const [slot, { codes, features }] of slots.entries()) {
+    const listed = slotFeatures[slot];
     const used = new Uint8Array(features.length);
     for (let row = 0; row < rows; row++) used[codes[row]] = 1;
     for (let code = 0; code < used.length; code++) {
-      if (used[code] === 1 && features[code] !== NO_FEATURE) addFeature(seen, features[code]);
+      if (used[code] === 0 || features[code] === NO_FEATURE) continue;
+      addFeature(seen, features[code]);
+      listed?.add(features[code]);
     }
+    slotFeatures[slot] = listed && ifFew(listed);
   }
   for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);
 }
@@ -56,17 +66,18 @@ export const encodeRows: Task<CensusParams, Block, Census> = {
   name: "encode-rows",
   async run(params, blocks, context) {
     const { source, shape, classes } = params;
-    const { width } = await context.load(source.design);
+    const { width, slots } = await context.load(source.design);
     const census: Census = {
       blocks: [],
       scales: scaleSummary.empty(shape),
       seen: emptyFeatureSet(width),
+      slotFeatures: slots.map(() => new Set()),
       classWeights: new Float64Array(shape.parts * classes),
       files: new Set(),
     };
     for await (const batch of encodeExamples(source, blocks, context, census.blocks)) {
       scaleSummary.add(census.scales, batch);
-      markSeen(census.seen, batch, batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows);
+      markSeen(census, batch, batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows);
       countRows(census, batch, params);
     }
     return census;
@@ -75,6 +86,11 @@ export const encodeRows: Task<CensusParams, Block, Census> = {
     blocks: [...earlier.blocks, ...later.blocks],
     scales: scaleSummary.merge(earlier.scales, later.scales),
     seen: earlier.seen.map((bits, word) => bits | later.seen[word]),
+    slotFeatures: earlier.slotFeatures.map((own, slot) => {
+      const other = later.slotFeatures[slot];
+      for (const feature of other ?? []) own?.add(feature);
+      return own && other && ifFew(own);
+    }),
     classWeights: earlier.classWeights.map((weight, cell) => weight + later.classWeights[cell]),
     files: new Set([...earlier.files, ...later.files]),
   }),

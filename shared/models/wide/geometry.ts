@@ -8,11 +8,11 @@ import { pooled } from "../../summaries/spread.ts";
 import { classWeightsFor } from "../class-weights.ts";
 import { type Basis, componentCount, originalWeights } from "../moments/basis.ts";
 import type { Census } from "./census.ts";
-import { type Layout, layoutFeatures, layoutOf } from "./layout.ts";
+import { columnOf, type Layout, layoutFeatures, layoutOf } from "./layout.ts";
 import type { Space } from "./space.ts";
 
 type Axis = [column: number, value: number][];
-type Head = Pick<Space, "headColumns" | "variances" | "references"> & { axes: Axis[] };
+type Head = Pick<Space, "headColumns" | "variances" | "references" | "categories"> & { axes: Axis[] };
 
 export interface Geometry {
   layouts: Layout[];
@@ -68,9 +68,11 @@ function scaledHead(experiment: Experiment, census: Census, fit: Fit, layout: La
     ];
   });
   const held = intercept ? referenceFeatures(experiment.design, fit) : [];
-  const features = held.length > 0 ? layoutFeatures(layout) : new Uint32Array(0);
-  const references = held.map((feature) => 1 + features.indexOf(feature)).filter((column) => column > 0);
-  return { axes, references, headColumns: 1 + axes.length, variances: undefined };
+  const references = held.flatMap((feature) => columnOf(layout, feature) ?? []);
+  const categories = layout.slots
+    .flatMap((slot) => census.slotFeatures[slot] ?? [])
+    .map((features) => Uint32Array.from(features, (feature) => columnOf(layout, feature) as number).sort());
+  return { axes, references, categories, headColumns: 1 + axes.length, variances: undefined };
 }
 
 function componentHead(layout: Layout, basis: Basis, pca: number): Head {
@@ -86,7 +88,7 @@ function componentHead(layout: Layout, basis: Basis, pca: number): Head {
       ...Array.from(places, (place, j): Axis[0] => [1 + j, weights[place] * (layout.scale[j] ?? 1)]),
     ];
   });
-  return { axes, references: [], headColumns: layout.columns, variances };
+  return { axes, references: [], categories: [], headColumns: layout.columns, variances };
 }
 
 /** A worker holds 32 bytes for each, and WebAssembly addresses 4 GB. */

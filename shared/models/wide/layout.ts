@@ -51,6 +51,15 @@ export function layoutOf(design: Design, fit: Fit, seen: FeatureSet, spread: Spr
   return { dense: fit.dense, slots: fit.slots, center, scale, ranks, columns };
 }
 
+/** The column of a sparse feature, if it has one. */
+export function columnOf({ ranks }: Layout, feature: number): number | undefined {
+  const word = 2 * (feature >>> 5);
+  if ((ranks[word] & (1 << feature)) === 0) return undefined;
+  let column = ranks[word + 1];
+  for (let earlier = ranks[word] & ~(-1 << feature); earlier !== 0; earlier &= earlier - 1) column++;
+  return column;
+}
+
 /** The design's feature in each column after the constant. */
 export function layoutFeatures({ dense, ranks, columns }: Layout): Uint32Array {
   const features = new Uint32Array(columns - 1);

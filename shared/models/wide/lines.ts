@@ -3,24 +3,8 @@ import type { Line } from "../linear/line.ts";
 import { layoutFeatures } from "./layout.ts";
 import type { Floats } from "./packed.ts";
 import type { Problem } from "./solver.ts";
-import { headSize, modelAt } from "./space.ts";
+import { centreClasses, headSize, modelAt, tiedOutputs } from "./space.ts";
 import type { Site } from "./sum-pass.ts";
-
-/** The outputs of a softmax fit that have rows. Adding the same to all of them changes no probability. */
-export function fittedOutputs({ space }: Problem): number[] {
-  return Array.from({ length: space.outputs }, (_, k) => k).filter((k) => !space.fixedOutputs.includes(k));
-}
-
-/** Makes a column's weights sum to 0 over the classes, where the penalty leaves that free. */
-function centre(weights: Float64Array, problem: Problem): void {
-  const { outputs } = problem.space;
-  const fitted = fittedOutputs(problem);
-  for (let first = 0; first < (problem.l1 > 0 ? outputs : weights.length); first += outputs) {
-    let sum = 0;
-    for (const k of fitted) sum += weights[first + k];
-    for (const k of fitted) weights[first + k] -= sum / fitted.length;
-  }
-}
 
 /** A solution as weights on the layout's columns in their original units, at `column * outputs + output`. */
 export function columnWeights({ layouts }: Site, problem: Problem, coordinates: Floats): Float64Array {
@@ -35,7 +19,8 @@ export function columnWeights({ layouts }: Site, problem: Problem, coordinates: 
     weights[i] /= scale[j];
     weights[i % outputs] -= weights[i] * center[j];
   }
-  if (outputs > 1) centre(weights, problem);
+  // An L1 penalty decides the level of the weights itself.
+  centreClasses(problem.l1 > 0 ? weights.subarray(0, outputs) : weights, outputs, tiedOutputs(space));
   return weights;
 }
 

@@ -1,6 +1,6 @@
 import { unpack } from "./packed.ts";
 import { clearFixed, type Probe, type Problem } from "./solver.ts";
-import { hasIntercept, headSize, pullBack } from "./space.ts";
+import { centreClasses, hasIntercept, headSize, pullBack, tiedOutputs } from "./space.ts";
 
 /**
  * The inverse Hessian as it would be if the features were uncorrelated once centred. Centring is done here, on vectors,
@@ -11,12 +11,40 @@ export interface Preconditioner {
   means: Float32Array;
   /** One over its centred curvature plus the L2 penalty; 0 for a coordinate that stays where it is. */
   inverses: Float32Array;
+  shifts: Shift[];
+  /** The softmax classes over which a step sums to 0, as the optimum does. */
+  tied: number[];
+}
+
+/**
+ * Raising all the levels of a category and lowering the intercept changes next to no prediction. Only the penalty feels
+ * it, so the diagonal makes far too little of this direction, and it gets a term of its own.
+ */
+interface Shift {
+  output: number;
+  places: Uint32Array;
+  /** The sum of their means: 1, but for rows that set none of them and other levels that hash to them. */
+  mean: number;
+  inverse: number;
 }
 
 /** Sums in single precision leave this much of a column that is constant. */
 const LEAST_SHARE = 1e-6;
 /** Rows that are fitted all but perfectly have no curvature, and must not invite endless steps. */
 const LEAST_CURVATURE = 1e-4;
+
+function shiftsOf({ space: { categories, outputs }, l2 }: Problem, means: Float32Array, inverses: Float32Array) {
+  const shifts: Shift[] = [];
+  for (let output = 0; output < outputs; output++) {
+    for (const coordinates of l2 > 0 && inverses[output] > 0 ? categories : []) {
+      const places = coordinates.map((i) => i * outputs + output).filter((place) => inverses[place] > 0);
+      const mean = places.reduce((sum, place) => sum + means[place], 0);
+      const curvature = (Math.abs(mean - 1) + LEAST_SHARE) / inverses[output] + l2 * places.length;
+      shifts.push({ output, places, mean, inverse: 1 / curvature });
+    }
+  }
+  return shifts;
+}
 
 export function preconditionerAt(problem: Problem, { weights, sums }: Probe): Preconditioner {
   const { space, l2 } = problem;
@@ -43,29 +71,46 @@ export function preconditionerAt(problem: Problem, { weights, sums }: Probe): Pr
     means[k] = 0;
     inverses[k] = centred && whole > 0 ? total / whole : 0;
   }
-  return { means, inverses: clearFixed(problem, inverses) };
+  clearFixed(problem, inverses);
+  return { means, inverses, shifts: shiftsOf(problem, means, inverses), tied: tiedOutputs(space) };
 }
 
 /** Multiplies `vector` by the preconditioner and by `factor`. Gives the product of the old vector and the unscaled new. */
-export function precondition(
+export function precondition(vector: Float32Array, preconditioner: Preconditioner, outputs: number, factor: number) {
+  const { means, inverses, shifts, tied } = preconditioner;
+  const pulls = shifts.map(({ output, places, mean }) =>
+    places.reduce((sum, place) => sum + vector[place], -mean * vector[output]),
+  );
+  let product = 0;
+  for (let k = 0; k < outputs; k++) product += scaleCentred(vector, means, inverses, k, outputs, factor);
+  shifts.forEach(({ output, places, mean, inverse }, shift) => {
+    const step = pulls[shift] * inverse;
+    product += pulls[shift] * step;
+    for (const place of places) vector[place] += factor * step;
+    vector[output] -= factor * step * mean;
+  });
+  centreClasses(vector, outputs, tied);
+  return product;
+}
+
+function scaleCentred(
   vector: Float32Array,
-  { means, inverses }: Preconditioner,
+  means: Float32Array,
+  inverses: Float32Array,
+  k: number,
   outputs: number,
   factor: number,
 ) {
-  let product = 0;
-  for (let k = 0; k < outputs; k++) {
-    const intercept = vector[k];
-    let shift = intercept * inverses[k];
-    product += intercept * shift;
-    for (let i = outputs + k; i < vector.length; i += outputs) {
-      const centred = vector[i] - means[i] * intercept;
-      const step = centred * inverses[i];
-      product += centred * step;
-      shift -= means[i] * step;
-      vector[i] = factor * step;
-    }
-    vector[k] = factor * shift;
+  const intercept = vector[k];
+  let ownStep = intercept * inverses[k];
+  let product = intercept * ownStep;
+  for (let i = outputs + k; i < vector.length; i += outputs) {
+    const centred = vector[i] - means[i] * intercept;
+    const step = centred * inverses[i];
+    product += centred * step;
+    ownStep -= means[i] * step;
+    vector[i] = factor * step;
   }
+  vector[k] = factor * ownStep;
   return product;
 }

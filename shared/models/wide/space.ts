@@ -23,6 +23,8 @@ export interface Space {
   origin: Float64Array;
   /** The coordinates that an unpenalised fit holds at 0. */
   references: number[];
+  /** For each category with not too many levels, their coordinates. */
+  categories: Uint32Array[];
   /** The outputs that cannot be fitted, since a class has no rows. They stay at the origin. */
   fixedOutputs: number[];
   classWeights: Float64Array | undefined;
@@ -32,6 +34,20 @@ export interface Space {
 
 export const headSize = (space: Space) => space.starts.length - 1;
 export const hasIntercept = (space: Space) => space.starts[1] > 0;
+
+/** The classes of a softmax fit that have rows. Adding the same to all their weights changes no probability. */
+export function tiedOutputs({ outputs, fixedOutputs }: Space): number[] {
+  return Array.from({ length: outputs > 1 ? outputs : 0 }, (_, k) => k).filter((k) => !fixedOutputs.includes(k));
+}
+
+/** Makes each feature's weights sum to 0 over the `tied` classes. */
+export function centreClasses(weights: Floats, outputs: number, tied: number[]): void {
+  for (let first = 0; first < weights.length && tied.length > 0; first += outputs) {
+    let sum = 0;
+    for (const k of tied) sum += weights[first + k];
+    for (const k of tied) weights[first + k] -= sum / tied.length;
+  }
+}
 
 /** What the first coordinates add to the weights of the first columns. */
 export function pushHead(space: Space, coordinates: Floats): Float64Array {
