@@ -67,14 +67,20 @@ function enter(bins: ScoreBins, index: Int32Array, key: number, negative: number
   cells[index[slot] + 1] += positive;
 }
 
-/** The resolution at which the bins fit, found without rebuilding them at each halving. */
+/** The finest resolution at which the bins fit. One row too many may call for dozens of halvings at first. */
 function fittingResolution({ cells, size, most, resolution }: ScoreBins): number {
-  const keys = Float64Array.from({ length: size }, (_, bin) => cells[3 * bin]).sort();
-  for (let factor = 0.5; ; factor /= 2) {
-    let occupied = 1;
-    for (let i = 1; i < size; i++) if (Math.floor(keys[i] * factor) !== Math.floor(keys[i - 1] * factor)) occupied++;
-    if (occupied <= most) return resolution * factor;
+  const keys = new Float64Array(size);
+  for (let bin = 0; bin < size; bin++) keys[bin] = cells[3 * bin];
+  keys.sort();
+  for (let factor = 0.5; ; factor /= 2) if (occupied(keys, factor) <= most) return resolution * factor;
+}
+
+function occupied(sortedKeys: Float64Array, factor: number): number {
+  let bins = 1;
+  for (let i = 1; i < sortedKeys.length; i++) {
+    if (Math.floor(sortedKeys[i] * factor) !== Math.floor(sortedKeys[i - 1] * factor)) bins++;
   }
+  return bins;
 }
 
 function withRoom(bins: ScoreBins): Int32Array {

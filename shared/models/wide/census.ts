@@ -5,7 +5,7 @@ import { blockSize } from "../../features/rows/scan.ts";
 import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../features/scaling.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Task } from "../../pass/task.ts";
-import type { Block } from "../../table/types.ts";
+import type { Block, Codes } from "../../table/types.ts";
 import { addFeature, emptyFeatureSet, type FeatureSet } from "./layout.ts";
 
 /** What the first pass learns of the training rows while it encodes all rows. */
@@ -33,16 +33,25 @@ interface CensusParams {
   fileEnds: number[];
 }
 
+function usedCodes(codes: Codes, rows: number, entries: number): Uint8Array {
+  const used = new Uint8Array(entries);
+  for (let row = 0; row < rows; row++) used[codes[row]] = 1;
+  return used;
+}
+
+function markUsed(seen: FeatureSet, features: Uint32Array, used: Uint8Array, listed: Set<number> | undefined): void {
+  for (let code = 0; code < used.length; code++) {
+    const feature = features[code];
+    if (feature === NO_FEATURE) continue;
+    seen[feature >>> 5] |= used[code] << feature;
+    if (listed && used[code] === 1) listed.add(feature);
+  }
+}
+
 function markSeen({ seen, slotFeatures }: Census, { slots, bags }: ExampleBatch, rows: number): void {
   for (const [slot, { codes, features }] of slots.entries()) {
     const listed = slotFeatures[slot];
-    const used = new Uint8Array(features.length);
-    for (let row = 0; row < rows; row++) used[codes[row]] = 1;
-    for (let code = 0; code < used.length; code++) {
-      if (used[code] === 0 || features[code] === NO_FEATURE) continue;
-      addFeature(seen, features[code]);
-      listed?.add(features[code]);
-    }
+    markUsed(seen, features, usedCodes(codes, rows, features.length), listed);
     slotFeatures[slot] = listed && ifFew(listed);
   }
   for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);

@@ -1,7 +1,8 @@
+import { addSingles, dotSingles } from "../../kernels/singles.ts";
 import { orthantStep, type Point, smoothStep } from "./orthant.ts";
 import { type Preconditioner, preconditionerAt } from "./preconditioner.ts";
 import { hasRunOff, type Solver, smoothGradient, type Turn } from "./solver.ts";
-import { dotProduct, type Pair } from "./two-loop.ts";
+import type { Pair } from "./two-loop.ts";
 
 interface State extends Point {
   /** The objective at the start. */
@@ -31,25 +32,19 @@ const LEAST_OBJECTIVE = 1e-3;
  */
 function conjugated(pair: Pair, last: Pair): Pair {
   const { move, change } = pair;
-  const [along, back] = [dotProduct(move, last.change), dotProduct(change, last.move)];
+  const [along, back] = [dotSingles(move, last.change), dotSingles(change, last.move)];
   const curvature = pair.curvature - (along * back) / last.curvature;
   const isQuadratic = (along - back) ** 2 <= NEGLIGIBLE * pair.curvature * last.curvature;
   if (!isQuadratic || along * back <= 0 || curvature <= NEGLIGIBLE * pair.curvature) return pair;
-  const [moveShare, changeShare] = [along / last.curvature, back / last.curvature];
-  for (let i = 0; i < move.length; i++) {
-    move[i] -= moveShare * last.move[i];
-    change[i] -= changeShare * last.change[i];
-  }
+  addSingles(move, move, last.move, -along / last.curvature);
+  addSingles(change, change, last.change, -back / last.curvature);
   return { move, change, curvature };
 }
 
 function pairBetween(from: Point, to: Point, last: Pair | undefined): Pair | undefined {
   const [move, change] = [new Float32Array(from.weights.length), new Float32Array(from.weights.length)];
-  for (let i = 0; i < move.length; i++) {
-    move[i] = to.weights[i] - from.weights[i];
-    change[i] = to.gradient[i] - from.gradient[i];
-  }
-  const curvature = dotProduct(move, change);
+  addSingles(move, to.weights, from.weights, -1);
+  const curvature = addSingles(change, to.gradient, from.gradient, -1, move);
   if (!(curvature > 0 && Number.isFinite(curvature))) return undefined;
   const pair = { move, change, curvature };
   return last ? conjugated(pair, last) : pair;

@@ -1,6 +1,7 @@
+import { addSingles, dotSingles } from "../../kernels/singles.ts";
 import type { Preconditioner } from "./preconditioner.ts";
 import type { Problem } from "./solver.ts";
-import { dotProduct, type Pair, timesInverse } from "./two-loop.ts";
+import { type Pair, timesInverse } from "./two-loop.ts";
 
 export interface Point {
   weights: Float32Array;
@@ -67,7 +68,7 @@ export function orthantStep(problem: Problem, point: Point, plan: StepPlan): Pro
   };
   const pairs = plan.pairs.flatMap((whole) => {
     const [move, change] = [confined(whole.move), confined(whole.change)];
-    const curvature = dotProduct(move, change);
+    const curvature = dotSingles(move, change);
     // A move that was mostly in other coordinates says little about these.
     return curvature > 0.5 * whole.curvature ? [{ move, change, curvature }] : [];
   });
@@ -83,13 +84,13 @@ export function orthantStep(problem: Problem, point: Point, plan: StepPlan): Pro
     shifts[k] += means[i] * (moved - trial[place]);
   }
   for (let k = 0; k < outputs; k++) trial[k] += shifts[k];
-  return { trial, promise: dotProduct(slope, step) };
+  return { trial, promise: dotSingles(slope, step) };
 }
 
 export function smoothStep(problem: Problem, { weights, gradient }: Point, plan: StepPlan): Proposal {
   const { pairs, preconditioner, firstScale, length } = plan;
   const trial = timesInverse(gradient, pairs, preconditioner, problem.space.outputs, firstScale);
-  const promise = dotProduct(gradient, trial);
-  for (let i = 0; i < trial.length; i++) trial[i] = weights[i] - length * trial[i];
+  const promise = dotSingles(gradient, trial);
+  addSingles(trial, weights, trial, -length);
   return { trial, promise };
 }

@@ -9,13 +9,20 @@ export interface Packed {
 
 /** Shorter vectors are not worth a mask. */
 const LEAST_MASKED = 4096;
+/** One entry in so many tells whether it is worth one. */
+const SAMPLED = 61;
+
+function countFilled(values: Floats, step: number): number {
+  let filled = 0;
+  for (let i = 0; i < values.length; i += step) filled += Number(values[i] !== 0);
+  return filled;
+}
 
 /** Leaves out the zeros if they are many, as they are when a task meets few of the features. */
 export function pack(values: Floats): Packed {
   const { length } = values;
-  let filled = 0;
-  for (let i = 0; i < length; i++) filled += Number(values[i] !== 0);
-  if (length < LEAST_MASKED || filled > 0.6 * length) return { length, values };
+  if (length < LEAST_MASKED || countFilled(values, SAMPLED) > (0.6 * length) / SAMPLED) return { length, values };
+  const filled = countFilled(values, 1);
   const mask = new Uint32Array((length >>> 5) + 1);
   const kept = values.slice(0, filled);
   for (let i = 0, next = 0; next < filled; i++) {

@@ -75,7 +75,8 @@ export function hasRunOff(problem: Problem, { sums, objective }: Probe): boolean
 }
 
 export function penaltyOf(problem: Problem, weights: Floats): number {
-  let [sizes, squares] = [0, 0];
+  let sizes = 0;
+  let squares = 0;
   for (let i = isPenalised(problem) ? problem.space.outputs : weights.length; i < weights.length; i++) {
     sizes += Math.abs(weights[i]);
     squares += weights[i] * weights[i];
