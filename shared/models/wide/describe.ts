@@ -25,7 +25,13 @@ function candidateOf({ setting, folds: entries }: Trial, scoreFold: ScoreFold): 
   const folds = entries.filter(({ validation }) => validation?.weight).map(scoreOf);
   const mean = (metric: string) => folds.reduce((sum, fold) => sum + fold[metric] / folds.length, 0);
   const score = Object.fromEntries(Object.keys(folds[0] ?? {}).map((metric) => [metric, mean(metric)]));
-  return { type: setting.type, params: setting.params, score, folds };
+  return {
+    type: setting.type,
+    params: setting.params,
+    score,
+    folds,
+    ...(entries.some(hasDiverged) && { diverged: true }),
+  };
 }
 
 /** Gives a function that lists values by column, such as weights, under the names of one output's reported features. */

@@ -1,5 +1,3 @@
-import { InputError } from "../../base/errors.ts";
-import { count } from "../../base/words.ts";
 import type { Experiment, TargetPlan } from "../../features/experiment.ts";
 import { refineScales } from "../../features/scaling.ts";
 import type { Rounds } from "../../pass/rounds.ts";
@@ -17,22 +15,12 @@ import { search } from "./search.ts";
 
 export const iterativeTasks: AnyTask[] = [encodeRows, sumGradients, sumMoments, refineScales];
 
-function refuseUnaffordable({ config, design }: Experiment): void {
-  const setting = config.split.nested ? "split.nested" : config.model.solver === "newton" && "model.solver: newton";
-  if (!setting) return;
-  throw new InputError(
-    `${setting} needs the covariances of all ${count(design.width, "feature")}, which do not fit in memory. ` +
-      "Remove it, or use fewer features.",
-  );
-}
-
 /** Squared loss by passes over the rows, for designs that are too wide for their moments. */
 export async function fitIteratively(
   rounds: Rounds,
   experiment: Experiment,
   plan: { loss: "squared"; penalties: Penalty[] },
 ): Promise<Fitted<LinearPredictor>> {
-  refuseUnaffordable(experiment);
   const searched = await search(rounds, experiment, plan);
   const { site, census, winner, solution } = searched;
   const { scale, shift } = experiment.source.rows.target as Extract<TargetPlan, { kind: "number" }>;

@@ -1,5 +1,5 @@
 import { addSingles, dotSingles } from "../../kernels/singles.ts";
-import type { Preconditioner } from "./preconditioner.ts";
+import type { Preconditioner, Shift } from "./preconditioner.ts";
 import type { Problem } from "./solver.ts";
 import { type Pair, timesInverse } from "./two-loop.ts";
 
@@ -51,6 +51,29 @@ function freeSlopes({ space: { outputs }, l1 }: Problem, { weights, gradient }: 
 }
 
 /**
+ * Along a category's shift the loss is all but flat, and L1 has no curvature to find the least by: it lies near where
+ * the median level is 0. Moves `trial` there, and gives the fall in the objective.
+ */
+function slide(
+  { l1, l2 }: Problem,
+  from: Point,
+  trial: Float32Array,
+  { output, places, mean, inverse }: Shift,
+): number {
+  let slope = -mean * from.gradient[output];
+  for (const place of places) slope += from.gradient[place] + l2 * (trial[place] - from.weights[place]);
+  const kinks = Float64Array.from(places, (place) => -trial[place]).sort();
+  const leastAfter = (passed: number) => -(slope + l1 * (2 * passed - kinks.length)) * inverse;
+  let passed = 0;
+  while (passed < kinks.length && leastAfter(passed) > kinks[passed]) passed++;
+  const move = Math.max(leastAfter(passed), kinks[passed - 1] ?? -Infinity);
+  const growth = kinks.reduce((sum, kink) => sum + Math.abs(move - kink) - Math.abs(kink), 0);
+  for (const place of places) trial[place] += move;
+  trial[output] -= move * mean;
+  return -(move * (slope + move / inverse / 2) + l1 * growth);
+}
+
+/**
  * OWL-QN's step, with the recursion confined to the free coordinates, whose own Hessian it then learns. A weight that
  * would cross 0, or leave it uphill, stops there.
  */
@@ -84,7 +107,10 @@ export function orthantStep(problem: Problem, point: Point, plan: StepPlan): Pro
     shifts[k] += means[i] * (moved - trial[place]);
   }
   for (let k = 0; k < outputs; k++) trial[k] += shifts[k];
-  return { trial, promise: dotSingles(slope, step) };
+  let promise = dotSingles(slope, step);
+  for (const shift of plan.length === 1 ? plan.preconditioner.shifts : [])
+    promise += slide(problem, point, trial, shift);
+  return { trial, promise };
 }
 
 export function smoothStep(problem: Problem, { weights, gradient }: Point, plan: StepPlan): Proposal {

@@ -1,5 +1,5 @@
 import { unpack } from "./packed.ts";
-import { clearFixed, type Probe, type Problem } from "./solver.ts";
+import { clearFixed, isPenalised, type Probe, type Problem } from "./solver.ts";
 import { centreClasses, hasIntercept, headSize, pullBack, tiedOutputs } from "./space.ts";
 
 /**
@@ -20,7 +20,7 @@ export interface Preconditioner {
  * Raising all the levels of a category and lowering the intercept changes next to no prediction. Only the penalty feels
  * it, so the diagonal makes far too little of this direction, and it gets a term of its own.
  */
-interface Shift {
+export interface Shift {
   output: number;
   places: Uint32Array;
   /** The sum of their means: 1, but for rows that set none of them and other levels that hash to them. */
@@ -33,13 +33,14 @@ const LEAST_SHARE = 1e-6;
 /** Rows that are fitted all but perfectly have no curvature, and must not invite endless steps. */
 const LEAST_CURVATURE = 1e-4;
 
-function shiftsOf({ space: { categories, outputs }, l2 }: Problem, means: Float32Array, inverses: Float32Array) {
+function shiftsOf(problem: Problem, means: Float32Array, inverses: Float32Array) {
+  const { categories, outputs } = problem.space;
   const shifts: Shift[] = [];
   for (let output = 0; output < outputs; output++) {
-    for (const coordinates of l2 > 0 && inverses[output] > 0 ? categories : []) {
+    for (const coordinates of isPenalised(problem) && inverses[output] > 0 ? categories : []) {
       const places = coordinates.map((i) => i * outputs + output).filter((place) => inverses[place] > 0);
       const mean = places.reduce((sum, place) => sum + means[place], 0);
-      const curvature = (Math.abs(mean - 1) + LEAST_SHARE) / inverses[output] + l2 * places.length;
+      const curvature = (Math.abs(mean - 1) + LEAST_SHARE) / inverses[output] + problem.l2 * places.length;
       shifts.push({ output, places, mean, inverse: 1 / curvature });
     }
   }
