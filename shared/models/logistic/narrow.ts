@@ -2,9 +2,10 @@ import { InputError } from "../../base/errors.ts";
 import { count, quote } from "../../base/words.ts";
 import { triangle } from "../../kernels/floats.ts";
 import type { Method } from "../wide/methods.ts";
-import { packWaves, type Trial } from "../wide/schedule.ts";
+import { packWaves } from "../wide/schedule.ts";
 import { isPenalised, type Problem } from "../wide/solver.ts";
 import { rowSeconds, type Site } from "../wide/sum-pass.ts";
+import type { Trial } from "../wide/trials.ts";
 import { newton } from "./newton.ts";
 
 /** The Hessians of a wave: 48 MB. */

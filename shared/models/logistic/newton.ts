@@ -17,6 +17,8 @@ interface State {
 const TRUSTED_MOVE = 6;
 /** A step this large that gains nothing means that some rows are separated, and their weights have no optimum. */
 export const RUNAWAY_MOVE = 0.25;
+/** A weight that has an optimum, even that of a level with two rows, gains more than this from such a step. */
+const RUNAWAY_GAIN = { summed: 1e-3, mean: 1e-6 };
 const SHORTEST_LENGTH = 1e-9;
 /** The objective's own rounding. */
 const ROUNDING = 1e-13;
@@ -25,7 +27,11 @@ const TOLERANCE_FOR_ERRORS = 1e-14;
 
 /** Each column's change in standardised weight, at `column * outputs + output`. */
 export function columnMoves({ space }: Problem, step: Float64Array): Float64Array {
-  return Float64Array.of(...pushHead(space, step), ...step.subarray(headSize(space) * space.outputs));
+  const [head, rest] = [pushHead(space, step), step.subarray(headSize(space) * space.outputs)];
+  const moves = new Float64Array(head.length + rest.length);
+  moves.set(head);
+  moves.set(rest, head.length);
+  return moves;
 }
 
 function largestMove(problem: Problem, step: Float64Array): number {
@@ -71,6 +77,13 @@ function standOn(problem: Problem, probe: Probe<Float64Array>, explores: boolean
   return { state: { ...point, lengths: lengthsFor(problem, point, explores) }, hessian };
 }
 
+/** The fall in the objective that is no longer worth a round, for a step of this size. */
+function enough(problem: Problem, objective: number, move: number): number {
+  if (isPenalised(problem)) return problem.tolerance * objective;
+  if (move > RUNAWAY_MOVE) return Math.min(RUNAWAY_GAIN.mean * objective, RUNAWAY_GAIN.summed / problem.space.rows);
+  return (problem.final ? TOLERANCE_FOR_ERRORS : problem.tolerance) * objective;
+}
+
 /**
  * Newton's method, proximal under L1. Only a step that lowers the objective is taken. If it `explores`, one pass tries
  * three lengths of each step, which saves rounds and costs arithmetic.
@@ -92,13 +105,12 @@ export function newton(explores: boolean): Solver<State, never, Float64Array> {
       const { state, hessian } = standOn(problem, taken, explores);
       const { step, promise, objective } = state;
       const infers = problem.final && !isPenalised(problem);
-      const runsAway = largestMove(problem, step) > RUNAWAY_MOVE;
-      const tolerance = infers && !runsAway ? TOLERANCE_FOR_ERRORS : problem.tolerance;
-      const converged = promise / 2 <= tolerance * objective;
+      const move = largestMove(problem, step);
+      const converged = promise / 2 <= enough(problem, objective, move);
       const isLast = steps + Number(before !== undefined) >= problem.iterations;
       if (!converged && !isLast) return { taken, ...trying(state) };
-      // So close to the optimum a small step needs no check, and doubles the digits that are right.
-      const weights = converged && !runsAway ? along(state, 1) : taken.weights;
+      // So close to the optimum a step needs no check, and doubles the digits that are right.
+      const weights = converged && move < TRUSTED_MOVE ? along(state, 1) : taken.weights;
       return { taken, done: { weights, converged, local: infers && converged ? { hessian, step } : undefined } };
     },
   };

@@ -8,8 +8,8 @@ import { pcaChart } from "../moments/charts.ts";
 import { classNames } from "./geometry.ts";
 import { layoutFeatures } from "./layout.ts";
 import { columnWeights } from "./lines.ts";
-import { solutionOf, stepsOf } from "./schedule.ts";
 import type { Searched } from "./search.ts";
+import { solutionOf, stepsOf } from "./trials.ts";
 
 const MOST_IMPORTANT = 40;
 const MOST_TRACED = 20;

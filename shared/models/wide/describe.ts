@@ -7,9 +7,9 @@ import { chartsOf, historyOf } from "./charts.ts";
 import { edgeWarnings } from "./edges.ts";
 import { layoutFeatures } from "./layout.ts";
 import { explanationOf, fitWarnings, heldReferences, refuseDiverged, varianceKept } from "./remarks.ts";
-import { type Entry, hasDiverged, type Trial } from "./schedule.ts";
 import type { Searched } from "./search.ts";
 import type { Tally } from "./sums.ts";
+import { type Entry, hasDiverged, type Trial } from "./trials.ts";
 
 /** Stands for the scores of a descent that diverged: JSON has no infinity. */
 const LARGEST_SCORE = 1e300;

@@ -42,7 +42,15 @@ function startOf(experiment: Experiment, census: Census, fit: Fit) {
     throw new InputError("No rows are left to fit on once some are held out. Check split, and any outlier settings.");
   }
   const outputs = classes > 2 ? classes : 1;
-  const start = { outputs, classWeights, weight, origin: new Float64Array(outputs), fixedOutputs: [] as number[] };
+  const rows = parts.reduce((sum, part) => sum + experiment.partRows[part], 0);
+  const start = {
+    outputs,
+    classWeights,
+    rows,
+    weight,
+    origin: new Float64Array(outputs),
+    fixedOutputs: [] as number[],
+  };
   if (model.intercept === false) return start;
   if (classes === 1) {
     const mean = pooled(parts.map((part) => census.scales.spreads[part])).mean[experiment.design.dense.length];

@@ -31,10 +31,11 @@ const DEFAULT_RATE = 0.1;
 /**
  * Mean-loss penalties, strongest first. A short path covers the few orders of magnitude where the best summed-loss
  * penalty lies when features are many or rows plentiful; a long one runs from almost no fit to almost no penalty.
- * `noise` is the deviation of the target, which sets the scale of an L1 penalty.
+ * `noise` is the deviation of a number target, which sets the scale of L1. Squared loss also curves five times as much
+ * as log loss, and so takes five times the L2 penalty.
  */
-export function defaultPath(short: boolean, l1Ratio: number, rows: number, noise: number): number[] {
-  const units = 1 - l1Ratio + l1Ratio * 2 * noise;
+export function defaultPath(short: boolean, l1Ratio: number, rows: number, noise?: number): number[] {
+  const units = noise === undefined ? 1 : 5 * (1 - l1Ratio) + 2 * noise * l1Ratio;
   const [strongest, weakest] = short
     ? [100 / (1 + 4 * l1Ratio) / rows, (0.8 - 0.2 * l1Ratio) / rows]
     : [1 / (1 + 5 * l1Ratio), 0.01 / rows];

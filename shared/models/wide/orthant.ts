@@ -96,7 +96,13 @@ export function orthantStep(problem: Problem, point: Point, plan: StepPlan): Pro
     return curvature > 0.5 * whole.curvature ? [{ move, change, curvature }] : [];
   });
   const [means, inverses] = [confined(plan.preconditioner.means), confined(plan.preconditioner.inverses)];
-  const step = timesInverse(slope, pairs, { means, inverses, shifts: [], tied: [] }, outputs, plan.firstScale);
+  const step = timesInverse(
+    slope,
+    pairs,
+    { means, inverses, blocks: [], shifts: [], tied: [] },
+    outputs,
+    plan.firstScale,
+  );
   const trial = weights.slice();
   const shifts = Float64Array.from(step.subarray(0, outputs), (own) => -plan.length * own);
   for (let i = outputs; i < places.length; i++) {

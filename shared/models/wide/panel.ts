@@ -63,16 +63,17 @@ function addHessian(workspace: Workspace, sparse: SparseTerms, padded: number): 
   const { kernel, layout, at, stride, dense, curvatureLanes: lanes } = workspace;
   const { multiplyColumns, addColumnProducts, pairCells, scatter } = kernel.exports;
   const curvatures = at.values + workspace.lanes * stride;
+  const slots = workspace.paired > dense ? layout.slots.length : 0;
   const cell = (index: number) => at.hessian + 8 * lanes * index;
   for (let j = 0; j < dense; j++) {
     multiplyColumns(at.products, curvatures, stride, lanes, at.columns + j * stride, padded);
     addColumnProducts(at.products, stride, lanes, at.columns, j + 1, padded, cell(triangle(j)));
-    for (let slot = 0; slot < layout.slots.length; slot++) {
+    for (let slot = 0; slot < slots; slot++) {
       pairCells(at.cells, sparse.indexes(slot), at.zeros, padded);
       scatter(at.products, stride, lanes, at.cells, 4, padded, cell(j));
     }
   }
-  for (let slot = 1; slot < layout.slots.length; slot++) {
+  for (let slot = 1; slot < slots; slot++) {
     for (let other = 0; other < slot; other++) {
       pairCells(at.cells, sparse.indexes(slot), sparse.indexes(other), padded);
       scatter(curvatures, stride, lanes, at.cells, 4, padded, at.hessian);
@@ -90,7 +91,7 @@ function addPanel(workspace: Workspace, heap: Float64Array, sparse: SparseTerms,
   if (models.every(({ heldOut }) => heldOut === panel.part)) return;
   addColumnProducts(at.values, stride, sumLanes, at.columns, dense, padded, at.sums);
   sparse.addToSums(start, rows, padded);
-  if (shape.curvature === "full") addHessian(workspace, sparse, padded);
+  if (workspace.paired > 0) addHessian(workspace, sparse, padded);
   if (shape.curvature === "diagonal") {
     const features = at.columns + stride;
     excessOfSquares(features, stride, dense - 1, padded);

@@ -1,3 +1,5 @@
+import { dot } from "../../kernels/floats.ts";
+import { denseInverse } from "./dense-block.ts";
 import { unpack } from "./packed.ts";
 import { clearFixed, isPenalised, type Probe, type Problem } from "./solver.ts";
 import { centreClasses, hasIntercept, headSize, pullBack, tiedOutputs } from "./space.ts";
@@ -11,6 +13,8 @@ export interface Preconditioner {
   means: Float32Array;
   /** One over its centred curvature plus the L2 penalty; 0 for a coordinate that stays where it is. */
   inverses: Float32Array;
+  /** For each output, an inverse that takes the place of the dense coordinates' own; perhaps none. */
+  blocks: (Float64Array | undefined)[];
   shifts: Shift[];
   /** The softmax classes over which a step sums to 0, as the optimum does. */
   tied: number[];
@@ -50,7 +54,7 @@ function shiftsOf(problem: Problem, means: Float32Array, inverses: Float32Array)
 export function preconditionerAt(problem: Problem, { weights, sums }: Probe): Preconditioner {
   const { space, l2 } = problem;
   const { outputs, starts, values, variances } = space;
-  const [first, excess] = sums.curvature.map(unpack);
+  const [first, excess, products] = sums.curvature.map(unpack);
   const total = sums.training.weight;
   const means = new Float32Array(weights.length);
   const inverses = new Float32Array(weights.length);
@@ -73,17 +77,37 @@ export function preconditionerAt(problem: Problem, { weights, sums }: Probe): Pr
     inverses[k] = centred && whole > 0 ? total / whole : 0;
   }
   clearFixed(problem, inverses);
-  return { means, inverses, shifts: shiftsOf(problem, means, inverses), tied: tiedOutputs(space) };
+  const paired = products.length > 0 && !variances && problem.l1 === 0;
+  const blocks = Array.from({ length: outputs }, (_, k) =>
+    paired && first[k] > 0 && !space.fixedOutputs.includes(k) ? denseInverse(problem, products, total, k) : undefined,
+  );
+  blocks.forEach((block, k) => {
+    for (let i = 1; block && i < head; i++) inverses[i * outputs + k] = 0;
+  });
+  return { means, inverses, blocks, shifts: shiftsOf(problem, means, inverses), tied: tiedOutputs(space) };
 }
 
 /** Multiplies `vector` by the preconditioner and by `factor`. Gives the product of the old vector and the unscaled new. */
 export function precondition(vector: Float32Array, preconditioner: Preconditioner, outputs: number, factor: number) {
-  const { means, inverses, shifts, tied } = preconditioner;
+  const { means, inverses, blocks, shifts, tied } = preconditioner;
   const pulls = shifts.map(({ output, places, mean }) =>
     places.reduce((sum, place) => sum + vector[place], -mean * vector[output]),
   );
   let product = 0;
-  for (let k = 0; k < outputs; k++) product += scaleCentred(vector, means, inverses, k, outputs, factor);
+  for (let k = 0; k < outputs; k++) {
+    const block = blocks[k] ?? new Float64Array(0);
+    const place = (j: number) => (1 + j) * outputs + k;
+    const centred = new Float64Array(Math.sqrt(block.length)).map(
+      (_, j) => vector[place(j)] - means[place(j)] * vector[k],
+    );
+    product += scaleCentred(vector, means, inverses, k, outputs, factor);
+    centred.forEach((pull, j) => {
+      const step = dot(block.subarray(j * centred.length, (j + 1) * centred.length), centred);
+      product += pull * step;
+      vector[place(j)] = factor * step;
+      vector[k] -= factor * step * means[place(j)];
+    });
+  }
   shifts.forEach(({ output, places, mean, inverse }, shift) => {
     const step = pulls[shift] * inverse;
     product += pulls[shift] * step;

@@ -3,10 +3,10 @@ import { count, list, quote } from "../../base/words.ts";
 import { featureName } from "../../features/design.ts";
 import { cumulativeShares, reducedPcaWarnings } from "../moments/basis.ts";
 import { layoutFeatures } from "./layout.ts";
-import { type Entry, hasDiverged } from "./schedule.ts";
 import type { Searched } from "./search.ts";
 import { isPenalised, separates } from "./solver.ts";
 import { headSize } from "./space.ts";
+import { type Entry, hasDiverged } from "./trials.ts";
 
 /** Columns of the final fit, for a message. */
 export function columnNames({ site, winner }: Searched, columns: number[]): string {

@@ -1,54 +1,10 @@
 import type { Rounds } from "../../pass/rounds.ts";
 import { descent } from "./descent.ts";
-import type { Setting } from "./grid.ts";
 import type { Method } from "./methods.ts";
-import type { Step } from "./progress.ts";
-import { isPenalised, type Problem, type Solution } from "./solver.ts";
+import { isPenalised } from "./solver.ts";
 import type { Site } from "./sum-pass.ts";
-import type { Tally } from "./sums.ts";
-import { type Outcome, solveWave, type WaveResult } from "./wave.ts";
-
-/** A setting on one fit, and once solved how that went. */
-export interface Entry extends Problem {
-  setting: Setting;
-  /** The outcome, and the entry's place in its wave. */
-  solved?: Outcome & { index: number; logs: WaveResult["logs"] };
-  /** On all the rows that it holds out. */
-  validation?: Tally;
-}
-
-/** A setting on every fit. */
-export interface Trial {
-  setting: Setting;
-  folds: Entry[];
-  final: Entry;
-}
-
-type Solved = NonNullable<Entry["solved"]>;
-
-export async function solutionOf(rounds: Rounds, { solved }: Entry): Promise<Solution> {
-  const { solutions, index } = solved as Solved;
-  return (await rounds.load(solutions)).get(index) as Solution;
-}
-
-export async function stepsOf(rounds: Rounds, { solved }: Entry): Promise<Step[]> {
-  const { logs, index } = solved as Solved;
-  const steps: Step[] = [];
-  for (const log of logs) steps.push(...(await rounds.load(log)).filter((step) => step.problem === index));
-  return steps;
-}
-
-export const hasDiverged = ({ solved }: Entry) => solved !== undefined && !Number.isFinite(solved.last?.objective);
-
-/** The trial with the lowest mean loss on the held-out rows; the first, if nothing tells them apart. */
-export function bestTrial(trials: Trial[], tallyOf = (entry: Entry) => entry.validation): Trial {
-  const losses = trials.map(({ folds }) => {
-    const tallies = folds.map(tallyOf).filter((tally) => tally !== undefined);
-    const total = tallies.reduce((sum, { loss, weight }) => sum + (weight > 0 ? loss / weight : 0), 0);
-    return Number.isNaN(total) || folds.some(hasDiverged) ? Infinity : total;
-  });
-  return trials[losses.indexOf(losses.reduce((a, b) => Math.min(a, b)))];
-}
+import { bestTrial, type Entry, solutionOf, type Trial, tolerancesOf } from "./trials.ts";
+import { solveWave } from "./wave.ts";
 
 export function packWaves(entries: Entry[], share: Method["share"]): Entry[][] {
   const waves: Entry[][] = [];
@@ -90,12 +46,7 @@ async function runWave(rounds: Rounds, site: Site, method: Method, trials: Trial
       const neighbour = neighbourOf(entries[index], trials);
       return neighbour && (await solutionOf(rounds, neighbour)).weights;
     },
-    // Once the folds have chosen, the other final fits need not go on.
-    wanted(index, ended) {
-      const tallyOf = (entry: Entry) => entry.validation ?? ended[entries.indexOf(entry)]?.last?.validation;
-      if (!entries[index].final || entries[index].setting.iterations !== undefined) return true;
-      return !trials.every(({ folds }) => folds.every(tallyOf)) || bestTrial(trials, tallyOf).final === entries[index];
-    },
+    tolerances: (progress, ended) => tolerancesOf(trials, entries, progress, ended),
   });
   entries.forEach((entry, index) => {
     const outcome = outcomes[index];
@@ -108,7 +59,7 @@ async function runWave(rounds: Rounds, site: Site, method: Method, trials: Trial
   const scored = await solveWave(rounds, site, descent("constant"), {
     problems: unscored.map((entry) => ({ ...entry, iterations: 0 })),
     start: async (index) => (await solutionOf(rounds, unscored[index])).weights,
-    wanted: () => true,
+    tolerances: () => unscored.map(() => 0),
   });
   for (const [index, entry] of unscored.entries()) entry.validation = scored.outcomes[index]?.last?.validation;
 }

@@ -8,14 +8,15 @@ import { type Census, takeCensus } from "./census.ts";
 import { type Geometry, setOut } from "./geometry.ts";
 import { defaultPath, gridOf, type Penalty, type Setting } from "./grid.ts";
 import { firstOrderMethod, type Method } from "./methods.ts";
-import { type Entry, solutionOf, solveTrials, type Trial } from "./schedule.ts";
+import { solveTrials } from "./schedule.ts";
 import type { Solution } from "./solver.ts";
 import type { Space } from "./space.ts";
 import type { Site } from "./sum-pass.ts";
 import type { Loss } from "./sums.ts";
+import { type Entry, solutionOf, type Trial } from "./trials.ts";
 
 /** The folds of a default path have only to tell its penalties apart. */
-const TOLERANCE = { usual: 1e-9, defaultFolds: 1e-6 };
+const TOLERANCE = { usual: 1e-9, defaultFolds: 1e-5 };
 
 export interface SearchPlan {
   loss: Loss;
@@ -53,12 +54,11 @@ function trialOf({ config }: Experiment, spaces: Geometry["spaces"], setting: Se
 }
 
 function pathFor({ experiment, loss }: Site, census: Census, final: Space, short: boolean) {
-  const { config, partRows, design } = experiment;
+  const { config, design } = experiment;
   const { squares, weight } = pooled(census.scales.spreads);
-  const noise = loss === "squared" ? Math.sqrt(squares[design.dense.length] / weight) || 1 : 0.5;
-  const rows = partRows.reduce((sum, own) => sum + own);
+  const noise = loss === "squared" ? Math.sqrt(squares[design.dense.length] / weight) || 1 : undefined;
   const units = config.model.lambdaScale === "sum" ? final.weight : 1;
-  return (l1Ratio: number) => defaultPath(short, l1Ratio, rows, noise).map((lambda) => lambda * units);
+  return (l1Ratio: number) => defaultPath(short, l1Ratio, final.rows, noise).map((lambda) => lambda * units);
 }
 
 /** Encodes the rows, scores every setting on the folds, and fits the best. */

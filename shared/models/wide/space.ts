@@ -28,7 +28,8 @@ export interface Space {
   /** The outputs that cannot be fitted, since a class has no rows. They stay at the origin. */
   fixedOutputs: number[];
   classWeights: Float64Array | undefined;
-  /** Of the fit's training rows, class weights included. */
+  /** The fit's training rows before any outliers are dropped, and the weight of those it has, class weights included. */
+  rows: number;
   weight: number;
 }
 

@@ -37,8 +37,9 @@ export interface Sums {
   validation: Tally;
   gradient: Packed;
   /**
-   * For "diagonal", with c a row's second derivative: the sums of c x, and of c (x^2 - x) up to the last column where
-   * that can be other than 0. For "full": the lower triangle over columns, each cell a lower triangle over outputs.
+   * For "full": the lower triangle over columns, each cell a lower triangle over outputs. For "diagonal", with c a row's
+   * second derivative: the sums of c x; of c (x^2 - x), up to the last column where that can be other than 0; and, if the
+   * dense columns are few, the lower triangle of c times their products.
    */
   curvature: Packed[];
 }

@@ -27,8 +27,8 @@ export interface Wave {
   problems: Problem[];
   /** Where a problem starts, if not at its origin. */
   start(index: number): Promise<Floats | undefined>;
-  /** Whether a problem is still of use, given those that have ended. */
-  wanted(index: number, outcomes: WaveResult["outcomes"]): boolean;
+  /** Where the problems stand may show that one needs only a looser tolerance, or none: it is then given up. */
+  tolerances(progress: Progress[], outcomes: WaveResult["outcomes"]): (number | undefined)[];
 }
 
 interface Underway extends WaveResult {
@@ -47,15 +47,16 @@ function place({ space }: Problem, weights: Floats): PlacedModel {
 }
 
 /** Gives every unfinished problem's sums to the solver. */
-async function takeTurns(rounds: Rounds, solver: Solver, { problems }: Wave, underway: Underway, sums: Sums[]) {
-  const { owners, progress, log } = underway;
+async function takeTurns(rounds: Rounds, solver: Solver, wave: Wave, underway: Underway, sums: Sums[]) {
+  const { owners, progress, outcomes, log } = underway;
+  const tolerances = wave.tolerances(progress, outcomes);
   const [models, states, ...notes] = await Promise.all([
     rounds.load(underway.models),
     underway.states && rounds.load(underway.states),
     ...underway.notes.map((ref) => rounds.load(ref)),
   ]);
   return [...new Set(owners)].map((index) => {
-    const problem = problems[index];
+    const problem = { ...wave.problems[index], tolerance: tolerances[index] as number };
     const probes = owners.flatMap((owner, model) => {
       if (owner !== index) return [];
       const [weights, { loss, weight }] = [models[model].rest, sums[model].training];
@@ -88,7 +89,8 @@ async function nextRound(
     const solutions = await rounds.save(ended);
     for (const [index, { converged }] of ended) outcomes[index] = { ...progress[index], converged, solutions };
   }
-  const going = moves.filter((move) => "trials" in move).filter(({ index }) => wave.wanted(index, outcomes));
+  const tolerances = wave.tolerances(progress, outcomes);
+  const going = moves.filter((move) => "trials" in move).filter(({ index }) => tolerances[index] !== undefined);
   const next = { ...underway, round: round + 1, owners: going.flatMap(({ index, trials }) => trials.map(() => index)) };
   const kept = going.length > 0 ? solver.memory - 1 : 0;
   const forgotten = underway.notes.slice(0, Math.max(0, underway.notes.length - kept));

@@ -7,6 +7,8 @@ import type { Model, SumShape, Sums, Tally } from "./sums.ts";
 
 /** The floats of a panel, which should stay in the second-level cache. */
 const PANEL_FLOATS = 2 ** 15;
+/** With up to this many dense columns, a diagonal comes with their whole block. */
+const MOST_PAIRED = 64;
 const LEAST_ROUNDED = 2 ** 14;
 /** Loss, correct weight and weight: of the training rows, then of the held-out ones. */
 export const TOTALS = 6;
@@ -23,6 +25,8 @@ export function openWorkspace(kernel: LaneKernel, design: Design, layout: Layout
   // Features that have no column go to a spare one, whose weight is 0.
   const columns = layout.columns + 1;
   const excessColumns = curvature !== "diagonal" ? 0 : design.bags.length > 0 ? columns : dense;
+  // The first columns, whose products with each other are summed.
+  const paired = full ? columns : curvature === "diagonal" && dense <= MOST_PAIRED ? dense : 0;
   const floatsPerRow = design.dense.length + lanes + (full ? 2 : 1) * curvatureLanes + layout.slots.length / 2;
   // Never a multiple of 16, at which the columns would compete for the same lines of the cache.
   const rows = 16 * Math.max(4, Math.min(128, Math.floor(PANEL_FLOATS / floatsPerRow / 16))) + 8;
@@ -30,11 +34,11 @@ export function openWorkspace(kernel: LaneKernel, design: Design, layout: Layout
     weights: columns * lanes + 1,
     sums: columns * sumLanes + 1,
     excess: excessColumns * lanes + 1,
-    hessian: full ? triangle(columns) * curvatureLanes : 0,
+    hessian: triangle(paired) * curvatureLanes,
     totals: models.length * TOTALS,
     columns: (1 + design.dense.length) * rows,
     values: (lanes + curvatureLanes) * rows,
-    products: full ? curvatureLanes * rows : 0,
+    products: paired > 0 ? curvatureLanes * rows : 0,
     probabilities: outputs * rows,
     target: rows,
     rowWeights: rows,
@@ -53,7 +57,7 @@ export function openWorkspace(kernel: LaneKernel, design: Design, layout: Layout
     const others = rest.subarray(rest.length - (layout.columns * outputs - head.length));
     interleave(heap, first + (head.length / outputs) * lanes, lanes, outputs, others);
   });
-  const sizes = { lanes, curvatureLanes, sumLanes, dense, excessColumns, rows, stride: 8 * rows };
+  const sizes = { lanes, curvatureLanes, sumLanes, dense, paired, excessColumns, rows, stride: 8 * rows };
   return { kernel, layout, shape, models, at, end, ...sizes };
 }
 
@@ -87,7 +91,7 @@ function hessianOf({ at, layout, shape, curvatureLanes, dense }: Workspace, heap
 }
 
 export function readSums(workspace: Workspace): Sums[] {
-  const { kernel, layout, shape, models, at, lanes, sumLanes, excessColumns } = workspace;
+  const { kernel, layout, shape, models, at, lanes, sumLanes, paired, excessColumns } = workspace;
   const { outputs, curvature } = shape;
   const heap = new Float64Array(kernel.reserve(0));
   const Kind = shape.rounded && layout.columns * outputs >= LEAST_ROUNDED ? Float32Array : Float64Array;
@@ -98,6 +102,9 @@ export function readSums(workspace: Workspace): Sums[] {
     const diagonal = () => [
       vector(at.sums + 8 * lanes, sumLanes),
       vector(at.excess, lanes, Math.min(excessColumns, layout.columns)),
+      pack(
+        extract(new Float64Array(triangle(paired) * outputs), heap, at.hessian / 8 + model * outputs, lanes, outputs),
+      ),
     ];
     return {
       training: tally(at.totals / 8 + model * TOTALS),
