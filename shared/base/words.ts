@@ -5,8 +5,13 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}...` : text);
 }
 
+/** With commas between the thousands of a whole number. `toLocaleString` takes milliseconds to start. */
+export function grouped(amount: number): string {
+  return Number.isSafeInteger(amount) ? String(amount).replace(/\B(?=(\d{3})+$)/g, ",") : String(amount);
+}
+
 export function count(amount: number, singular: string, plural = `${singular}s`): string {
-  return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ",")} ${amount === 1 ? singular : plural}`;
+  return `${grouped(amount)} ${amount === 1 ? singular : plural}`;
 }
 
 /** "a, b and c", or "a, b and 12 more". */

@@ -48,7 +48,7 @@ describeWithRealData("auto on raw tables", () => {
     ]);
     expect(result.warnings.join()).toMatch(/"Id" is a feature but looks like an identifier/);
     expect(result.explanation.join(" ")).toMatch(
-      /task is regression, because.*Skewed columns.*lowest squared error in 5-fold/,
+      /task is regression, because.*Skewed columns.*lowest error \(RMSE\) in 5-fold/,
     );
   });
 });

@@ -1,20 +1,22 @@
-import { count, list, quote } from "../../base/words.ts";
+import { count, grouped, list, quote } from "../../base/words.ts";
 import type { Experiment } from "../../features/experiment.ts";
 import type { Prepared } from "../../features/plan/index.ts";
 import type { Ranked } from "../../results/result.ts";
 
-const brief = (value: number | string | boolean) => (typeof value === "number" ? Number(value.toPrecision(4)) : value);
+const brief = (value: number | string | boolean) =>
+  typeof value === "number" ? grouped(Number(value.toPrecision(4))) : value;
 
 function choice({ folds, task }: Experiment, ranking: Ranked[], candidates: number): string[] {
   const [best, ...others] = ranking;
   if (task === "clustering" || candidates < 2 || !best) return [];
   const settings = Object.entries(best.params).map(([name, value]) => `${name} ${brief(value)}`);
-  const metric = best.metric === "mse" ? "squared error" : "log loss";
+  const isSquared = best.metric === "mse";
+  const shown = (score: number) => brief(isSquared ? Math.sqrt(score) : score);
   const scheme = folds.length > 1 ? `${folds.length}-fold cross-validation` : "a holdout";
-  const rivals = others.map(({ type, score }) => `${brief(score)} for ${type}`);
+  const rivals = others.map(({ type, score }) => `${shown(score)} for ${type}`);
   return [
     `Of ${count(candidates, "candidate")}, ${best.type}${settings.length > 0 ? ` with ${list(settings)}` : ""} had the lowest ` +
-      `${metric} in ${scheme}: ${brief(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
+      `${isSquared ? "error (RMSE)" : "log loss"} in ${scheme}: ${shown(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
   ];
 }
 
