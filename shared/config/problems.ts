@@ -64,6 +64,7 @@ function describe(issue: Issue, parent: Path, document: unknown): string[] {
   const shown = typeof value === "number" ? value : JSON.stringify(value)?.slice(0, 80);
   if (issue.code === "unrecognized_keys") return issue.keys.map((unknown) => unknownKey(path, unknown));
   if (value === undefined) return [`${key} is missing. Add it to the config.`];
+  if (value === null) return [`${key} has no value. Give it one, or remove the key.`];
   if (issue.code === "invalid_union") {
     const fitting = issue.errors.filter((branch) => !isOtherKind(branch, value)).sort((a, b) => a.length - b.length);
     if (fitting.length > 0) return fitting[0].flatMap((inner) => describe(inner, path, document));
@@ -80,7 +81,9 @@ function describe(issue: Issue, parent: Path, document: unknown): string[] {
   }
   if (issue.code === "too_small") return [`${key} is ${shown}, but needs a length of at least ${issue.minimum}.`];
   const kinds = [...new Set(expectedKinds(issue))];
-  return [kinds.length > 0 ? `${key} is ${shown}, but must be ${kinds.join(" or ")}.` : `${key}: ${issue.message}.`];
+  if (kinds.length === 0) return [`${key}: ${issue.message}.`];
+  const isQuoted = typeof value === "string" && /^(-?[\d.]+(e-?\d+)?|true|false)$/.test(value);
+  return [`${key} is ${shown}, but must be ${kinds.join(" or ")}.${isQuoted ? " Remove the quotes." : ""}`];
 }
 
 /** One sentence or two for each fault that validation found in `document`. */

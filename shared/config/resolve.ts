@@ -5,24 +5,26 @@ import { checkApplicable } from "./applicable.ts";
 import { describeProblems } from "./problems.ts";
 import { configSchema, type ResolvedConfig } from "./schema.ts";
 
-function decodeText(bytes: Uint8Array): string {
+function decodeText(bytes: Uint8Array, name: string): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder("utf-16be").decode(bytes);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    throw new Error("it is not UTF-8 text; save it as UTF-8");
+    throw new InputError(`${name} is not UTF-8 text. Save it as UTF-8.`);
   }
 }
 
 /** Reads a config file's bytes, JSON or YAML. `name` is for messages. */
 export function parseConfigFile(bytes: Uint8Array, name: string): unknown {
+  const text = decodeText(bytes, name).replace(/\r\n?/g, "\n");
   let document: unknown;
   try {
     // YAML takes in JSON, and unlike JSON.parse it refuses a key that is given twice.
-    document = parseYaml(decodeText(bytes).replace(/\r\n?/g, "\n"), { merge: true });
+    document = parseYaml(text, { merge: true });
   } catch (error) {
-    throw new InputError(`${name} is not valid JSON or YAML: ${messageOf(error).trim()}`);
+    const remedy = /(^|\s)\/[/*]/.test(text) ? "\nA comment starts with #, in JSON too." : "";
+    throw new InputError(`${name} is not valid JSON or YAML: ${messageOf(error).trim()}${remedy}`);
   }
   if (document === null) throw new InputError(`${name} is empty. A config needs at least the keys data and target.`);
   return document;

@@ -1,3 +1,5 @@
+import { InputError } from "../base/errors.ts";
+import { list, quote } from "../base/words.ts";
 import type { FeaturesConfig } from "../config/features.ts";
 import type { Rounds } from "../pass/rounds.ts";
 import type { Task } from "../pass/task.ts";
@@ -157,6 +159,18 @@ async function robustScales(rounds: Rounds, experiment: Experiment, summary: Sca
   return quartiles.map(([lower, median, upper]) => [median, upper - lower]);
 }
 
+function refuseOverflow({ design, source }: Experiment, { spreads }: ScaleSummary): void {
+  if (spreads.length === 0) return;
+  const { squares, mean } = pooled(spreads);
+  const names = [...design.dense.map((term) => term.name), source.rows.target?.column ?? ""];
+  const overflowing = names.filter((_, j) => !Number.isFinite(squares[j] + mean[j] ** 2));
+  if (overflowing.length === 0) return;
+  throw new InputError(
+    `The values of ${list(overflowing.map(quote))} are too large to be squared. Divide them in features.derive, or ` +
+      "list the number in data.missing if it marks a gap.",
+  );
+}
+
 /**
  * The scaling of each fit, from its own training parts; robust scaling may take a pass. Indicators and constants keep a
  * scale of 1. A model without an intercept ignores `center`.
@@ -169,6 +183,7 @@ export async function fitScalings(
 ): Promise<Scaling[]> {
   const { design } = experiment;
   const { method, columns } = summary.shape;
+  refuseOverflow(experiment, summary);
   const robust = method === "robust" ? await robustScales(rounds, experiment, summary, fits) : [];
   return fits.map((fit, index) => {
     const parts = trainingParts(experiment, fit);

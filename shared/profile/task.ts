@@ -1,6 +1,6 @@
 import type { RowPlan, TargetPlan } from "../features/experiment.ts";
 import { type SelectedBatch, scanSelected } from "../features/rows/scan.ts";
-import { emptyTally, mergeTallies, type RowTally } from "../features/rows/select.ts";
+import { emptyTally, mergeTallies, type RowTally } from "../features/rows/tally.ts";
 import { targetValues } from "../features/rows/target.ts";
 import type { Task } from "../pass/task.ts";
 import { type Pairwise, pairwise } from "../summaries/pairwise.ts";

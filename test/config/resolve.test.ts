@@ -53,6 +53,8 @@ describe("a config", () => {
     [{ model: { type: "ridge", lambda: "big" } }, 'model.lambda is "big", but must be a number or a list.'],
     [{ split: { test: 20 } }, "split.test is 20, but must be below 1."],
     [{ split: { folds: 2.5 } }, "split.folds is 2.5, but must be a whole number."],
+    [{ split: { test: "0.25" } }, "Remove the quotes."],
+    [{ data: { path: "a", where: null } }, "data.where has no value."],
     [{ data: undefined }, "data is missing."],
     [{ data: {} }, "data.path is missing."],
     [{ model: { type: "linear", lambda: 1 } }, "model.lambda does not apply to model.type linear"],

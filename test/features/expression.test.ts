@@ -10,6 +10,7 @@ const table = {
   note: ["number", numbers(5, 6, 7, 8)],
   state: ["category", levelCells(["DE", "10", "VT", ""])],
   home: ["category", levelCells(["DE", "DE", "DE", "DE"])],
+  city: ["category", levelCells(["Z\u00fcrich", "Zu\u0308rich", "Bern", ""])],
   train: ["boolean", numbers(1, 0, 1, NaN)],
   day: ["date", numbers(18261, 18262, 18263, NaN)],
 };
@@ -34,6 +35,7 @@ describe("an expression", () => {
     ["year is null", [0, 0, 0, 1]],
     ["state is not null", [1, 1, 1, 0]],
     ['state == "VT"', [0, 0, 1, NaN]],
+    ["city == 'Zu\u0308rich'", [1, 1, 0, NaN]],
     ["state == 10", [0, 1, 0, NaN]],
     ["state == home", [1, 0, 0, NaN]],
     ["train == 'F'", [0, 1, 0, NaN]],

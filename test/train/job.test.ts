@@ -73,3 +73,9 @@ test("a class that a fold, the training rows or the test rows lack gets a warnin
     /"unseen" is missing from the training rows.*\n.*"rare" is missing from some folds.*\n.*"rare" is missing from the test rows/,
   );
 });
+
+test.each(["ridge", "logistic", "naive-bayes", "kmeans"])("%s refuses values too large to square", async (model) => {
+  const base = scratch({ "d.csv": "a,y\n1e200,1\n-1e200,0\n3,1\n4,0\n5,1\n6,0\n" });
+  const config = { data: "d.csv", target: model === "kmeans" ? undefined : "y", model, split: { test: 0 } };
+  await expect(runJob(config, { base })).rejects.toThrow(/"a" are too large to be squared/);
+});

@@ -124,8 +124,8 @@ class Compiler {
     }
     if (left.type === "levels" && right.type === "constant") {
       const { value } = right;
-      const read = (level: string) => (typeof value === "number" ? Number(level) : level);
-      const wanted = typeof value === "number" ? value : String(value);
+      const read = (level: string) => (typeof value === "number" ? Number(level) : level.normalize());
+      const wanted = typeof value === "number" ? value : String(value).normalize();
       return byLevel(left, (level) => (level === "" ? NaN : Number(compare(read(level), wanted))));
     }
     if (left.type === "levels" && right.type === "levels") return compareColumns(left, right, compare);

@@ -8,7 +8,7 @@ import { TEST_PART } from "../batch.ts";
 import type { Design } from "../design.ts";
 import type { Experiment, RowPlan } from "../experiment.ts";
 import { designOfFit, layOut, ownWidth, usesAllTerms } from "../layout.ts";
-import type { RowTally } from "../rows/select.ts";
+import type { RowTally } from "../rows/tally.ts";
 import { toModelUnits } from "../rows/target.ts";
 import { refineScales } from "../scaling.ts";
 import { associationTask } from "./association.ts";

@@ -8,7 +8,8 @@ import { TEST_PART } from "../batch.ts";
 import type { LevelSource } from "../design.ts";
 import type { RowPlan } from "../experiment.ts";
 import { type SelectedBatch, scanSelected } from "../rows/scan.ts";
-import { emptyTally, floats, mergeTallies, type RowTally } from "../rows/select.ts";
+import { floats } from "../rows/select.ts";
+import { emptyTally, mergeTallies, type RowTally } from "../rows/tally.ts";
 import { asLevels, sourceLevels } from "../terms/levels.ts";
 import { pickRows } from "../terms/slots.ts";
 

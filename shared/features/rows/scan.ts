@@ -4,7 +4,8 @@ import type { Batch, Block, Column } from "../../table/types.ts";
 import { TEST_PART } from "../batch.ts";
 import { Derivation } from "../derive.ts";
 import type { RowPlan } from "../experiment.ts";
-import { RowSelector, type RowTally, type Selection } from "./select.ts";
+import { RowSelector, type Selection } from "./select.ts";
+import type { RowTally } from "./tally.ts";
 import { withFilledTarget } from "./target.ts";
 
 export interface SelectedBatch extends Selection {

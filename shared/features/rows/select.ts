@@ -5,30 +5,11 @@ import { type PartRange, TEST_PART } from "../batch.ts";
 import type { RowChoice, RowPlan } from "../experiment.ts";
 import { compileCondition } from "../expression/compile.ts";
 import { asLevels, levelIndexes } from "../terms/levels.ts";
+import { everyRow } from "../transform.ts";
 import { groupedSplitPoints } from "./split.ts";
+import { countDropped, emptyTally, type RowTally } from "./tally.ts";
 
 const DROPPED = 254;
-
-/** Why rows were left out. */
-export interface RowTally {
-  /** Reason -> rows. A row counts under the first reason that applies. */
-  dropped: Map<string, number>;
-  /** For each of the plan's bounds: the training rows beyond it, and those that no earlier bound had dropped. */
-  outliers: { rows: number; first: number }[];
-}
-
-export function emptyTally(plan: RowPlan): RowTally {
-  return { dropped: new Map(), outliers: plan.outliers.map(() => ({ rows: 0, first: 0 })) };
-}
-
-export function mergeTallies(earlier: RowTally, later: RowTally): RowTally {
-  for (const [reason, rows] of later.dropped) earlier.dropped.set(reason, (earlier.dropped.get(reason) ?? 0) + rows);
-  later.outliers.forEach(({ rows, first }, bound) => {
-    earlier.outliers[bound].rows += rows;
-    earlier.outliers[bound].first += first;
-  });
-  return earlier;
-}
 
 export interface Selection {
   /** The rows that are kept, sorted by part and then by position. */
@@ -37,22 +18,41 @@ export interface Selection {
 }
 
 function sortByPart(partOf: Uint8Array): Selection {
+  const rows = partOf.length;
+  const isOnePart = Buffer.compare(partOf.subarray(1), partOf.subarray(0, -1)) === 0 && partOf[0] !== DROPPED;
+  if (isOnePart) return { order: everyRow(rows), parts: [{ part: partOf[0], start: 0, end: rows }] };
   const next = new Uint32Array(256);
-  for (let row = 0; row < partOf.length; row++) next[partOf[row]]++;
+  for (let row = 0; row < rows; row++) next[partOf[row]]++;
   const parts: PartRange[] = [];
   let kept = 0;
-  next.forEach((rows, part) => {
-    if (rows === 0 || part === DROPPED) return;
-    parts.push({ part, start: kept, end: kept + rows });
+  next.forEach((own, part) => {
+    if (own === 0 || part === DROPPED) return;
+    parts.push({ part, start: kept, end: kept + own });
     next[part] = kept;
-    kept += rows;
+    kept += own;
   });
   const order = new Uint16Array(kept);
-  for (let row = 0; row < partOf.length; row++) if (partOf[row] !== DROPPED) order[next[partOf[row]]++] = row;
+  for (let row = 0; row < rows; row++) if (partOf[row] !== DROPPED) order[next[partOf[row]]++] = row;
   return { order, parts };
 }
 
 type RowTest = (row: number) => boolean;
+
+/** Drops the rows that pass the test, and counts those that were not dropped before. */
+function drop(partOf: Uint8Array, isDropped: RowTest): number {
+  let rows = 0;
+  for (let row = 0; row < partOf.length; row++) {
+    if (partOf[row] === DROPPED || !isDropped(row)) continue;
+    partOf[row] = DROPPED;
+    rows++;
+  }
+  return rows;
+}
+
+function allFinite(values: Float64Array): boolean {
+  for (let row = 0; row < values.length; row++) if (!Number.isFinite(values[row])) return false;
+  return true;
+}
 
 /** Decides what each row of a batch is for. */
 export class RowSelector {
@@ -83,27 +83,22 @@ export class RowSelector {
 
   select(batch: Batch, tally: RowTally = emptyTally(this.plan)): Selection {
     const partOf = this.assignParts(batch);
-    const drop = (reason: string, isDropped: RowTest) => {
-      let rows = 0;
-      for (let row = 0; row < batch.rows; row++) {
-        if (partOf[row] === DROPPED || !isDropped(row)) continue;
-        partOf[row] = DROPPED;
-        rows++;
-      }
-      if (rows > 0) tally.dropped.set(reason, (tally.dropped.get(reason) ?? 0) + rows);
-      return rows;
-    };
-    for (const [reason, isDropped] of this.filters(batch)) drop(reason, isDropped);
-
-    const isTraining = this.plan.outliers.length > 0 ? partOf.map((part) => Number(part < DROPPED)) : partOf;
+    for (const [reason, isDropped] of this.filters(batch)) countDropped(tally, reason, drop(partOf, isDropped));
+    const before = this.plan.outliers.length > 0 ? partOf.slice() : partOf;
     this.plan.outliers.forEach(({ column, low, high }, bound) => {
       const values = floats(batch, column);
       const isBeyond = (row: number) =>
-        isTraining[row] === 1 && (values[row] < low || values[row] > high) && Number.isFinite(values[row]);
-      for (let row = 0; row < batch.rows; row++) if (isBeyond(row)) tally.outliers[bound].rows++;
-      tally.outliers[bound].first += drop(column === this.plan.target?.column ? "target outlier" : "outlier", isBeyond);
+        before[row] < DROPPED && (values[row] < low || values[row] > high) && Number.isFinite(values[row]);
+      const first = drop(partOf, isBeyond);
+      tally.outliers[bound].first += first;
+      tally.outliers[bound].rows += drop(before.slice(), isBeyond);
+      countDropped(tally, column === this.plan.target?.column ? "target outlier" : "outlier", first);
     });
     return sortByPart(partOf);
+  }
+
+  private truth(where: string, batch: Batch): Float64Array {
+    return (this.conditions.get(where) as (batch: Batch) => Float64Array)(batch);
   }
 
   private *filters(batch: Batch): Iterable<[reason: string, isDropped: RowTest]> {
@@ -113,8 +108,8 @@ export class RowSelector {
       yield ["no match in join", (row) => matched[row] !== 1];
     }
     if (where !== undefined) {
-      const isKept = this.chosen({ where }, batch, () => 0);
-      yield ["filtered by where", (row) => !isKept(row)];
+      const truth = this.truth(where, batch);
+      yield ["filtered by where", (row) => truth[row] !== 1];
     }
     if (sample !== undefined) {
       const sampleSeed = seedFor(seed, "sample");
@@ -122,8 +117,8 @@ export class RowSelector {
     }
     const targetCells = target && (batch.cells.get(target.column) as Cells);
     if (targetCells?.kind === "levels") yield ["missing target", (row) => targetCells.codes[row] === 0];
-    if (targetCells?.kind === "numbers") {
-      const values = toFloats(targetCells);
+    const values = targetCells?.kind === "numbers" ? toFloats(targetCells) : undefined;
+    if (values && !allFinite(values)) {
       if (!target?.missingIsZero) yield ["missing target", (row) => Number.isNaN(values[row])];
       yield ["infinite target", (row) => Math.abs(values[row]) === Infinity];
     }
@@ -134,39 +129,40 @@ export class RowSelector {
     }
   }
 
-  private chosen(choice: RowChoice, batch: Batch, pointOf: (row: number) => number): RowTest {
-    if ("share" in choice) return (row) => pointOf(row) < choice.share;
-    if ("where" in choice) {
-      const truth = (this.conditions.get(choice.where) as (batch: Batch) => Float64Array)(batch);
-      return (row) => truth[row] === 1;
+  /** Puts the chosen rows in `part`. A share begins at `from` in [0, 1). */
+  private mark(partOf: Uint8Array, part: number, choice: RowChoice, batch: Batch, points: Float64Array, from: number) {
+    if ("share" in choice) {
+      for (let row = 0; row < points.length; row++) if (points[row] - from < choice.share) partOf[row] = part;
+    } else if ("where" in choice) {
+      const truth = this.truth(choice.where, batch);
+      for (let row = 0; row < truth.length; row++) if (truth[row] === 1) partOf[row] = part;
+    } else {
+      for (const [start, end] of choice.positions) {
+        partOf.fill(part, Math.max(0, start - batch.firstRow), Math.max(0, end - batch.firstRow));
+      }
     }
-    const inside = new Uint8Array(batch.rows);
-    for (const [start, end] of choice.positions) {
-      inside.fill(1, Math.max(0, start - batch.firstRow), Math.max(0, end - batch.firstRow));
-    }
-    return (row) => inside[row] === 1;
   }
 
   /** Test rows take the start of [0, 1); folds or validation rows divide what follows. */
   private assignParts(batch: Batch): Uint8Array {
     const { seed, group, test, parts } = this.plan;
-    const points = groupedSplitPoints(seed, batch, group);
     const testShare = "share" in test ? test.share : 0;
-    const isTest = this.chosen(test, batch, (row) => points[row]);
-    let trainingPart: (row: number) => number = () => 0;
+    const isSeeded = testShare > 0 || parts.kind === "folds" || (parts.kind === "holdout" && "share" in parts.rows);
+    const points = isSeeded ? groupedSplitPoints(seed, batch, group) : new Float64Array(0);
+    const partOf = new Uint8Array(batch.rows);
     if (parts.kind === "folds") {
-      trainingPart = (row) => Math.min(parts.count - 1, ((points[row] - testShare) / (1 - testShare)) * parts.count);
+      for (let row = 0; row < points.length; row++) {
+        partOf[row] = Math.min(parts.count - 1, ((points[row] - testShare) / (1 - testShare)) * parts.count);
+      }
     } else if (parts.kind === "holdout") {
-      const isHeldOut = this.chosen(parts.rows, batch, (row) => points[row] - testShare);
-      trainingPart = (row) => Number(isHeldOut(row));
+      this.mark(partOf, 1, parts.rows, batch, points, testShare);
     } else if (parts.kind === "column") {
       const column = this.schema.find(({ name }) => name === parts.column) as Column;
-      const levels = asLevels(batch.cells.get(parts.column) as Cells, column);
-      const folds = levelIndexes(levels.dictionary, new Map(parts.values.map((value, fold) => [value, fold])));
-      trainingPart = (row) => folds[levels.codes[row]] ?? 0;
+      const { codes, dictionary } = asLevels(batch.cells.get(parts.column) as Cells, column);
+      const folds = levelIndexes(dictionary, new Map(parts.values.map((value, fold) => [value, fold])));
+      for (let row = 0; row < batch.rows; row++) partOf[row] = folds[codes[row]] ?? 0;
     }
-    const partOf = new Uint8Array(batch.rows);
-    for (let row = 0; row < batch.rows; row++) partOf[row] = isTest(row) ? TEST_PART : trainingPart(row);
+    this.mark(partOf, TEST_PART, test, batch, points, 0);
     return partOf;
   }
 }

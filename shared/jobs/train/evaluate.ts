@@ -1,7 +1,7 @@
 import { type ExampleBatch, type PartRange, TEST_PART } from "../../features/batch.ts";
 import { examples } from "../../features/examples.ts";
 import type { ExampleSource, TargetPlan } from "../../features/experiment.ts";
-import { emptyTally, mergeTallies, type RowTally } from "../../features/rows/select.ts";
+import { emptyTally, mergeTallies, type RowTally } from "../../features/rows/tally.ts";
 import { toOriginalUnits } from "../../features/rows/target.ts";
 import type { Learner, Predictor } from "../../models/learner.ts";
 import { learnerNamed } from "../../models/registry.ts";

@@ -1,5 +1,3 @@
-import { InputError } from "../../base/errors.ts";
-import { list, quote } from "../../base/words.ts";
 import { TEST_PART } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import { examples } from "../../features/examples.ts";
@@ -9,7 +7,6 @@ import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "..
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Task } from "../../pass/task.ts";
 import { emptyMoments, type Moments, mergeMoments, pooledMoments, spreadOf } from "../../summaries/moments.ts";
-import { pooled } from "../../summaries/spread.ts";
 import type { Block } from "../../table/types.ts";
 import { MomentAccumulator } from "./accumulate.ts";
 import { momentBytes, momentShape } from "./shape.ts";
@@ -65,17 +62,6 @@ function secondsPerRow({ dense, slots, bags }: Design): number {
   return dense.length ** 2 / 15e9 + (dense.length + entries) * (entries + 4) * 7e-10;
 }
 
-function refuseOverflow({ design, source }: Experiment, { spreads }: ScaleSummary): void {
-  const { squares, mean } = pooled(spreads);
-  const names = [...design.dense.map((term) => term.name), source.rows.target?.column ?? ""];
-  const overflowing = names.filter((_, j) => !Number.isFinite(squares[j] + mean[j] ** 2));
-  if (overflowing.length === 0) return;
-  throw new InputError(
-    `The values of ${list(overflowing.map(quote))} are too large to be squared. Divide them in features.derive, or ` +
-      "list the number in data.missing if it marks a gap.",
-  );
-}
-
 /** The one pass that all fits on moments share. The experiment must pass `fitsInMoments`. */
 export async function gatherMoments(rounds: Rounds, experiment: Experiment, byFile = false): Promise<PartMoments> {
   const { source, design, blocks, partRows } = experiment;
@@ -95,6 +81,5 @@ export async function gatherMoments(rounds: Rounds, experiment: Experiment, byFi
     return own.length > 1 ? pooledMoments(own) : (own[0] ?? emptyMoments(momentShape(design)));
   });
   const scales = { ...total.scales, spreads: parts.map(spreadOf) };
-  refuseOverflow(experiment, scales);
   return { parts, files: byFile ? runs : [], scales };
 }
