@@ -12,7 +12,21 @@ export function rowsOf(cells: Cells): number {
   return cells.kind === "levels" ? cells.codes.length : cells.values.length;
 }
 
+// Most cells of a wide table are single bytes, and a loop that sees only those runs several times as fast.
+function missingBytes(bytes: Uint8Array): number {
+  let missing = 0;
+  for (let row = 0; row < bytes.length; row++) missing += (bytes[row] + 1) >> 8;
+  return missing;
+}
+
+function takeBytes(bytes: Uint8Array, rows: Int32Array): Uint8Array {
+  const taken = new Uint8Array(rows.length);
+  for (let i = 0; i < rows.length; i++) taken[i] = rows[i] < 0 ? 255 : bytes[rows[i]];
+  return taken;
+}
+
 export function missingIn(cells: Cells): number {
+  if (cells.kind === "numbers" && cells.values instanceof Uint8Array) return missingBytes(cells.values);
   const [items, code] = cells.kind === "levels" ? [cells.codes, 0] : [cells.values, missingCode(cells.values)];
   let missing = 0;
   if (Number.isNaN(code)) for (let row = 0; row < items.length; row++) missing += Number(Number.isNaN(items[row]));
@@ -22,6 +36,7 @@ export function missingIn(cells: Cells): number {
 
 function takeNumbers(cells: NumberCells, rows: Int32Array): NumberCells {
   const { values } = cells;
+  if (values instanceof Uint8Array) return { ...cells, values: takeBytes(values, rows) };
   const missing = missingCode(values);
   const taken = values instanceof Float64Array ? new Float64Array(rows.length) : allocateCodes(rows.length, missing);
   for (let i = 0; i < rows.length; i++) taken[i] = rows[i] === NO_ROW ? missing : values[rows[i]];
@@ -85,10 +100,20 @@ function recode(from: Codes, to: Codes, factor: number, offset: number): void {
       to[row] = from[row] === missing ? newMissing : from[row] * factor + offset;
 }
 
+/** All that the parts' encoding can hold, if they have the same one: that saves looking at the cells. */
+function sharedRange([first, ...others]: NumberCells[]): [number, number] | undefined {
+  const { values, base, divisor } = first;
+  const isAlike = (part: NumberCells) =>
+    part.base === base && part.divisor === divisor && missingCode(part.values) === missingCode(values);
+  return !(values instanceof Float64Array) && others.every(isAlike)
+    ? [base, base + missingCode(values) - 1]
+    : undefined;
+}
+
 /** Stays in narrow codes where it can, which is what lets a wide table fit in memory. */
 function stackNumbers(parts: NumberCells[], rows: number): NumberCells {
   const divisor = parts.reduce((most, part) => Math.max(most, part.divisor), 1);
-  const range = wholeRange(parts, divisor);
+  const range = sharedRange(parts) ?? wholeRange(parts, divisor);
   const stacked = range ? allocateCodes(rows, range[1] - range[0] + 2) : new Float64Array(rows);
   let filled = 0;
   for (const part of parts) {

@@ -20,7 +20,7 @@ export interface JoinPlan {
 const MOST_CELL_BYTES: Record<ColumnType, number> = { number: 8, date: 8, boolean: 1, category: 128, text: Infinity };
 /** For a row's position and its place in the index. */
 const INDEX_BYTES = 40;
-const SECONDS_PER_CELL = 5e-9;
+const SECONDS_PER_CELL = 1e-8;
 const SECONDS_PER_KEY = 3e-7;
 
 /** A generous guess at the memory for the joined table's key and moved columns. */
