@@ -9,7 +9,7 @@ import { featureValues, type Space } from "./space.ts";
 const MOST_SHARES = 1000;
 
 /** Each centre's coordinates. */
-export function centersOf({ centers, sizes }: Pick<Solution, "centers" | "sizes">): Float64Array[] {
+function centersOf({ centers, sizes }: Pick<Solution, "centers" | "sizes">): Float64Array[] {
   const width = centers.length / sizes.length;
   return Array.from(sizes, (_, cluster) => centers.subarray(cluster * width, (cluster + 1) * width));
 }

@@ -9,8 +9,8 @@ import { seeded, shaken } from "./starts.ts";
 const TRIAL = { rows: 2048, rowsPerCluster: 24, steps: 12, tolerance: 1e-3 };
 /** The work for each cluster that trials may take on the few points, and again on the whole sample. */
 const BUDGET = 2e7;
-/** Whatever they cost, unless k is large: then one misplaced centre matters little. */
-const LEAST_TRIALS = 48;
+/** Trials on the few points that are worth several budgets. With a large k, one misplaced centre matters little. */
+const WANTED = { trials: 48, least: 6, budgets: 8 };
 const MOST = { starts: 24, shakesPerCluster: 2, finalists: 6 };
 
 export interface Search {
@@ -29,7 +29,7 @@ export const stepWork = (rows: number, coordinates: number, k: number) => rows *
 /** The trials that the budget pays for. It is counted, not timed, so that every machine gives the same answer. */
 function affordable({ rows, dims, width, values }: Points, k: number): number {
   const work = stepWork(rows, dims + (4 * values.length) / rows, k) + 4 * k * width;
-  return Math.floor((BUDGET * Math.min(k, 20)) / (work * TRIAL.steps));
+  return (BUDGET * Math.min(k, 20)) / (work * TRIAL.steps);
 }
 
 /** The best centres that can be found for the sample; fewer than k if it has fewer distinct points. */
@@ -40,14 +40,15 @@ export function search(sample: Points, k: number, { mass, seed, mostSteps, inMem
 
   function improved(points: Points, start: Solution, shakes: number): Solution {
     let best = start;
-    for (let shake = 0; shake < Math.min(shakes, MOST.shakesPerCluster * (k - 1)); shake++) {
+    for (let shake = 0; shake + 1 <= Math.min(shakes, MOST.shakesPerCluster * (k - 1)); shake++) {
       [best] = [best, settle(points, shaken(points, best, random))].sort(byError);
     }
     return best;
   }
 
   function finalists(points: Points): Solution[] {
-    const trials = Math.max(Math.min(LEAST_TRIALS, Math.ceil(1000 / k)), affordable(points, k));
+    const paid = affordable(points, k);
+    const trials = Math.max(WANTED.least, paid, Math.min(WANTED.trials, 1000 / k, WANTED.budgets * paid));
     const starts = k === 1 ? 1 : Math.min(MOST.starts, Math.ceil(trials / Math.min(6, k)));
     const start = () => improved(points, settle(points, seeded(points, k, random)), trials / starts - 1);
     return Array.from({ length: starts }, start)

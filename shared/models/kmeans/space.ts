@@ -19,7 +19,7 @@ export function spaceWidth({ pca }: Space, design: Design): number {
 }
 
 /** What to take off each product with an axis, in place of centring sparse points. */
-export function componentOffsets({ axes, mean }: NonNullable<Space["pca"]>): Float64Array {
+function componentOffsets({ axes, mean }: NonNullable<Space["pca"]>): Float64Array {
   const offsets = new Float64Array(axes.length / mean.length);
   return offsets.map((_, c) => mean.reduce((sum, value, j) => sum + value * axes[c * mean.length + j], 0));
 }

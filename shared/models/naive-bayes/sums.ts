@@ -11,8 +11,6 @@ function compact(keys: Uint32Array, sums: Float64Array): Sums {
   return { keys, sums: sums.every((sum) => sum === Math.fround(sum)) ? new Float32Array(sums) : sums };
 }
 
-export const noSums = (): Sums => ({ keys: new Uint32Array(0), sums: new Float32Array(0) });
-
 /** Leaves both as they are. */
 export function addSums(a: Sums, b: Sums): Sums {
   const keys = new Uint32Array(a.keys.length + b.keys.length);

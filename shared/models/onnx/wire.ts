@@ -16,7 +16,7 @@ function message(...groups: Field[][]): Uint8Array {
 const field = (id: number, ...values: Field[1][]): Field[] => repeated(id, values);
 const repeated = (id: number, values: readonly Field[1][]) => values.map((value): Field => [id, value]);
 
-export const ELEMENT = { int64: 7, string: 8, double: 11 };
+const ELEMENT = { int64: 7, string: 8, double: 11 };
 export type Element = keyof typeof ELEMENT;
 export type Contents = Float64Array | BigInt64Array | string[];
 export type Attributes = Record<string, number | { ints: number[] } | { strings: string[] }>;
