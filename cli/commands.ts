@@ -2,6 +2,8 @@
 import { existsSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
+import { InputError } from "../shared/base/errors.ts";
+import { ServiceError } from "../shared/store/store.ts";
 import { resumeDeployed, withResumeOptions } from "./stack/commands.ts";
 
 const actions = () => import("./actions.ts");
@@ -44,7 +46,13 @@ function addTrain(program: Command): void {
     .option("--model <type>", "auto, linear, ridge, lasso, elastic-net, logistic, naive-bayes or kmeans")
     .option("--task <kind>", "regression, classification or clustering (default: from the target)")
     .option("--out <dir>", "the run's folder (default: runs/NAME/RUN_ID)")
-    .action(async (config, flags) => (await actions()).train(config, flags));
+    .allowExcessArguments()
+    .action(async (config, flags) => {
+      if (command.args.length > 1) {
+        throw new InputError("train takes at most one config. Give data as --data, and put a glob in quotes.");
+      }
+      await (await actions()).train(config, flags);
+    });
   withExamples(
     withRunOptions(command),
     "--data houses.csv --target price",
@@ -107,9 +115,12 @@ function addResume(program: Command): void {
     .option("--json", "print the result as JSON, and nothing else")
     .action(async (run, flags) => {
       if (isLocalRun(run, command)) return (await actions()).resume(run, flags);
-      if (flags.workers)
-        command.error(`error: --workers is for a run on this machine, and ${run} is taken to be on AWS.`);
-      return resumeDeployed(run, flags);
+      const taken = `${run} is taken for a run on AWS`;
+      if (flags.workers) throw new InputError(`--workers is for a run on this machine, and ${taken}.`);
+      return resumeDeployed(run, flags).catch((error) => {
+        if (!(error instanceof ServiceError) || existsSync(run)) throw error;
+        throw new ServiceError(`There is no such folder here, so ${taken}. ${error.message}`);
+      });
     });
   withExamples(withResumeOptions(command), "runs/houses", "census --max-cost 20");
 }

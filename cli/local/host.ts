@@ -9,6 +9,7 @@ import { addresses, type RunSpec } from "../../shared/engine/run.ts";
 import type { PredictResult } from "../../shared/jobs/predict/result.ts";
 import { folderStore } from "../../shared/store/folder.ts";
 import { isS3 } from "../../shared/store/store.ts";
+import { findFiles } from "../../shared/table/index.ts";
 import { runName } from "../config.ts";
 import type { AnyResult } from "../summary/index.ts";
 import { cacheBound, openCacheFolder } from "./cache.ts";
@@ -98,18 +99,20 @@ export async function resumeInFolder(run: string, options: HostOptions & { maxRo
   return complete({ spec, workspace, cacheBytes, resumable: true, watcher: options.watcher, deliver });
 }
 
-function checkOverwritable(file: string, { data }: ResolvedConfig): void {
+async function checkOverwritable(file: string, { data }: ResolvedConfig): Promise<void> {
   if (!existsSync(file)) return;
   if (statSync(file).isDirectory()) throw new InputError(`--out is ${file}, which is a folder. Name a file.`);
-  if ([...data.path, ...(data.join?.path ?? [])].some((path) => isSameFile(path, file))) {
-    throw new InputError(`--out is ${file}, which is the data itself. Choose another name.`);
+  const paths = [...data.path, ...(data.join?.path ?? [])].filter((path) => !isS3(path));
+  const inputs = paths.length > 0 ? await findFiles(folderStore, paths) : [];
+  if (inputs.some(({ address }) => isSameFile(address, file))) {
+    throw new InputError(`--out is ${file}, which is part of the data itself. Choose another place.`);
   }
 }
 
 /** Runs a prediction whose only trace is the file `out`. */
-export function predictToFile(config: ResolvedConfig, options: HostOptions & { out: string }): Promise<Outcome> {
+export async function predictToFile(config: ResolvedConfig, options: HostOptions & { out: string }): Promise<Outcome> {
   const [file, cacheBytes] = [localPath(options.out), cacheBound()];
-  checkOverwritable(file, config);
+  await checkOverwritable(file, config);
   const workspace = new Workspace(join(dirname(file), `.${basename(file)}${WORK_FOLDER}`), file);
   function deliver(): Outcome {
     const result = resultIn(workspace.staged) as PredictResult;

@@ -124,6 +124,8 @@ describe("a fault of the command, the config or the data", () => {
     ["predict . houses.csv --out p.txt", /.csv or .parquet/],
     ["predict . houses.csv --out p.csv", /holds no model.json/],
     ["predict . houses.csv --out houses.csv", /the data itself/],
+    ["predict . *.csv --out houses.csv", /the data itself/],
+    ["train --data a.csv b.csv c.csv", /glob in quotes/],
     ["export . --onnx m.onnx", /holds no model.json/],
     ["resume ./absent", /no run to continue/],
   ])("exits 2 with a message, no stack trace and no litter: %s", async (args, message) => {

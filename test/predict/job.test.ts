@@ -83,6 +83,15 @@ describe("predict", () => {
     await expect(predicted(linear, HOUSES, { keep: "ids" })).rejects.toThrow(/"ids".*Did you mean "id"/);
   });
 
+  it("takes other names for the columns only when told to", async () => {
+    const text = "key,m2,years,facing,done\nh1,10,1,north,no\n";
+    await expect(predicted(linear, text, { data: { header: true } })).rejects.toThrow(
+      /Its columns are "key".*data.columns/,
+    );
+    const columns = Object.keys(houses()[0]);
+    expect(prices(await predicted(linear, text, { data: { header: true, columns } }))).toEqual(near([29]));
+  });
+
   it("fails on a malformed row even if training skipped them, and says so when told to skip", async () => {
     const run = await trained(HOUSES, { data: { badRows: "skip" }, target: "price", features, model: "linear" });
     const text = `${HOUSES}short,row\n`;

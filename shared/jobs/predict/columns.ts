@@ -8,13 +8,23 @@ import type { OutputColumn } from "./output.ts";
 
 type Trained = SavedModel["columns"][number];
 
-function lacking(absent: Trained[], model: SavedModel, table: Table): InputError {
+function remedyFor(absent: Trained[], model: SavedModel, table: Table): string {
+  if (absent.every(({ joined }) => joined)) {
+    return "In training that came from data.join: give the same join in a config, with --config.";
+  }
   const trained = new Set(model.columns.map(({ name }) => name));
-  const others = table.columns.filter(({ name, hidden }) => !hidden && !trained.has(name)).map(({ name }) => name);
+  const present = table.columns.filter(({ hidden }) => !hidden).map(({ name }) => name);
+  const others = present.filter((name) => !trained.has(name));
+  if (others.length === present.length) {
+    const own = list(present.map(quote), 4);
+    return `Its columns are ${own}. If they are the same under other names, rename them by data.columns, with --config.`;
+  }
   const nearest = suggest(absent[0].name, others);
-  const remedy = absent.every((column) => column.joined)
-    ? "In training that came from data.join: give the same join in a config, with --config."
-    : `Add ${absent.length > 1 ? "them" : "it"} to the data; cells may be empty.${nearest.startsWith("Did") ? ` ${nearest}` : ""}`;
+  return `Add ${absent.length > 1 ? "them" : "it"} to the data; cells may be empty.${nearest.startsWith("Did") ? ` ${nearest}` : ""}`;
+}
+
+function lacking(absent: Trained[], model: SavedModel, table: Table): InputError {
+  const remedy = remedyFor(absent, model, table);
   const names = list(absent.map(({ name }) => quote(name)));
   return new InputError(
     `The model needs the column${absent.length > 1 ? "s" : ""} ${names}, which the data lacks. ${remedy}`,

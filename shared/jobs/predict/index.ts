@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { DataConfig } from "../../config/data.ts";
 import { blockSize } from "../../features/rows/scan.ts";
 import { readModel } from "../../models/file.ts";
@@ -20,9 +19,7 @@ const MOST_BYTES_IN_S3_FILE = 8e9;
 /** How cells were read in training still holds. How the file was laid out need not. */
 function readingFor({ reading }: SavedModel, data: DataConfig): DataConfig {
   const { decimal = reading.decimal, dateOrder = reading.dateOrder, missing = reading.missing } = data;
-  // The model supplies these names itself, and knows that the target may be absent.
-  const sameNames = data.header !== true && isDeepStrictEqual(data.columns, reading.columns);
-  return { ...data, decimal, dateOrder, missing, columns: sameNames ? undefined : data.columns };
+  return { ...data, decimal, dateOrder, missing };
 }
 
 export function intoFiles(parts: Part[], runFolder: string, format: string): OutputFile[] {
