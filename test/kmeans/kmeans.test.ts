@@ -114,6 +114,7 @@ describe("k-means", () => {
   });
 
   test("what cannot be searched or held is refused by name", async () => {
+    await expect(cluster([1e200, -1e200, 3].map((x) => ({ x })))).rejects.toThrow(/"x" are too large/);
     await expect(cluster(blobs, { features: { pca: [1, 2] } })).rejects.toThrow(/cannot search features.pca/);
     await expect(cluster(blobs, { iterations: [1, 2] })).rejects.toThrow(/cannot search model.iterations/);
     await expect(cluster(blobs, { features: { categories: "hash" } })).rejects.toThrow(

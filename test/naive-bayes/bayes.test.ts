@@ -100,6 +100,10 @@ describe("naive Bayes at the edges", () => {
     expect(model.predict({ x: 1e200 }).probability).toBe(0.5);
   });
 
+  test("training values that cannot be squared are refused by name", async () => {
+    await expect(train(rows((i) => ({ y: "ab"[i % 2], x: i * 1e200 })))).rejects.toThrow(/"x" are too large/);
+  });
+
   test("counts must be number features that are not negative", async () => {
     const text = rows((i) => ({ y: "ab"[i % 2], n: (i % 7) - 1, m: i % 3, c: "pqr"[i % 3] }));
     await expect(train(text, { model: { counts: ["n", "m"] } })).rejects.toThrow(/"n", which holds -1/);
