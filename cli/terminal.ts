@@ -46,9 +46,12 @@ export async function attended(flags: { json?: boolean }, run: (watcher: Watcher
   };
   const interrupt = (signal: NodeJS.Signals) => {
     line.clear();
-    abandon?.();
-    // Dying of the signal tells a shell script to stop as well.
-    process.kill(process.pid, signal);
+    try {
+      abandon?.();
+    } finally {
+      // Dying of the signal tells a shell script to stop as well.
+      process.kill(process.pid, signal);
+    }
   };
   for (const signal of SIGNALS) process.once(signal, interrupt);
   present(await run(watcher).finally(() => line.clear()), flags.json);

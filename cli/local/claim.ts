@@ -1,5 +1,5 @@
 // A folder that a process is using holds an empty file named after it. A dead process's claim counts for nothing.
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { codeOf } from "../../shared/base/errors.ts";
 
@@ -8,9 +8,14 @@ const CLAIM = /^\.in-use-(\d+)-\d+$/;
 const own = new Set<string>();
 let claims = 0;
 
+/** In a container that has no init, a killed process may keep its id for ever. */
+function isZombie(pid: number): boolean {
+  return process.platform === "linux" && /^State:\s*Z/m.test(readFileSync(`/proc/${pid}/status`, "utf8"));
+}
+
 function isAlive(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    return process.kill(pid, 0) && !isZombie(pid);
   } catch (error) {
     return codeOf(error) === "EPERM";
   }

@@ -10,10 +10,10 @@ const CONFIG = "config.resolved.json";
 
 type Writer = { job: AnyResult["job"]; files?: string[] };
 
-/** All that a job may write to its folder. */
+/** All that a job may write to its folder, in the order of removal. */
 function filesOf({ job, files = [] }: Writer): string[] {
   const own = { train: ["model.json", "model.bin", "report.html"], profile: ["report.html"], predict: files };
-  return [RESULT, CONFIG, ...own[job]];
+  return [RESULT, ...own[job], CONFIG];
 }
 
 /** The finished run that a folder holds, if any. */

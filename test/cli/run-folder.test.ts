@@ -1,11 +1,12 @@
 import { appendFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { scratch } from "../support/files.ts";
-import { bucketfit, HOUSES, printed, readJson, startBucketfit } from "./support.ts";
+import { bucketfit, HOUSES, printed, readJson, start, startBucketfit } from "./support.ts";
 
 const TRAIN = "train --data houses.csv --target price --model ridge --out run";
+const CHECKPOINT = "run/.bucketfit-work/checkpoints/10";
 const contents = (folder) => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]);
 
 describe("a run's folder", () => {
@@ -45,7 +46,7 @@ describe("resume", () => {
 
   async function underWay(cwd) {
     const run = startBucketfit(cwd, "train c.json --out run");
-    while (run.child.exitCode === null && !existsSync(join(cwd, "run/.bucketfit-work/checkpoints/10"))) await sleep(1);
+    while (run.child.exitCode === null && !existsSync(join(cwd, CHECKPOINT))) await sleep(1);
     return run;
   }
 
@@ -61,6 +62,17 @@ describe("resume", () => {
     expect(JSON.parse(stdout).model).toEqual(undisturbed);
     expect(stderr).not.toMatch(/round [1-9],/);
     expect(readdirSync(join(cwd, "run"))).not.toContain(".bucketfit-work");
+  });
+
+  it.runIf(process.platform === "linux")("ends a run whose killed process nobody has waited for", async () => {
+    const cwd = scratch(files());
+    // `sleep` takes the shell's place as the run's parent, and never collects it.
+    const script = '"$0" "$1" train c.json --out run --no-cache & echo $! > pid; exec sleep 600';
+    const parent = start("sh", ["-c", script, process.execPath, resolve("bin/bucketfit.js")], { cwd });
+    onTestFinished(() => void parent.child.kill());
+    await vi.waitUntil(() => existsSync(join(cwd, CHECKPOINT)), { interval: 1, timeout: 100_000 });
+    process.kill(Number(readFileSync(join(cwd, "pid"), "utf8")), "SIGKILL");
+    expect((await printed(cwd, "resume run")).model).toEqual(undisturbed);
   });
 
   it("goes on past a limit, and then has nothing left to do", async () => {
