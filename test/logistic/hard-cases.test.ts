@@ -37,6 +37,13 @@ test("a step that overshoots at a 0.1% positive rate is held back", async () => 
   expect(fitRounds(result, "Newton steps")).toBeLessThanOrEqual(10);
 });
 
+test("a model too wide for standard errors says so", async () => {
+  const rest = { data: { path: SHOP, types: { note: "text" } }, features: { include: "note" } };
+  expect((await trainShop({ lambda: 0 }, rest)).warnings).toEqual([
+    expect.stringMatching(/too wide for standard errors/),
+  ]);
+});
+
 test("a collinear feature is named and gets no standard error", async () => {
   const features = { derive: { twice: "2 * age" }, include: ["age", "twice"] };
   const { model, warnings } = await trainShop({ lambda: 0 }, { features });

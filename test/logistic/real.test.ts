@@ -59,6 +59,19 @@ describeWithRealData("Criteo", () => {
     },
   );
 
+  test("several tasks with compact, single-precision partials reach the same optimum", async () => {
+    const config = {
+      ...sliced("criteo/train-10k.tsv", 8000, 8),
+      target: "c1",
+      features: { categories: "onehot" },
+      limits: { chunkBytes: 250_000 },
+    };
+    const result = await train({ lambda: 12.5, lambdaScale: "sum" }, config, { host: "aws" });
+    expectOptimum(result, expected.criteo["one-hot"]);
+    const { tasks, rounds } = result.run.stages.find(({ label }) => label === "L-BFGS");
+    expect(tasks / rounds).toBeGreaterThan(3);
+  });
+
   // Levels that always occur together in training may share their weight in any way, so the test loss is not unique.
   test("L1 reaches scikit-learn's training loss", async () => {
     const { metrics } = await criteo({ lambda: 4, lambdaScale: "sum", l1Ratio: 1, solver: "lbfgs" }, recipe);

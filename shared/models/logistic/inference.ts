@@ -2,6 +2,7 @@ import { dot } from "../../kernels/floats.ts";
 import { columnWeights } from "../wide/lines.ts";
 import { columnNames, isSeparated } from "../wide/remarks.ts";
 import type { Searched } from "../wide/search.ts";
+import { isPenalised } from "../wide/solver.ts";
 import { columnMoves, RUNAWAY_MOVE } from "./newton.ts";
 import { freePlaces, submatrix } from "./quadratic.ts";
 
@@ -12,6 +13,10 @@ export interface Inference {
 }
 
 const REMEDY = "Set model.lambda above 0, and check that no feature gives the target away.";
+
+const TOO_WIDE =
+  "The model is too wide for standard errors, and without a penalty its rare levels and words can get weights of any " +
+  "size. Set model.lambda above 0, or raise features.minCount.";
 
 /** Wald's errors: the coordinates' covariance is the inverse Hessian of the summed loss. Also gives the dependent places. */
 function standardErrors({ site, winner: { final } }: Searched, hessian: Float64Array) {
@@ -32,14 +37,20 @@ function standardErrors({ site, winner: { final } }: Searched, hessian: Float64A
 
 /** What an unpenalised fit can tell about its own weights. */
 export function infer(searched: Searched): Inference {
-  const { winner, solution, basis } = searched;
+  const { site, method, winner, solution, basis } = searched;
   if (isSeparated(winner.final) && solution.converged !== undefined) {
     const warning =
       "Perfect separation: the features tell every training row's class, so the weights have no optimum and would " +
       `grow for ever. They were stopped early, and their size means nothing. ${REMEDY}`;
     return { errors: undefined, warnings: [warning] };
   }
-  if (!solution.local) return { errors: undefined, warnings: [] };
+  if (!solution.local) {
+    const isWide =
+      !isPenalised(winner.final) &&
+      (site.experiment.config.model.solver ?? "auto") === "auto" &&
+      method.name === "L-BFGS";
+    return { errors: undefined, warnings: isWide ? [TOO_WIDE] : [] };
+  }
   const { errors, dependent } = standardErrors(searched, solution.local.hessian);
   const { outputs } = winner.final.space;
   const columnsOf = (places: number[]) =>

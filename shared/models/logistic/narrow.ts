@@ -15,6 +15,10 @@ const MOST_STEPS = 100;
 /** Typical rounds, and what one takes however little it computes. */
 const ROUNDS = { newton: 8, lbfgs: 80, seconds: 0.02 };
 const EXPLORED_LENGTHS = 3;
+/** Trying three lengths saves a round or two, which is worth this many seconds of a core in each. */
+const MOST_EXPLORING_SECONDS = 1;
+/** A lone fit of two classes with up to this many weights always takes Newton's few rounds. */
+const ALWAYS_NARROW = 500;
 
 function cellsOf({ layouts }: Site, { space }: Problem): number {
   return triangle(layouts[space.layout].columns) * triangle(space.outputs);
@@ -22,8 +26,10 @@ function cellsOf({ layouts }: Site, { space }: Problem): number {
 
 /** Whether Newton's few, heavy rounds take less time than the many light ones of L-BFGS. */
 function isQuicker(site: Site, problems: Problem[], waves: number): boolean {
-  const rows = site.experiment.partRows.reduce((sum, own) => sum + own);
-  let [heavy, light] = [waves * (ROUNDS.seconds + rows * 1e-7), ROUNDS.seconds + rows * 1e-7];
+  const { partRows, design } = site.experiment;
+  const rows = partRows.reduce((sum, own) => sum + own);
+  const reading = ROUNDS.seconds + rows * (1e-7 + 4e-9 * design.dense.length);
+  let [heavy, light] = [waves * reading, reading];
   for (const problem of problems) {
     const { space } = problem;
     const factoring = (space.size * space.outputs) ** 3 * (problem.l1 > 0 ? 1e-10 : 3e-11);
@@ -42,6 +48,20 @@ function obstacle(site: Site, problems: Problem[]): string | undefined {
     : undefined;
 }
 
+/** Only Newton gives standard errors. */
+function isPreferred([{ final }, ...others]: Trial[]): boolean {
+  const { size, outputs } = final.space;
+  return others.length === 0 && (!isPenalised(final) || (outputs === 1 && size <= ALWAYS_NARROW));
+}
+
+/** Without a penalty some weights may run away, which whole steps would follow for a dozen rounds. */
+function explores(site: Site, wave: Problem[]): boolean {
+  const [first] = wave;
+  const seconds = first.space.rows * rowSeconds(site, first.space, "full");
+  const hasRoom = wave.length <= 2 && EXPLORED_LENGTHS * wave.length * cellsOf(site, first) <= MOST_CELLS;
+  return hasRoom && (!isPenalised(first) || seconds <= MOST_EXPLORING_SECONDS);
+}
+
 /** Newton's method, where the config asks for it, or leaves the choice open and it is affordable. */
 export function newtonMethod(site: Site, trials: Trial[]): Method | undefined {
   const { solver = "auto" } = site.experiment.config.model;
@@ -51,9 +71,7 @@ export function newtonMethod(site: Site, trials: Trial[]): Method | undefined {
   if (reason && solver === "newton")
     throw new InputError(`model.solver: newton ${reason}. Use lbfgs, or fewer features.`);
   const share = (problem: Problem) => cellsOf(site, problem) / MOST_CELLS;
-  // Only Newton gives standard errors.
-  const isWanted = solver === "newton" || (trials.length === 1 && !isPenalised(trials[0].final));
+  const isWanted = solver === "newton" || isPreferred(trials);
   if (reason || !(isWanted || isQuicker(site, problems, packWaves(problems, share).length))) return undefined;
-  const explores = (wave: Problem[]) => wave.length <= 2 && EXPLORED_LENGTHS * wave.length * share(wave[0]) <= 1;
-  return { name: "Newton's method", share, solver: (wave) => newton(explores(wave)), iterations: MOST_STEPS };
+  return { name: "Newton's method", share, solver: (wave) => newton(explores(site, wave)), iterations: MOST_STEPS };
 }

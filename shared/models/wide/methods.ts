@@ -25,7 +25,7 @@ const weightCount = ({ space }: Problem) => space.size * space.outputs;
 
 /** More pairs take fewer rounds, and cost little while the vectors are short. */
 function pairsKept(weights: number): number {
-  return weights <= 2 ** 18 ? 30 : weights <= MOST_WEIGHTS ? 10 : 5;
+  return weights <= 2 ** 18 ? 30 : weights <= MOST_WEIGHTS ? 8 : 5;
 }
 
 /** gd or minibatch if the config asks for one, and else L-BFGS. */

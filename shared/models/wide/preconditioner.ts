@@ -96,17 +96,16 @@ export function precondition(vector: Float32Array, preconditioner: Preconditione
   let product = 0;
   for (let k = 0; k < outputs; k++) {
     const block = blocks[k] ?? new Float64Array(0);
-    const place = (j: number) => (1 + j) * outputs + k;
-    const centred = new Float64Array(Math.sqrt(block.length)).map(
-      (_, j) => vector[place(j)] - means[place(j)] * vector[k],
-    );
+    const size = Math.sqrt(block.length);
+    const places = Array.from({ length: size }, (_, j) => (1 + j) * outputs + k);
+    const centred = Float64Array.from(places, (place) => vector[place] - means[place] * vector[k]);
     product += scaleCentred(vector, means, inverses, k, outputs, factor);
-    centred.forEach((pull, j) => {
-      const step = dot(block.subarray(j * centred.length, (j + 1) * centred.length), centred);
-      product += pull * step;
-      vector[place(j)] = factor * step;
-      vector[k] -= factor * step * means[place(j)];
-    });
+    for (const [j, place] of places.entries()) {
+      const step = dot(block.subarray(j * size, (j + 1) * size), centred);
+      product += centred[j] * step;
+      vector[place] = factor * step;
+      vector[k] -= factor * step * means[place];
+    }
   }
   shifts.forEach(({ output, places, mean, inverse }, shift) => {
     const step = pulls[shift] * inverse;
