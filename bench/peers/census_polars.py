@@ -5,7 +5,7 @@ import polars as pl
 from common import FILES, SETTINGS, report
 
 frame = pl.read_csv(FILES[0])
-columns = [*frame.columns[2:], "income"]
+columns = frame.columns[1:]
 means = frame.filter(pl.col("part") < 5).select(columns).mean().row(0, named=True)
 centred = frame.select("part", *[(pl.col(name) - means[name]).fill_null(0.0) for name in columns])
 parts = {key[0]: part.to_numpy() for key, part in centred.partition_by("part", as_dict=True, include_key=False).items()}

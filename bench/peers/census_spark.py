@@ -11,8 +11,8 @@ with open(FILES[0]) as file:
     names = file.readline().strip().split(",")
 schema = ", ".join(f"{name} {'int' if name == 'part' else 'double'}" for name in names)
 frame = spark_session().read.csv(FILES[0], header=True, schema=schema)
-imputer = Imputer(inputCols=names[2:], outputCols=names[2:]).fit(frame.where("part < 5"))
-assembler = VectorAssembler(inputCols=names[2:], outputCol="features")
+imputer = Imputer(inputCols=names[1:-1], outputCols=names[1:-1]).fit(frame.where("part < 5"))
+assembler = VectorAssembler(inputCols=names[1:-1], outputCol="features")
 rows = assembler.transform(imputer.transform(frame)).select("part", "income", "features").cache()
 training = rows.where("part < 5")
 
