@@ -20,6 +20,7 @@ const aligned = (bytes: number) => Math.ceil(bytes / 16) * 16;
 export class NumberDecoder {
   private readonly kernel: Kernel<Exports> = loadKernel(binary);
   private bytes = new Uint8Array(0);
+  private words = new Uint32Array(0);
   private floats = new Float64Array(0);
   private columns = 0;
   private orderAt = 0;
@@ -39,11 +40,12 @@ export class NumberDecoder {
       const { values, base, divisor, fill } = columns[j];
       const { floats } = this;
       const entry = heapStart / 8 + 5 * j;
-      floats[entry] = at;
-      floats[entry + 1] = values.BYTES_PER_ELEMENT;
-      floats[entry + 2] = base;
-      floats[entry + 3] = divisor;
-      floats[entry + 4] = fill;
+      this.words[2 * entry] = at;
+      this.words[2 * entry + 1] = values.BYTES_PER_ELEMENT;
+      floats[entry + 1] = base;
+      floats[entry + 2] = divisor;
+      floats[entry + 3] = fill;
+      floats[entry + 4] = 256 ** values.BYTES_PER_ELEMENT - 1;
       if (values instanceof Float64Array) floats.set(values, at / 8);
       else this.copy(values, at);
       at += aligned(values.byteLength);
@@ -84,6 +86,7 @@ export class NumberDecoder {
     if (end <= this.bytes.length) return;
     const buffer = this.kernel.reserve(end);
     this.bytes = new Uint8Array(buffer);
+    this.words = new Uint32Array(buffer);
     this.floats = new Float64Array(buffer);
   }
 }

@@ -1,67 +1,62 @@
 import { sumLanes } from "./lib/tiles";
 
-// A column is described by five floats: the address of its cells, their width in bytes, base, divisor and fill.
+// A column is the address of its cells and their width in bytes, then four floats: base, divisor, fill, missing code.
+// The loops load all that they need from there: V8 would compute anything else anew in every turn.
 const COLUMN_BYTES: usize = 40;
 
-function codeAt<Code>(cells: usize, order: usize): u32 {
-  return load<Code>(cells + (load<u16>(order) as usize) * sizeof<Code>()) as u32;
+function cellAt<Cell>(cells: usize, order: usize, place: usize): usize {
+  return cells + (load<u16>(order + 2 * place) as usize) * sizeof<Cell>();
 }
 
-function decodePair(codes: v128, missing: v128, base: v128, divisor: v128, fill: v128, divides: bool): v128 {
-  // Placing an integer in the low bits of 2^52 converts it with one subtraction.
-  const floats = f64x2.sub(v128.or(codes, i64x2.splat(0x4330000000000000)), f64x2.splat(4503599627370496));
-  let values = f64x2.add(floats, base);
-  if (divides) values = f64x2.div(values, divisor);
-  return v128.bitselect(fill, values, i64x2.eq(codes, missing));
+function codePair<Code>(cells: usize, order: usize, place: usize): v128 {
+  const first = i32x4.splat(load<Code>(cellAt<Code>(cells, order, place)) as i32);
+  const both = i32x4.replace_lane(first, 1, load<Code>(cellAt<Code>(cells, order, place + 1)) as i32);
+  return sizeof<Code>() < 4 ? f64x2.convert_low_i32x4_s(both) : f64x2.convert_low_i32x4_u(both);
 }
 
-function decodeCodes<Code>(column: usize, order: usize, rows: usize, out: usize): void {
-  const cells = load<f64>(column) as usize;
-  const missing = i64x2.splat(((1 as i64) << (8 * sizeof<Code>())) - 1);
-  const base = v128.load64_splat(column, 16);
-  const divisor = v128.load64_splat(column, 24);
-  const fill = v128.load64_splat(column, 32);
-  const divides = load<f64>(column, 24) !== 1;
+function decodeCodes<Code>(column: usize, order: usize, rows: usize, out: usize, divides: bool): void {
+  const cells = load<u32>(column) as usize;
+  const base = v128.load64_splat(column, 8);
+  const divisor = v128.load64_splat(column, 16);
+  const fill = v128.load64_splat(column, 24);
+  const missing = v128.load64_splat(column, 32);
   for (const end = order + (rows << 1); order < end; order += 8, out += 32) {
-    const first =
-      (inline.always(codeAt<Code>(cells, order)) as i64) |
-      ((inline.always(codeAt<Code>(cells, order + 2)) as i64) << 32);
-    const second =
-      (inline.always(codeAt<Code>(cells, order + 4)) as i64) |
-      ((inline.always(codeAt<Code>(cells, order + 6)) as i64) << 32);
-    v128.store(
-      out,
-      inline.always(decodePair(i64x2.extend_low_i32x4_u(i64x2.splat(first)), missing, base, divisor, fill, divides)),
-    );
-    v128.store(
-      out,
-      inline.always(decodePair(i64x2.extend_low_i32x4_u(i64x2.splat(second)), missing, base, divisor, fill, divides)),
-      16,
-    );
+    const first = inline.always(codePair<Code>(cells, order, 0));
+    const second = inline.always(codePair<Code>(cells, order, 2));
+    let low = f64x2.add(first, base);
+    let high = f64x2.add(second, base);
+    if (divides) {
+      low = f64x2.div(low, divisor);
+      high = f64x2.div(high, divisor);
+    }
+    v128.store(out, v128.bitselect(fill, low, f64x2.eq(first, missing)));
+    v128.store(out, v128.bitselect(fill, high, f64x2.eq(second, missing)), 16);
   }
 }
 
-function isFinitePair(values: v128): v128 {
-  return f64x2.lt(f64x2.abs(values), f64x2.splat(Infinity));
-}
-
 function decodeFloats(column: usize, order: usize, rows: usize, out: usize): void {
-  const cells = load<f64>(column) as usize;
-  const fill = v128.load64_splat(column, 32);
+  const cells = load<u32>(column) as usize;
+  const fill = v128.load64_splat(column, 24);
   for (const end = order + (rows << 1); order < end; order += 4, out += 16) {
-    const low = v128.load64_zero(cells + ((load<u16>(order) as usize) << 3));
-    const values = v128.load64_lane(cells + ((load<u16>(order, 2) as usize) << 3), low, 1);
-    v128.store(out, v128.bitselect(values, fill, isFinitePair(values)));
+    const low = v128.load64_splat(cellAt<f64>(cells, order, 0));
+    const values = f64x2.replace_lane(low, 1, load<f64>(cellAt<f64>(cells, order, 1)));
+    const zeroIfFinite = f64x2.sub(values, values);
+    v128.store(out, v128.bitselect(values, fill, f64x2.eq(zeroIfFinite, zeroIfFinite)));
   }
 }
 
 /** Writes the rows `order` of a column as floats, its fill where they are not finite. It may run three rows over. */
 export function decodeColumn(column: usize, order: usize, rows: usize, out: usize): void {
-  const width = load<f64>(column, 8);
-  if (width === 1) decodeCodes<u8>(column, order, rows, out);
-  else if (width === 2) decodeCodes<u16>(column, order, rows, out);
-  else if (width === 4) decodeCodes<u32>(column, order, rows, out);
-  else decodeFloats(column, order, rows, out);
+  const width = load<u32>(column, 4);
+  if (width === 8) decodeFloats(column, order, rows, out);
+  else if (load<f64>(column, 16) === 1) inline.always(decodeByWidth(width, column, order, rows, out, false));
+  else inline.always(decodeByWidth(width, column, order, rows, out, true));
+}
+
+function decodeByWidth(width: u32, column: usize, order: usize, rows: usize, out: usize, divides: bool): void {
+  if (width === 1) inline.always(decodeCodes<u8>(column, order, rows, out, divides));
+  else if (width === 2) inline.always(decodeCodes<u16>(column, order, rows, out, divides));
+  else inline.always(decodeCodes<u32>(column, order, rows, out, divides));
 }
 
 /** Column `j` goes to float `j * rows` of `out`. */
