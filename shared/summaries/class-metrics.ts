@@ -103,11 +103,8 @@ export function bestThreshold(scores: ClassScores): number | undefined {
 }
 
 /** Keeps the ends, and both sides of every stretch over which the curve has moved visibly. */
-function thinned<Point extends object>(points: Point[]): Point[] {
-  const gap = (a: Point, b: Point) => {
-    const other = Object.values(b);
-    return sum(Object.values(a).map((value, axis) => Math.abs(value - other[axis])));
-  };
+function thinned<Axis extends string>(points: Record<Axis, number>[], x: Axis, y: Axis): Record<Axis, number>[] {
+  const gap = (a: Record<Axis, number>, b: Record<Axis, number>) => Math.abs(a[x] - b[x]) + Math.abs(a[y] - b[y]);
   for (let step = CURVE_STEP; ; step *= 2) {
     const kept = [points[0]];
     for (let i = 1; i < points.length; i++) {
@@ -147,8 +144,8 @@ export function classCurves(scores: ClassScores): ClassCurves | undefined {
   }));
   const pr = cuts.map(hitsAt).map(({ recall, precision }) => ({ recall, precision }));
   return {
-    roc: thinned(roc),
-    pr: thinned([{ recall: 0, precision: pr[0].precision }, ...pr]),
+    roc: thinned(roc, "falsePositiveRate", "truePositiveRate"),
+    pr: thinned([{ recall: 0, precision: pr[0].precision }, ...pr], "recall", "precision"),
     calibration: calibration(cuts, negatives + positives, scores.rows),
   };
 }
