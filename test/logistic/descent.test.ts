@@ -100,6 +100,18 @@ test("minibatch passes over test files, and reads only the blocks of a step's fi
   expect(await bytes("minibatch")).toBeLessThan(0.5 * (await bytes("gd")));
 });
 
+test("steps do not read the blocks that hold only test rows", async () => {
+  const data = folder();
+  const bytes = async (test) => {
+    const config = { data, target: "y", split: { test }, limits: { chunkBytes: 500 } };
+    return solverBytes(
+      await train({ solver: "gd", lambda: 1, iterations: 1 }, config, { host: "aws" }),
+      "gradient descent",
+    );
+  };
+  expect(await bytes({ path: `${data}/part-1.csv` })).toBeLessThan(0.8 * (await bytes(0)));
+});
+
 test("a rate that diverges loses a search, and is an error alone", async () => {
   const model = { solver: "gd", lambda: 1e12, iterations: 20 };
   const { candidates, warnings } = await run({ ...model, learningRate: [1e-13, 1] });

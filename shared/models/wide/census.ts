@@ -11,6 +11,8 @@ import { addFeature, emptyFeatureSet, type FeatureSet } from "./layout.ts";
 /** What the first pass learns of the training rows while it encodes all rows. */
 export interface Census {
   blocks: Block[];
+  /** By the address of each block that has any. */
+  trainingRows: Map<string, number>;
   scales: ScaleSummary;
   seen: FeatureSet;
   /** For each slot, its features among those, unless they are very many. */
@@ -78,21 +80,31 @@ export const encodeRows: Task<CensusParams, Block, Census> = {
     const { width, slots } = await context.load(source.design);
     const census: Census = {
       blocks: [],
+      trainingRows: new Map(),
       scales: scaleSummary.empty(shape),
       seen: emptyFeatureSet(width),
       slotFeatures: slots.map(() => new Set()),
       classWeights: new Float64Array(shape.parts * classes),
       files: new Set(),
     };
+    const batches: { position: number; rows: number }[] = [];
     for await (const batch of encodeExamples(source, blocks, context, census.blocks)) {
+      const rows = batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows;
+      if (rows === 0) continue;
+      batches.push({ position: batch.position[0], rows });
       scaleSummary.add(census.scales, batch);
-      markSeen(census, batch, batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows);
+      markSeen(census, batch, rows);
       countRows(census, batch, params);
+    }
+    for (const { position, rows } of batches) {
+      const { address } = census.blocks.findLast(({ firstRow }) => firstRow <= position) as Block;
+      census.trainingRows.set(address, (census.trainingRows.get(address) ?? 0) + rows);
     }
     return census;
   },
   merge: (earlier, later) => ({
     blocks: [...earlier.blocks, ...later.blocks],
+    trainingRows: new Map([...earlier.trainingRows, ...later.trainingRows]),
     scales: scaleSummary.merge(earlier.scales, later.scales),
     seen: earlier.seen.map((bits, word) => bits | later.seen[word]),
     slotFeatures: earlier.slotFeatures.map((own, slot) => {

@@ -71,7 +71,8 @@ export async function search(rounds: Rounds, experiment: Experiment, plan: Searc
     return { layouts: await rounds.save(layouts), spaces: await rounds.save(spaces) };
   });
   const [layouts, spaces] = await Promise.all([rounds.load(stored.layouts), rounds.load(stored.spaces)]);
-  const site = { experiment, loss: plan.loss, blocks: census.blocks, layouts, storedLayouts: stored.layouts };
+  const { blocks, trainingRows } = census;
+  const site = { experiment, loss: plan.loss, blocks, trainingRows, layouts, storedLayouts: stored.layouts };
   const trialsOn = (short: boolean) =>
     gridOf(experiment, plan.penalties, pathFor(site, census, spaces[folds.length][0], short)).map((setting) =>
       trialOf(experiment, spaces, setting),

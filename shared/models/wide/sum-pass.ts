@@ -12,8 +12,9 @@ import type { Curvature, Loss } from "./sums.ts";
 export interface Site {
   experiment: Experiment;
   loss: Loss;
-  /** Encoded. */
+  /** Encoded, and how many training rows each holds, by its address. */
   blocks: Block[];
+  trainingRows: Map<string, number>;
   layouts: Layout[];
   storedLayouts: Ref<Layout[]>;
 }
@@ -45,15 +46,17 @@ export function sumPass(
     floats += columns * outputs * (curvature === "diagonal" ? 2 : 1);
     if (curvature === "full") floats += triangle(columns) * triangle(outputs);
   }
-  const spanned = ({ firstRow, rows }: Block) =>
-    span ? Math.min(span[1], firstRow + rows) - Math.max(span[0], firstRow) : rows;
+  const rowsUsed = ({ address, firstRow, rows }: Block) => {
+    const training = site.trainingRows.get(address) ?? 0;
+    return span ? Math.min(training, Math.min(span[1], firstRow + rows) - Math.max(span[0], firstRow)) : training;
+  };
   return {
     task: sumGradients,
     params: { source: { ...source, encoded: true }, shape, layouts: site.storedLayouts, models, span },
-    units: site.blocks.filter((block) => spanned(block) > 0),
+    units: site.blocks.filter((block) => rowsUsed(block) > 0),
     label: solver.label,
     reads: "data" as const,
-    size: (block: Block) => ({ bytes: block.bytes, seconds: block.bytes / 1e9 + spanned(block) * seconds }),
+    size: (block: Block) => ({ bytes: block.bytes, seconds: block.bytes / 1e9 + rowsUsed(block) * seconds }),
     partialBytes: floats * (shape.rounded ? 4 : 8),
     loss,
   };
