@@ -44,6 +44,25 @@ test("a model too wide for standard errors says so", async () => {
   ]);
 });
 
+test.each([0.5, 1])("at l1Ratio %d, a category whose levels are all merged changes nothing", async (l1Ratio) => {
+  const records = generated(400, (random, row) => {
+    const [a, b] = [random(), random()];
+    return { a, b, shop: `s${row % 50}`, town: `t${row % 70}`, y: Number(random() < (a + b) / 2) };
+  });
+  for (const lambda of [1e-2, 1e-3, 1e-4]) {
+    const on = (include) =>
+      trainOn(
+        records,
+        { solver: "newton", lambda, l1Ratio },
+        { features: { include, categories: "onehot", minCount: 20 } },
+      );
+    const [plain, { model }] = [await on(["a", "b"]), await on(["a", "b", "shop", "town"])];
+    const { a, b, ...constant } = model.coefficients;
+    expectClose({ a, b }, plain.model.coefficients, 1e-9);
+    expect(Object.values(constant)).toEqual([0, 0]);
+  }
+});
+
 test("a collinear feature is named and gets no standard error", async () => {
   const features = { derive: { twice: "2 * age" }, include: ["age", "twice"] };
   const { model, warnings } = await trainShop({ lambda: 0 }, { features });

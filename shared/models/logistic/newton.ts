@@ -106,7 +106,7 @@ export function newton(explores: boolean): Solver<State, never, Float64Array> {
       const { step, promise, objective } = state;
       const infers = problem.final && !isPenalised(problem);
       const move = largestMove(problem, step);
-      const converged = promise / 2 <= enough(problem, objective, move);
+      const converged = Math.abs(promise) / 2 <= enough(problem, objective, move);
       const isLast = steps + Number(before !== undefined) >= problem.iterations;
       if (!converged && !isLast) return { taken, ...trying(state) };
       // So close to the optimum a step needs no check, and doubles the digits that are right.

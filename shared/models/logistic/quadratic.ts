@@ -5,6 +5,8 @@ import { unpack } from "../wide/packed.ts";
 import { clearFixed, isPenalised, type Probe, type Problem } from "../wide/solver.ts";
 import { pullBack, tiedOutputs } from "../wide/space.ts";
 
+const CONSTANT_SHARE = 1e-11;
+
 let shared: SymmetricMatrix | undefined;
 
 /** The rows and columns `places` of a row-major matrix. Valid until the next call. */
@@ -66,12 +68,14 @@ function proximalStep(problem: Problem, weights: Float64Array, gradient: Float64
   const { l1, l2, space } = problem;
   const size = weights.length;
   const free = freePlaces(problem, hessian);
-  const [intercepts, others] = [free.filter((i) => i < space.outputs), free.filter((i) => i >= space.outputs)];
   const row = (i: number) => hessian.subarray(i * size, (i + 1) * size);
   const slopes = gradient.slice();
   const pivots: number[] = [];
-  for (const pivot of intercepts) {
-    if (!(row(pivot)[pivot] > 0)) continue;
+  const diagonal = weights.map((_, i) => row(i)[i]);
+  // Of a column that the intercepts explain only rounding is left, which may even be negative.
+  const varies = (i: number) => row(i)[i] > CONSTANT_SHARE * diagonal[i];
+  for (const pivot of free.filter((i) => i < space.outputs)) {
+    if (!varies(pivot)) continue;
     pivots.unshift(pivot);
     for (const i of free.filter((place) => place > pivot)) {
       const factor = -row(i)[pivot] / row(pivot)[pivot];
@@ -79,6 +83,7 @@ function proximalStep(problem: Problem, weights: Float64Array, gradient: Float64
       slopes[i] += factor * slopes[pivot];
     }
   }
+  const others = free.filter((i) => i >= space.outputs && (varies(i) || diagonal[i] === 0));
   const matrix = submatrix(hessian, others);
   const start = Float64Array.from(others, (place) => weights[place]);
   const pulls = matrix.times(start).map((product, i) => product - slopes[others[i]] + l2 * start[i]);

@@ -91,7 +91,7 @@ export function lbfgs(memory: number, terms: number): Solver<State, Note, Float3
         length: 2 ** -Math.max(0, problem.l1 > 0 ? failures : failures - 1),
       });
       const first = state?.first ?? objective;
-      const isSmall = promise / 2 <= problem.tolerance * Math.max(point.objective, LEAST_OBJECTIVE * first);
+      const isSmall = Math.abs(promise) / 2 <= problem.tolerance * Math.max(point.objective, LEAST_OBJECTIVE * first);
       const quiet = isSmall ? (state?.quiet ?? 0) + 1 : 0;
       const converged = quiet >= QUIET_STEPS || promise === 0;
       const isLast = failures >= MOST_FAILURES || (state && !failed && steps + 1 >= problem.iterations);
