@@ -16,7 +16,7 @@ const FAN_OUT = {
     "run.$": "$.run",
     "round.$": "$.wave.round",
     "author.$": "$.wave.author",
-    "task.$": "$$.Map.Item.Value",
+    "tasks.$": "$$.Map.Item.Value",
   },
   resultPath: sfn.JsonPath.DISCARD,
 };
@@ -60,7 +60,7 @@ export function defineLoop(scope: Construct, functions: Functions, work: IBucket
   }
 
   function distributed(id: string, mapExecutionType: sfn.StateMachineType, child: sfn.IChainable) {
-    const itemReader = new sfn.S3JsonItemReader({ bucket: work, key: sfn.JsonPath.stringAt("$.wave.tasksKey") });
+    const itemReader = new sfn.S3JsonItemReader({ bucket: work, key: sfn.JsonPath.stringAt("$.wave.callsKey") });
     return new sfn.DistributedMap(scope, id, { ...FAN_OUT, itemReader, mapExecutionType, label: id }).itemProcessor(
       child,
     );
@@ -72,7 +72,7 @@ export function defineLoop(scope: Construct, functions: Functions, work: IBucket
   );
   const done = new sfn.Succeed(scope, "Done");
 
-  const inline = new sfn.Map(scope, "Inline", { ...FAN_OUT, itemsPath: "$.wave.tasks" });
+  const inline = new sfn.Map(scope, "Inline", { ...FAN_OUT, itemsPath: "$.wave.calls" });
   inline.itemProcessor(invoke("Map", "mapper"));
 
   // A Distributed Map hides its children's errors, so the child records its own.

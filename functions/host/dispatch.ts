@@ -1,8 +1,8 @@
 import { InputError } from "../../shared/base/errors.ts";
-import { type Lane, laneFor } from "../../shared/engine/cost.ts";
+import { type Lane, laneFor, tasksPerCall } from "../../shared/engine/cost.ts";
 import { TASKS_PER_MAP_RUN } from "../../shared/engine/rates.ts";
 import { advance, type Pending, pickUp, readSpec, startRun } from "../../shared/engine/reducer.ts";
-import type { Runtime } from "../../shared/engine/run.ts";
+import { type Runtime, upTo } from "../../shared/engine/run.ts";
 import { locate } from "../../shared/store/s3-client.ts";
 import { type Failure, failureOf } from "./ending.ts";
 import { type Execution, executionName, placesOf } from "./layout.ts";
@@ -16,9 +16,9 @@ interface Wave {
   round: number;
   author: string;
   concurrency: number;
-  /** Inline: the tasks' numbers. Otherwise the key of a JSON array of them in the work bucket. */
-  tasks?: number[];
-  tasksKey?: string;
+  /** Inline: the tasks of each call of the mapper. Otherwise the key of the same, as JSON in the work bucket. */
+  calls?: number[][];
+  callsKey?: string;
   firstTask: number;
   /** Where the next wave starts, if the round has more. */
   nextTask?: number;
@@ -76,13 +76,15 @@ async function nextWave(runtime: Runtime, workFolder: string, state: State, pend
     firstTask: tasks[0],
     nextTask: pending.tasks[tasks.length],
   };
-  if (next === "inline") wave.tasks = tasks;
+  const each = tasksPerCall({ ...pending.plan, tasks: tasks.length });
+  const calls = upTo(Math.ceil(tasks.length / each)).map((call) => tasks.slice(call * each, (call + 1) * each));
+  if (next === "inline") wave.calls = calls;
   else {
     const address = `${workFolder}/waves/${round}-${state.run.attempt}-${tasks[0]}-${tasks.length}.json`;
-    await runtime.store.write(address, Buffer.from(JSON.stringify(tasks)));
-    wave.tasksKey = locate(address).Key;
+    await runtime.store.write(address, Buffer.from(JSON.stringify(calls)));
+    wave.callsKey = locate(address).Key;
   }
-  return { run: state.run, next, wave, events: (state.events ?? 0) + 13 + 7 * (wave.tasks?.length ?? 0) };
+  return { run: state.run, next, wave, events: (state.events ?? 0) + 13 + 7 * (wave.calls?.length ?? 0) };
 }
 
 async function decide(deployment: Deployment, runtime: Runtime, state: State): Promise<State> {

@@ -8,8 +8,12 @@ import { placesOf, type RunName } from "./layout.ts";
 /** Start-up is billed with the first call. */
 let unbilledMs = performance.now();
 
-/** The engine's view of one call of a function. */
-export function runtimeFor(run: RunName, { memoryLimitInMB }: Pick<Context, "memoryLimitInMB">): Runtime {
+/** The engine's view of a function, with a meter that starts now. */
+export function runtimeFor(
+  run: RunName,
+  { memoryLimitInMB }: Pick<Context, "memoryLimitInMB">,
+  invocations = 1,
+): Runtime {
   const { workFolder, cacheFolder, runFolder } = placesOf(deployment, run);
   const startedAt = performance.now() - unbilledMs;
   unbilledMs = requests.reads = requests.writes = 0;
@@ -17,6 +21,6 @@ export function runtimeFor(run: RunName, { memoryLimitInMB }: Pick<Context, "mem
   return {
     registry,
     store: confined(deployment.store, deployment.readable, [workFolder, cacheFolder, runFolder]),
-    meter: () => ({ ...requests, invocations: 1, gbSeconds: gbSeconds() }),
+    meter: () => ({ ...requests, invocations, gbSeconds: gbSeconds() }),
   };
 }

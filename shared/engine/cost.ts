@@ -1,4 +1,4 @@
-import { FUNCTIONS, INLINE_TASKS, MOST_FOR_ONE_REDUCER, PRICES, RATES } from "./rates.ts";
+import { CALL_SECONDS, FUNCTIONS, INLINE_TASKS, MOST_FOR_ONE_REDUCER, PRICES, RATES } from "./rates.ts";
 
 /** Amounts of what AWS bills. */
 export type Spent = Partial<Record<keyof typeof PRICES, number>>;
@@ -50,25 +50,38 @@ export function workersWithin(accountLimit: number, wanted: number | undefined):
   return Math.min(room, wanted ?? Math.max(8, Math.floor(accountLimit / 2)), 10_000);
 }
 
+/** Beside its units, a task reads its orders and writes its partial. */
+function overheadSeconds({ partialBytes = 0 }: RoundShape): number {
+  return 3 * RATES.requestSeconds + partialBytes / RATES.networkBytesPerSecond;
+}
+
+/** Short tasks that would have to queue anyway share a call of the mapper, which saves a transition for each. */
+export function tasksPerCall(round: RoundShape): number {
+  const fitting = Math.floor(CALL_SECONDS.most / (round.longestSeconds + overheadSeconds(round)));
+  const queued = Math.ceil(round.tasks / round.workers);
+  // Equal shares, so that the last turn of calls is as full as the others.
+  return Math.ceil(queued / Math.ceil(queued / Math.max(1, fitting)));
+}
+
+const callsOf = (round: RoundShape) => Math.ceil(round.tasks / tasksPerCall(round));
+
 /** What Step Functions bills for a round. */
 export function orchestration(round: RoundShape): Spent {
-  const lane = laneFor(round);
-  const transitions = 3 + round.tasks * (lane === "standard" ? 2 : 1);
-  return lane === "express"
-    ? { transitions, expressChildren: round.tasks, expressSeconds: round.seconds }
-    : { transitions };
+  const [lane, calls] = [laneFor(round), callsOf(round)];
+  const spent = { transitions: 3 + calls * (lane === "standard" ? 2 : 1) };
+  return lane === "express" ? { ...spent, expressChildren: calls, expressSeconds: round.seconds } : spent;
 }
 
 /** A round's modelled duration and bill, its reducer included. */
 export function estimateRound(round: RoundShape): { seconds: number; spent: Spent } {
   const { tasks, bytes, workers, partialBytes = 0 } = round;
   const lane = laneFor(round);
-  const perTask = 3 * RATES.requestSeconds + partialBytes / RATES.networkBytesPerSecond;
+  const perTask = overheadSeconds(round);
   const mapping = round.seconds + tasks * perTask;
   const fanOut = Math.max(
     round.longestSeconds + perTask,
     (Math.ceil(tasks / workers) * mapping) / tasks,
-    tasks / RATES.startsPerSecond[lane],
+    callsOf(round) / RATES.startsPerSecond[lane],
   );
   const perPartial = RATES.requestSeconds / 16 + partialBytes / RATES.networkBytesPerSecond;
   const reducing = RATES.reducerSeconds + tasks * perPartial;
@@ -78,7 +91,7 @@ export function estimateRound(round: RoundShape): { seconds: number; spent: Spen
     seconds: RATES.overheadSeconds[lane] + fanOut + (tasks * partialBytes > MOST_FOR_ONE_REDUCER ? asTree : reducing),
     spent: addSpent(orchestration(round), {
       gbSeconds: (mapping * FUNCTIONS.mapper.megabytes + reducing * FUNCTIONS.reducer.megabytes) / 1024,
-      invocations: tasks + 1,
+      invocations: callsOf(round) + 1,
       reads: 3 * tasks + Math.ceil(bytes / RATES.requestBytes) + 3,
       writes: tasks + 3,
     }),

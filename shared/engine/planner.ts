@@ -1,12 +1,11 @@
 import { InputError } from "../base/errors.ts";
 import { type RoundShape, secondsInFunction } from "./cost.ts";
-import { FUNCTIONS, INLINE_TASKS, RATES } from "./rates.ts";
+import { CALL_SECONDS, FUNCTIONS, INLINE_TASKS, RATES } from "./rates.ts";
 import { type AnyPass, type RunSpec, sum } from "./run.ts";
 
 const MIB = 2 ** 20;
-/** Shorter tasks would mostly pay for their orchestration; longer ones would leave functions idle. */
+/** Chunks grow past 275 GB of input, so that rounds stay at thousands of tasks. */
 const AWS_CHUNK_BYTES = { least: 64 * MIB, most: 256 * MIB };
-const AWS_TASK_SECONDS = { least: 1, most: 15 };
 /** Long enough that partials cost little, short enough that progress shows. */
 const LOCAL_TASK_SECONDS = 5;
 /** Less work than this is done before a thread could start. */
@@ -55,18 +54,18 @@ function packEvenly(sizes: number[], groups: number): number[] {
 
 function startsOnAws(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Size[], chunkBytes: number): number[] {
   if (chunked || host.config.limits.chunkBytes !== undefined) {
-    return packWithin(sizes, { bytes: chunkBytes, seconds: AWS_TASK_SECONDS.most });
+    return packWithin(sizes, { bytes: chunkBytes, seconds: CALL_SECONDS.most });
   }
   const seconds = sizes.map((size) => size.seconds);
   // More tasks shorten the mappers' part of a round and lengthen the reducer's, which reads every partial.
   const balanced = Math.sqrt((sum(seconds) * RATES.networkBytesPerSecond) / partialBytes);
   // A Distributed Map would take longer to start than an inline one to finish.
   if (sum(seconds) <= INLINE_TASKS * RATES.overheadSeconds.express) {
-    const worthwhile = sum(seconds) / AWS_TASK_SECONDS.least;
+    const worthwhile = sum(seconds) / CALL_SECONDS.least;
     return packEvenly(seconds, Math.ceil(Math.min(INLINE_TASKS, host.workers, worthwhile, balanced)));
   }
   const bytes = Math.max(chunkBytes, 16 * partialBytes);
-  return packWithin(sizes, { bytes, seconds: AWS_TASK_SECONDS.most });
+  return packWithin(sizes, { bytes, seconds: CALL_SECONDS.most });
 }
 
 /** The first unit of each task. */

@@ -20,7 +20,7 @@ function emulatorFor(folder) {
   return { settings, context: ["expressChildren=false"], stop: () => {} };
 }
 
-export async function until(look, seconds = 200) {
+export async function until(look, seconds = 280) {
   for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(250)) {
     const found = await look();
     if (found) return found;

@@ -34,6 +34,17 @@ test("with 60,000 tasks the state stays under 1 KiB, and they run in waves whose
   expect(JSON.stringify(waves[0].map(() => 0)).length).toBeLessThan(262_144 / 4);
 });
 
+test("short tasks that would queue share a call, and long ones do not", async () => {
+  async function callSizes(seconds, concurrency) {
+    const size = () => ({ bytes: 1, seconds });
+    const { host, input } = await started((rounds) => rounds.pass(listPass(100, {}, { size })), { concurrency });
+    return host.callsOf((await host.reduce(input)).wave).map((tasks) => tasks.length);
+  }
+  expect(await callSizes(0.1, 8)).toEqual([...Array(7).fill(13), 9]);
+  expect(await callSizes(0.1, 100)).toEqual(Array(100).fill(1));
+  expect(await callSizes(20, 8)).toEqual(Array(100).fill(1));
+});
+
 test("what Express children leave undone goes to Standard ones", async () => {
   const { host, input } = await started((rounds) => rounds.pass(listPass(50)));
   const state = await host.reduce(input);
@@ -48,7 +59,7 @@ test("a long run goes on in a new execution while the history is short", async (
   const state = await host.reduce(input);
   // Four iterations of 7 events, and the round's own.
   expect(state.events).toBeGreaterThanOrEqual(4 * 7 + 11);
-  for (const task of state.wave.tasks) await host.mapTask(state, task);
+  for (const task of host.tasksOf(state)) await host.mapTask(state, task);
   const status = await host.execute({ ...state, events: 5000 });
   expect(host.states.map(({ next }) => next)).toEqual(["handOver", "inline", "inline", "succeeded"]);
   expect(status).toMatchObject({ status: "succeeded", execution: host.states[0].handOver.name });
@@ -64,7 +75,7 @@ test("a fault of the data ends the run with its message, and throws nothing to r
 test("a cancelled run stops at its next round, resumes there, and ignores late news of its first attempt", async () => {
   const { host, input, again } = await started(powersOfSix);
   const state = await host.reduce(input);
-  for (const task of state.wave.tasks) await host.mapTask(state, task);
+  for (const task of host.tasksOf(state)) await host.mapTask(state, task);
   await host.end(input.run, { status: "cancelled" });
   expect((await host.reduce(state)).next).toBe("superseded");
 

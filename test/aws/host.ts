@@ -39,7 +39,8 @@ export function hostOn(s3, registry, { accountLimit = 1000 } = {}) {
 
   const reduce = (state, wrap) => dispatch(deployment, runtimeFor(state.run, wrap), state);
   const end = (run, ending) => endRun(deployment, run, ending, deployment.announce);
-  const tasksOf = ({ wave }) => wave.tasks ?? json(`work/${wave.tasksKey}`);
+  const callsOf = (wave) => wave.calls ?? json(`work/${wave.callsKey}`);
+  const tasksOf = ({ wave }) => callsOf(wave).flat();
   const mapTask = ({ run, wave }, task, wrap) =>
     map(runtimeFor(run, wrap), { ...wave, workFolder: placesOf(deployment, run).workFolder, task });
 
@@ -62,6 +63,6 @@ export function hostOn(s3, registry, { accountLimit = 1000 } = {}) {
   const start = async (name, config) => executions.get((await send(upload(`configs/${name}.json`, config))).execution);
   const latest = (name) => json(`main/runs/${name}/latest.json`);
   const result = ({ name, runId }) => json(`main/runs/${name}/${runId}/result.json`);
-  const steps = { upload, send, start, reduce, tasksOf, mapTask, execute, end };
+  const steps = { upload, send, start, reduce, callsOf, tasksOf, mapTask, execute, end };
   return { ...steps, deployment, executions, announced, states, runtimeFor, latest, result };
 }

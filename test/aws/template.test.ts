@@ -75,7 +75,7 @@ describe("the state machine", () => {
       // The function's own ARN gives its bare result, without the wrapper of lambda:invoke.
       expect(taskOf(map).Resource).toMatch(/^(Quick)?Mapper$/);
     }
-    expect(states.Express.ItemReader.Parameters).toEqual({ Bucket: "WorkBucket", "Key.$": "$.wave.tasksKey" });
+    expect(states.Express.ItemReader.Parameters).toEqual({ Bucket: "WorkBucket", "Key.$": "$.wave.callsKey" });
   });
 
   test("retries throttling often and with jitter, and a timeout or a kill once", () => {
