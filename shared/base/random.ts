@@ -14,8 +14,8 @@ export function seedFor(seed: number, purpose: string): number {
 
 /** A number in [0, 1) that follows from the seed and a row's position alone. */
 export function uniformAt(seed: number, position: number): number {
-  const high = Math.floor(position / 2 ** 32);
-  return mix(mix((position >>> 0) ^ seed) + seed + Math.imul(high, 0x9e3779b9)) / 2 ** 32;
+  const high = Math.imul(position / 2 ** 32, 0x9e3779b9);
+  return mix(((mix(position ^ seed) | 0) + (seed | 0) + high) | 0) / 2 ** 32;
 }
 
 export function randomNumbers(seed: number): () => number {

@@ -6,13 +6,14 @@ import type { Block, Cells, Codes, NumberCells } from "../table/types.ts";
 import type { ExampleBatch } from "./batch.ts";
 import { type Design, termColumns } from "./design.ts";
 import type { ExampleSource } from "./experiment.ts";
+import { everyRow } from "./rows/order.ts";
 import { type SelectedBatch, scanSelected } from "./rows/scan.ts";
 import { floats } from "./rows/select.ts";
 import type { RowTally } from "./rows/tally.ts";
 import { targetValues } from "./rows/target.ts";
 import { denseWriter } from "./terms/dense.ts";
 import { pickRows } from "./terms/slots.ts";
-import { everyRow, inputCells, toFeatures } from "./transform.ts";
+import { inputCells, toFeatures } from "./transform.ts";
 
 const ENCODED_BLOCK_BYTES = 16 * 2 ** 20;
 

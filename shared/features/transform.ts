@@ -2,6 +2,7 @@ import type { Batch, Column, NumberCells } from "../table/types.ts";
 import type { FeatureBatch } from "./batch.ts";
 import { Derivation } from "./derive.ts";
 import { type Design, termColumns } from "./design.ts";
+import { everyRow } from "./rows/order.ts";
 import { denseWriter } from "./terms/dense.ts";
 import { encodeSlot } from "./terms/slots.ts";
 import { encodeBag } from "./terms/words.ts";
@@ -20,16 +21,9 @@ export function toFeatures(design: Design, batch: Batch, order: Uint16Array): Fe
   };
 }
 
-let allRows = new Uint16Array(0);
-
-/** 0, 1, ... `rows - 1`. Do not change it. */
-export function everyRow(rows: number): Uint16Array {
-  if (allRows.length < rows) allRows = new Uint16Array(rows).map((_, row) => row);
-  return allRows.length === rows ? allRows : allRows.subarray(0, rows);
-}
-
 /** For prediction: which of the training data's columns a design needs, and the features of every row of a batch. */
 export function designReader<Stored extends Pick<Column, "name" | "type">>(design: Design, columns: readonly Stored[]) {
   const { stored, complete } = new Derivation(columns, design.derive).reader(termColumns(design));
   return { needed: stored, features: (batch: Batch) => toFeatures(design, complete(batch), everyRow(batch.rows)) };
 }
+export { everyRow };

@@ -1,5 +1,5 @@
 import { entryCount } from "../table/cells.ts";
-import type { Dictionary, LevelCells } from "../table/types.ts";
+import type { Codes, Dictionary, LevelCells } from "../table/types.ts";
 import {
   compareEntries,
   emptyTable,
@@ -33,31 +33,47 @@ export interface LevelCounts {
   registers: Uint8Array;
 }
 
+let wideCodes = new Uint32Array(0);
+
+/** The codes in an array of one kind, valid until the next call. A loop that meets several kinds runs at half speed. */
+export function sameWidth(codes: Codes): Uint32Array {
+  if (wideCodes.length < codes.length) wideCodes = new Uint32Array(codes.length);
+  wideCodes.set(codes);
+  return wideCodes;
+}
+
 /** Counts the codes of these rows. */
 export function countCodes({ codes, dictionary }: LevelCells, rows: Uint16Array): CountedLevels {
   const tally = new Uint32Array(entryCount(dictionary));
-  for (let i = 0; i < rows.length; i++) tally[codes[rows[i]]]++;
+  const wide = sameWidth(codes);
+  for (let i = 0; i < rows.length; i++) tally[wide[rows[i]]]++;
   return { levels: dictionary, counts: new Float64Array(tally) };
 }
 
 function addLevels(value: LevelCounts, { levels: { bytes, offsets }, counts }: CountedLevels): LevelCounts {
+  const { registers } = value;
+  const mask = registers.length - 1;
+  let rows = 0;
+  let textBytes = 0;
   for (let entry = 0; entry < offsets.length - 1; entry++) {
     const count = counts[entry];
     if (count === 0) continue;
     const start = offsets[entry];
     const end = offsets[entry + 1];
     const hash = hashBytes(bytes, start, end);
-    const register = hash & (2 ** REGISTER_BITS - 1);
-    value.registers[register] = Math.max(value.registers[register], Math.clz32(hash | (2 ** REGISTER_BITS - 1)) + 1);
-    value.rows += count;
-    value.textBytes += count * (end - start);
+    const rank = Math.clz32(hash | mask) + 1;
+    if (rank > registers[hash & mask]) registers[hash & mask] = rank;
+    rows += count;
+    textBytes += count * (end - start);
     if (start === end) value.missing += count;
     if (!value.exact) continue;
     const level = intern(value.exact.table, bytes, start, end, hash);
-    value.exact.counts = withRoom(value.exact.counts, level + 1);
+    if (level >= value.exact.counts.length) value.exact.counts = withRoom(value.exact.counts, level + 1);
     value.exact.counts[level] += count;
     if (level >= value.most) value.exact = undefined;
   }
+  value.rows += rows;
+  value.textBytes += textBytes;
   return value;
 }
 

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { everyRow } from "../../shared/features/transform.ts";
+import { everyRow } from "../../shared/features/rows/order.ts";
 import { countCodes, distinctLevels, exactLevels, frequentLevels, levelCounts } from "../../shared/summaries/levels.ts";
 import { numberStats } from "../../shared/summaries/numbers.ts";
 import { residuals } from "../../shared/summaries/residuals.ts";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { everyRow } from "../../shared/features/transform.ts";
+import { everyRow } from "../../shared/features/rows/order.ts";
 import { hashBytes } from "../../shared/summaries/level-table.ts";
 import { countCodes, distinctLevels, levelCounts } from "../../shared/summaries/levels.ts";
 import { numberStats } from "../../shared/summaries/numbers.ts";

@@ -96,10 +96,11 @@ export async function examine(
   table: Table,
   roles: Roles,
   task: TaskKind | undefined,
+  mayNeedFolds: boolean,
 ): Promise<Examined> {
   const { data, split, features } = config;
   const rows: RowPlan = {
-    ...(await rounds.stage("split", () => plannedSplit(rounds.store, table, split))),
+    ...(await rounds.stage("split", () => plannedSplit(rounds.store, table, split, mayNeedFolds))),
     seed: split.seed,
     derive: roles.derive,
     matchedColumn: table.matchedColumn,

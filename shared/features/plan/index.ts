@@ -93,7 +93,8 @@ export async function prepare(
   const { features } = config;
   const roles = assignRoles(config, table);
   const givenTask = impliedTask(config);
-  const examined = await rounds.stage("examine", () => examine(rounds, config, table, roles, givenTask));
+  const mayNeedFolds = givenTask === undefined || hasChoice(givenTask);
+  const examined = await rounds.stage("examine", () => examine(rounds, config, table, roles, givenTask, mayNeedFolds));
   const { survey } = examined;
   const inferred = givenTask === undefined && roles.target ? inferTask(roles.target, survey) : undefined;
   const task = inferred?.task ?? (givenTask as TaskKind);

@@ -18,17 +18,19 @@ async function rowChoice(store: Store, table: Table, choice: SplitConfig["test"]
   return { positions: files.map(({ firstRow, rows }) => [firstRow, firstRow + rows]) };
 }
 
-/** The split as far as the config fixes it. The survey counts the default folds in case they are needed. */
+/** The split as far as the config fixes it. If they `mayBeNeeded`, the survey counts the default folds. */
 export async function plannedSplit(
   store: Store,
   table: Table,
   split: SplitConfig,
+  mayBeNeeded: boolean,
 ): Promise<Pick<RowPlan, "test" | "parts">> {
   const test = await rowChoice(store, table, split.test);
   if (split.validation !== undefined) {
     return { test, parts: { kind: "holdout", rows: await rowChoice(store, table, split.validation) } };
   }
-  return { test, parts: { kind: "folds", count: typeof split.folds === "number" ? split.folds : DEFAULT_FOLDS } };
+  const count = split.folds ?? (mayBeNeeded || split.nested ? DEFAULT_FOLDS : undefined);
+  return { test, parts: typeof count === "number" ? { kind: "folds", count } : { kind: "single" } };
 }
 
 export interface Partition {

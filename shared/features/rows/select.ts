@@ -5,7 +5,7 @@ import { type PartRange, TEST_PART } from "../batch.ts";
 import type { RowChoice, RowPlan } from "../experiment.ts";
 import { compileCondition } from "../expression/compile.ts";
 import { asLevels, levelIndexes } from "../terms/levels.ts";
-import { everyRow } from "../transform.ts";
+import { everyRow } from "./order.ts";
 import { groupedSplitPoints } from "./split.ts";
 import { countDropped, emptyTally, type RowTally } from "./tally.ts";
 

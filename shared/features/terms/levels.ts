@@ -1,5 +1,6 @@
 import { emptyTable, entriesOf, intern, withRoom } from "../../summaries/level-table.ts";
-import { allocateCodes, dictionaryOf, entryCount, entryText, missingCode } from "../../table/cells.ts";
+import { sameWidth } from "../../summaries/levels.ts";
+import { dictionaryOf, entryCount, entryText, missingCode } from "../../table/cells.ts";
 import type { Batch, Cells, Codes, Column, Dictionary, LevelCells, NumberCells } from "../../table/types.ts";
 import { CROSS_SEPARATOR, type LevelSource } from "../design.ts";
 
@@ -7,10 +8,29 @@ export function bucketOf(value: number): number {
   return value > 2 ? Math.floor(Math.log(value) ** 2) : Math.trunc(value) + 0;
 }
 
-function narrowed(codes: Uint32Array, entries: number): Codes {
-  const narrow = allocateCodes(codes.length, entries);
-  narrow.set(codes);
-  return narrow;
+/** A batch has at most 65,535 rows, so its codes always fit in 16 bits. */
+function narrowed(codes: Uint16Array, entries: number): Codes {
+  return entries <= 256 ? new Uint8Array(codes) : codes;
+}
+
+const KNOWN_CODES = 2 ** 16;
+const known = new Int32Array(KNOWN_CODES);
+
+/** Most cells repeat a small code, whose entry is remembered. */
+function translate(values: Codes, codes: Uint16Array, entryOf: (stored: number) => number): void {
+  const wide = sameWidth(values);
+  const limit = Math.min(KNOWN_CODES, 256 ** values.BYTES_PER_ELEMENT, 4 * values.length);
+  const missing = missingCode(values);
+  known.fill(-1, 0, limit);
+  for (let row = 0; row < codes.length; row++) {
+    const stored = wide[row];
+    if (stored < limit) {
+      if (known[stored] < 0) known[stored] = entryOf(stored);
+      codes[row] = known[stored];
+    } else if (stored !== missing) {
+      codes[row] = entryOf(stored);
+    }
+  }
 }
 
 /** Each distinct `key` of a finite value becomes a level. */
@@ -22,21 +42,11 @@ function numberLevels(cells: NumberCells, key: (value: number) => number, spell:
     const value = (base + stored) / divisor;
     if (stored === missing || !Number.isFinite(value)) return 0;
     const level = key(value);
-    if (!entries.has(level)) entries.set(level, entries.size + 1);
-    return entries.get(level) as number;
+    return entries.get(level) ?? entries.set(level, entries.size + 1).size;
   };
-  const codes = new Uint32Array(values.length);
-  // Most cells repeat a small code, whose entry is remembered.
-  const known = new Int32Array(Number.isNaN(missing) ? 0 : Math.min(missing + 1, values.length)).fill(-1);
-  for (let row = 0; row < codes.length; row++) {
-    const stored = values[row];
-    if (stored >= 0 && stored < known.length) {
-      if (known[stored] < 0) known[stored] = entryOf(stored);
-      codes[row] = known[stored];
-    } else if (stored !== missing) {
-      codes[row] = entryOf(stored);
-    }
-  }
+  const codes = new Uint16Array(values.length);
+  if (values instanceof Float64Array) for (let row = 0; row < codes.length; row++) codes[row] = entryOf(values[row]);
+  else translate(values, codes, entryOf);
   const dictionary = dictionaryOf(["", ...Array.from(entries.keys(), spell)]);
   return { kind: "levels", codes: narrowed(codes, entries.size + 1), dictionary };
 }
@@ -56,7 +66,7 @@ function crossed(parts: LevelCells[], rows: number): LevelCells {
   const table = emptyTable();
   let joined = new Uint8Array(64);
   intern(table, joined, 0, 0);
-  const codes = new Uint32Array(rows);
+  const codes = new Uint16Array(rows);
   for (let row = 0; row < rows; row++) {
     let length = 0;
     for (const { codes: partCodes, dictionary } of parts) {

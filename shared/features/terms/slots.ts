@@ -4,6 +4,7 @@ import { entryCount } from "../../table/cells.ts";
 import type { Batch, Codes, Dictionary } from "../../table/types.ts";
 import { NO_FEATURE, type Slot } from "../batch.ts";
 import type { SlotTerm } from "../design.ts";
+import { isEveryRow } from "../rows/order.ts";
 import { sourceLevels } from "./levels.ts";
 
 const tables = new WeakMap<Dictionary, LevelTable>();
@@ -51,8 +52,9 @@ function featureTable(term: SlotTerm, dictionary: Dictionary): Uint32Array {
   return features;
 }
 
-/** The items of these rows, in an array of the same kind. */
+/** The items of these rows, in an array of the same kind, which may be `items` itself. */
 export function pickRows<Items extends Codes | Float64Array>(items: Items, rows: Uint16Array): Items {
+  if (rows.length === items.length && isEveryRow(rows)) return items;
   const Kind = (items instanceof Uint8Array ? Uint8Array : items.constructor) as new (length: number) => Items;
   const picked = new Kind(rows.length);
   for (let i = 0; i < rows.length; i++) picked[i] = items[rows[i]];

@@ -43,6 +43,12 @@ export interface Evaluation {
 type Outcome = (row: number) => Omit<ScoredRow, "position" | "isTest">;
 type Sides = [side: Side, range: PartRange][];
 
+function inOriginalUnits(target: TargetPlan & { kind: "number" }, values: Float64Array): Float64Array {
+  const original = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) original[row] = toOriginalUnits(target, values[row]);
+  return original;
+}
+
 function addRegression(
   target: TargetPlan & { kind: "number" },
   mean: number,
@@ -50,9 +56,7 @@ function addRegression(
   outputs: Float64Array,
   sides: Sides,
 ): Outcome {
-  const [actual, predicted] = [batch.target, outputs.subarray(0, batch.rows)].map((values) =>
-    values.map((value) => toOriginalUnits(target, value)),
-  );
+  const [actual, predicted] = [inOriginalUnits(target, batch.target), inOriginalUnits(target, outputs)];
   for (const [side, { start, end }] of sides) {
     const rows = { actual: actual.subarray(start, end), weights: batch.weight?.subarray(start, end) };
     residuals.add(side.errors, { ...rows, predicted: predicted.subarray(start, end) });
@@ -83,6 +87,12 @@ function addClasses(classes: number, batch: ExampleBatch, probabilities: Float64
   };
 }
 
+function weightedSum(values: Float64Array, start: number, end: number, weights: Float64Array | undefined): number {
+  let sum = 0;
+  for (let row = start; row < end; row++) sum += weights ? weights[row] * values[row] : values[row];
+  return sum;
+}
+
 function addClusters(
   batch: ExampleBatch,
   outputs: Float64Array,
@@ -90,11 +100,9 @@ function addClusters(
   sides: Sides,
 ): Outcome {
   for (const [side, { start, end }] of sides) {
-    for (let row = start; row < end; row++) {
-      const weight = batch.weight?.[row] ?? 1;
-      side.wssse += weight * outputs[batch.rows + row];
-      side.baselineWssse += weight * (baseline?.[batch.rows + row] ?? Number.NaN);
-    }
+    const errorOf = (scores: Float64Array) => weightedSum(scores.subarray(batch.rows), start, end, batch.weight);
+    side.wssse += errorOf(outputs);
+    side.baselineWssse += baseline ? errorOf(baseline) : Number.NaN;
   }
   return (row) => ({ actual: 0, predicted: outputs[row] });
 }
@@ -121,9 +129,9 @@ function mergeSides(a: Side, b: Side): Side {
   };
 }
 
-function noteClasses(classesIn: Evaluation["classesIn"], part: number, labels: Iterable<number>): void {
+function noteClasses(classesIn: Evaluation["classesIn"], part: number, labels: ArrayLike<number>): void {
   const known = classesIn.get(part) ?? new Set();
-  for (const label of labels) known.add(label);
+  for (let i = 0; i < labels.length; i++) known.add(labels[i]);
   classesIn.set(part, known);
 }
 
@@ -163,7 +171,7 @@ export const evaluateTask: Task<EvaluateParams, Block, Evaluation> = {
     return total;
   },
   merge(earlier, later) {
-    for (const [part, labels] of later.classesIn) noteClasses(earlier.classesIn, part, labels);
+    for (const [part, labels] of later.classesIn) noteClasses(earlier.classesIn, part, [...labels]);
     return {
       tally: mergeTallies(earlier.tally, later.tally),
       train: mergeSides(earlier.train, later.train),

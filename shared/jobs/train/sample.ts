@@ -47,34 +47,37 @@ export function mergeSamples(earlier: Sample, later: Sample): Sample {
   };
 }
 
+/** A loop of its own, small enough to be optimised at once. */
+function drawnRows(position: Float64Array, seed: number, share: number): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < position.length; row++) if (uniformAt(seed, position[row]) < share) rows.push(row);
+  return rows;
+}
+
 export function sampleOf(
   batch: ExampleBatch,
   design: Design,
   { seed, share, pca }: SampleParams,
   outcome: (row: number) => Omit<ScoredRow, "position" | "isTest">,
 ): Sample {
-  const sample: Sample = { rows: [], first: [] };
-  const sampleSeed = seedFor(seed, "report");
+  const firstTest = batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows;
+  const scored = (row: number) => ({ position: batch.position[row], isTest: row >= firstTest, ...outcome(row) });
   const dense = new Float64Array(design.dense.length);
-  for (const { part, start, end } of batch.parts) {
-    const scored = (row: number) => ({ position: batch.position[row], isTest: part === TEST_PART, ...outcome(row) });
-    for (let row = start; row < end; row++) {
-      if (row < start + FIRST_ROWS) sample.first.push(scored(row));
-      if (uniformAt(sampleSeed, batch.position[row]) >= share) continue;
-      batch.dense(row, 1, dense, 1);
-      const slots = Uint32Array.from(batch.slots, ({ codes, features }) => features[codes[row]]);
-      const components = (pca?.axes ?? []).map(
-        (axis, component) =>
-          dense.reduce((sum, value, j) => sum + value * axis[j], pca?.offsets[component] ?? 0) +
-          slots.reduce((sum, feature) => sum + (feature === NO_FEATURE ? 0 : axis[feature]), 0),
-      );
-      sample.rows.push({
-        ...scored(row),
-        dense: dense.slice(0, SAMPLE_TERMS),
-        slots: slots.slice(0, SAMPLE_TERMS),
-        components,
-      });
-    }
-  }
+  const sampled = (row: number): SampledRow => {
+    batch.dense(row, 1, dense, 1);
+    const slots = Uint32Array.from(batch.slots, ({ codes, features }) => features[codes[row]]);
+    const components = (pca?.axes ?? []).map(
+      (axis, component) =>
+        dense.reduce((sum, value, j) => sum + value * axis[j], pca?.offsets[component] ?? 0) +
+        slots.reduce((sum, feature) => sum + (feature === NO_FEATURE ? 0 : axis[feature]), 0),
+    );
+    return { ...scored(row), dense: dense.slice(0, SAMPLE_TERMS), slots: slots.slice(0, SAMPLE_TERMS), components };
+  };
+  const sample = {
+    rows: drawnRows(batch.position, seedFor(seed, "report"), share).map(sampled),
+    first: batch.parts.flatMap(({ start, end }) =>
+      Array.from({ length: Math.min(FIRST_ROWS, end - start) }, (_, i) => scored(start + i)),
+    ),
+  };
   return sample;
 }

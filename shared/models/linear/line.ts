@@ -1,6 +1,7 @@
 import { type FeatureBatch, NO_FEATURE, type Slot } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import { panelRows } from "../../features/terms/dense.ts";
+import { sameWidth } from "../../summaries/levels.ts";
 
 /** `intercept + weights . features`, with a weight for each feature of the saved design, unscaled. */
 export interface Line {
@@ -44,7 +45,8 @@ function addSlot(out: Float64Array, at: number, rows: number, { codes, features 
   if (levelWeights.length < features.length) levelWeights = new Float64Array(rows);
   const own = levelWeights;
   for (let code = 0; code < features.length; code++) own[code] = weightOf(weights, features[code]);
-  for (let row = 0; row < rows; row++) out[at + row] += own[codes[row]];
+  const wide = sameWidth(codes);
+  for (let row = 0; row < rows; row++) out[at + row] += own[wide[row]];
 }
 
 function addSparse(out: Float64Array, at: number, { rows, slots, bags }: FeatureBatch, weights: Float64Array): void {
