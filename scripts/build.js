@@ -14,6 +14,8 @@ const forNode = {
   target: "node20",
   format: "esm",
   logLevel: "warning",
+  // Bundling turns top-level constants into variables. This puts their values back into the hot loops.
+  minifySyntax: true,
   plugins: [noteBundled],
   // Bundled CommonJS packages ask for Node's own modules through `require`.
   banner: { js: 'import{createRequire as _require}from"node:module";const require=_require(import.meta.url);' },
