@@ -20,6 +20,20 @@ type ArrayTag = keyof typeof ARRAY_KINDS;
 type Numbers = InstanceType<(typeof ARRAY_KINDS)[ArrayTag]>;
 /** `offset` counts bytes of the binary file, which is little-endian; `length` counts items. */
 type Place = { offset: number; length: number };
+/** A long array that is mostly zeros, as hashed weights are. */
+type Sparse = { length: number; indexes: Uint32Array; values: Numbers };
+
+function asSparse(array: Numbers): Sparse | undefined {
+  if (array.length <= MOST_INLINE) return undefined;
+  const indexes: number[] = [];
+  for (let index = 0; index < array.length; index++) {
+    if (Object.is(array[index], 0)) continue;
+    if (indexes.push(index) * (4 + array.BYTES_PER_ELEMENT) > array.byteLength / 2) return undefined;
+  }
+  // Of the array's own kind. A Buffer's `slice` would be a view.
+  const values = array.subarray(0, indexes.length).map((_, entry) => array[indexes[entry]]);
+  return { length: array.length, indexes: Uint32Array.from(indexes), values };
+}
 
 function isReadableDictionary(value: object): value is Dictionary {
   const { bytes, offsets } = value as Partial<Dictionary>;
@@ -47,7 +61,10 @@ export function toPlain(value: unknown): { plain: unknown; binary: Uint8Array } 
     if (typeof inner !== "object" || inner === null) return inner;
     if (Array.isArray(inner)) return inner.map((item) => plain(item ?? null));
     const tag = Object.entries(ARRAY_KINDS).find(([, Kind]) => inner instanceof Kind)?.[0];
-    if (tag) return { [tag]: numbers(inner as Numbers) };
+    if (tag) {
+      const sparse = asSparse(inner as Numbers);
+      return { [tag]: sparse ? plain(sparse) : numbers(inner as Numbers) };
+    }
     if (isReadableDictionary(inner)) {
       return { $levels: Array.from({ length: entryCount(inner) }, (_, entry) => entryText(inner, entry)) };
     }
@@ -71,6 +88,12 @@ export function fromPlain(plain: unknown, binary: Uint8Array): unknown {
   if (Object.hasOwn(ARRAY_KINDS, tag)) {
     const Kind = ARRAY_KINDS[tag as ArrayTag];
     if (Array.isArray(content)) return new Kind(content);
+    if ("indexes" in content) {
+      const { length, indexes, values } = fromPlain(content, binary) as Sparse;
+      const array = new Kind(length);
+      for (let entry = 0; entry < indexes.length; entry++) array[indexes[entry]] = values[entry];
+      return array;
+    }
     const { offset, length } = content as Place;
     return new Kind(binary.buffer as ArrayBuffer, binary.byteOffset + offset, length);
   }

@@ -50,6 +50,19 @@ describe("a model's files", () => {
     expect(read).toEqual({ ...predictor, levels: { ...levels, bytes: new Uint8Array(levels.bytes) } });
   });
 
+  it("keep only the weights that are not zero, where those are few", async () => {
+    const few = Object.assign(new Float64Array(10_000), { 7: 0.5, 9999: -0 });
+    const files = modelFiles({ few });
+    expect(Object.keys(files)).toEqual(["model.json"]);
+    expect(JSON.parse(files["model.json"]).few).toEqual({
+      $float64: { length: 10_000, indexes: { $uint32: [7, 9999] }, values: { $float64: [0.5, -0] } },
+    });
+    const many = new Float32Array(30_000).map((_, i) => (i % 6 ? 0 : i + 0.5));
+    expect(modelFiles({ many })["model.bin"].length).toBe(5000 * 8);
+    const predictor = { few, many, none: new Int32Array(5000) };
+    expect((await open(save(predictor))).predictor).toEqual(predictor);
+  });
+
   it("still open after another tool has laid them out anew", async () => {
     const reordered = (text) => JSON.stringify(Object.fromEntries(Object.entries(JSON.parse(text)).reverse()));
     expect((await open(edited(reordered))).predictor.weights).toEqual(Float64Array.of(1.5, 2));
