@@ -26,4 +26,3 @@ export function designReader<Stored extends Pick<Column, "name" | "type">>(desig
   const { stored, complete } = new Derivation(columns, design.derive).reader(termColumns(design));
   return { needed: stored, features: (batch: Batch) => toFeatures(design, complete(batch), everyRow(batch.rows)) };
 }
-export { everyRow };

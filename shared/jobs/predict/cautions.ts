@@ -2,8 +2,8 @@
 import { count, list, quote } from "../../base/words.ts";
 import { NO_FEATURE } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
+import { everyRow } from "../../features/rows/order.ts";
 import { encodeSlot } from "../../features/terms/slots.ts";
-import { everyRow } from "../../features/transform.ts";
 import { entryText } from "../../table/cells.ts";
 import type { Batch, Column, Table } from "../../table/types.ts";
 
