@@ -1,8 +1,9 @@
 import { InputError } from "../../base/errors.ts";
 import { count, quote, suggest } from "../../base/words.ts";
 import { entryCount, entryText, toFloats } from "../../table/cells.ts";
-import { findColumn } from "../../table/names.ts";
+import { findColumn, matchingColumns } from "../../table/names.ts";
 import type { Batch, Column, LevelCells, NumberCells } from "../../table/types.ts";
+import { spelledDate } from "../../table/typing/dates.ts";
 import { truthOf } from "../truth.ts";
 import { COMPARATORS, FUNCTIONS, OPERATORS, type Operation } from "./operations.ts";
 import { namesIn, parseExpression, type Syntax } from "./parse.ts";
@@ -19,7 +20,6 @@ export interface Expression extends Numeric {
   columns: string[];
 }
 
-const DAY_MS = 86_400_000;
 const MIRRORED: Record<string, string> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=" };
 
 function applied(operation: Operation, operands: Evaluate[]): Numeric {
@@ -44,6 +44,11 @@ function byLevel({ name }: Textual, test: (level: string) => number): Numeric {
       return Float64Array.from(codes, (code) => results[code]);
     },
   };
+}
+
+/** Such as 2024, or 2024-01-31, which is a subtraction. */
+function isPlainNumber(syntax: Syntax): boolean {
+  return syntax.kind === "literal" ? typeof syntax.value === "number" : namesIn(syntax).length === 0;
 }
 
 class Compiler {
@@ -80,10 +85,11 @@ class Compiler {
   }
 
   private readConstant(text: string, beside: Value["type"] | undefined): number {
-    const isDate = /^\d{4}-\d\d-\d\d$/.test(text);
-    if (beside === "date" && !isDate) this.fail(`write the date ${quote(text)} as 'YYYY-MM-DD'.`);
-    const plain = beside === "boolean" ? Number(truthOf(text)) : Number(text.trim() || NaN);
-    const constant = beside === "date" ? Date.parse(text) / DAY_MS : plain;
+    if (beside === "date") {
+      const date = /^\d{4}-\d\d-\d\d/.test(text) ? spelledDate(text) : undefined;
+      return date?.dmy ?? this.fail(`${quote(text)} is not a day of the calendar, written as 'YYYY-MM-DD'.`);
+    }
+    const constant = beside === "boolean" ? Number(truthOf(text)) : Number(text.trim() || NaN);
     if (Number.isNaN(constant)) {
       this.fail(
         `${quote(text)} is text, where a ${beside === "boolean" ? "boolean" : "number"} belongs. If it names a column, put it in \`backticks\`.`,
@@ -101,8 +107,8 @@ class Compiler {
       if (tests.length === 0) this.fail("the list after `in` is empty.");
       return tests.reduce((a, b) => applied(OPERATORS.get("or") as Operation, [a.evaluate, b.evaluate]));
     }
+    if (COMPARATORS.has(name)) return this.comparison(name, ...this.sides(operands[0], operands[1]));
     const values = operands.map((operand) => this.value(operand));
-    if (COMPARATORS.has(name)) return this.comparison(name, values[0], values[1]);
     const operation = OPERATORS.get(name) ?? FUNCTIONS.get(name);
     if (!operation) return this.fail(`there is no function ${quote(name)}. ${suggest(name, [...FUNCTIONS.keys()])}`);
     if (values.length !== operation.operands) this.fail(`${name} takes ${count(operation.operands, "argument")}.`);
@@ -110,6 +116,21 @@ class Compiler {
       operation,
       values.map((value) => this.numeric(value).evaluate),
     );
+  }
+
+  /** The two sides of a comparison, in which it is easy to forget the quotes around a date or a level. */
+  private sides(first: Syntax, second: Syntax): [Value, Value] {
+    const left = this.value(first);
+    if (left.type === "levels" && second.kind === "column" && matchingColumns(this.columns, second.name).length === 0) {
+      this.fail(
+        `the data has no column ${quote(second.name)}. If it is a value, write it in quotes: '${second.name}'.`,
+      );
+    }
+    const right = this.value(second);
+    if ((left.type === "date" && isPlainNumber(second)) || (right.type === "date" && isPlainNumber(first))) {
+      this.fail("a date is compared with a number. Write the whole date in quotes, such as '2024-01-31'.");
+    }
+    return [left, right];
   }
 
   private comparison(name: string, left: Value, right: Value): Numeric {
@@ -124,6 +145,9 @@ class Compiler {
     }
     if (left.type === "levels" && right.type === "constant") {
       const { value } = right;
+      if (typeof value === "boolean") {
+        return byLevel(left, (level) => (level === "" ? NaN : Number(compare(Number(truthOf(level)), Number(value)))));
+      }
       const read = (level: string) => (typeof value === "number" ? Number(level) : level.normalize());
       const wanted = typeof value === "number" ? value : String(value).normalize();
       return byLevel(left, (level) => (level === "" ? NaN : Number(compare(read(level), wanted))));
