@@ -175,6 +175,18 @@ describe("columns that cannot help", () => {
     expect((await planned(records, { features: { include: ["k*", "x"] } })).design.width).toBe(1);
   });
 
+  test("as is what a derived target is made from, unless include names it", async () => {
+    const table = recordsOf({ price: [2, 9, 4, 7], area: [1, 3, 4, 2], age: [5, 1, 2, 9] });
+    const derive = { rate: "price / area", twice: "2 * price" };
+    const namesWith = async (include) => {
+      const { design, warnings } = await planned(table, { target: "rate", features: { derive, include } });
+      expect(warnings.join()).toMatch(/used to derive the target.*"twice"/);
+      return design.dense.map(({ name }) => name);
+    };
+    expect(await namesWith(undefined)).toEqual(["age"]);
+    expect(await namesWith(["area", "age"])).toEqual(["area", "age"]);
+  });
+
   test("and what is derived from the target is never a feature", async () => {
     const plan = await planned(records, { features: { derive: { half: "y / 2", quarter: "half / 2" } } });
     expect(plan.warnings.join()).toMatch(/derived from the target\): "half" and "quarter"/);

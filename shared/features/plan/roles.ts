@@ -25,6 +25,8 @@ export interface Roles {
   leftOut: Map<string, string>;
 }
 
+export const FEEDS_TARGET = "used to derive the target; features.include can name it";
+
 function numeric(column: Column | undefined, setting: string): Column | undefined {
   if (column === undefined || column.type === "number") return column;
   throw new InputError(
@@ -77,12 +79,18 @@ export function assignRoles(config: ResolvedConfig, table: Table): Roles {
   );
   const named = new Set(findColumns(columns, byName, "features.include").map(({ name }) => name));
 
+  // A source may be a fair feature, as the area is for a price per area, so naming it keeps it.
+  const sources = derivation.ancestry(target ? [target.name] : []);
+  const givesTarget = (name: string) =>
+    !named.has(name) && [...derivation.ancestry([name])].some((own) => sources.has(own) && !named.has(own));
+
   const leftOut = new Map<string, string>();
   for (const column of columns) {
     const reason = [
       reserved.get(column.name),
       excluded.has(column) && "in features.exclude",
       !included.has(column) && "not in features.include",
+      givesTarget(column.name) && FEEDS_TARGET,
       column.rowIndex && !named.has(column.name) && "a row index",
     ].find(Boolean);
     if (reason) leftOut.set(column.name, reason);

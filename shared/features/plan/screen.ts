@@ -5,7 +5,7 @@ import { distinctLevels } from "../../summaries/levels.ts";
 import type { Examined } from "./examine.ts";
 import { type LevelFacts, LONG_CATEGORY } from "./level-terms.ts";
 import type { NumberFacts } from "./number-terms.ts";
-import type { Roles } from "./roles.ts";
+import { FEEDS_TARGET, type Roles } from "./roles.ts";
 import { looksLikeKey, unrepeatedReason } from "./usable.ts";
 
 const CONSTANT = "constant";
@@ -50,7 +50,8 @@ function levelReason({ sources, counts }: LevelFacts, isNamed: boolean, config: 
 function leftOutWarnings(roles: Roles, leftOut: Map<string, string>): string[] {
   const byReason = new Map<string, string[]>();
   for (const [name, reason] of leftOut) {
-    const isExpected = roles.leftOut.has(name) && !roles.named.has(name) && !reason.startsWith("derived");
+    const guardsTarget = reason.startsWith("derived") || reason === FEEDS_TARGET;
+    const isExpected = roles.leftOut.has(name) && !roles.named.has(name) && !guardsTarget;
     if (!isExpected && !ASKED_FOR.test(reason)) byReason.set(reason, [...(byReason.get(reason) ?? []), name]);
   }
   return [...byReason].map(([reason, names]) => `Left out of the features (${reason}): ${list(names.map(quote), 20)}.`);
