@@ -194,4 +194,15 @@ describe("for a trained model", () => {
     const { cells } = await read("x;day\n1,234;01/02/1970\n", { hints: { trained: { columns } } });
     expect(cells).toEqual({ x: [1.234], day: [31] });
   });
+
+  test.each([
+    [",", "x,z\n1.234,1\n"],
+    [",", "x;z\n1.234;0.5\n"],
+    [".", "x;z\n1,234;0,5\n"],
+  ])("a training mark of %j gives way to the file %j, with a warning", async (decimal, text) => {
+    const columns = [column("x", "number", { decimal }), column("z", "number")];
+    const { cells, table } = await read(text, { hints: { trained: { columns } } });
+    expect(cells.x).toEqual([1.234]);
+    expect(table.warnings.join()).toMatch(/"x".*a little over 1/);
+  });
 });

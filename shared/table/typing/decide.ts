@@ -17,6 +17,8 @@ export interface Decision extends Reading {
   doubt?: Doubt;
 }
 
+type Mark = Pick<Decision, "decimal" | "doubt">;
+
 /** How the training data's column was read, which settles what a column's own cells leave open. */
 type Trained = Partial<Reading>;
 
@@ -52,12 +54,21 @@ export function shownMark(columns: Evidence[]): Conventions["shownMark"] {
   return point ? "." : ",";
 }
 
-function markFor(evidence: Evidence, conventions: Conventions, trained: Trained): Pick<Decision, "decimal" | "doubt"> {
+/** The mark of the training data, unless this file is plainly written in the other way. */
+function trainedMark(trained: Reading["decimal"], evidence: Evidence, { delimiter, shownMark }: Conventions): Mark {
+  const [points, commas] = [total(evidence, "pointOrGroup"), total(evidence, "commaOrGroup")];
+  if (points + commas === 0 || shownMark === trained) return { decimal: trained };
+  if (shownMark) return { decimal: shownMark, doubt: "guessedMark" };
+  if (trained === "," && commas === 0 && (delimiter ?? ",") === ",") return { decimal: ".", doubt: "guessedMark" };
+  return { decimal: trained, doubt: trained === "." && commas > 0 && delimiter === ";" ? "guessedMark" : undefined };
+}
+
+function markFor(evidence: Evidence, conventions: Conventions, trained: Trained): Mark {
   const { decimal, delimiter, shownMark } = conventions;
   const [point, comma, pointOrGroup, commaOrGroup] = MARKED.map((kind) => total(evidence, kind));
   if (decimal) return { decimal };
   if (point + comma > 0) return { decimal: comma > point ? "," : "." };
-  if (trained.decimal) return { decimal: trained.decimal };
+  if (trained.decimal) return trainedMark(trained.decimal, evidence, conventions);
   if (shownMark)
     return { decimal: shownMark, doubt: shownMark === "," && pointOrGroup > 0 ? "guessedMark" : undefined };
   const mayGroup = delimiter === ";" || ((delimiter ?? ",") !== "," && total(evidence, "integer") > 0);
