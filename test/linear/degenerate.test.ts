@@ -223,3 +223,12 @@ test("model.iterations caps the sweeps of coordinate descent", async () => {
   expect(warningsOf(capped)).toMatch(/not converged after 1 sweep/);
   expectClose(ample.model.coefficients, free.model.coefficients, 1e-9);
 });
+
+test("a weak elastic net gives two copies of a column the same weight", async () => {
+  const records = generated(300, (_, random) => {
+    const [a, b] = [random(), random()];
+    return { a, copy: 3 * a + 0.7, b, y: 2 * a - b + random() };
+  });
+  const { coefficients } = (await trainOn(records, { type: "elastic-net", lambda: 1e-9 })).model;
+  expect(coefficients.a).toBeCloseTo(3 * coefficients.copy, 12);
+});

@@ -1,7 +1,7 @@
 import type { Cholesky } from "../../kernels/algebra.ts";
 import { addScaled, dot } from "../../kernels/floats.ts";
 import { nullDirections } from "./coordinate-descent.ts";
-import { diagonalOf, type Problem } from "./problem.ts";
+import { diagonalOf, type Penalty, type Problem } from "./problem.ts";
 import { solveShifted } from "./shifted-systems.ts";
 
 /** Beside the mean variance, a ridge penalty below these cannot outweigh rounding where columns are dependent. */
@@ -57,16 +57,34 @@ function removeAlong(vector: Float64Array, units: readonly Float64Array[]): Floa
 }
 
 /** Orthonormal changes of the weights that change no prediction, such as raising all levels of a category. */
-function nullSpace({ matrix }: Problem): Float64Array[] {
-  const factor = matrix.cholesky(0, undefined, 1e-13);
+function nullSpace({ matrix }: Problem, chosen?: number[]): Float64Array[] {
+  const factor = matrix.cholesky(0, chosen, 1e-13);
   const diagonal = diagonalOf(matrix);
-  const dependent = factor.dependent.filter((j) => diagonal[j] > 0).slice(0, MOST_NULL_DIRECTIONS);
+  const columns = chosen ?? [...diagonal.keys()];
+  const dependent = factor.dependent.filter((place) => diagonal[columns[place]] > 0).slice(0, MOST_NULL_DIRECTIONS);
   const units: Float64Array[] = [];
-  for (const direction of nullDirections(matrix, [...diagonal.keys()], { ...factor, dependent })) {
+  for (const direction of nullDirections(matrix, columns, { ...factor, dependent })) {
     const length = Math.sqrt(dot(removeAlong(direction, units), direction));
     units.push(direction.map((value) => value / length));
   }
   return units;
+}
+
+/**
+ * An elastic net's weights, with the penalty alone deciding along the directions that change no prediction. A weak one
+ * would otherwise leave that to rounding.
+ */
+export function settled(problem: Problem, { l1, l2 }: Penalty, weights: Float64Array): Float64Array {
+  if (l2 === 0 || l2 >= WEAK_PENALTY * meanVariance(problem)) return weights;
+  const support = [...weights.keys()].filter((j) => weights[j] !== 0);
+  if (support.length === 0 || lacksRows(problem, support)) return weights;
+  const slopes = Float64Array.from(support, (j) => weights[j] + (l1 / l2) * Math.sign(weights[j]));
+  const own = Float64Array.from(support, (j) => weights[j]);
+  for (const unit of nullSpace(problem, support)) addScaled(own, unit, -dot(unit, slopes));
+  if (support.some((j, i) => !(own[i] * weights[j] > 0))) return weights;
+  const moved = weights.slice();
+  for (const [i, j] of support.entries()) moved[j] = own[i];
+  return moved;
 }
 
 /** Gives the solver of (A + l2 I) w = b, for any of these positive penalties. */

@@ -1,7 +1,7 @@
 import type { ModelConfig } from "../../config/model.ts";
 import { coordinateDescent } from "./coordinate-descent.ts";
 import { type Descent, descend } from "./descent.ts";
-import { leastSquares, ridgeSolver } from "./direct.ts";
+import { leastSquares, ridgeSolver, settled } from "./direct.ts";
 import { groupPlaces, type Setting, takesSteps } from "./grid.ts";
 import { type Penalty, type Problem, type Solution, withBestIntercept } from "./problem.ts";
 
@@ -39,7 +39,8 @@ export function solveExactly(model: ModelConfig, problem: Problem, settings: rea
         warm,
         settings[place].iterations,
       );
-      solutions[place] = { ...withBestIntercept(problem, weights), steps: sweeps, converged };
+      const best = converged ? settled(problem, { l1, l2 }, weights) : weights;
+      solutions[place] = { ...withBestIntercept(problem, best), steps: sweeps, converged };
       warm = weights;
     }
   }
