@@ -35,10 +35,21 @@ function absolute(path: string, base: string): string {
   return base.startsWith("s3://") ? `${base.replace(/\/$/, "")}/${path.replace(/^(\.?\/)+/, "")}` : resolve(base, path);
 }
 
+/** The schema's mappings drop this key without a word. */
+function refuseProtoKeys(document: unknown): void {
+  for (const key of ["data.types", "data.join.types", "features.derive", "model.classWeight"]) {
+    const mapping = key.split(".").reduce((inner, step) => Reflect.get(Object(inner), step), document);
+    if (!Object.hasOwn(Object(mapping), "__proto__")) continue;
+    const remedy = key.endsWith("types") ? 'Match that column with the glob "__proto_?".' : "Use another name.";
+    throw new InputError(`${key} cannot have the key "__proto__". ${remedy}`);
+  }
+}
+
 /** Validates a config and makes its paths absolute. `base` is a folder or an `s3://` prefix. */
 export function resolveConfig(document: unknown, base: string): ResolvedConfig {
   const parsed = configSchema.safeParse(document);
   if (!parsed.success) throw new InputError(describeProblems(parsed.error, document).join("\n"));
+  refuseProtoKeys(document);
   const config = parsed.data;
   checkApplicable(config);
   for (const holder of [config.data, config.data.join, config.split.test, config.split.validation]) {

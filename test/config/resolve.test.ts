@@ -15,6 +15,12 @@ describe("a config", () => {
     });
   });
 
+  test("does not lose a key named __proto__ in silence", () => {
+    const named = (value) => JSON.parse(`{"__proto__": "${value}"}`);
+    expect(() => resolved({ features: { derive: named("a * 2") } })).toThrow(/features.derive cannot have/);
+    expect(() => resolved({ data: { path: "a.csv", types: named("category") } })).toThrow(/with the glob/);
+  });
+
   test("starts relative paths at its folder or bucket", () => {
     const config = {
       data: { path: ["./a/*.csv", "s3://other/b"], join: { path: "/h", on: "k" } },
