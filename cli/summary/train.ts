@@ -36,11 +36,13 @@ function overview(result: TrainResult): string[] {
   ];
 }
 
-function metricTable({ metrics }: TrainResult): string[] {
+function metricTable({ metrics, task }: TrainResult): string[] {
   const names = SHOWN_METRICS.filter((name) => name in metrics.train);
   const row = (label: string, values: Metrics | undefined) =>
     values ? [[label, ...names.map((name) => figure(Reflect.get(values, name)))]] : [];
-  const rows = [...row("train", metrics.train), ...row("test", metrics.test), ...row("baseline", metrics.baseline)];
+  // wssse is a sum, so it can be set only beside a sum over the same rows.
+  const baseline = task === "clustering" && metrics.test ? "baseline on test" : "baseline";
+  const rows = [...row("train", metrics.train), ...row("test", metrics.test), ...row(baseline, metrics.baseline)];
   return table([["", ...names], ...rows], `l${"r".repeat(names.length)}`);
 }
 

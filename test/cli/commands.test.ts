@@ -27,6 +27,11 @@ describe("train", () => {
     expect(readJson(cwd, folder, "result.json").rows.read).toBe(200);
   });
 
+  it("says which rows a clustering's baseline is summed over", async () => {
+    const { stdout } = await bucketfit(scratch({ "houses.csv": HOUSES }), "train --data houses.csv");
+    expect(stdout).toMatch(/\n {2}test +\d.*\n {2}baseline on test +\d/);
+  });
+
   it("starts a config's paths at its folder and a flag's at the working folder, and lets flags win", async () => {
     const config = "data: houses.csv\ntarget: {column: age, transform: shift}\nmodel: ridge\n";
     const cwd = scratch({ "study/houses.csv": HOUSES, "study/c.yaml": config, "few.csv": csv(houses(60)) });

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { edgeWarnings } from "../../shared/models/wide/edges.ts";
 import { expectClose } from "../support/laws.ts";
 import { fitRounds, generated, SHOP, trainOn, trainShop } from "./support.ts";
 
@@ -136,4 +137,10 @@ test.each([
     name: "InputError",
     message: expect.stringMatching(message),
   });
+});
+
+test("a share of the variance is placed in the grid by its number of components", () => {
+  const candidates = [2, 0.9].map((pca, i) => ({ type: "logistic", params: { pca }, score: { logLoss: 2 - i } }));
+  const grid = { metric: "logLoss", byDefault: false, variances: Float64Array.of(4, 3, 2.5, 0.5) };
+  expect(edgeWarnings(candidates, candidates[1], grid)).toEqual([expect.stringMatching(/pca, 0.9, .* the largest/)]);
 });

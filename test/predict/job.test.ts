@@ -112,6 +112,7 @@ describe("predict", () => {
     const output = await predicted(run, text, { data: { join }, keep: ["home", "rooms"] });
     expect(prices(output)).toEqual(near([91, 2 + 10 * 123.5, 43]));
     expect(output.rows.map(({ rooms }) => rooms)).toEqual(["9", "", "4"]);
+    expect(output.result.warnings.join()).toMatch(/Such rows have missing cells/);
     await expect(predicted(run, text)).rejects.toThrow(/"rooms".*data.join/);
   });
 
@@ -129,6 +130,11 @@ describe("predict", () => {
 describe("the output", () => {
   const cells = ["00123", "NA", "1.50", "12345678901234567890", "", 'a "b", c\nd', "é😀", "-5", "-1.5e3"];
   const text = `__proto__,area,age,side\n${cells.map((cell) => `"${cell.replaceAll('"', '""')}",1.0,2,north\n`).join("")}`;
+
+  it("says nothing of how a column that is only kept would be read", async () => {
+    const rows = ["1", "2", "3", "12345678901234567890"].map((id) => `${id},1,2,north\n`);
+    expect((await predicted(linear, `id,area,age,side\n${rows.join("")}`, { keep: "id" })).result.warnings).toEqual([]);
+  });
 
   it("has kept cells as written, even of a feature", async () => {
     const { bytes } = await predicted(linear, text, { keep: ["__proto__", "AREA"] });

@@ -19,7 +19,8 @@ const MOST_BYTES_IN_S3_FILE = 8e9;
 /** How cells were read in training still holds. How the file was laid out need not. */
 function readingFor({ reading }: SavedModel, data: DataConfig): DataConfig {
   const { decimal = reading.decimal, dateOrder = reading.dateOrder, missing = reading.missing } = data;
-  return { ...data, decimal, dateOrder, missing };
+  // Every row gets a prediction, with a partner or without.
+  return { ...data, decimal, dateOrder, missing, join: data.join && { ...data.join, how: "left" } };
 }
 
 export function intoFiles(parts: Part[], runFolder: string, format: string): OutputFile[] {
@@ -65,7 +66,7 @@ async function run(context: JobContext) {
   const model = await rounds.load(ref);
   const { needed } = openScoring(model);
   const table = await readData(rounds, readingFor(model, config.data), {
-    wanted: [...needed.map(({ name }) => name), ...keep],
+    wanted: needed.map(({ name }) => name),
     trained: { columns: model.columns, target: model.target?.column },
     verbatim: keep,
   });

@@ -63,6 +63,7 @@ function outlierLosses({ source }: Experiment, { tally, train }: Evaluation): st
   if (lost <= HEAVY_OUTLIER_SHARE * (lost + train.rows)) return [];
   const costliest = source.rows.outliers
     .map(({ column }, bound) => ({ column, rows: tally.outliers[bound].rows }))
+    .filter(({ rows }) => rows > 0)
     .sort((a, b) => b.rows - a.rows)
     .slice(0, 3)
     .map(({ column, rows }) => `${quote(column)} (${count(rows, "row")})`);

@@ -64,7 +64,7 @@ export async function describe(rounds: Rounds, searched: Searched, { weights, er
   const { type, params, byDefault } = winner.setting;
   const mostComponents = basis?.pca?.variances.length;
   const candidates = winner.folds.length > 0 ? trials.map((trial) => candidateOf(trial, scoreFold)) : [];
-  const grid = { metric: DECIDING_METRIC[site.experiment.task], byDefault, mostComponents };
+  const grid = { metric: DECIDING_METRIC[site.experiment.task], byDefault, variances: basis?.pca?.variances };
   const edges = candidates.length > 1 ? edgeWarnings(candidates, candidates[trials.indexOf(winner)], grid) : [];
   const reduced = (own: Candidate["params"]) =>
     mostComponents === undefined ? own : { ...own, pca: Math.min(own.pca as number, mostComponents) };
