@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
-import { readdir, realpath, stat, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { codeOf, InputError } from "../base/errors.ts";
@@ -28,31 +28,38 @@ function isAbsence(error: unknown): boolean {
   return codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR";
 }
 
-function unlessAbsent(address: string) {
-  return (error: unknown): undefined => {
+/** Synchronous, because a look at a file takes less time than a trip through the thread pool. */
+function unlessAbsent<Found>(address: string, look: (address: string) => Found): Found | undefined {
+  try {
+    return look(address);
+  } catch (error) {
     if (!isAbsence(error)) throw explained(error, "read", address);
     return undefined;
-  };
+  }
 }
+
+const statsOf = (address: string) => unlessAbsent(address, (path) => fs.statSync(path));
 
 function versionOf(stats: fs.Stats): string {
   return `${stats.size}-${stats.mtimeMs}-${stats.ctimeMs}-${stats.ino}`;
 }
 
-async function filesBelow(folder: string, namePrefix: string, ancestors: string[]): Promise<ObjectInfo[]> {
-  const real = await realpath(folder).catch(unlessAbsent(folder));
+function infoOf(address: string, stats: fs.Stats | undefined): ObjectInfo | undefined {
+  return stats?.isFile() ? { address, size: stats.size, version: versionOf(stats) } : undefined;
+}
+
+function filesBelow(folder: string, namePrefix: string, ancestors: string[]): ObjectInfo[] {
+  const real = unlessAbsent(folder, (path) => fs.realpathSync.native(path));
   // A link to a folder above would never end.
   if (real === undefined || ancestors.includes(real)) return [];
-  const names = (await readdir(folder).catch(unlessAbsent(folder))) ?? [];
-  const found = names
+  const names = unlessAbsent(folder, (path) => fs.readdirSync(path)) ?? [];
+  return names
     .filter((name) => name.startsWith(namePrefix))
-    .map(async (name) => {
+    .flatMap((name) => {
       const address = join(folder, name);
-      const stats = await stat(address).catch(unlessAbsent(address));
-      if (stats?.isDirectory()) return filesBelow(address, "", [...ancestors, real]);
-      return stats?.isFile() ? [{ address, size: stats.size, version: versionOf(stats) }] : [];
+      const stats = statsOf(address);
+      return stats?.isDirectory() ? filesBelow(address, "", [...ancestors, real]) : (infoOf(address, stats) ?? []);
     });
-  return (await Promise.all(found)).flat();
 }
 
 async function readFile(address: string, range: ByteRange | undefined): Promise<Uint8Array> {
@@ -103,14 +110,11 @@ function linkUnlessThere(draft: string, address: string): boolean {
 export const folderStore: Store = {
   async list(prefix) {
     const [folder, namePrefix] = /[/\\]$/.test(prefix) ? [prefix, ""] : [dirname(prefix), basename(prefix)];
-    const files = await filesBelow(folder, namePrefix, []);
+    const files = filesBelow(folder, namePrefix, []);
     return files.sort((a, b) => (a.address < b.address ? -1 : 1));
   },
 
-  async stat(address) {
-    const stats = await stat(address).catch(unlessAbsent(address));
-    return stats?.isFile() ? { address, size: stats.size, version: versionOf(stats) } : undefined;
-  },
+  stat: async (address) => infoOf(address, statsOf(address)),
 
   read: (address, range) =>
     readFile(address, range).catch((error) => {
