@@ -184,9 +184,11 @@ export function checkApplicable(config: ResolvedConfig, task = impliedTask(confi
     if (!given.some((key) => isUnder(key, name)) || types.some((type) => takers.includes(type))) continue;
     const chosen =
       config.model.type === "auto" ? `the task ${task ?? "of a run with a target"}` : `model.type ${config.model.type}`;
-    throw new InputError(
-      `${name} does not apply to ${chosen}; it is for ${list(takers)}. Remove it, or change model.type.`,
-    );
+    const other =
+      config.model.type === "auto" && task && takers.every((type) => TASKS[type] === TASKS[takers[0]])
+        ? `set task: ${TASKS[takers[0]]}`
+        : "change model.type";
+    throw new InputError(`${name} does not apply to ${chosen}; it is for ${list(takers)}. Remove it, or ${other}.`);
   }
   if (typeof conflict === "string") throw new InputError(conflict);
 }

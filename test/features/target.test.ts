@@ -41,7 +41,7 @@ describe("the task", () => {
 
   test("refuses the keys of another task once it is known", async () => {
     await expect(taskOf(range(40), { model: { classWeight: "balanced" } })).rejects.toThrow(
-      /does not apply to the task regression/,
+      /does not apply to the task regression.*set task: classification/,
     );
   });
 });
@@ -117,4 +117,10 @@ describe("what is learnt from the target", () => {
     // In the odd rows, `strong` is the target; in the even ones, it and `weak` say nothing.
     expect(experiment.folds.map((fit) => fit.slots.map((slot) => design.slots[slot].name))).toEqual([["strong"], []]);
   });
+});
+
+test("labels that differ only in letter case stay apart, with a warning", async () => {
+  const plan = await planned(withTarget(["cat", "Cat", "dog", "cat"]), { model: "logistic" });
+  expect(targets(plan)).toEqual([1, 0, 2, 1]);
+  expect(plan.warnings.join()).toMatch(/"Cat" and "cat" are separate classes/);
 });

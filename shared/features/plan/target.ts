@@ -5,6 +5,7 @@ import type { TaskKind } from "../../config/schema.ts";
 import { distinctLevels, exactLevels, type LevelCounts } from "../../summaries/levels.ts";
 import type { NumberStats } from "../../summaries/numbers.ts";
 import { entryText } from "../../table/cells.ts";
+import { fold } from "../../table/names.ts";
 import type { Column } from "../../table/types.ts";
 import type { TargetPlan } from "../experiment.ts";
 import { truthOf } from "../truth.ts";
@@ -95,6 +96,15 @@ export function positiveClass(
   );
 }
 
+function caseWarnings(classes: string[]): string[] {
+  const folded = classes.map(fold);
+  const alike = classes.filter((_, i) => folded.indexOf(folded[i]) !== folded.lastIndexOf(folded[i]));
+  if (alike.length === 0) return [];
+  return [
+    `The labels ${list(alike.map(quote))} are separate classes, though some differ only in letter case. If they are the same, spell them alike.`,
+  ];
+}
+
 export function classTarget(config: TargetConfig, column: Column, survey: Survey) {
   const name = quote(column.name);
   const [training, test] = survey.labels.map(countsByLevel);
@@ -136,5 +146,5 @@ export function classTarget(config: TargetConfig, column: Column, survey: Survey
   };
   const warnings =
     aliases.length > 0 ? [`The labels ${list(aliases.map(quote))} were read without their final full stop.`] : [];
-  return { target, classRows: classes.map(rows), warnings };
+  return { target, classRows: classes.map(rows), warnings: [...warnings, ...caseWarnings(classes)] };
 }
