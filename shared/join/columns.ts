@@ -1,5 +1,5 @@
 import type { ReadingConfig } from "../config/data.ts";
-import { matchingColumns } from "../table/names.ts";
+import { isGlob, matchingColumns } from "../table/names.ts";
 import { type Column, type IngestHints, verbatimName } from "../table/types.ts";
 
 /** Added to a joined column whose name the main table has too. */
@@ -16,6 +16,7 @@ export function mainHints(hints: IngestHints, on: string): IngestHints {
   return {
     ...hints,
     named: [on],
+    sharesTypes: true,
     wanted: hints.wanted && [...hints.wanted, on],
     verbatim: [...new Set([...(hints.verbatim ?? []), on])],
     trained: hints.trained && { ...hints.trained, columns: trainedColumns(hints, false) },
@@ -24,12 +25,26 @@ export function mainHints(hints: IngestHints, on: string): IngestHints {
 
 export function joinedHints({ wanted, verbatim = [] }: IngestHints, on: string): IngestHints {
   const asInFile = (names: string[]) => [...new Set([...names, ...names.map(unsuffixed), on])];
-  return { named: [on], wanted: wanted && asInFile(wanted), verbatim: asInFile(verbatim) };
+  return { named: [on], wanted: wanted && asInFile(wanted), verbatim: asInFile(verbatim), sharesTypes: true };
 }
 
 function isWanted({ wanted }: IngestHints, columns: readonly { name: string }[]): (name: string) => boolean {
   const names = new Set(wanted?.flatMap((pattern) => matchingColumns(columns, pattern).map(({ name }) => name)));
   return (name) => !wanted || names.has(name);
+}
+
+/** What `data` says about cells holds for the joined table too, unless the join says otherwise. */
+export function inherited(
+  own: Partial<ReadingConfig> & Pick<ReadingConfig, "path">,
+  main: ReadingConfig,
+  inMain: Column[],
+): ReadingConfig {
+  const has = (name: string) => matchingColumns(inMain, name).length > 0;
+  const types = Object.entries(main.types ?? {})
+    .filter(([key]) => isGlob(key) || !has(key))
+    .map(([key, type]) => [has(unsuffixed(key)) ? unsuffixed(key) : key, type]);
+  const { missing = main.missing, dateOrder = main.dateOrder, badRows = main.badRows } = own;
+  return { ...own, missing, dateOrder, badRows, types: { ...Object.fromEntries(types), ...own.types } };
 }
 
 /** At prediction, the joined table's columns are read as they were in training. */

@@ -3,10 +3,10 @@ import type { DataConfig, ReadingConfig } from "../config/data.ts";
 import type { Rounds } from "../pass/rounds.ts";
 import type { AnyTask } from "../pass/task.ts";
 import { type IngestHints, ingest } from "../table/index.ts";
-import { findColumn } from "../table/names.ts";
+import { findColumn, findColumns } from "../table/names.ts";
 import type { Column, Table } from "../table/types.ts";
 import { assembleTask } from "./assemble.ts";
-import { joinedHints, mainHints, type Placed, placeColumns, SUFFIX, withTrainedTypes } from "./columns.ts";
+import { inherited, joinedHints, mainHints, type Placed, placeColumns, SUFFIX, withTrainedTypes } from "./columns.ts";
 import { matchFor } from "./keys.ts";
 import { matchTask, scatterTask } from "./shuffle.ts";
 import { joinBlocks } from "./strategy.ts";
@@ -46,13 +46,16 @@ export async function joinTables(
   hints: IngestHints,
   memory = MEMORY_BYTES,
 ): Promise<Table & { unmatched: number }> {
-  const { on, how, ...joinedReading } = join;
+  const { on, how, ...own } = join;
   const main = await ingest(rounds, reading, mainHints(hints, on));
   const mainKey = findColumn(main.columns, on, "data.join.on (in the main table)");
-  const joined = await ingest(uncounted(rounds), withTrainedTypes(joinedReading, hints), joinedHints(hints, on));
+  const joinedReading = withTrainedTypes(inherited(own, reading, main.columns), hints);
+  const joined = await ingest(uncounted(rounds), joinedReading, joinedHints(hints, on));
   const joinedKey = findColumn(joined.columns, on, "data.join.on (in the joined table)");
 
   const placed = placeColumns({ ...main, key: mainKey }, { ...joined, key: joinedKey }, hints);
+  findColumns(joined.columns, Object.keys(own.types ?? {}), "data.join.types");
+  findColumns([...placed.main, ...placed.joined], Object.keys(reading.types ?? {}), "data.types");
   const side = (key: Column, columns: Placed[]) => {
     const moved = columns.filter(({ isMoved }) => isMoved).map(({ source }) => source);
     return { key, match: matchFor(mainKey, joinedKey), moved };
@@ -69,7 +72,7 @@ export async function joinTables(
     ...(!isMoved && { unread: true }),
   });
   const missingIn = new Map(names.map((name, index) => [name, missing[index]]));
-  const added = placed.joined.map((own) => ({ ...listed(own), joined: true, missing: missingIn.get(own.name) ?? 0 }));
+  const added = placed.joined.map((one) => ({ ...listed(one), joined: true, missing: missingIn.get(one.name) ?? 0 }));
   return {
     ...main,
     columns: [...placed.main.map(listed), ...added, ...(matchedColumn ? [MATCHED] : [])],

@@ -107,6 +107,8 @@ export interface IngestHints {
   trained?: { columns: Pick<Column, "name" | "type" | "decimal" | "dateOrder">[]; target?: string };
   /** Names or globs of columns to keep a second time, as written, in the hidden text column `verbatimName(name)`. */
   verbatim?: string[];
+  /** The keys of `types` may name another table's columns, and the caller checks them. */
+  sharesTypes?: boolean;
 }
 
 /** `name` is spelled as in the table. */

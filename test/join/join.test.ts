@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { joinTables } from "../../shared/join/index.ts";
 import { verbatimName } from "../../shared/table/index.ts";
+import { planned, range } from "../features/support.ts";
 import { csv, describeWithRealData, realData, scratch } from "../support/files.ts";
 import { runJob, runSteps } from "../support/jobs.ts";
 import { cellsOf } from "../table/support.ts";
@@ -27,6 +28,38 @@ function joinTexts(main, joined, { how, types, ...options } = {}) {
   const data = { path: "main.csv", header: true, join: { path: "joined.csv", on: "id", how, types } };
   return joinData(data, { ...options, base: scratch({ "main.csv": main, "joined.csv": joined }) });
 }
+
+describe("the reading keys of data", () => {
+  const base = scratch({ "main.csv": "id,a\n1,5\n2,6\n", "joined.csv": "id,a,state,v\n1,7,10,-999\n2,8,11,3\n3\n" });
+  const joinWith = (keys, own = {}) =>
+    joinData({ path: "main.csv", badRows: "skip", ...keys, join: { path: "joined.csv", on: "id", ...own } }, { base });
+
+  test("hold for the joined table too", async () => {
+    const { cells } = await joinWith({ types: { state: "category", a_joined: "category" }, missing: [-999] });
+    expect(cells).toEqual({ id: [1, 2], a: [5, 6], a_joined: ["7", "8"], state: ["10", "11"], v: [null, 3] });
+  });
+
+  test("give way to the join's own", async () => {
+    expect((await joinWith({ missing: [-999] }, { missing: [3] })).cells.v).toEqual([-999, null]);
+    await expect(joinWith({}, { badRows: "fail" })).rejects.toThrow(/joined.csv, line 4/);
+  });
+
+  test("must name a column of either table", async () => {
+    await expect(joinWith({ types: { stat: "category" } })).rejects.toThrow(/data.types names "stat".*"state"/);
+    await expect(joinWith({}, { types: { stat: "category" } })).rejects.toThrow(/data.join.types names "stat"/);
+  });
+});
+
+test("a target derived from the joined table keeps each key on one side of the split", async () => {
+  const base = scratch({
+    "people.csv": csv(range(300, (i) => ({ home: i % 30, age: i }))),
+    "homes.csv": csv(range(30, (home) => ({ home, income: home + 1 }))),
+  });
+  const data = { path: "people.csv", join: { path: "homes.csv", on: "home" } };
+  const config = { data, features: { derive: { y: "log(income)" } }, split: { test: 0.3 } };
+  const { rows } = await planned(undefined, config, { base });
+  expect(new Set(rows.map(({ position, part }) => `${position % 30} ${part}`)).size).toBe(30);
+});
 
 describe.each([
   ["broadcast", undefined, 1],

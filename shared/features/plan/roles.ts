@@ -35,8 +35,9 @@ function numeric(column: Column | undefined, setting: string): Column | undefine
 }
 
 /** Rows joined to the same partner share its target, so they must not face each other across a split. */
-function defaultGroup({ data, split }: ResolvedConfig, target: Column | undefined): string | undefined {
-  return split.group ?? (target?.joined ? data.join?.on : undefined);
+function defaultGroup({ data, split }: ResolvedConfig, table: Table, sources: Set<string>): string | undefined {
+  const stored = table.columns.filter(({ name }) => sources.has(name));
+  return split.group ?? (stored.length > 0 && stored.every(({ joined }) => joined) ? data.join?.on : undefined);
 }
 
 function splitColumns({ split }: ResolvedConfig, columns: Column[]): string[] {
@@ -55,8 +56,9 @@ export function assignRoles(config: ResolvedConfig, table: Table): Roles {
   const find = (name: string | undefined, setting: string) =>
     name === undefined ? undefined : findColumn(columns, name, setting);
   const target = find(config.target?.column, "target");
+  const sources = derivation.ancestry(target ? [target.name] : []);
   const weight = numeric(find(config.weight, "weight"), "weight");
-  const group = find(defaultGroup(config, target), "split.group");
+  const group = find(defaultGroup(config, table, sources), "split.group");
   const folds = find(typeof split.folds === "object" ? split.folds.column : undefined, "split.folds.column");
   if (config.data.where !== undefined) compileCondition(config.data.where, columns, "data.where");
 
@@ -80,7 +82,6 @@ export function assignRoles(config: ResolvedConfig, table: Table): Roles {
   const named = new Set(findColumns(columns, byName, "features.include").map(({ name }) => name));
 
   // A source may be a fair feature, as the area is for a price per area, so naming it keeps it.
-  const sources = derivation.ancestry(target ? [target.name] : []);
   const givesTarget = (name: string) =>
     !named.has(name) && [...derivation.ancestry([name])].some((own) => sources.has(own) && !named.has(own));
 

@@ -116,7 +116,7 @@ function forJob({ table, spare, refusals, remarks }: ParsedTable, reading: Readi
   const { wanted, named = [] } = hints;
   const asked = new Set([...named, ...(wanted ?? []), ...Object.keys(reading.types ?? {})]);
   const columns = table.columns.filter(({ name }) => asked.has(name) || !spare.includes(name));
-  checkTypeKeys(columns, reading);
+  if (!hints.sharesTypes) checkTypeKeys(columns, reading);
   const used = usedNames(columns, hints);
   const refusal = refusals.find(([name]) => used.has(name));
   if (refusal) throw new InputError(refusal[1]);

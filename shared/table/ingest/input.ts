@@ -39,7 +39,7 @@ export async function openInput(store: Store, { path, ...options }: ReadingConfi
   const look = await firstLook(store, files, { reading, hints });
   const reference = look?.reference;
   // A misspelt key need not wait for a pass, where one header names all columns.
-  if (files.length === 1 && reference?.layout && look && !look.isInArchive) {
+  if (!hints.sharesTypes && files.length === 1 && reference?.layout && look && !look.isInArchive) {
     checkTypeKeys(
       [...look.samples[0].columns.keys()].map((name) => ({ name })),
       reading,
