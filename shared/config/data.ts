@@ -28,7 +28,7 @@ const reading = {
 
 const join = z.strictObject({
   ...reading,
-  badRows: reading.badRows.unwrap().optional().describe("Default: as in data."),
+  badRows: reading.badRows.describe("As in data, whose value is the default here."),
   on: columnName.describe("The key column, which both tables have. Its values are unique in the joined table."),
   how: z.enum(["left", "inner"]).default("left").describe("Rows without a partner are kept (left) or dropped (inner)."),
 });

@@ -35,11 +35,14 @@ function absolute(path: string, base: string): string {
   return base.startsWith("s3://") ? `${base.replace(/\/$/, "")}/${path.replace(/^(\.?\/)+/, "")}` : resolve(base, path);
 }
 
+function valueAt(document: unknown, key: string): unknown {
+  return key.split(".").reduce((inner, step) => Reflect.get(Object(inner), step), document);
+}
+
 /** The schema's mappings drop this key without a word. */
 function refuseProtoKeys(document: unknown): void {
   for (const key of ["data.types", "data.join.types", "features.derive", "model.classWeight"]) {
-    const mapping = key.split(".").reduce((inner, step) => Reflect.get(Object(inner), step), document);
-    if (!Object.hasOwn(Object(mapping), "__proto__")) continue;
+    if (!Object.hasOwn(Object(valueAt(document, key)), "__proto__")) continue;
     const remedy = key.endsWith("types") ? 'Match that column with the glob "__proto_?".' : "Use another name.";
     throw new InputError(`${key} cannot have the key "__proto__". ${remedy}`);
   }
@@ -52,6 +55,8 @@ export function resolveConfig(document: unknown, base: string): ResolvedConfig {
   refuseProtoKeys(document);
   const config = parsed.data;
   checkApplicable(config);
+  const { join } = config.data;
+  if (join && valueAt(document, "data.join.badRows") === undefined) join.badRows = config.data.badRows;
   for (const holder of [config.data, config.data.join, config.split.test, config.split.validation]) {
     if (typeof holder === "object" && "path" in holder) holder.path = holder.path.map((path) => absolute(path, base));
   }

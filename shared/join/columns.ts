@@ -15,7 +15,7 @@ function trainedColumns({ trained }: IngestHints, joined: boolean) {
 export function mainHints(hints: IngestHints, on: string): IngestHints {
   return {
     ...hints,
-    named: [on],
+    named: [...(hints.named ?? []), on],
     sharesTypes: true,
     wanted: hints.wanted && [...hints.wanted, on],
     verbatim: [...new Set([...(hints.verbatim ?? []), on])],
@@ -23,9 +23,20 @@ export function mainHints(hints: IngestHints, on: string): IngestHints {
   };
 }
 
-export function joinedHints({ wanted, verbatim = [] }: IngestHints, on: string): IngestHints {
+export function joinedHints(hints: IngestHints, on: string, inMain: Column[]): IngestHints {
+  const { wanted, unwanted = [], named = [], verbatim = [] } = hints;
   const asInFile = (names: string[]) => [...new Set([...names, ...names.map(unsuffixed), on])];
-  return { named: [on], wanted: wanted && asInFile(wanted), verbatim: asInFile(verbatim), sharesTypes: true };
+  const has = (pattern: string) => matchingColumns(inMain, pattern).length > 0;
+  return {
+    named: asInFile(named),
+    wanted: wanted && asInFile(wanted),
+    // A name that both tables have leaves out only the main one's column.
+    unwanted: unwanted
+      .filter((pattern) => pattern.endsWith("*") || !has(pattern))
+      .map((pattern) => (!isGlob(pattern) && has(unsuffixed(pattern)) ? unsuffixed(pattern) : pattern)),
+    verbatim: asInFile(verbatim),
+    sharesTypes: true,
+  };
 }
 
 function isWanted({ wanted }: IngestHints, columns: readonly { name: string }[]): (name: string) => boolean {
@@ -34,17 +45,13 @@ function isWanted({ wanted }: IngestHints, columns: readonly { name: string }[])
 }
 
 /** What `data` says about cells holds for the joined table too, unless the join says otherwise. */
-export function inherited(
-  own: Partial<ReadingConfig> & Pick<ReadingConfig, "path">,
-  main: ReadingConfig,
-  inMain: Column[],
-): ReadingConfig {
+export function inherited(own: ReadingConfig, main: ReadingConfig, inMain: Column[]): ReadingConfig {
   const has = (name: string) => matchingColumns(inMain, name).length > 0;
   const types = Object.entries(main.types ?? {})
     .filter(([key]) => isGlob(key) || !has(key))
     .map(([key, type]) => [has(unsuffixed(key)) ? unsuffixed(key) : key, type]);
-  const { missing = main.missing, dateOrder = main.dateOrder, badRows = main.badRows } = own;
-  return { ...own, missing, dateOrder, badRows, types: { ...Object.fromEntries(types), ...own.types } };
+  const { missing = main.missing, dateOrder = main.dateOrder } = own;
+  return { ...own, missing, dateOrder, types: { ...Object.fromEntries(types), ...own.types } };
 }
 
 /** At prediction, the joined table's columns are read as they were in training. */

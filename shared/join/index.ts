@@ -50,7 +50,7 @@ export async function joinTables(
   const main = await ingest(rounds, reading, mainHints(hints, on));
   const mainKey = findColumn(main.columns, on, "data.join.on (in the main table)");
   const joinedReading = withTrainedTypes(inherited(own, reading, main.columns), hints);
-  const joined = await ingest(uncounted(rounds), joinedReading, joinedHints(hints, on));
+  const joined = await ingest(uncounted(rounds), joinedReading, joinedHints(hints, on, main.columns));
   const joinedKey = findColumn(joined.columns, on, "data.join.on (in the joined table)");
 
   const placed = placeColumns({ ...main, key: mainKey }, { ...joined, key: joinedKey }, hints);

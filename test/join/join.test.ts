@@ -50,6 +50,19 @@ describe("the reading keys of data", () => {
   });
 });
 
+test("unclear dates in either table are refused only where they are read", async () => {
+  const base = scratch({
+    "main.csv": "id,x,y,born\n1,1,2,01/02/2020\n2,3,5,03/04/2020\n",
+    "joined.csv": "id,v,since\n1,7,01/02/2020\n2,8,03/04/2020\n",
+  });
+  const plan = (where) => {
+    const data = { path: "main.csv", where, join: { path: "joined.csv", on: "id" } };
+    return planned(undefined, { data, features: { exclude: ["id", "born", "since"] } }, { base });
+  };
+  expect((await plan(undefined)).design.dense.map(({ name }) => name)).toEqual(["x", "v"]);
+  for (const name of ["born", "since"]) await expect(plan(`${name} > '2020-01-15'`)).rejects.toThrow(/data.dateOrder/);
+});
+
 test("a target derived from the joined table keeps each key on one side of the split", async () => {
   const base = scratch({
     "people.csv": csv(range(300, (i) => ({ home: i % 30, age: i }))),
