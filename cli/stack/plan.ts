@@ -30,7 +30,10 @@ async function survey(store: Store, config: ResolvedConfig): Promise<Input> {
     ...held.flatMap((rows) => (typeof rows === "object" && "path" in rows ? rows.path : [])),
   ];
   const chunkBytes = (bytes: number) => chunkBytesFor(awsHost(config, 1), bytes);
-  const main = await surveyInput(store, { ...reading, path }, chunkBytes, ingestHints(config));
+  const main = await surveyInput(store, { ...reading, path }, chunkBytes, {
+    ...ingestHints(config),
+    sharesTypes: join !== undefined,
+  });
   if (!join) return main;
   const other = await surveyInput(store, join, chunkBytes);
   const columns = [...main.columns, ...other.columns];

@@ -1,5 +1,6 @@
 import { decode, encode } from "../base/codec.ts";
 import { prefetch } from "../base/concurrency.ts";
+import { Loan } from "../base/loan.ts";
 import type { TaskContext } from "../pass/task.ts";
 import { allocateCodes } from "../table/cells.ts";
 import type { Block, Cells, Codes, NumberCells } from "../table/types.ts";
@@ -23,6 +24,19 @@ interface StoredExamples extends Pick<ExampleBatch, "parts" | "slots" | "bags" |
   order: Uint16Array;
   target: Codes | Float64Array;
   numbers: NumberCells[];
+}
+
+/** A batch's length in 8 bytes, the batch, and padding, so that each starts at a multiple of 8. */
+function framed(bytes: Uint8Array): Uint8Array[] {
+  return [new Uint8Array(Float64Array.of(bytes.length).buffer), bytes, new Uint8Array(-bytes.length & 7)];
+}
+
+function* unframed(block: Uint8Array): Generator<Uint8Array> {
+  for (let at = 0; at < block.length; ) {
+    const [length] = new Float64Array(block.buffer, block.byteOffset + at, 1);
+    yield block.subarray(at + 8, at + 8 + length);
+    at += 8 + length + (-length & 7);
+  }
 }
 
 function positions(firstRow: number, order: Uint16Array): Float64Array {
@@ -64,8 +78,13 @@ export async function* examples(
 ): AsyncGenerator<ExampleBatch> {
   const design = await context.load(source.design);
   if (source.encoded) {
-    for await (const bytes of prefetch(blocks, 2, (block) => context.store.read(block.address))) {
-      for (const stored of decode<Uint8Array[]>(bytes)) yield restored(design, decode(stored));
+    const read = async ({ address }: Block) => {
+      const loan = new Loan();
+      return { loan, bytes: await context.store.read(address, { start: 0, end: Infinity, allocate: loan.allocate }) };
+    };
+    for await (const { loan, bytes } of prefetch(blocks, 2, read)) {
+      for (const stored of unframed(bytes)) yield restored(design, decode(stored));
+      loan.end();
     }
     return;
   }
@@ -89,7 +108,7 @@ export async function* encodeExamples(
   let pending: { batches: Uint8Array[]; block: Block } | undefined;
   const flush = async () => {
     if (!pending) return;
-    await context.store.write(pending.block.address, encode(pending.batches));
+    await context.store.write(pending.block.address, pending.batches.flatMap(framed));
     written.push(pending.block);
     pending = undefined;
   };

@@ -44,10 +44,12 @@ export function toNibbles(values: Uint8Array): Uint8Array | undefined {
   return exports.pack(codes, length / 16, nibbles) ? copyOf(memory.subarray(nibbles, nibbles + length)) : undefined;
 }
 
-export function fromNibbles(buffer: ArrayBufferLike, at: number, rows: number): Uint8Array {
+/** Fills `values` from the nibbles at the start of `packed`. */
+export function fromNibbles(packed: Uint8Array, values: Uint8Array): Uint8Array {
   const { exports, memory, codes, nibbles } = kernel();
-  const length = nibbleBytes(rows);
-  memory.set(new Uint8Array(buffer, at, length), nibbles);
+  const length = nibbleBytes(values.length);
+  memory.set(packed.subarray(0, length), nibbles);
   exports.unpack(nibbles, length / 16, codes);
-  return copyOf(memory.subarray(codes, codes + 2 * length)).subarray(0, rows);
+  values.set(memory.subarray(codes, codes + values.length));
+  return values;
 }

@@ -68,7 +68,9 @@ async function readFile(address: string, range: ByteRange | undefined): Promise<
     const stats = fs.fstatSync(file);
     if (range?.version !== undefined && range.version !== versionOf(stats)) throw changedDuringRun(address);
     const start = range?.start ?? 0;
-    const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(range?.end ?? Infinity, stats.size) - start));
+    const bytes = (range?.allocate ?? Buffer.allocUnsafeSlow)(
+      Math.max(0, Math.min(range?.end ?? Infinity, stats.size) - start),
+    );
     for (let filled = 0; filled < bytes.length; ) {
       const piece = [file, bytes, filled, Math.min(bytes.length - filled, LONGEST_READ), start + filled] as const;
       const read = bytes.length <= SYNCHRONOUS_BYTES ? fs.readSync(...piece) : (await readInto(...piece)).bytesRead;

@@ -17,8 +17,7 @@ function promisedLength({ ContentLength, ContentRange }: GetObjectCommandOutput,
   return ContentLength;
 }
 
-async function collect(body: Readable, length: number, stallMs: number): Promise<Uint8Array> {
-  const bytes = Buffer.allocUnsafeSlow(length);
+async function collect(body: Readable, bytes: Uint8Array, stallMs: number): Promise<Uint8Array> {
   let [filled, silentTicks] = [0, 0];
   // Ticks, not a deadline: while a kernel keeps this thread busy, the silence is ours.
   const watchdog = setInterval(() => ++silentTicks > 4 && body.destroy(new Error("it stalled")), stallMs / 4);
@@ -33,7 +32,7 @@ async function collect(body: Readable, length: number, stallMs: number): Promise
   } finally {
     clearInterval(watchdog);
   }
-  if (filled !== length) throw new BrokenBody(`only ${filled} of ${length} bytes came`);
+  if (filled !== bytes.length) throw new BrokenBody(`only ${filled} of ${bytes.length} bytes came`);
   return bytes;
 }
 
@@ -53,7 +52,8 @@ export async function readObject(
       const body = answer.Body as Readable;
       try {
         if (range?.version !== undefined && answer.ETag !== range.version) throw changedDuringRun(address);
-        return { bytes: await collect(body, promisedLength(answer, range), stallMs), version: answer.ETag };
+        const room = (range?.allocate ?? Buffer.allocUnsafeSlow)(promisedLength(answer, range));
+        return { bytes: await collect(body, room, stallMs), version: answer.ETag };
       } finally {
         // An unread body would hold its socket for good.
         if (!body.readableEnded) body.on("error", () => {}).destroy();

@@ -14,6 +14,8 @@ export interface ByteRange {
   end: number;
   /** The read fails with an InputError if the object has another version by now. */
   version?: string;
+  /** Where the bytes go, if not into a new buffer. */
+  allocate?(length: number): Uint8Array;
 }
 
 export type Content = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;

@@ -1,5 +1,6 @@
+import { codeCounts } from "../kernels/codes.ts";
 import { entryCount } from "../table/cells.ts";
-import type { Codes, Dictionary, LevelCells } from "../table/types.ts";
+import type { Dictionary, LevelCells } from "../table/types.ts";
 import {
   compareEntries,
   emptyTable,
@@ -33,21 +34,12 @@ export interface LevelCounts {
   registers: Uint8Array;
 }
 
-let wideCodes = new Uint32Array(0);
-
-/** The codes in an array of one kind, valid until the next call. A loop that meets several kinds runs at half speed. */
-export function sameWidth(codes: Codes): Uint32Array {
-  if (wideCodes.length < codes.length) wideCodes = new Uint32Array(codes.length);
-  wideCodes.set(codes);
-  return wideCodes;
-}
-
 /** Counts the codes of these rows. */
 export function countCodes({ codes, dictionary }: LevelCells, rows: Uint16Array): CountedLevels {
-  const tally = new Uint32Array(entryCount(dictionary));
-  const wide = sameWidth(codes);
-  for (let i = 0; i < rows.length; i++) tally[wide[rows[i]]]++;
-  return { levels: dictionary, counts: new Float64Array(tally) };
+  const tally = codeCounts(codes, rows, entryCount(dictionary));
+  const counts = new Float64Array(tally.length);
+  for (let entry = 0; entry < tally.length; entry++) counts[entry] = tally[entry];
+  return { levels: dictionary, counts };
 }
 
 function addLevels(value: LevelCounts, { levels: { bytes, offsets }, counts }: CountedLevels): LevelCounts {

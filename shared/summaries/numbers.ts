@@ -1,3 +1,4 @@
+import { tallyCodes } from "../kernels/code-tally.ts";
 import { NumberDecoder } from "../kernels/numbers.ts";
 import type { NumberCells } from "../table/types.ts";
 import type { Summary } from "./summary.ts";
@@ -17,7 +18,7 @@ export interface NumberStats {
 export interface NumberRows {
   cells: NumberCells;
   rows: Uint16Array;
-  /** Leaves `squares` and `cubes` without meaning, and saves a third of the work. */
+  /** Leaves `squares` and `cubes` without meaning, and saves most of the work. */
   meanOnly?: boolean;
 }
 
@@ -48,6 +49,13 @@ function merge(a: NumberStats, b: NumberStats): NumberStats {
 let decoder: NumberDecoder | undefined;
 
 function ofRows({ cells, rows, meanOnly }: NumberRows): NumberStats {
+  const { values, base, divisor } = cells;
+  if (meanOnly && (values instanceof Uint8Array || values instanceof Uint16Array)) {
+    const { count, sum, least, most } = tallyCodes(values, rows);
+    if (count === 0) return empty();
+    const [min, max, mean] = [(base + least) / divisor, (base + most) / divisor, (base + sum / count) / divisor];
+    return { count, infinite: 0, min, max, mean, squares: 0, cubes: 0 };
+  }
   decoder ??= new NumberDecoder();
   const finite = decoder.describe(cells, rows, !meanOnly) ?? empty();
   let infinite = 0;

@@ -31,6 +31,8 @@ test.each([Uint8Array, Uint16Array, Uint32Array])("coded cells of %o give their 
   const cells = { kind: "numbers", values: Codes.from([0, missing, 10, 50, 7]), base: -10, divisor: 10 };
   const stats = numberStats.add(numberStats.empty(), { cells, rows: everyRow(4) });
   expect(stats).toEqual({ count: 3, infinite: 0, min: -1, max: 4, mean: 1, squares: 14, cubes: 18 });
+  const quick = numberStats.add(numberStats.empty(), { cells, rows: Uint16Array.of(3, 1, 2), meanOnly: true });
+  expect(quick).toMatchObject({ count: 2, min: 0, max: 4, mean: 2 });
 });
 
 test("quantiles are exact however coarse the first bins are", async () => {

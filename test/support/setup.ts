@@ -1,4 +1,5 @@
 import { devNull } from "node:os";
+import { vi } from "vitest";
 import { scratch } from "./files.ts";
 
 // No test may reach a real account: a client that is given no endpoint meets a closed loopback port.
@@ -14,3 +15,15 @@ Object.assign(process.env, {
 for (const name of ["AWS_PROFILE", "AWS_SESSION_TOKEN"]) delete process.env[name];
 
 process.env.BUCKETFIT_CACHE_DIR = scratch();
+
+// Code that keeps a batch past its time reads rubbish at once, and not only on large data.
+vi.mock("../../shared/base/loan.ts", async (original) => {
+  const { Loan } = await original();
+  class SpoiledLoan extends Loan {
+    end() {
+      for (const buffer of this.buffers) new Uint8Array(buffer).fill(0xa5);
+      super.end();
+    }
+  }
+  return { Loan: SpoiledLoan };
+});

@@ -1,11 +1,14 @@
+import { codeCounts, translateCodes } from "../../kernels/codes.ts";
 import { emptyTable, entriesOf, intern, withRoom } from "../../summaries/level-table.ts";
-import { sameWidth } from "../../summaries/levels.ts";
 import { dictionaryOf, entryCount, entryText, missingCode } from "../../table/cells.ts";
 import type { Batch, Cells, Codes, Column, Dictionary, LevelCells, NumberCells } from "../../table/types.ts";
 import { CROSS_SEPARATOR, type LevelSource } from "../design.ts";
+import { everyRow } from "../rows/order.ts";
 
 export function bucketOf(value: number): number {
-  return value > 2 ? Math.floor(Math.log(value) ** 2) : Math.trunc(value) + 0;
+  if (value <= 2) return Math.trunc(value) + 0;
+  const log = Math.log(value);
+  return Math.floor(log * log);
 }
 
 /** A batch has at most 65,535 rows, so its codes always fit in 16 bits. */
@@ -13,24 +16,25 @@ function narrowed(codes: Uint16Array, entries: number): Codes {
   return entries <= 256 ? new Uint8Array(codes) : codes;
 }
 
-const KNOWN_CODES = 2 ** 16;
-const known = new Int32Array(KNOWN_CODES);
+/** Works out the entry of each code that occurs, in place of each row's. */
+function entriesByCode(codes: Uint8Array | Uint16Array, entryOf: (stored: number) => number): Uint16Array {
+  const counts = codeCounts(codes, everyRow(codes.length), missingCode(codes) + 1);
+  const table = new Uint16Array(counts.length);
+  for (let code = 0; code < counts.length; code++) if (counts[code] > 0) table[code] = entryOf(code);
+  return table;
+}
 
-/** Most cells repeat a small code, whose entry is remembered. */
-function translate(values: Codes, codes: Uint16Array, entryOf: (stored: number) => number): void {
-  const wide = sameWidth(values);
-  const limit = Math.min(KNOWN_CODES, 256 ** values.BYTES_PER_ELEMENT, 4 * values.length);
-  const missing = missingCode(values);
-  known.fill(-1, 0, limit);
+/** Most wide cells are small numbers that repeat, and their entries are remembered. */
+function entriesByRow(values: NumberCells["values"], entryOf: (stored: number) => number): Uint16Array {
+  const codes = new Uint16Array(values.length);
+  const known = new Uint16Array(values instanceof Float64Array ? 0 : values.length);
   for (let row = 0; row < codes.length; row++) {
-    const stored = wide[row];
-    if (stored < limit) {
-      if (known[stored] < 0) known[stored] = entryOf(stored);
-      codes[row] = known[stored];
-    } else if (stored !== missing) {
-      codes[row] = entryOf(stored);
-    }
+    const stored = values[row];
+    const isSmall = stored >= 0 && stored < known.length;
+    if (isSmall) known[stored] ||= entryOf(stored);
+    codes[row] = isSmall ? known[stored] : entryOf(stored);
   }
+  return codes;
 }
 
 /** Each distinct `key` of a finite value becomes a level. */
@@ -44,11 +48,11 @@ function numberLevels(cells: NumberCells, key: (value: number) => number, spell:
     const level = key(value);
     return entries.get(level) ?? entries.set(level, entries.size + 1).size;
   };
-  const codes = new Uint16Array(values.length);
-  if (values instanceof Float64Array) for (let row = 0; row < codes.length; row++) codes[row] = entryOf(values[row]);
-  else translate(values, codes, entryOf);
-  const dictionary = dictionaryOf(["", ...Array.from(entries.keys(), spell)]);
-  return { kind: "levels", codes: narrowed(codes, entries.size + 1), dictionary };
+  const isNarrow = (values instanceof Uint8Array || values instanceof Uint16Array) && missing < 16 * values.length;
+  const codes = isNarrow
+    ? translateCodes(values, entriesByCode(values, entryOf), entries.size + 1)
+    : narrowed(entriesByRow(values, entryOf), entries.size + 1);
+  return { kind: "levels", codes, dictionary: dictionaryOf(["", ...Array.from(entries.keys(), spell)]) };
 }
 
 /** Any column as levels. A boolean's are the words that the data used, where `column` has them. */

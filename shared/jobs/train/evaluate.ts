@@ -129,9 +129,14 @@ function mergeSides(a: Side, b: Side): Side {
   };
 }
 
-function noteClasses(classesIn: Evaluation["classesIn"], part: number, labels: ArrayLike<number>): void {
+function noteClasses(
+  classesIn: Evaluation["classesIn"],
+  part: number,
+  labels: ArrayLike<number>,
+  classes = Infinity,
+): void {
   const known = classesIn.get(part) ?? new Set();
-  for (let i = 0; i < labels.length; i++) known.add(labels[i]);
+  for (let i = 0; i < labels.length && known.size < classes; i++) known.add(labels[i]);
   classesIn.set(part, known);
 }
 
@@ -156,7 +161,8 @@ export const evaluateTask: Task<EvaluateParams, Block, Evaluation> = {
       const sides: Sides = batch.parts.map((range) => [range.part === TEST_PART ? total.test : total.train, range]);
       for (const [side, { part, start, end }] of sides) {
         side.rows += end - start;
-        if (target?.kind === "class") noteClasses(total.classesIn, part, batch.target.subarray(start, end));
+        if (target?.kind === "class")
+          noteClasses(total.classesIn, part, batch.target.subarray(start, end), target.classes.length);
       }
       // A scorer may reuse its output.
       const baselineOutputs = scoreBaseline?.(batch).slice();

@@ -1,4 +1,4 @@
-import { sumLanes } from "./lib/tiles";
+import { addScaled, plusProduct, sumLanes } from "./lib/tiles";
 
 // A column is the address of its cells and their width in bytes, then four floats: base, divisor, fill, missing code.
 // The loops load all that they need from there: V8 would compute anything else anew in every turn.
@@ -99,4 +99,52 @@ export function sumPowers(floats: usize, pairs: usize, mean: f64, out: usize): v
   }
   store<f64>(out, sumLanes(squares));
   store<f64>(out, sumLanes(cubes), 8);
+}
+
+function tally<Code>(cells: usize, mask: usize, groups: usize, out: usize): void {
+  const missing = v128.load(out);
+  let count = 0;
+  let sum = i32x4.splat(0);
+  let least = i16x8.splat(-1);
+  let most = sum;
+  for (const end = mask + (groups << 4); mask < end; mask += 16, cells += 8 * sizeof<Code>()) {
+    const codes = sizeof<Code>() === 1 ? v128.load8x8_u(cells) : v128.load(cells);
+    const present = v128.andnot(v128.load(mask), i16x8.eq(codes, missing));
+    const chosen = v128.and(codes, present);
+    count += popcnt(i8x16.bitmask(present));
+    sum = i32x4.add(sum, i32x4.extadd_pairwise_i16x8_u(chosen));
+    least = i16x8.min_u(least, v128.or(codes, v128.not(present)));
+    most = i16x8.max_u(most, chosen);
+  }
+  v128.store(out, least);
+  v128.store(out, most, 16);
+  v128.store(out, sum, 32);
+  store<u32>(out, count >> 1, 48);
+}
+
+/**
+ * Over the codes of one or two bytes whose 16-bit `mask` is set, in groups of 8. `out` holds the missing code 8 times,
+ * and gets 8 minima, 8 maxima, 4 sums and the count.
+ */
+export function tallyCodes(cells: usize, width: usize, mask: usize, groups: usize, out: usize): void {
+  if (width === 1) tally<u8>(cells, mask, groups, out);
+  else tally<u16>(cells, mask, groups, out);
+}
+
+/** out += weights . terms, for `pairs` of rows. Four terms at a time save loads and stores. */
+export function addTerms(out: usize, pairs: usize, cells: usize, stride: usize, weights: usize, terms: usize): void {
+  const end = out + (pairs << 4);
+  for (; terms >= 4; terms -= 4, cells += stride << 2, weights += 32) {
+    const w0 = v128.load64_splat(weights);
+    const w1 = v128.load64_splat(weights, 8);
+    const w2 = v128.load64_splat(weights, 16);
+    const w3 = v128.load64_splat(weights, 24);
+    for (let to = out, at = cells; to < end; to += 16, at += 16) {
+      const third = at + 2 * stride;
+      const firstTwo = plusProduct(f64x2.mul(w0, v128.load(at)), w1, v128.load(at + stride));
+      const lastTwo = plusProduct(f64x2.mul(w2, v128.load(third)), w3, v128.load(third + stride));
+      v128.store(to, f64x2.add(v128.load(to), f64x2.add(firstTwo, lastTwo)));
+    }
+  }
+  for (; terms > 0; terms--, cells += stride, weights += 8) addScaled(out, cells, load<f64>(weights), pairs << 1);
 }

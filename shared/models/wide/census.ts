@@ -1,11 +1,13 @@
 import { type ExampleBatch, NO_FEATURE, TEST_PART } from "../../features/batch.ts";
 import { encodeExamples } from "../../features/examples.ts";
 import type { ExampleSource, Experiment } from "../../features/experiment.ts";
+import { everyRow } from "../../features/rows/order.ts";
 import { blockSize } from "../../features/rows/scan.ts";
 import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../features/scaling.ts";
+import { codeCounts } from "../../kernels/codes.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Task } from "../../pass/task.ts";
-import type { Block, Codes } from "../../table/types.ts";
+import type { Block } from "../../table/types.ts";
 import { addFeature, emptyFeatureSet, type FeatureSet } from "./layout.ts";
 
 /** What the first pass learns of the training rows while it encodes all rows. */
@@ -35,25 +37,19 @@ interface CensusParams {
   fileEnds: number[];
 }
 
-function usedCodes(codes: Codes, rows: number, entries: number): Uint8Array {
-  const used = new Uint8Array(entries);
-  for (let row = 0; row < rows; row++) used[codes[row]] = 1;
-  return used;
-}
-
-function markUsed(seen: FeatureSet, features: Uint32Array, used: Uint8Array, listed: Set<number> | undefined): void {
+function markUsed(seen: FeatureSet, features: Uint32Array, used: Uint32Array, listed: Set<number> | undefined): void {
   for (let code = 0; code < used.length; code++) {
     const feature = features[code];
-    if (feature === NO_FEATURE) continue;
-    seen[feature >>> 5] |= used[code] << feature;
-    if (listed && used[code] === 1) listed.add(feature);
+    if (feature === NO_FEATURE || used[code] === 0) continue;
+    seen[feature >>> 5] |= 1 << feature;
+    listed?.add(feature);
   }
 }
 
 function markSeen({ seen, slotFeatures }: Census, { slots, bags }: ExampleBatch, rows: number): void {
   for (const [slot, { codes, features }] of slots.entries()) {
     const listed = slotFeatures[slot];
-    markUsed(seen, features, usedCodes(codes, rows, features.length), listed);
+    markUsed(seen, features, codeCounts(codes, everyRow(rows), features.length), listed);
     slotFeatures[slot] = listed && ifFew(listed);
   }
   for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);

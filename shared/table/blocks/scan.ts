@@ -1,4 +1,5 @@
 import { prefetch } from "../../base/concurrency.ts";
+import { Loan } from "../../base/loan.ts";
 import { isS3, type Store } from "../../store/store.ts";
 import type { Batch, Block, Cells, Column } from "../types.ts";
 import { decodeFooter, type Footer, footerBytes, type Segment, segmentAt } from "./format.ts";
@@ -15,6 +16,7 @@ interface OpenBlock {
   footer: Footer;
   /** The block's last bytes, which came with the footer. */
   tail: Uint8Array;
+  loan: Loan;
 }
 
 /** Neighbouring segments that one request fetches. */
@@ -32,10 +34,12 @@ interface BatchPlan {
 }
 
 async function openBlock(store: Store, block: Block): Promise<OpenBlock> {
-  const last = (bytes: number) => store.read(block.address, { start: block.bytes - bytes, end: block.bytes });
+  const loan = new Loan();
+  const last = (bytes: number) =>
+    store.read(block.address, { start: block.bytes - bytes, end: block.bytes, allocate: loan.allocate });
   let tail = await last(block.bytes <= WHOLE_BLOCK_BYTES ? block.bytes : TAIL_BYTES);
   if (footerBytes(tail) > tail.length) tail = await last(footerBytes(tail));
-  return { block, footer: decodeFooter(tail), tail };
+  return { block, footer: decodeFooter(tail), tail, loan };
 }
 
 function* planBatches({ block, footer }: OpenBlock, wanted: Set<string>): Generator<BatchPlan> {
@@ -58,7 +62,13 @@ function* planBatches({ block, footer }: OpenBlock, wanted: Set<string>): Genera
   }
 }
 
-async function readBatch(store: Store, open: OpenBlock, plan: BatchPlan, columns: readonly Column[]): Promise<Batch> {
+async function readBatch(
+  store: Store,
+  open: OpenBlock,
+  plan: BatchPlan,
+  columns: readonly Column[],
+  loan: Loan,
+): Promise<Batch> {
   const { block, footer, tail } = open;
   const { firstRow, rows } = plan;
   const tailStart = block.bytes - tail.length;
@@ -66,9 +76,11 @@ async function readBatch(store: Store, open: OpenBlock, plan: BatchPlan, columns
   await Promise.all(
     plan.spans.map(async ({ start, end, segments }) => {
       const atHand = start >= tailStart || start === end;
-      const bytes = atHand ? tail.subarray(start - tailStart) : await store.read(block.address, { start, end });
+      const bytes = atHand
+        ? tail.subarray(start - tailStart)
+        : await store.read(block.address, { start, end, allocate: loan.allocate });
       for (const segment of segments) {
-        stored.set(footer.names[segment.column], unpack(segment, bytes.subarray(segment.start - start), rows));
+        stored.set(footer.names[segment.column], unpack(segment, bytes.subarray(segment.start - start), rows, loan));
       }
     }),
   );
@@ -81,17 +93,28 @@ export async function* scan(store: Store, blocks: readonly Block[], columns: rea
   const unread = columns.find((column) => column.unread);
   if (unread) throw new Error(`The column ${unread.name} was not read, since the job's hints did not ask for it.`);
   const wanted = new Set(columns.map((column) => column.name));
-  const started: { batch: Promise<Batch>; bytes: number }[] = [];
+  const started: { batch: Promise<Batch>; bytes: number; loans: Loan[] }[] = [];
   const isFull = () =>
     started.length > BATCHES_AHEAD || started.slice(1).reduce((sum, { bytes }) => sum + bytes, 0) > BYTES_AHEAD;
+  async function* oldest() {
+    const [{ batch, loans }] = started.splice(0, 1);
+    yield await batch;
+    for (const loan of loans) loan.end();
+  }
   for await (const open of prefetch(blocks, 4, (block) => openBlock(store, block))) {
     for (const plan of planBatches(open, wanted)) {
-      const batch = readBatch(store, open, plan, columns);
+      const loan = new Loan();
+      const isLast = plan.firstRow + plan.rows === open.block.firstRow + open.block.rows;
+      const batch = readBatch(store, open, plan, columns, loan);
       // A failure surfaces when its turn comes.
       batch.catch(() => {});
-      started.push({ batch, bytes: plan.spans.reduce((sum, { start, end }) => sum + end - start, 0) });
-      while (isFull()) yield await started.splice(0, 1)[0].batch;
+      started.push({
+        batch,
+        bytes: plan.spans.reduce((sum, { start, end }) => sum + end - start, 0),
+        loans: isLast ? [loan, open.loan] : [loan],
+      });
+      while (isFull()) yield* oldest();
     }
   }
-  while (started.length > 0) yield await started.splice(0, 1)[0].batch;
+  while (started.length > 0) yield* oldest();
 }

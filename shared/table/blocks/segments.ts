@@ -1,3 +1,4 @@
+import type { Loan } from "../../base/loan.ts";
 import { fromNibbles, nibbleBytes, toNibbles } from "../../kernels/nibbles.ts";
 import { entryCount, missingCode } from "../cells.ts";
 import type { Cells, Codes, Column, Dictionary, NumberCells } from "../types.ts";
@@ -49,7 +50,6 @@ export function pack(cells: Cells, rows: number, sparse = false): Packed | undef
 }
 
 function codesAt(buffer: ArrayBufferLike, at: number, width: number, rows: number): Codes {
-  if (width === 0.5) return fromNibbles(buffer, at, rows);
   if (width === 1) return new Uint8Array(buffer, at, rows);
   return width === 2 ? new Uint16Array(buffer, at, rows) : new Uint32Array(buffer, at, rows);
 }
@@ -65,12 +65,12 @@ function constantNumbers(value: number, rows: number): NumberCells {
   return { kind: "numbers", values: new Float64Array(rows).fill(value), base: 0, divisor: 1 };
 }
 
-/** Views of `bytes`, which begin with the segment. */
-export function unpack({ width, entries, base, divisor }: Segment, bytes: Uint8Array, rows: number): Cells {
+/** Views of `bytes`, which begin with the segment, or of memory from `loan`. */
+export function unpack({ width, entries, base, divisor }: Segment, bytes: Uint8Array, rows: number, loan: Loan): Cells {
   const { buffer, byteOffset } = bytes;
   if (width === 0) return constantNumbers(base, rows);
   if (width === 8) return { kind: "numbers", values: new Float64Array(buffer, byteOffset, rows), base, divisor };
-  const codes = codesAt(buffer, byteOffset, width, rows);
+  const codes = width === 0.5 ? fromNibbles(bytes, loan.allocate(rows)) : codesAt(buffer, byteOffset, width, rows);
   if (entries === 0) return { kind: "numbers", values: codes, base, divisor };
   const text = new Uint8Array(buffer, byteOffset + aligned(width < 1 ? nibbleBytes(rows) : rows * width), divisor);
   const offsets =

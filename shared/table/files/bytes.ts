@@ -1,4 +1,5 @@
 import { prefetch } from "../../base/concurrency.ts";
+import { Loan } from "../../base/loan.ts";
 import { isS3, type ObjectInfo, type Store } from "../../store/store.ts";
 
 const KIB = 1024;
@@ -17,13 +18,14 @@ export function readRange(store: Store, file: ObjectInfo, start: number, end: nu
 
 /**
  * A file's bytes from `start` to `end`. Those between `eager.start` and `eager.end` are fetched ahead of need; the
- * others only when asked for, in growing steps.
+ * others only when asked for, in growing steps. A reader that `forgets` needs no piece once it has the next two.
  */
 export async function* fileBytes(
   store: Store,
   file: ObjectInfo,
   { start, end }: { start: number; end: number },
   eager = { start, end },
+  forgets = false,
 ): AsyncGenerator<Uint8Array> {
   const window = (isS3(file.address) ? 8192 : 1024) * KIB;
   let at = start;
@@ -37,7 +39,21 @@ export async function* fileBytes(
   yield* onDemand(Math.min(eager.start, end));
   const eagerEnd = Math.max(at, Math.min(eager.end, end));
   const starts = Array.from({ length: Math.ceil((eagerEnd - at) / window) }, (_, i) => at + i * window);
-  yield* prefetch(starts, 3, (from) => readRange(store, file, from, Math.min(from + window, eagerEnd)));
+  const loans: Loan[] = [];
+  const fetch = (from: number) => {
+    const allocate = forgets ? loans[loans.push(new Loan()) - 1].allocate : undefined;
+    return store.read(file.address, {
+      start: from,
+      end: Math.min(from + window, eagerEnd),
+      version: file.version,
+      allocate,
+    });
+  };
+  let given = 0;
+  for await (const bytes of prefetch(starts, 3, fetch)) {
+    yield bytes;
+    loans[given++ - 2]?.end();
+  }
   at = eagerEnd;
   yield* onDemand(end);
 }

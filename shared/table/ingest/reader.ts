@@ -127,7 +127,13 @@ export class ChunkReader {
   ): AsyncGenerator<StoredBatch> {
     const offset = begin ?? start - 1;
     const stream = new ByteStream(
-      fileBytes(store, file, { start: offset, end: file.size }, { start: offset, end: end + HEAD_BYTES }),
+      fileBytes(
+        store,
+        file,
+        { start: offset, end: file.size },
+        { start: offset, end: end + HEAD_BYTES },
+        layout.format === "csv",
+      ),
     );
     this.collector.begin(file, start > layout.skipBytes);
     return this.text(

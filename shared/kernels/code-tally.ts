@@ -1,0 +1,41 @@
+import binary from "./generated/numbers.ts";
+import { loadKernel } from "./loader.ts";
+
+const MOST_ROWS = 2 ** 16;
+
+function open() {
+  const { exports, heapStart, reserve } = loadKernel<{ tallyCodes(...args: number[]): void }>(binary);
+  const buffer = reserve(heapStart + 64 + 4 * MOST_ROWS);
+  return {
+    exports,
+    shorts: new Uint16Array(buffer, heapStart, 16),
+    words: new Uint32Array(buffer, heapStart + 32, 5),
+    mask: new Uint16Array(buffer, heapStart + 64, MOST_ROWS),
+    cells: new Uint8Array(buffer, heapStart + 64 + 2 * MOST_ROWS),
+  };
+}
+
+let kernel: ReturnType<typeof open> | undefined;
+/** A batch's columns all come with the same rows. */
+let masked: Uint16Array | undefined;
+
+/** The count, sum and range of the codes of these distinct rows, without the missing ones. */
+export function tallyCodes(codes: Uint8Array | Uint16Array, rows: Uint16Array) {
+  kernel ??= open();
+  const { exports, shorts, words, mask, cells } = kernel;
+  if (rows !== masked) {
+    mask.fill(0);
+    for (let i = 0; i < rows.length; i++) mask[rows[i]] = 0xffff;
+    masked = rows;
+  }
+  const width = codes.BYTES_PER_ELEMENT;
+  cells.set(new Uint8Array(codes.buffer, codes.byteOffset, codes.byteLength));
+  shorts.fill(256 ** width - 1);
+  exports.tallyCodes(cells.byteOffset, width, mask.byteOffset, Math.ceil(codes.length / 8), shorts.byteOffset);
+  let [least, most] = [Infinity, 0];
+  for (let lane = 0; lane < 8; lane++) {
+    least = Math.min(least, shorts[lane]);
+    most = Math.max(most, shorts[8 + lane]);
+  }
+  return { count: words[4], sum: words[0] + words[1] + words[2] + words[3], least, most };
+}

@@ -1,0 +1,47 @@
+// In JavaScript, a loop that meets codes of several widths takes five times as long.
+import binary from "./generated/codes.ts";
+import { type Kernel, loadKernel } from "./loader.ts";
+
+type Codes = Uint8Array | Uint16Array | Uint32Array;
+type Exports = Record<"countCodes" | "addByCode" | "translateCodes" | "narrowCodes", (...args: number[]) => void>;
+
+let kernel: Kernel<Exports> | undefined;
+let memory = new Uint8Array(0);
+
+/** Copies arrays into the kernel, one after another, and leaves `room` bytes after them. Gives all these addresses. */
+function place(arrays: ArrayBufferView[], room: number): { exports: Exports; at: number[] } {
+  kernel ??= loadKernel<Exports>(binary);
+  const at = [kernel.heapStart];
+  for (const { byteLength } of arrays) at.push(at[at.length - 1] + Math.ceil(byteLength / 16) * 16);
+  const end = at[arrays.length] + room + 32;
+  if (end > memory.length) memory = new Uint8Array(kernel.reserve(end));
+  for (let i = 0; i < arrays.length; i++) {
+    memory.set(new Uint8Array(arrays[i].buffer, arrays[i].byteOffset, arrays[i].byteLength), at[i]);
+  }
+  return { exports: kernel.exports, at };
+}
+
+/** How often each code below `entries` occurs in these rows. Valid until the next call of any function here. */
+export function codeCounts(codes: Codes, rows: Uint16Array, entries: number): Uint32Array {
+  const { exports, at } = place([codes, rows], 4 * entries);
+  const counts = new Uint32Array(memory.buffer, at[2], entries).fill(0);
+  exports.countCodes(at[0], codes.BYTES_PER_ELEMENT, at[1], rows.length, at[2]);
+  return counts;
+}
+
+/** sums[row] += table[codes[row]] */
+export function addByCode(sums: Float64Array, codes: Codes, table: Float64Array): void {
+  const { exports, at } = place([codes, table, sums], 0);
+  exports.addByCode(at[0], codes.BYTES_PER_ELEMENT, sums.length, at[1], at[2]);
+  sums.set(new Float64Array(memory.buffer, at[2], sums.length));
+}
+
+/** `table[code]` for each code, in bytes if all that occur are below `limit` and that is at most 256. */
+export function translateCodes(codes: Uint8Array | Uint16Array, table: Uint16Array, limit: number): Codes {
+  const rows = codes.length;
+  const { exports, at } = place([codes, table], 2 * rows);
+  exports.translateCodes(at[0], codes.BYTES_PER_ELEMENT, rows, at[1], at[2]);
+  if (limit > 256) return new Uint16Array(memory.buffer, at[2], rows).slice();
+  exports.narrowCodes(at[2], rows);
+  return memory.slice(at[2], at[2] + rows);
+}
