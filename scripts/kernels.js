@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 
 const SOURCES = "shared/kernels/assembly";
 const GENERATED = "shared/kernels/generated";
-const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--use", "abort="];
+const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd,relaxed-simd", "--use", "abort="];
 
 function sourceWithImports(file, seen = new Set()) {
   if (seen.has(file)) return "";

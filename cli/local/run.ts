@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { InputError } from "../../shared/base/errors.ts";
 import { LimitError } from "../../shared/engine/ledger.ts";
 import { runToEnd } from "../../shared/engine/loop.ts";
@@ -40,20 +40,18 @@ export interface LocalRun {
   deliver(): Outcome;
 }
 
-/** What is known of the input's size before anything is listed. */
-function plainBytes(paths: string[]): number {
-  try {
-    return paths.reduce((total, path) => total + statSync(path).size, 0);
-  } catch {
-    return 0;
-  }
+/** The input's size before anything is listed. A folder or a glob is taken to be worth a second thread. */
+function likelyBytes(paths: string[]): number {
+  const bytesAt = (path: string) =>
+    existsSync(path) && statSync(path).isFile() ? statSync(path).size : 2 * BYTES_FOR_A_THREAD;
+  return paths.reduce((total, path) => total + bytesAt(path), 0);
 }
 
 async function runRounds({ spec, workspace, watcher }: LocalRun, cache: CacheUse | undefined): Promise<void> {
   const runtime = { store: cache?.watch(openStore()) ?? openStore(), registry };
   const pool = new Pool(runtime, spec.workers);
   try {
-    pool.prepare(Math.ceil(plainBytes(spec.config.data.path) / BYTES_FOR_A_THREAD));
+    pool.prepare(Math.ceil(likelyBytes(spec.config.data.path) / BYTES_FOR_A_THREAD));
     await startRun(runtime, workspace.folder, spec);
     let plannedSeconds = 0;
     await runToEnd(runtime, workspace.folder, (requests, plan) => {

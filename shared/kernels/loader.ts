@@ -1,3 +1,5 @@
+import { setFlagsFromString } from "node:v8";
+
 const PAGE_BYTES = 65536;
 
 /** A WebAssembly module with a memory of its own. */
@@ -11,9 +13,17 @@ export interface Kernel<Exports> {
 
 const compiled = new Map<string, WebAssembly.Module>();
 
+function compile(bytes: Buffer<ArrayBuffer>): WebAssembly.Module {
+  // Node 20 has fused multiply-adds only behind this flag. Later versions have them as standard.
+  if (process.versions.node.startsWith("20.") && !WebAssembly.validate(bytes)) {
+    setFlagsFromString("--experimental-wasm-relaxed-simd");
+  }
+  return new WebAssembly.Module(bytes);
+}
+
 /** `binary` is the default export of a file in `generated/`. Each call gives a new instance. */
 export function loadKernel<Exports>(binary: string): Kernel<Exports> {
-  const module = compiled.get(binary) ?? new WebAssembly.Module(Buffer.from(binary, "base64"));
+  const module = compiled.get(binary) ?? compile(Buffer.from(binary, "base64"));
   compiled.set(binary, module);
   const { exports } = new WebAssembly.Instance(module);
   const memory = exports.memory as WebAssembly.Memory;

@@ -2,6 +2,13 @@ import type { Design } from "../../features/design.ts";
 import type { RowPlan } from "../../features/experiment.ts";
 import type { TrainCharts } from "../../results/charts.ts";
 import type { Evaluation } from "./evaluate.ts";
+import type { SampledRow } from "./sample.ts";
+
+function denseColumn(rows: SampledRow[], j: number): Float64Array {
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) values[i] = rows[i].dense[j];
+  return values;
+}
 
 /** What the evaluation pass gives to the report. */
 export function rowCharts(
@@ -27,7 +34,7 @@ export function rowCharts(
       probability: hasTwoClasses ? rows.map((row) => row.probability ?? 0) : undefined,
       dense: design.dense
         .slice(0, rows[0]?.dense.length)
-        .map(({ name }, j) => ({ name, values: new Float64Array(rows.map((row) => row.dense[j])) })),
+        .map(({ name }, j) => ({ name, values: denseColumn(rows, j) })),
       components: (rows[0]?.components ?? []).map((_, c) => new Float64Array(rows.map((row) => row.components[c]))),
     },
     firstPredictions: first

@@ -1,4 +1,5 @@
-import { addScaled, addTile, at, bandOf, plusProduct, put, sumLanes, TILE_BYTES } from "./lib/tiles";
+import { addTile } from "./lib/tile-product";
+import { addScaled, at, bandOf, plusProduct, put, sumLanes, TILE_BYTES } from "./lib/tiles";
 
 // Exported so that they stay functions of their own, which the engine optimises after a few calls.
 export { addScaled, addTile };

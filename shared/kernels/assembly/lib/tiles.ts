@@ -23,43 +23,6 @@ export function sumLanes(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 
-/** tile += sign * a b', for the first `depth` columns of two bands. The tile's sums stay in eight registers. */
-export function addTile(tile: usize, a: usize, b: usize, depth: usize, sign: f64): void {
-  let s0 = f64x2.splat(0);
-  let s1 = s0;
-  let s2 = s0;
-  let s3 = s0;
-  let s4 = s0;
-  let s5 = s0;
-  let s6 = s0;
-  let s7 = s0;
-  for (const end = a + (depth << 5); a < end; a += 32, b += 32) {
-    const upper = v128.load(a);
-    const lower = v128.load(a, 16);
-    let factor = v128.load64_splat(b);
-    s0 = plusProduct(s0, upper, factor);
-    s1 = plusProduct(s1, lower, factor);
-    factor = v128.load64_splat(b, 8);
-    s2 = plusProduct(s2, upper, factor);
-    s3 = plusProduct(s3, lower, factor);
-    factor = v128.load64_splat(b, 16);
-    s4 = plusProduct(s4, upper, factor);
-    s5 = plusProduct(s5, lower, factor);
-    factor = v128.load64_splat(b, 24);
-    s6 = plusProduct(s6, upper, factor);
-    s7 = plusProduct(s7, lower, factor);
-  }
-  const signs = f64x2.splat(sign);
-  v128.store(tile, plusProduct(v128.load(tile), s0, signs));
-  v128.store(tile, plusProduct(v128.load(tile, 16), s1, signs), 16);
-  v128.store(tile, plusProduct(v128.load(tile, 32), s2, signs), 32);
-  v128.store(tile, plusProduct(v128.load(tile, 48), s3, signs), 48);
-  v128.store(tile, plusProduct(v128.load(tile, 64), s4, signs), 64);
-  v128.store(tile, plusProduct(v128.load(tile, 80), s5, signs), 80);
-  v128.store(tile, plusProduct(v128.load(tile, 96), s6, signs), 96);
-  v128.store(tile, plusProduct(v128.load(tile, 112), s7, signs), 112);
-}
-
 /** target += factor * source */
 export function addScaled(target: usize, source: usize, factor: f64, length: usize): void {
   const factors = f64x2.splat(factor);
