@@ -6,8 +6,9 @@ import { census, clicks, clusters } from "./suites/contests.js";
 import { files, growth, workers } from "./suites/growth.js";
 import { kernels } from "./suites/kernels.js";
 import { large } from "./suites/large.js";
+import { network } from "./suites/network.js";
 
-const usual = { kernels, census, clicks, clusters, growth, workers, files };
+const usual = { kernels, census, clicks, clusters, growth, workers, files, network };
 const suites = { ...usual, large };
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
