@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { everyRow } from "../../shared/features/rows/order.ts";
+import { scaleSummary } from "../../shared/features/scaling.ts";
 import { countCodes, distinctLevels, exactLevels, frequentLevels, levelCounts } from "../../shared/summaries/levels.ts";
 import { numberStats } from "../../shared/summaries/numbers.ts";
 import { residuals } from "../../shared/summaries/residuals.ts";
@@ -53,5 +54,19 @@ for (const most of [16, 1000]) {
       return { rows, missing, textBytes, levels, distinct: distinctLevels(value) };
     },
     tolerance: 0,
+  });
+}
+
+for (const method of ["standard", "minmax", "robust"]) {
+  summaryLaws(`scaleSummary for ${method}`, scaleSummary, {
+    shape: { method, parts: 1, columns: 1 },
+    row: weighted,
+    batch: (rows) => ({
+      rows: rows.length,
+      parts: [{ part: 0, start: 0, end: rows.length }],
+      target: column(rows, 1),
+      weight: column(rows, 2),
+      dense: (start, count, out) => out.set(column(rows, 0).subarray(start, start + count)),
+    }),
   });
 }
