@@ -26,13 +26,14 @@ export function clearCache() {
 }
 
 /** `bucketfit train` as users run it, from the start of the process to the report. Cold unless `warm`. */
-export function bucketfit(config, { flags = [], warm = false, once = false } = {}) {
+export function bucketfit(config, { flags = [], warm = false, once = false, oneCore = false } = {}) {
   const file = join(SCRATCH, "config.json");
   writeFileSync(file, JSON.stringify(config));
   const run = async () => {
     if (!warm) clearCache();
     const args = ["bin/bucketfit.js", "train", file, "--json", "--out", join(SCRATCH, "run"), ...flags];
-    const measured = await measure(process.execPath, args, { ...process.env, BUCKETFIT_CACHE_DIR: CACHE });
+    const [command, ...rest] = [...(oneCore ? ["taskset", "--cpu-list", "0"] : []), process.execPath, ...args];
+    const measured = await measure(command, rest, { ...process.env, BUCKETFIT_CACHE_DIR: CACHE });
     return { ...measured, result: JSON.parse(measured.output) };
   };
   return once ? run() : typical(run);

@@ -16,10 +16,10 @@ function storeOf(bytes) {
 }
 
 /**
- * The speed from a file's bytes to encoded column blocks on one core, by CPU time, in the best of some runs; and the
- * size of the blocks as a share of the file's.
+ * The speed from a file's bytes to encoded column blocks on one core, by CPU time, and the size of the blocks as a
+ * share of the file's. It takes the best of many runs, since the first ones pay for compiling.
  */
-export async function measureScanner(bytes, runs = 5) {
+export async function measureScanner(bytes, runs = 15) {
   const store = storeOf(bytes);
   const input = await openInput(store, { path: [ADDRESS], badRows: "fail" }, {});
   const chunks = await planChunks(store, input.files, Infinity, input.context);

@@ -46,7 +46,7 @@ export async function growth() {
 }
 
 export async function workers() {
-  const add = table("Workers", ["Job", "1 worker", "2 workers", "Speed-up"]);
+  const add = table("Workers", ["Job", "2 workers", "1 worker", "1 worker on one core"]);
   const jobs = {
     Census: await census(),
     "Census, 4,000,000 rows": await census({ rows: ALL_ROWS }),
@@ -56,7 +56,10 @@ export async function workers() {
   for (const [name, { config }] of Object.entries(jobs)) {
     const one = await bucketfit(config, { flags: ["--workers", "1"] });
     const two = await bucketfit(config, { flags: ["--workers", "2"] });
-    add(name, seconds(one.seconds), seconds(two.seconds), times(one.seconds / two.seconds));
+    // With one worker, Node's compiler, collector and file threads still have the other core.
+    const confined = await bucketfit(config, { flags: ["--workers", "1"], oneCore: true });
+    const against = (run) => `${seconds(run.seconds)} (${times(run.seconds / two.seconds)})`;
+    add(name, seconds(two.seconds), against(one), against(confined));
   }
 }
 
