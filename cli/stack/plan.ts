@@ -1,5 +1,6 @@
 import { InputError } from "../../shared/base/errors.ts";
-import { count } from "../../shared/base/words.ts";
+import { count, grouped } from "../../shared/base/words.ts";
+import { tablePaths } from "../../shared/config/paths.ts";
 import { resolveConfig } from "../../shared/config/resolve.ts";
 import type { ResolvedConfig } from "../../shared/config/schema.ts";
 import { formatDollars, workersWithin } from "../../shared/engine/cost.ts";
@@ -12,7 +13,7 @@ import { openStore } from "../../shared/store/index.ts";
 import type { Store } from "../../shared/store/store.ts";
 import { surveyInput } from "../../shared/table/index.ts";
 import { readConfigFile } from "../config.ts";
-import { figure, grouped, table, wrapped } from "../summary/format.ts";
+import { figure, table, wrapped } from "../summary/format.ts";
 import type { PlanOptions } from "./options.ts";
 
 const MOST_MODELLED_TASKS = 1e6;
@@ -24,13 +25,8 @@ export function duration(seconds: number): string {
 
 async function survey(store: Store, config: ResolvedConfig): Promise<Input> {
   const { where: _where, sample: _sample, join, ...reading } = config.data;
-  const held = [config.split.test, config.split.validation];
-  const path = [
-    ...reading.path,
-    ...held.flatMap((rows) => (typeof rows === "object" && "path" in rows ? rows.path : [])),
-  ];
   const chunkBytes = (bytes: number) => chunkBytesFor(awsHost(config, 1), bytes);
-  const main = await surveyInput(store, { ...reading, path }, chunkBytes, {
+  const main = await surveyInput(store, { ...reading, path: tablePaths(config) }, chunkBytes, {
     ...ingestHints(config),
     sharesTypes: join !== undefined,
   });

@@ -1,9 +1,9 @@
+import { grouped } from "../../shared/base/words.ts";
+
 /** Users' text with no control characters, which could drive the terminal. Line breaks stay. */
 export function printable(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, "\uFFFD");
 }
-
-export const grouped = (whole: number): string => String(whole).replace(/\B(?=(\d{3})+$)/g, ",");
 
 /** Four significant digits, or all those before the point. JSON gives null for what is not a number. */
 export function figure(value: number | null | undefined): string {

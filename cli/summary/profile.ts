@@ -1,6 +1,6 @@
-import { count } from "../../shared/base/words.ts";
+import { count, grouped } from "../../shared/base/words.ts";
 import type { ColumnProfile, ProfileResult, Relation } from "../../shared/results/profile.ts";
-import { droppedRows, figure, grouped, table, wrapped } from "./format.ts";
+import { droppedRows, figure, table, wrapped } from "./format.ts";
 
 const MOST_LINES = 100;
 

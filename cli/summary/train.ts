@@ -1,6 +1,6 @@
-import { count, list } from "../../shared/base/words.ts";
+import { count, grouped, list } from "../../shared/base/words.ts";
 import type { Metrics, ModelSummary, TrainResult } from "../../shared/results/result.ts";
-import { droppedRows, figure, grouped, table, wrapped } from "./format.ts";
+import { droppedRows, figure, table, wrapped } from "./format.ts";
 
 const SHOWN_METRICS = ["rmse", "mae", "r2", "logLoss", "auc", "accuracy", "f1", "wssse"];
 /** Weights in the columns' own units cannot be ranked, so a longer list is left to the report. */

@@ -1,5 +1,6 @@
 import { InputError } from "../../shared/base/errors.ts";
 import { list } from "../../shared/base/words.ts";
+import { pathHolders } from "../../shared/config/paths.ts";
 import type { ResolvedConfig } from "../../shared/config/schema.ts";
 import { routed, type Store } from "../../shared/store/store.ts";
 
@@ -15,9 +16,9 @@ function unreadable(address: string, readable: string[]): InputError {
   );
 }
 
-export function checkReadable({ data, split, run }: ResolvedConfig, readable: string[]): void {
-  const holders = [data, data.join, split.test, split.validation];
-  const paths = holders.flatMap((holder) => (typeof holder === "object" && "path" in holder ? holder.path : []));
+export function checkReadable(config: ResolvedConfig, readable: string[]): void {
+  const { run } = config;
+  const paths = pathHolders(config).flatMap((holder) => holder.path);
   const outside = [...paths, ...(run === undefined ? [] : [run])].find((path) => !isWithin(path, readable));
   if (outside !== undefined) throw unreadable(outside, readable);
 }

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { parse as parseYaml } from "yaml";
 import { InputError, messageOf } from "../base/errors.ts";
 import { checkApplicable } from "./applicable.ts";
+import { pathHolders } from "./paths.ts";
 import { describeProblems } from "./problems.ts";
 import { configSchema, type ResolvedConfig } from "./schema.ts";
 
@@ -57,9 +58,7 @@ export function resolveConfig(document: unknown, base: string): ResolvedConfig {
   checkApplicable(config);
   const { join } = config.data;
   if (join && valueAt(document, "data.join.badRows") === undefined) join.badRows = config.data.badRows;
-  for (const holder of [config.data, config.data.join, config.split.test, config.split.validation]) {
-    if (typeof holder === "object" && "path" in holder) holder.path = holder.path.map((path) => absolute(path, base));
-  }
+  for (const holder of pathHolders(config)) holder.path = holder.path.map((path) => absolute(path, base));
   if (config.run !== undefined) config.run = absolute(config.run, base);
   return config;
 }

@@ -1,5 +1,6 @@
 import { impliedTask } from "../config/applicable.ts";
 import type { ResolvedConfig } from "../config/schema.ts";
+import { isLevels } from "../table/cells.ts";
 import type { Column } from "../table/types.ts";
 
 /** A kind of pass that a job is expected to make over its column blocks. The real job plans its own. */
@@ -25,7 +26,7 @@ const USUAL = { newtonRounds: 8, lbfgsRounds: 60, lloydRounds: 10, penalties: 5,
 const MOST_FOR_NEWTON = 500;
 
 function widthOf({ features }: ResolvedConfig, { rows, columns }: DataShape) {
-  const isLevel = ({ type }: Column) => type === "category" || type === "text" || features.numbers === "buckets";
+  const isLevel = ({ type }: Column) => isLevels(type) || features.numbers === "buckets";
   const levels = columns.filter(isLevel).length;
   const plain = columns.length - levels;
   const numbers = (features.polynomial ?? 1) > 1 ? (plain * (plain + 3)) / 2 : plain;

@@ -1,6 +1,5 @@
-import { entryCount, entryText, floatCells, levelCells, toFloats } from "../table/cells.ts";
+import { entryCount, entryText, floatCells, isLevels, levelCells, toFloats } from "../table/cells.ts";
 import { type Batch, type Cells, type Column, type Dictionary, type LevelCells, verbatimName } from "../table/types.ts";
-import { isLevels } from "../table/typing/spelling.ts";
 import type { Frame } from "./frame.ts";
 
 /** One of the two tables, as the join reads it. */

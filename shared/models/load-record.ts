@@ -1,11 +1,12 @@
 // A record as a batch of one row, read as the table's readers would read it.
+
 import { distance } from "fastest-levenshtein";
 import { InputError } from "../base/errors.ts";
 import { list, quote } from "../base/words.ts";
-import { floatCells } from "../table/cells.ts";
+import { floatCells, isLevels } from "../table/cells.ts";
 import { fold } from "../table/names.ts";
 import type { Batch, Cells, Column, LevelCells } from "../table/types.ts";
-import { isLevels, MissingMarkers, type Reading, spellingOf, valueIn } from "../table/typing/spelling.ts";
+import { MissingMarkers, type Reading, spellingOf, valueIn } from "../table/typing/spelling.ts";
 import type { SavedModel } from "./saved.ts";
 
 type Trained = Pick<Column, "name" | "type" | "decimal" | "dateOrder" | "sparse">;

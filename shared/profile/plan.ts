@@ -1,6 +1,7 @@
 import type { ResolvedConfig } from "../config/schema.ts";
 import type { RowPlan } from "../features/experiment.ts";
 import type { Roles } from "../features/plan/roles.ts";
+import { holdsNumbers } from "../table/cells.ts";
 import type { Column, Table } from "../table/types.ts";
 import { MOST_GROUPS } from "./groups.ts";
 
@@ -10,8 +11,6 @@ const SMALL = { rows: 2 ** 20, cells: 2 ** 24, bytes: 2 ** 28 };
 const ROOM = { all: 2 ** 21, least: 2 ** 10, most: 2 ** 15 };
 /** A category's levels times the tallies of each, which grow with the target's classes. */
 const MOST_TALLIES = 2 ** 23;
-
-export const holdsNumbers = ({ type }: Column) => type !== "category" && type !== "text";
 
 export function profiledRows({ data, split }: ResolvedConfig, table: Table, roles: Roles): RowPlan {
   return {

@@ -1,4 +1,11 @@
-import type { Codes, Dictionary, LevelCells, NumberCells } from "./types.ts";
+import type { Codes, ColumnType, Dictionary, LevelCells, NumberCells } from "./types.ts";
+
+/** Whether a column of this type has `LevelCells`, and not `NumberCells`. */
+export function isLevels(type: ColumnType): type is "category" | "text" {
+  return type === "category" || type === "text";
+}
+
+export const holdsNumbers = ({ type }: { type: ColumnType }): boolean => !isLevels(type);
 
 /** The code that marks a missing number; NaN for floats, which equals no code. */
 export function missingCode(values: NumberCells["values"]): number {

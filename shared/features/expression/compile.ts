@@ -1,6 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import { count, quote, suggest } from "../../base/words.ts";
-import { entryCount, entryText, toFloats } from "../../table/cells.ts";
+import { entryCount, entryText, isLevels, toFloats } from "../../table/cells.ts";
 import { findColumn, matchingColumns } from "../../table/names.ts";
 import type { Batch, Column, LevelCells, NumberCells } from "../../table/types.ts";
 import { spelledDate } from "../../table/typing/dates.ts";
@@ -66,7 +66,7 @@ class Compiler {
     if (syntax.kind === "list") return this.fail("a list can only follow `in`.");
     if (syntax.kind === "call") return this.call(syntax.name, syntax.operands);
     const { name, type } = findColumn(this.columns, syntax.name, this.setting);
-    if (type === "category" || type === "text") return { type: "levels", name };
+    if (isLevels(type)) return { type: "levels", name };
     return { type, evaluate: (batch) => toFloats(batch.cells.get(name) as NumberCells) };
   }
 

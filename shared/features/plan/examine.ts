@@ -4,6 +4,7 @@ import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { NumberStats } from "../../summaries/numbers.ts";
 import type { Wanted } from "../../summaries/quantiles.ts";
+import { holdsNumbers } from "../../table/cells.ts";
 import type { Column, Table } from "../../table/types.ts";
 import { TEST_PART } from "../batch.ts";
 import type { OutlierBounds, RowPlan } from "../experiment.ts";
@@ -31,8 +32,6 @@ export interface Examined {
   levels: LevelFacts[];
   target?: { stats: NumberStats; bounds?: OutlierBounds };
 }
-
-const holdsNumbers = ({ type }: Column) => type !== "category" && type !== "text";
 
 function checkRows(table: Table, survey: Survey, trainingRows: number, weight: string | undefined): void {
   if (survey.badWeight) {

@@ -4,7 +4,7 @@ import type { TargetConfig } from "../../config/features.ts";
 import type { TaskKind } from "../../config/schema.ts";
 import { distinctLevels, exactLevels, type LevelCounts } from "../../summaries/levels.ts";
 import type { NumberStats } from "../../summaries/numbers.ts";
-import { entryText } from "../../table/cells.ts";
+import { entryText, isLevels } from "../../table/cells.ts";
 import { fold } from "../../table/names.ts";
 import type { Column } from "../../table/types.ts";
 import type { TargetPlan } from "../experiment.ts";
@@ -28,7 +28,7 @@ export function sortedLevels(levels: Iterable<string>): string[] {
 
 /** Before the survey, all that is known of the target is which rows lack it. */
 export function plainTarget(config: TargetConfig, column: Column, task: TaskKind | undefined): TargetPlan {
-  const holdsText = column.type === "category" || column.type === "text";
+  const holdsText = isLevels(column.type);
   if (holdsText && task === "regression") {
     throw new InputError(
       `Regression needs numbers, but the target ${quote(column.name)} holds text. ` +

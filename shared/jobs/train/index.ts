@@ -1,4 +1,4 @@
-import type { ResolvedConfig } from "../../config/schema.ts";
+import { tablePaths } from "../../config/paths.ts";
 import type { Experiment } from "../../features/experiment.ts";
 import { ingestHints } from "../../features/hints.ts";
 import { featureTasks, type Prepared, prepare } from "../../features/plan/index.ts";
@@ -19,13 +19,6 @@ import { describeRun, type Trained } from "./result.ts";
 import { SAMPLE_ROWS } from "./sample.ts";
 
 type StoredFit = Omit<Fitted, "predictor"> & { predictor: Ref<Predictor> };
-
-function readTable(rounds: Rounds, config: ResolvedConfig) {
-  const splitPaths = [config.split.test, config.split.validation].flatMap((choice) =>
-    typeof choice === "object" && "path" in choice ? choice.path : [],
-  );
-  return readData(rounds, { ...config.data, path: [...config.data.path, ...splitPaths] }, ingestHints(config));
-}
 
 async function evaluate(
   rounds: Rounds,
@@ -81,7 +74,7 @@ function savedModel({ table, experiment, savedDesign, fitted }: Trained, predict
 }
 
 async function train({ rounds, config, usage }: JobContext): Promise<JobOutput> {
-  const table = await readTable(rounds, config);
+  const table = await readData(rounds, { ...config.data, path: tablePaths(config) }, ingestHints(config));
   const prepared = await rounds.stage("prepare", () =>
     prepare(rounds, config, table, (task) => hasChoice(config, task)),
   );

@@ -3,8 +3,9 @@ import { quote } from "../../base/words.ts";
 import { Derivation } from "../../features/derive.ts";
 import { termColumns } from "../../features/design.ts";
 import { parseExpression, type Syntax } from "../../features/expression/parse.ts";
+import { isLevels } from "../../table/cells.ts";
 import { findColumn } from "../../table/names.ts";
-import { isLevels, MissingMarkers } from "../../table/typing/spelling.ts";
+import { MissingMarkers } from "../../table/typing/spelling.ts";
 import type { SavedModel } from "../saved.ts";
 import type { Graph, Operand } from "./graph.ts";
 

@@ -1,6 +1,6 @@
 import type { Loan } from "../../base/loan.ts";
 import { fromNibbles, nibbleBytes, toNibbles } from "../../kernels/nibbles.ts";
-import { entryCount, missingCode } from "../cells.ts";
+import { entryCount, isLevels, missingCode } from "../cells.ts";
 import type { Cells, Codes, Column, Dictionary, NumberCells } from "../types.ts";
 import { aligned, bytesOf, type Segment } from "./format.ts";
 
@@ -80,7 +80,7 @@ export function unpack({ width, entries, base, divisor }: Segment, bytes: Uint8A
 
 /** The cells of a column that a batch does not store. */
 export function absentCells({ type }: Column, rows: number, sparse: boolean): Cells {
-  if (type !== "category" && type !== "text") {
+  if (!isLevels(type)) {
     return { kind: "numbers", values: new Uint8Array(rows).fill(sparse ? 0 : 255), base: 0, divisor: 1 };
   }
   const dictionary = sparse

@@ -1,6 +1,6 @@
+import { isLevels } from "../cells.ts";
 import type { Block, Column, Table, TableFile } from "../types.ts";
 import { MARKED, ORDERED, total } from "../typing/evidence.ts";
-import { isLevels } from "../typing/spelling.ts";
 import { isVerbatim } from "./collector.ts";
 import type { Places } from "./places.ts";
 import type { DecidedColumn, Schema } from "./schema.ts";

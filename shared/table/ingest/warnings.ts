@@ -1,4 +1,5 @@
 import { count, list, quote } from "../../base/words.ts";
+import { isLevels } from "../cells.ts";
 import { labelOf } from "../files/sources.ts";
 import { type Evidence, NUMBERS, ORDERED, type Tally, total } from "../typing/evidence.ts";
 import { LISTED_BAD_ROWS } from "./collector.ts";
@@ -58,7 +59,7 @@ function nearMiss(name: string, evidence: Evidence, places: Places): string[] {
 
 export function columnWarnings(name: string, { decision, evidence, isGiven }: DecidedColumn, places: Places): string[] {
   const { type, decimal, doubt } = decision;
-  if (type === "category" || type === "text") return isGiven ? [] : nearMiss(name, evidence, places);
+  if (isLevels(type)) return isGiven ? [] : nearMiss(name, evidence, places);
   const warnings: string[] = [];
   const [blanked, long] = [total(evidence, "blanked"), total(evidence, "long")];
   if (blanked > 0) {

@@ -1,7 +1,8 @@
 import type { ReadingConfig } from "../../config/data.ts";
+import { isLevels } from "../cells.ts";
 import type { ColumnType } from "../types.ts";
 import { type Evidence, MARKED, NUMBERS, ORDERED, total } from "./evidence.ts";
-import { isLevels, type Reading } from "./spelling.ts";
+import type { Reading } from "./spelling.ts";
 
 export interface Conventions extends Pick<ReadingConfig, "decimal" | "dateOrder"> {
   /** Of the first file, if that is delimited text. */

@@ -1,12 +1,12 @@
 import { isAscii } from "node:buffer";
 import { narrow } from "../../kernels/narrow.ts";
 import type { ScannedColumn } from "../../kernels/scanner.ts";
-import { entryCount, entryText, toFloats } from "../cells.ts";
+import { entryCount, entryText, isLevels, toFloats } from "../cells.ts";
 import { asBuffer } from "../files/bytes.ts";
 import type { Cells, ColumnType, LevelCells, NumberCells } from "../types.ts";
 import { type Conventions, decide, detectedType } from "./decide.ts";
 import { addExample, addStray, type Evidence, NUMBERS, type Tally, tally, total, wantsExample } from "./evidence.ts";
-import { isLevels, type MissingMarkers, type Reading, type Spelling, spellingOf, valueIn } from "./spelling.ts";
+import { type MissingMarkers, type Reading, type Spelling, spellingOf, valueIn } from "./spelling.ts";
 
 /** A batch's column as a format gives it: the plain numbers, and a dictionary of all other cells. */
 export interface RawColumn {

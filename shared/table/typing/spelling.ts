@@ -33,10 +33,6 @@ export class MissingMarkers {
   }
 }
 
-export function isLevels(type: ColumnType): boolean {
-  return type === "category" || type === "text";
-}
-
 export function spellingOf(cell: string, missing: MissingMarkers): Spelling {
   const text = cell.trim();
   if (text === "" || missing.texts.has(text)) return { kind: "missing" };
