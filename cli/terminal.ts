@@ -3,6 +3,7 @@ import type { Outcome, Watcher } from "./local/run.ts";
 import { ProgressLine } from "./progress.ts";
 import { figure, printable } from "./summary/format.ts";
 import { summarise } from "./summary/index.ts";
+import { tuneEngine } from "./tune.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
@@ -33,6 +34,7 @@ export async function attended(flags: { json?: boolean }, run: (watcher: Watcher
       abandon = abandonRun;
     },
     progress({ label, round, tasks, loss }, done) {
+      tuneEngine();
       line.show(label, `round ${round}, ${done} of ${tasks} done${loss === undefined ? "" : `, loss ${figure(loss)}`}`);
     },
     note(text) {

@@ -1,14 +1,72 @@
-import { deserialize, serialize } from "node:v8";
+// V8's own format holds the structure, and the typed arrays follow it, each at a multiple of 8. Inside that format they
+// would be copied as the output grows, and again on reading wherever they start unevenly.
+import { DefaultDeserializer, DefaultSerializer } from "node:v8";
+
+// biome-ignore format: a list, not a column
+const KINDS = [
+  Buffer, Uint8Array, Float64Array, Uint32Array, Uint16Array, Float32Array, Int32Array, Int16Array, Int8Array,
+  BigInt64Array, BigUint64Array,
+];
+const HEADER_BYTES = 8;
+
+type Items = ArrayBufferView & { length: number };
+type Viewer = new (buffer: ArrayBufferLike, offset: number, length: number) => Items;
+
+const padded = (bytes: number) => Math.ceil(bytes / 8) * 8;
+
+class Writer extends DefaultSerializer {
+  readonly arrays: Items[] = [];
+  arrayBytes = 0;
+
+  _writeHostObject(array: Items): void {
+    const kind = KINDS.findIndex((Kind) => array instanceof Kind);
+    if (kind < 0) throw new Error(`A step cannot hand on a ${array.constructor.name}.`);
+    this.writeUint32(kind);
+    this.writeUint32(this.arrayBytes / 8);
+    this.writeUint32(array.length);
+    this.arrays.push(array);
+    this.arrayBytes += padded(array.byteLength);
+  }
+}
+
+class Reader extends DefaultDeserializer {
+  constructor(
+    structure: Uint8Array,
+    private readonly arrays: Uint8Array,
+  ) {
+    super(structure);
+  }
+
+  _readHostObject(): Items {
+    const { buffer, byteOffset } = this.arrays;
+    const [kind, at, length] = [this.readUint32(), byteOffset + 8 * this.readUint32(), this.readUint32()];
+    return KINDS[kind] === Buffer ? Buffer.from(buffer, at, length) : new (KINDS[kind] as Viewer)(buffer, at, length);
+  }
+}
 
 /**
  * Bytes for what passes between the steps of a run: plain objects, arrays, Maps and typed arrays, with NaN and
- * infinities intact. Nothing that users keep is stored this way.
+ * infinities intact. Their length is a multiple of 8. Nothing that users keep is stored this way.
  */
-export function encode(value: unknown): Uint8Array {
-  return serialize(value);
+export function encode(value: unknown, allocate: (length: number) => Uint8Array = Buffer.allocUnsafeSlow): Uint8Array {
+  const writer = new Writer();
+  writer.writeHeader();
+  writer.writeValue(value);
+  const structure = writer.releaseBuffer();
+  const bytes = allocate(HEADER_BYTES + padded(structure.length) + writer.arrayBytes);
+  let at = 0;
+  for (const { buffer, byteOffset, byteLength } of [Float64Array.of(structure.length), structure, ...writer.arrays]) {
+    bytes.set(new Uint8Array(buffer, byteOffset, byteLength), at);
+    for (at += byteLength; at % 8 !== 0; at++) bytes[at] = 0;
+  }
+  return bytes;
 }
 
 /** Typed arrays in the result may be views of `bytes`. */
 export function decode<Value>(bytes: Uint8Array): Value {
-  return deserialize(bytes) as Value;
+  if (bytes.byteOffset % 8 !== 0) return decode(new Uint8Array(bytes));
+  const end = HEADER_BYTES + new Float64Array(bytes.buffer, bytes.byteOffset, 1)[0];
+  const reader = new Reader(bytes.subarray(HEADER_BYTES, end), bytes.subarray(padded(end)));
+  reader.readHeader();
+  return reader.readValue();
 }

@@ -1,9 +1,16 @@
 const SLAB_BYTES = 2 ** 20;
 const MOST_IDLE_BYTES = 64 * 2 ** 20;
 
-/** Size -> buffers that are not lent out. */
-const idle = new Map<number, ArrayBuffer[]>();
+/** Buffers that are not lent out, longest idle first. */
+const idle: ArrayBuffer[] = [];
 let idleBytes = 0;
+
+function bufferOf(size: number): ArrayBuffer {
+  const place = idle.findLastIndex((buffer) => buffer.byteLength === size);
+  if (place < 0) return Buffer.allocUnsafeSlow(size).buffer as ArrayBuffer;
+  idleBytes -= size;
+  return idle.splice(place, 1)[0];
+}
 
 /**
  * Memory for a while. A pass goes through far more bytes than it holds at once; with fresh buffers for all of them, page
@@ -18,9 +25,7 @@ export class Loan {
     const room = Math.ceil(length / 8) * 8;
     if (room > this.free || this.buffers.length === 0) {
       const size = Math.max(SLAB_BYTES, 2 ** Math.ceil(Math.log2(room)));
-      const reused = idle.get(size)?.pop();
-      idleBytes -= reused ? size : 0;
-      this.buffers.push(reused ?? (Buffer.allocUnsafeSlow(size).buffer as ArrayBuffer));
+      this.buffers.push(bufferOf(size));
       this.free = size;
     }
     const buffer = this.buffers[this.buffers.length - 1];
@@ -31,9 +36,11 @@ export class Loan {
   /** Nothing may read what was allocated after this. A loan that never ends is collected like any garbage. */
   end(): void {
     for (const buffer of this.buffers.splice(0)) {
-      if (idleBytes + buffer.byteLength > MOST_IDLE_BYTES) continue;
+      if (buffer.byteLength > MOST_IDLE_BYTES) continue;
       idleBytes += buffer.byteLength;
-      idle.set(buffer.byteLength, [...(idle.get(buffer.byteLength) ?? []), buffer]);
+      idle.push(buffer);
     }
+    // The sizes that an earlier pass needed give way to this one's.
+    while (idleBytes > MOST_IDLE_BYTES) idleBytes -= (idle.shift() as ArrayBuffer).byteLength;
   }
 }

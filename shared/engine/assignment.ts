@@ -15,7 +15,7 @@ export type Orders =
  * own units by range, so that 10,000 tasks do not each read everyone's.
  */
 export function encodeAssignment(orders: Orders, groups: unknown[][]): Uint8Array {
-  const pieces = [orders, ...groups].map(encode);
+  const pieces = [orders, ...groups].map((piece) => encode(piece));
   const table = Buffer.alloc(8 * (pieces.length + 1));
   let offset = table.length;
   table.writeDoubleLE(offset, 0);

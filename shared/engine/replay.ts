@@ -1,9 +1,7 @@
-import { encode } from "../base/codec.ts";
 import type { Iteration, Pass, Rounds } from "../pass/rounds.ts";
-import type { Ref } from "../pass/task.ts";
 import type { Journal } from "./journal.ts";
 import type { AnyPass } from "./run.ts";
-import { loadValue } from "./values.ts";
+import { forgetValue, loadValue, saveValue } from "./values.ts";
 
 export interface Replay {
   journal: Journal;
@@ -61,14 +59,12 @@ export function replay<Output>(
           // The job stays suspended here. An exception would do as well, but the job could catch it.
           return new Promise<Total>(() => {});
         }),
-      save: <Value>(value: Value) =>
-        stage("save", async (): Promise<Ref<Value>> => {
-          const address = newAddress();
-          await settings.store.write(address, encode(value));
-          return { address };
-        }),
+      save: (value) => stage("save", () => saveValue(settings.store, newAddress(), value)),
       load: (ref) => loadValue(settings.store, ref),
-      release: (ref) => void journal.obsolete.push(ref.address),
+      release(ref) {
+        forgetValue(ref);
+        journal.obsolete.push(ref.address);
+      },
     };
     job(rounds).then((output) => resolve({ output }), reject);
   });

@@ -1,18 +1,17 @@
-import { decode } from "../base/codec.ts";
+import { decode, encode } from "../base/codec.ts";
 import type { Ref } from "../pass/task.ts";
 import type { Store } from "../store/store.ts";
 
 const CACHE_BYTES = 96 * 2 ** 20;
 
-// Stored values never change, so a warm worker may keep them. The Map's order is that of last use.
-const cache = new Map<string, { value: unknown; bytes: number }>();
+type Cached = { value: unknown; bytes: number };
 
-export async function loadValue<Value>(store: Store, { address }: Ref<Value>): Promise<Value> {
-  let entry = cache.get(address);
-  if (!entry) {
-    const bytes = await store.read(address);
-    entry = { value: decode(bytes), bytes: bytes.length };
-  }
+// Stored values never change, so a warm worker may keep them. The Map's order is that of last use.
+const cache = new Map<string, Cached>();
+
+const cachedFrom = (bytes: Uint8Array): Cached => ({ value: decode(bytes), bytes: bytes.length });
+
+function remember(address: string, entry: Cached): void {
   cache.delete(address);
   cache.set(address, entry);
   let held = 0;
@@ -20,5 +19,23 @@ export async function loadValue<Value>(store: Store, { address }: Ref<Value>): P
     held += bytes;
     if (held > CACHE_BYTES && key !== address) cache.delete(key);
   }
+}
+
+/** Whoever saves a value mostly loads it in the next round, and so keeps a copy. */
+export async function saveValue<Value>(store: Store, address: string, value: Value): Promise<Ref<Value>> {
+  const bytes = encode(value);
+  await store.write(address, bytes);
+  remember(address, cachedFrom(bytes));
+  return { address };
+}
+
+export async function loadValue<Value>(store: Store, { address }: Ref<Value>): Promise<Value> {
+  const entry = cache.get(address) ?? cachedFrom(await store.read(address));
+  remember(address, entry);
   return entry.value as Value;
+}
+
+/** Frees the memory of a value that will not be loaded again. */
+export function forgetValue({ address }: Ref<unknown>): void {
+  cache.delete(address);
 }

@@ -16,7 +16,8 @@ import { denseWriter } from "./terms/dense.ts";
 import { pickRows } from "./terms/slots.ts";
 import { inputCells, toFeatures } from "./transform.ts";
 
-const ENCODED_BLOCK_BYTES = 16 * 2 ** 20;
+/** A block stays within this, unless its batches grow: a loan rounds sizes up to a power of two. */
+const ENCODED_BLOCK_BYTES = 8 * 2 ** 20;
 
 /** A batch of examples in an encoded block: as narrow as the columns were, with every level already looked up. */
 interface StoredExamples extends Pick<ExampleBatch, "parts" | "slots" | "bags" | "weight"> {
@@ -26,16 +27,16 @@ interface StoredExamples extends Pick<ExampleBatch, "parts" | "slots" | "bags" |
   numbers: NumberCells[];
 }
 
-/** A batch's length in 8 bytes, the batch, and padding, so that each starts at a multiple of 8. */
+/** A batch's length in 8 bytes, and the batch. */
 function framed(bytes: Uint8Array): Uint8Array[] {
-  return [new Uint8Array(Float64Array.of(bytes.length).buffer), bytes, new Uint8Array(-bytes.length & 7)];
+  return [new Uint8Array(Float64Array.of(bytes.length).buffer), bytes];
 }
 
 function* unframed(block: Uint8Array): Generator<Uint8Array> {
   for (let at = 0; at < block.length; ) {
     const [length] = new Float64Array(block.buffer, block.byteOffset + at, 1);
     yield block.subarray(at + 8, at + 8 + length);
-    at += 8 + length + (-length & 7);
+    at += 8 + length;
   }
 }
 
@@ -105,10 +106,11 @@ export async function* encodeExamples(
 ): AsyncGenerator<ExampleBatch> {
   const design = await context.load(source.design);
   const { target: plan } = source.rows;
-  let pending: { batches: Uint8Array[]; block: Block } | undefined;
+  let pending: { batches: Uint8Array[]; block: Block; loan: Loan } | undefined;
   const flush = async () => {
     if (!pending) return;
     await context.store.write(pending.block.address, pending.batches.flatMap(framed));
+    pending.loan.end();
     written.push(pending.block);
     pending = undefined;
   };
@@ -121,13 +123,13 @@ export async function* encodeExamples(
     target.set(example.target);
     const numbers = inputCells(design, batch).map((cells) => ({ ...cells, values: pickRows(cells.values, order) }));
     const stored: StoredExamples = { firstRow: batch.firstRow, order, parts, slots, bags, weight, target, numbers };
-    const bytes = encode(stored);
     const address = `${context.outputPrefix}-examples-${written.length}`;
-    pending ??= { batches: [], block: { address, firstRow: batch.firstRow, rows: 0, bytes: 0 } };
+    pending ??= { batches: [], block: { address, firstRow: batch.firstRow, rows: 0, bytes: 0 }, loan: new Loan() };
+    const bytes = encode(stored, pending.loan.allocate);
     pending.batches.push(bytes);
     pending.block.rows = batch.firstRow + batch.rows - pending.block.firstRow;
     pending.block.bytes += bytes.length;
-    if (pending.block.bytes >= ENCODED_BLOCK_BYTES) await flush();
+    if (pending.block.bytes + 1.1 * bytes.length > ENCODED_BLOCK_BYTES) await flush();
     yield example;
   }
   await flush();

@@ -3,7 +3,8 @@ import binary from "./generated/codes.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
 
 type Codes = Uint8Array | Uint16Array | Uint32Array;
-type Exports = Record<"countCodes" | "addByCode" | "translateCodes" | "narrowCodes", (...args: number[]) => void>;
+type Names = "countCodes" | "addByCode" | "translateCodes" | "narrowCodes" | "lookUpBytes" | "hashEntries";
+type Exports = Record<Names, (...args: number[]) => number>;
 
 let kernel: Kernel<Exports> | undefined;
 let memory = new Uint8Array(0);
@@ -21,11 +22,11 @@ function place(arrays: ArrayBufferView[], room: number): { exports: Exports; at:
   return { exports: kernel.exports, at };
 }
 
-/** How often each code below `entries` occurs in these rows. Valid until the next call of any function here. */
-export function codeCounts(codes: Codes, rows: Uint16Array, entries: number): Uint32Array {
-  const { exports, at } = place([codes, rows], 4 * entries);
+/** How often each code below `entries` occurs in these rows, or in all. Valid until the next call of any function here. */
+export function codeCounts(codes: Codes, rows: Uint16Array | undefined, entries: number): Uint32Array {
+  const { exports, at } = place([codes, rows ?? codes.subarray(0, 0)], 4 * entries);
   const counts = new Uint32Array(memory.buffer, at[2], entries).fill(0);
-  exports.countCodes(at[0], codes.BYTES_PER_ELEMENT, at[1], rows.length, at[2]);
+  exports.countCodes(at[0], codes.BYTES_PER_ELEMENT, rows ? at[1] : 0, (rows ?? codes).length, at[2]);
   return counts;
 }
 
@@ -44,4 +45,22 @@ export function translateCodes(codes: Uint8Array | Uint16Array, table: Uint16Arr
   if (limit > 256) return new Uint16Array(memory.buffer, at[2], rows).slice();
   exports.narrowCodes(at[2], rows);
   return memory.slice(at[2], at[2] + rows);
+}
+
+/** `table[code]` for each code, or 0 past the table's end. `beyond` counts those of the latter that are not missing. */
+export function lookUpBytes(codes: Codes, table: Uint8Array): { found: Uint8Array; beyond: number } {
+  const rows = codes.length;
+  const { exports, at } = place([codes, table], 16 + rows);
+  memory[at[1] + table.length] = 0;
+  const out = at[2] + 16;
+  const beyond = exports.lookUpBytes(at[0], codes.BYTES_PER_ELEMENT, rows, at[1], table.length, out);
+  return { found: memory.slice(out, out + rows), beyond };
+}
+
+/** `hashBytes` of each entry of a dictionary. Valid until the next call of any function here. */
+export function entryHashes({ bytes, offsets }: { bytes: Uint8Array; offsets: Uint32Array }): Int32Array {
+  const entries = offsets.length - 1;
+  const { exports, at } = place([bytes.subarray(0, offsets[entries]), offsets], 4 * entries);
+  exports.hashEntries(at[0], at[1], entries, at[2]);
+  return new Int32Array(memory.buffer, at[2], entries);
 }

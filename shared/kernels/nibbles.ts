@@ -8,10 +8,8 @@ interface Exports {
 }
 
 const MOST_CODES = 2 ** 16;
-const SLAB_BYTES = 2 ** 20;
 
 let loaded: { exports: Exports; memory: Uint8Array; codes: number; nibbles: number } | undefined;
-let slab = new Uint8Array(0);
 
 function kernel() {
   if (loaded) return loaded;
@@ -21,27 +19,21 @@ function kernel() {
   return loaded;
 }
 
-/** Hundreds of small buffers for each batch would cost more than the packing. */
-function copyOf(bytes: Uint8Array): Uint8Array {
-  if (slab.length < bytes.length) slab = Buffer.allocUnsafeSlow(SLAB_BYTES);
-  const copy = new Uint8Array(slab.buffer, slab.byteOffset, bytes.length);
-  copy.set(bytes);
-  slab = slab.subarray(bytes.length);
-  return copy;
-}
-
 export function nibbleBytes(codes: number): number {
   return 16 * Math.ceil(codes / 32);
 }
 
 /** Nothing if a code is above 14 and not 255, or if the codes are too few to be worth it. */
-export function toNibbles(values: Uint8Array): Uint8Array | undefined {
+export function toNibbles(values: Uint8Array, allocate: (length: number) => Uint8Array): Uint8Array | undefined {
   if (values.length < 64 || values.length > MOST_CODES) return undefined;
   const { exports, memory, codes, nibbles } = kernel();
   const length = nibbleBytes(values.length);
   memory.set(values, codes);
   memory.fill(0, codes + values.length, codes + 2 * length);
-  return exports.pack(codes, length / 16, nibbles) ? copyOf(memory.subarray(nibbles, nibbles + length)) : undefined;
+  if (!exports.pack(codes, length / 16, nibbles)) return undefined;
+  const packed = allocate(length);
+  packed.set(memory.subarray(nibbles, nibbles + length));
+  return packed;
 }
 
 /** Fills `values` from the nibbles at the start of `packed`. */

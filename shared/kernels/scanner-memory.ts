@@ -28,10 +28,13 @@ interface Exports extends NarrowExports {
   stateAddress(): number;
   readTile(end: number, stop: number, isLast: boolean): number;
   looksLikeRecords(start: number, end: number): number;
+  codeKeys(column: number, rows: number): void;
   gatherLevels(column: number): number;
   keyOf(start: number, length: number): bigint;
 }
 
+/** Growing is slow, so the first step is enough for most tables. */
+const USUAL_BYTES = 2 ** 28;
 const LARGEST_POWER = 64;
 const POWERS_BYTES = (2 * LARGEST_POWER + 1) * 16;
 
@@ -77,8 +80,7 @@ export class ScannerMemory {
     const start = this.top + 64;
     this.top = start + Math.ceil(bytes / 64) * 64 + 64;
     if (this.top > this.bytes.length) {
-      // Growing is slow, so it is done in large steps.
-      const buffer = this.kernel.reserve(Math.ceil(this.top / 2 ** 27) * 2 ** 27);
+      const buffer = this.kernel.reserve(Math.max(this.top, USUAL_BYTES));
       this.bytes = Buffer.from(buffer);
       this.words = new Int32Array(buffer);
       this.state = new Int32Array(buffer, this.exports.stateAddress(), 32);

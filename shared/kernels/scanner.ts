@@ -199,14 +199,14 @@ export class Scanner {
   finish(place: number): ScannedColumn {
     const { words, exports, bytes } = this.memory;
     const [column, rows] = [this.column(place), this.get("rows")];
-    const entries = words[column + FIELD.entryCount];
     const scanned: ScannedColumn = {};
     if (words[column + FIELD.mode] === MODE.numbers) {
       const values = words[column + FIELD.values];
       (words[column + FIELD.isFloat] ? exports.narrowFloats : exports.narrowIntegers)(values, rows);
       const [marked, ambiguous] = [words[column + FIELD.marked], words[column + FIELD.ambiguous]];
       scanned.numbers = Object.assign(lastNarrowed(exports, bytes.buffer, values, rows), { marked, ambiguous });
-    }
+    } else exports.codeKeys(column * 4, rows);
+    const entries = words[column + FIELD.entryCount];
     if (entries > 0) {
       const offsets = new Uint32Array(bytes.buffer, this.get("output"), entries + 2);
       const absent = exports.gatherLevels(column * 4);

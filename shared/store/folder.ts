@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { codeOf, InputError } from "../base/errors.ts";
 import { type ByteRange, type Content, changedDuringRun, MissingObject, type ObjectInfo, type Store } from "./store.ts";
 
-/** Below this size, a trip through Node's thread pool takes longer than the read or write itself. */
+/** Below this size, a trip through Node's thread pool takes longer than the write itself. */
 const SYNCHRONOUS_BYTES = 256 * 1024;
 /** Node refuses a single read of 2 GiB. */
 const LONGEST_READ = 2 ** 30;
@@ -62,6 +62,26 @@ function filesBelow(folder: string, namePrefix: string, ancestors: string[]): Ob
     });
 }
 
+/** What a read may take if the system has the bytes in memory. */
+const cachedMilliseconds = (bytes: number) => 0.1 + bytes / 5e5;
+const READS_AFTER_A_WAIT = 32;
+let pooledReadsLeft = 0;
+
+/**
+ * Bytes that the system holds in memory are fastest read on this thread. After a read that had to wait for a disk, the
+ * next ones go through the thread pool, so that they overlap with each other and with the work.
+ */
+async function readSome(file: number, bytes: Uint8Array, position: number): Promise<number> {
+  if (pooledReadsLeft > 0) {
+    pooledReadsLeft--;
+    return (await readInto(file, bytes, 0, bytes.length, position)).bytesRead;
+  }
+  const started = performance.now();
+  const read = fs.readSync(file, bytes, 0, bytes.length, position);
+  if (performance.now() - started > cachedMilliseconds(read)) pooledReadsLeft = READS_AFTER_A_WAIT;
+  return read;
+}
+
 async function readFile(address: string, range: ByteRange | undefined): Promise<Uint8Array> {
   const file = fs.openSync(address, "r");
   try {
@@ -72,8 +92,7 @@ async function readFile(address: string, range: ByteRange | undefined): Promise<
       Math.max(0, Math.min(range?.end ?? Infinity, stats.size) - start),
     );
     for (let filled = 0; filled < bytes.length; ) {
-      const piece = [file, bytes, filled, Math.min(bytes.length - filled, LONGEST_READ), start + filled] as const;
-      const read = bytes.length <= SYNCHRONOUS_BYTES ? fs.readSync(...piece) : (await readInto(...piece)).bytesRead;
+      const read = await readSome(file, bytes.subarray(filled, filled + LONGEST_READ), start + filled);
       if (read === 0) throw changedDuringRun(address);
       filled += read;
     }

@@ -26,7 +26,10 @@ export interface Store {
   stat(address: string): Promise<ObjectInfo | undefined>;
   /** The caller owns the bytes, which start at a multiple of 8 in their buffer. Throws `MissingObject` if absent. */
   read(address: string, range?: ByteRange): Promise<Uint8Array>;
-  /** Readers see the whole object or none of it. Pieces are written as they come, in bounded memory. */
+  /**
+   * Readers see the whole object or none of it. Pieces are written as they come, in bounded memory. A piece's memory is
+   * the caller's again once the next is asked for.
+   */
   write(address: string, content: Content): Promise<void>;
   /** Writes unless the object exists, and says whether it did: the first of two racing writers wins. */
   create(address: string, content: Uint8Array): Promise<boolean>;

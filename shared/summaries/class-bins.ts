@@ -67,24 +67,35 @@ function enter(bins: ScoreBins, index: Int32Array, key: number, negative: number
   cells[index[slot] + 1] += positive;
 }
 
-/** The finest resolution at which the bins fit. One row too many may call for dozens of halvings at first. */
-function fittingResolution({ cells, size, most, resolution }: ScoreBins): number {
+function sortedKeys({ cells, size }: ScoreBins): Float64Array {
   const keys = new Float64Array(size);
   for (let bin = 0; bin < size; bin++) keys[bin] = cells[3 * bin];
-  keys.sort();
+  return keys.sort();
+}
+
+/** The finest resolution at which the bins fit. One row too many may call for dozens of halvings at first. */
+function fittingResolution(bins: ScoreBins): number {
+  const { most, resolution } = bins;
+  const keys = sortedKeys(bins);
   for (let factor = 0.5; ; factor /= 2) if (occupied(keys, factor) <= most) return resolution * factor;
 }
 
-function occupied(sortedKeys: Float64Array, factor: number): number {
+function occupied(ascending: Float64Array, factor: number): number {
   let bins = 1;
-  for (let i = 1; i < sortedKeys.length; i++) {
-    if (Math.floor(sortedKeys[i] * factor) !== Math.floor(sortedKeys[i - 1] * factor)) bins++;
+  for (let i = 1; i < ascending.length; i++) {
+    if (Math.floor(ascending[i] * factor) !== Math.floor(ascending[i - 1] * factor)) bins++;
   }
   return bins;
 }
 
 function withRoom(bins: ScoreBins): Int32Array {
-  return rebuild(bins, bins.size > bins.most ? fittingResolution(bins) : bins.resolution);
+  const isFirstOverflow = bins.size > bins.most && bins.resolution === FINEST;
+  let index = rebuild(
+    bins,
+    isFirstOverflow ? fittingResolution(bins) : bins.resolution / (bins.size > bins.most ? 2 : 1),
+  );
+  while (bins.size > bins.most) index = rebuild(bins, bins.resolution / 2);
+  return index;
 }
 
 export function emptyBins(most: number): ScoreBins {
@@ -119,12 +130,12 @@ export function mergeBins(earlier: ScoreBins, { cells, size, resolution }: Score
 }
 
 /** Highest score first. */
-export function rankedBins({ cells, size, resolution }: ScoreBins): ScoreBin[] {
-  return Array.from({ length: size }, (_, bin) => 3 * bin)
-    .sort((a, b) => cells[b] - cells[a])
-    .map((at) => ({
-      probability: probabilityAt((cells[at] + 0.5) / resolution),
-      negative: cells[at + 1],
-      positive: cells[at + 2],
-    }));
+export function rankedBins(bins: ScoreBins): ScoreBin[] {
+  const keys = sortedKeys(bins).reverse();
+  const index = indexes.get(bins) ?? rebuild(bins, bins.resolution);
+  const { cells, resolution } = bins;
+  return Array.from(keys, (key) => {
+    const at = index[slotOf(index, cells, key)];
+    return { probability: probabilityAt((key + 0.5) / resolution), negative: cells[at], positive: cells[at + 1] };
+  });
 }

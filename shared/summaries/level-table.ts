@@ -1,6 +1,6 @@
 import type { Dictionary } from "../table/types.ts";
 
-/** MurmurHash3, 32 bits, seed 0. Saved models depend on it. */
+/** MurmurHash3, 32 bits, seed 0. Saved models depend on it. `entryHashes` does a whole dictionary faster. */
 export function hashBytes(bytes: Uint8Array, start: number, end: number): number {
   let hash = 0;
   let at = start;
@@ -74,8 +74,14 @@ function probe(table: LevelTable, text: Uint8Array, start: number, end: number, 
 }
 
 /** The number of `text[start .. end]`, or -1. */
-export function findEntry(table: LevelTable, text: Uint8Array, start: number, end: number): number {
-  const at = probe(table, text, start, end, hashBytes(text, start, end));
+export function findEntry(
+  table: LevelTable,
+  text: Uint8Array,
+  start: number,
+  end: number,
+  hash = hashBytes(text, start, end),
+): number {
+  const at = probe(table, text, start, end, hash);
   return table.buckets[at + 1] - 1;
 }
 

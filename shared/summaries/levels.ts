@@ -1,11 +1,10 @@
-import { codeCounts } from "../kernels/codes.ts";
+import { codeCounts, entryHashes } from "../kernels/codes.ts";
 import { entryCount } from "../table/cells.ts";
 import type { Dictionary, LevelCells } from "../table/types.ts";
 import {
   compareEntries,
   emptyTable,
   entriesOf,
-  hashBytes,
   intern,
   type LevelTable,
   pickEntries,
@@ -36,36 +35,41 @@ export interface LevelCounts {
 
 /** Counts the codes of these rows. */
 export function countCodes({ codes, dictionary }: LevelCells, rows: Uint16Array): CountedLevels {
-  const tally = codeCounts(codes, rows, entryCount(dictionary));
-  const counts = new Float64Array(tally.length);
-  for (let entry = 0; entry < tally.length; entry++) counts[entry] = tally[entry];
-  return { levels: dictionary, counts };
+  return { levels: dictionary, counts: new Float64Array(codeCounts(codes, rows, entryCount(dictionary))) };
 }
 
-function addLevels(value: LevelCounts, { levels: { bytes, offsets }, counts }: CountedLevels): LevelCounts {
+function addToEstimate(value: LevelCounts, offsets: Uint32Array, counts: Float64Array, hashes: Int32Array): void {
   const { registers } = value;
   const mask = registers.length - 1;
   let rows = 0;
+  let missing = 0;
   let textBytes = 0;
-  for (let entry = 0; entry < offsets.length - 1; entry++) {
+  for (let entry = 0; entry < hashes.length; entry++) {
     const count = counts[entry];
-    if (count === 0) continue;
-    const start = offsets[entry];
-    const end = offsets[entry + 1];
-    const hash = hashBytes(bytes, start, end);
+    const length = offsets[entry + 1] - offsets[entry];
+    const hash = hashes[entry];
     const rank = Math.clz32(hash | mask) + 1;
-    if (rank > registers[hash & mask]) registers[hash & mask] = rank;
+    if (rank > registers[hash & mask] && count !== 0) registers[hash & mask] = rank;
     rows += count;
-    textBytes += count * (end - start);
-    if (start === end) value.missing += count;
-    if (!value.exact) continue;
-    const level = intern(value.exact.table, bytes, start, end, hash);
-    if (level >= value.exact.counts.length) value.exact.counts = withRoom(value.exact.counts, level + 1);
-    value.exact.counts[level] += count;
-    if (level >= value.most) value.exact = undefined;
+    textBytes += count * length;
+    missing += length === 0 ? count : 0;
   }
   value.rows += rows;
+  value.missing += missing;
   value.textBytes += textBytes;
+}
+
+function addLevels(value: LevelCounts, { levels, counts }: CountedLevels): LevelCounts {
+  const { bytes, offsets } = levels;
+  const hashes = entryHashes(levels);
+  addToEstimate(value, offsets, counts, hashes);
+  for (let entry = 0; entry < hashes.length && value.exact; entry++) {
+    if (counts[entry] === 0) continue;
+    const level = intern(value.exact.table, bytes, offsets[entry], offsets[entry + 1], hashes[entry]);
+    if (level >= value.exact.counts.length) value.exact.counts = withRoom(value.exact.counts, level + 1);
+    value.exact.counts[level] += counts[entry];
+    if (level >= value.most) value.exact = undefined;
+  }
   return value;
 }
 

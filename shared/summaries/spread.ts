@@ -1,3 +1,4 @@
+import { columnSums } from "../kernels/spread.ts";
 import type { Summary } from "./summary.ts";
 
 /** Weighted means and sums of squared deviations of several columns, and their co-moments with the last one. */
@@ -38,28 +39,12 @@ function merge(earlier: Spread, later: Spread): Spread {
   return earlier;
 }
 
-function ofPanel(columns: number, { values, stride, rows, weights = new Float64Array(rows).fill(1) }: Panel): Spread {
-  const result = empty(columns);
-  const firstRow = weights.findIndex((weight) => weight > 0);
-  for (let i = 0; i < rows; i++) result.weight += weights[i];
-  if (result.weight === 0) return result;
-  const last = (columns - 1) * stride;
-  for (let j = columns - 1; j >= 0; j--) {
-    const at = j * stride;
-    // Summing from one of the values keeps a constant column exactly constant.
-    const pivot = values[at + firstRow];
-    let sum = 0;
-    for (let i = 0; i < rows; i++) sum += weights[i] * (values[at + i] - pivot);
-    const mean = pivot + sum / result.weight;
+function ofPanel(columns: number, { values, stride, rows, weights }: Panel): Spread {
+  const { weight, next } = columnSums(rows, weights);
+  const result = { ...empty(columns), weight };
+  for (let j = columns - 1; j >= 0 && weight > 0; j--) {
+    const { mean, squares, products } = next(values.subarray(j * stride, j * stride + rows));
     result.mean[j] = mean;
-    const lastMean = result.mean[columns - 1];
-    let squares = 0;
-    let products = 0;
-    for (let i = 0; i < rows; i++) {
-      const deviation = values[at + i] - mean;
-      squares += weights[i] * deviation * deviation;
-      products += weights[i] * deviation * (values[last + i] - lastMean);
-    }
     result.squares[j] = squares;
     result.products[j] = products;
   }

@@ -17,3 +17,13 @@ test("memory is lent again once its loan has ended, and tests spoil it first", (
   expect(held[0]).toBe(0xa5);
   expect(new Loan().allocate(16).buffer).toBe(held.buffer);
 });
+
+test("buffers of a size that is no longer asked for give way to others", () => {
+  const small = new Loan();
+  for (let megabyte = 0; megabyte < 64; megabyte++) small.allocate(2 ** 20);
+  small.end();
+  const large = new Loan();
+  const { buffer } = large.allocate(8 * 2 ** 20);
+  large.end();
+  expect(new Loan().allocate(8 * 2 ** 20).buffer === buffer).toBe(true);
+});

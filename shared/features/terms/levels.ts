@@ -3,13 +3,7 @@ import { emptyTable, entriesOf, intern, withRoom } from "../../summaries/level-t
 import { dictionaryOf, entryCount, entryText, missingCode } from "../../table/cells.ts";
 import type { Batch, Cells, Codes, Column, Dictionary, LevelCells, NumberCells } from "../../table/types.ts";
 import { CROSS_SEPARATOR, type LevelSource } from "../design.ts";
-import { everyRow } from "../rows/order.ts";
-
-export function bucketOf(value: number): number {
-  if (value <= 2) return Math.trunc(value) + 0;
-  const log = Math.log(value);
-  return Math.floor(log * log);
-}
+import { bucketOf, bucketsOfCounts } from "./buckets.ts";
 
 /** A batch has at most 65,535 rows, so its codes always fit in 16 bits. */
 function narrowed(codes: Uint16Array, entries: number): Codes {
@@ -18,7 +12,7 @@ function narrowed(codes: Uint16Array, entries: number): Codes {
 
 /** Works out the entry of each code that occurs, in place of each row's. */
 function entriesByCode(codes: Uint8Array | Uint16Array, entryOf: (stored: number) => number): Uint16Array {
-  const counts = codeCounts(codes, everyRow(codes.length), missingCode(codes) + 1);
+  const counts = codeCounts(codes, undefined, missingCode(codes) + 1);
   const table = new Uint16Array(counts.length);
   for (let code = 0; code < counts.length; code++) if (counts[code] > 0) table[code] = entryOf(code);
   return table;
@@ -89,7 +83,8 @@ function crossed(parts: LevelCells[], rows: number): LevelCells {
 export function sourceLevels(sources: readonly LevelSource[], batch: Batch): LevelCells {
   const parts = sources.map(({ column, buckets }) => {
     const cells = batch.cells.get(column) as Cells;
-    return buckets && cells.kind === "numbers" ? numberLevels(cells, bucketOf, String) : asLevels(cells);
+    if (!buckets || cells.kind !== "numbers") return asLevels(cells);
+    return bucketsOfCounts(cells) ?? numberLevels(cells, bucketOf, String);
   });
   return parts.length === 1 ? parts[0] : crossed(parts, batch.rows);
 }

@@ -1,23 +1,11 @@
 import { addTile } from "./lib/tile-product";
-import { addScaled, at, bandOf, plusProduct, put, sumLanes, TILE_BYTES } from "./lib/tiles";
+import { addScaled, at, bandOf, put, sumFrom, TILE_BYTES } from "./lib/tiles";
 
 // Exported so that they stay functions of their own, which the engine optimises after a few calls.
-export { addScaled, addTile };
+export { addScaled, addTile, sumFrom };
 
 /** Bands that stay in the first-level cache while the others stream past. */
 const GROUP: usize = 4;
-
-/** The weighted sum of a column's deviations from `origin`; `rows` is a multiple of 4. */
-export function sumDeviations(column: usize, weights: usize, rows: usize, origin: f64): f64 {
-  const origins = f64x2.splat(origin);
-  let even = f64x2.splat(0);
-  let odd = even;
-  for (const end = column + (rows << 3); column < end; column += 32, weights += 32) {
-    even = plusProduct(even, f64x2.sub(v128.load(column), origins), v128.load(weights));
-    odd = plusProduct(odd, f64x2.sub(v128.load(column, 16), origins), v128.load(weights, 16));
-  }
-  return sumLanes(f64x2.add(even, odd));
-}
 
 /** Writes (x - origin - centre) * root for two neighbouring columns into their half of a band. */
 export function packPair(
@@ -63,7 +51,7 @@ export function centrePanel(
   const pull = Math.sqrt(earlierWeight / total);
   for (let j: usize = 0; j < columns; j++) {
     const column = panel + ((j * stride) << 3);
-    const own = sumDeviations(column, weights, rows, at(origins, j)) / panelWeight;
+    const own = sumFrom(column, weights, rows, at(origins, j)) / panelWeight;
     const gap = own - at(offsets, j);
     put(centres, j, own - pull * gap);
     put(offsets, j, at(offsets, j) + gap * (panelWeight / total));

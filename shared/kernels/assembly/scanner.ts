@@ -9,7 +9,7 @@ import { Status, status } from "./lib/scanner/record";
 import { indexRows } from "./lib/scanner/rows";
 import { COLUMN_BYTES, Field, field, get, Mode, set, state, Word } from "./lib/scanner/state";
 
-export { gatherLevels, keyOf } from "./lib/scanner/levels";
+export { codeKeys, gatherLevels, keyOf } from "./lib/scanner/levels";
 export { narrowFloats, narrowIntegers } from "./lib/scanner/narrow";
 export { looksLikeRecords } from "./lib/scanner/rows";
 

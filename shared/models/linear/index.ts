@@ -44,5 +44,8 @@ export const linear: Learner<LinearPredictor> = {
     if (solver === "lbfgs" || !fitsInMoments(experiment, files)) return fitByPasses(rounds, experiment);
     return rounds.stage("linear models", () => fitOnMoments(rounds, experiment));
   },
-  scorer: (predictor, design) => (batch) => scoreLines(design, [predictor], batch),
+  scorer(predictor, design) {
+    const lines = [predictor];
+    return (batch) => scoreLines(design, lines, batch);
+  },
 };

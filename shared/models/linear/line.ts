@@ -2,6 +2,7 @@ import { type FeatureBatch, NO_FEATURE, type Slot } from "../../features/batch.t
 import type { Design } from "../../features/design.ts";
 import { panelRows } from "../../features/terms/dense.ts";
 import { addByCode } from "../../kernels/codes.ts";
+import { weightTable } from "../../kernels/weight-table.ts";
 import { addWeightedTerms, termPanel } from "../../kernels/weighted-terms.ts";
 
 /** `intercept + weights . features`, with a weight for each feature of the saved design, unscaled. */
@@ -15,28 +16,42 @@ export interface LinearPredictor extends Line {
   kind: "linear";
 }
 
-let levelWeights = new Float64Array(0);
+type Fetch = (features: Uint32Array) => Float64Array;
+
+/** Fewer weights stay in the cache, more are not worth holding twice, and a few rows do not repay the copy. */
+const TABLED = { leastWidth: 2 ** 17, mostWeights: 2 ** 24, leastRows: 4096 };
+const tables = new WeakMap<readonly Line[], ReturnType<typeof weightTable>>();
 
 const weightOf = (weights: Float64Array, feature: number) => (feature === NO_FEATURE ? 0 : weights[feature]);
 
-/** Fetches each level's weight once, so that the loop over rows stays in cache. */
-function addSlot(out: Float64Array, at: number, rows: number, { codes, features }: Slot, weights: Float64Array): void {
-  if (features.length > rows) {
-    for (let row = 0; row < rows; row++) out[at + row] += weightOf(weights, features[codes[row]]);
-    return;
-  }
-  if (levelWeights.length < features.length) levelWeights = new Float64Array(rows);
-  const own = levelWeights;
-  for (let code = 0; code < features.length; code++) own[code] = weightOf(weights, features[code]);
-  addByCode(out.subarray(at, at + rows), codes, own.subarray(0, features.length));
+function weightsOf(weights: Float64Array, features: Uint32Array): Float64Array {
+  const own = new Float64Array(features.length);
+  for (let code = 0; code < own.length; code++) own[code] = weightOf(weights, features[code]);
+  return own;
 }
 
-function addSparse(out: Float64Array, at: number, { rows, slots, bags }: FeatureBatch, weights: Float64Array): void {
-  for (const slot of slots) addSlot(out, at, rows, slot, weights);
+function fetcherOf(lines: readonly Line[], line: number, rows: number): Fetch {
+  const { weights } = lines[line];
+  const isLong = weights.length >= TABLED.leastWidth && weights.length * lines.length <= TABLED.mostWeights;
+  if (!isLong || rows < TABLED.leastRows) return (features) => weightsOf(weights, features);
+  const table = tables.get(lines) ?? weightTable(lines.map((own) => own.weights));
+  tables.set(lines, table);
+  return (features) => table(line, features);
+}
+
+/** Fetches each level's weight once, so that the loop over rows stays in cache. */
+function addSlot(out: Float64Array, { codes, features }: Slot, weights: Float64Array, fetch: Fetch): void {
+  if (features.length <= out.length) addByCode(out, codes, fetch(features));
+  else for (let row = 0; row < out.length; row++) out[row] += weightOf(weights, features[codes[row]]);
+}
+
+function addSparse(out: Float64Array, { rows, slots, bags }: FeatureBatch, lines: readonly Line[], line: number): void {
+  const { weights } = lines[line];
+  const fetch = fetcherOf(lines, line, slots.length > 0 ? rows : 0);
+  for (const slot of slots) addSlot(out, slot, weights, fetch);
   for (const { starts, features, counts } of bags) {
     for (let row = 0; row < rows; row++) {
-      for (let word = starts[row]; word < starts[row + 1]; word++)
-        out[at + row] += counts[word] * weights[features[word]];
+      for (let word = starts[row]; word < starts[row + 1]; word++) out[row] += counts[word] * weights[features[word]];
     }
   }
 }
@@ -60,6 +75,6 @@ export function scoreLines(design: Design, lines: readonly Line[], batch: Featur
       );
     }
   }
-  for (let k = 0; k < lines.length; k++) addSparse(out, k * rows, batch, lines[k].weights);
+  for (let k = 0; k < lines.length; k++) addSparse(out.subarray(k * rows, (k + 1) * rows), batch, lines, k);
   return out;
 }

@@ -1,7 +1,6 @@
 import { type ExampleBatch, NO_FEATURE, TEST_PART } from "../../features/batch.ts";
 import { encodeExamples } from "../../features/examples.ts";
 import type { ExampleSource, Experiment } from "../../features/experiment.ts";
-import { everyRow } from "../../features/rows/order.ts";
 import { blockSize } from "../../features/rows/scan.ts";
 import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../features/scaling.ts";
 import { codeCounts } from "../../kernels/codes.ts";
@@ -49,7 +48,7 @@ function markUsed(seen: FeatureSet, features: Uint32Array, used: Uint32Array, li
 function markSeen({ seen, slotFeatures }: Census, { slots, bags }: ExampleBatch, rows: number): void {
   for (const [slot, { codes, features }] of slots.entries()) {
     const listed = slotFeatures[slot];
-    markUsed(seen, features, codeCounts(codes, everyRow(rows), features.length), listed);
+    markUsed(seen, features, codeCounts(codes.subarray(0, rows), undefined, features.length), listed);
     slotFeatures[slot] = listed && ifFew(listed);
   }
   for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);

@@ -4,6 +4,8 @@ import { entryCount, isLevels, missingCode } from "../cells.ts";
 import type { Cells, Codes, Column, Dictionary, NumberCells } from "../types.ts";
 import { aligned, bytesOf, type Segment } from "./format.ts";
 
+const LONGEST_SHARED = 64;
+
 export interface Packed extends Pick<Segment, "width" | "entries" | "base" | "divisor"> {
   /** Each starts at a multiple of 8. */
   parts: Uint8Array[];
@@ -22,13 +24,13 @@ function sharedLength({ offsets }: Dictionary): number {
   return length;
 }
 
-function packValues(values: NumberCells["values"]): { width: number; bytes: Uint8Array } {
-  const nibbles = values instanceof Uint8Array && toNibbles(values);
+function packValues(values: NumberCells["values"], loan: Loan): { width: number; bytes: Uint8Array } {
+  const nibbles = values instanceof Uint8Array && toNibbles(values, loan.allocate);
   return nibbles ? { width: 0.5, bytes: nibbles } : { width: values.BYTES_PER_ELEMENT, bytes: bytesOf(values) };
 }
 
 /** How cells are stored; nothing if all are missing, unless nothing would mean zeros. */
-export function pack(cells: Cells, rows: number, sparse = false): Packed | undefined {
+export function pack(cells: Cells, rows: number, loan: Loan, sparse = false): Packed | undefined {
   if (cells.kind === "numbers") {
     const { base, divisor } = cells;
     const values = cells.values.subarray(0, rows);
@@ -36,7 +38,7 @@ export function pack(cells: Cells, rows: number, sparse = false): Packed | undef
       const value = values[0] === missingCode(values) ? Number.NaN : (base + values[0]) / divisor;
       return Number.isNaN(value) && !sparse ? undefined : { width: 0, entries: 0, base: value, divisor: 1, parts: [] };
     }
-    const { width, bytes } = packValues(values);
+    const { width, bytes } = packValues(values, loan);
     return { width, entries: 0, base, divisor, parts: [bytes] };
   }
   const { codes, dictionary } = cells;
@@ -44,7 +46,7 @@ export function pack(cells: Cells, rows: number, sparse = false): Packed | undef
   if (entries <= 1 && !sparse) return undefined;
   const text = dictionary.bytes.subarray(0, dictionary.offsets[entries]);
   const length = sharedLength(dictionary);
-  const { width, bytes } = packValues(codes.subarray(0, rows));
+  const { width, bytes } = packValues(codes.subarray(0, rows), loan);
   const parts = [bytes, text, ...(length === 0 ? [bytesOf(dictionary.offsets)] : [])];
   return { width, entries, base: length, divisor: text.length, parts };
 }
@@ -54,10 +56,17 @@ function codesAt(buffer: ArrayBufferLike, at: number, width: number, rows: numbe
   return width === 2 ? new Uint16Array(buffer, at, rows) : new Uint32Array(buffer, at, rows);
 }
 
+/** Length -> offsets, which all dictionaries of that length share. */
+const sharedOffsets = new Map<number, Uint32Array>();
+
 function evenOffsets(entries: number, length: number): Uint32Array {
-  const offsets = new Uint32Array(entries + 1);
-  for (let entry = 2; entry <= entries; entry++) offsets[entry] = (entry - 1) * length;
-  return offsets;
+  let offsets = sharedOffsets.get(length);
+  if (!offsets || offsets.length <= entries) {
+    offsets = new Uint32Array(entries + 1);
+    for (let entry = 2; entry <= entries; entry++) offsets[entry] = (entry - 1) * length;
+    if (length <= LONGEST_SHARED) sharedOffsets.set(length, offsets);
+  }
+  return offsets.subarray(0, entries + 1);
 }
 
 function constantNumbers(value: number, rows: number): NumberCells {

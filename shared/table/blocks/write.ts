@@ -1,3 +1,4 @@
+import { Loan } from "../../base/loan.ts";
 import type { Store } from "../../store/store.ts";
 import type { Batch, Block } from "../types.ts";
 import { aligned, appendSegment, encodeFooter, type Outline } from "./format.ts";
@@ -18,13 +19,13 @@ class BlockEncoder {
     this.block = { address, firstRow: 0, rows: 0, bytes: 0 };
   }
 
-  batch({ firstRow, rows, cells, sparse }: StoredBatch): Uint8Array {
+  batch({ firstRow, rows, cells, sparse }: StoredBatch, loan: Loan): Uint8Array {
     const { block, places } = this;
     const batchStart = block.bytes;
     const parts: [Uint8Array, number][] = [];
     let segments = 0;
     for (const [name, column] of cells) {
-      const packed = pack(column, rows, sparse);
+      const packed = pack(column, rows, loan, sparse);
       if (!packed) continue;
       if (!places.has(name)) places.set(name, places.size);
       const start = block.bytes;
@@ -47,7 +48,7 @@ class BlockEncoder {
     if (block.rows === 0) block.firstRow = firstRow;
     block.rows += rows;
     this.batches.push({ rows, segments, sparse });
-    const bytes = Buffer.allocUnsafeSlow(block.bytes - batchStart);
+    const bytes = loan.allocate(block.bytes - batchStart);
     for (const [part, at] of parts) {
       bytes.set(part, at);
       for (let padding = at + part.length; padding % 8 !== 0; padding++) bytes[padding] = 0;
@@ -70,7 +71,11 @@ export async function writeBlock(
 ): Promise<Block> {
   const encoder = new BlockEncoder(address);
   async function* pieces() {
-    for await (const batch of batches) if (batch.rows > 0) yield encoder.batch(batch);
+    for await (const batch of batches) {
+      const loan = new Loan();
+      if (batch.rows > 0) yield encoder.batch(batch, loan);
+      loan.end();
+    }
     yield encoder.footer();
   }
   await store.write(address, pieces());
@@ -87,11 +92,13 @@ export async function* writeBlocks(
   let next = await batches.next();
   async function* pieces(encoder: BlockEncoder) {
     while (!next.done && encoder.block.bytes < mostBytes) {
-      const bytes = encoder.batch(next.value);
+      const loan = new Loan();
+      const bytes = encoder.batch(next.value, loan);
       const following = batches.next();
       // A failure surfaces below, unless the store fails first.
       following.catch(() => {});
       yield bytes;
+      loan.end();
       next = await following;
     }
     yield encoder.footer();

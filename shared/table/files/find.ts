@@ -33,6 +33,7 @@ function unescaped(text: string): string {
 }
 
 export function partitionOf(path: string): [string, string][] {
+  if (!path.includes("=")) return [];
   return path
     .split(SEPARATOR)
     .slice(0, -1)

@@ -1,4 +1,5 @@
 import { isAscii } from "node:buffer";
+import { codeCounts } from "../../kernels/codes.ts";
 import { narrow } from "../../kernels/narrow.ts";
 import type { ScannedColumn } from "../../kernels/scanner.ts";
 import { entryCount, entryText, isLevels, toFloats } from "../cells.ts";
@@ -47,9 +48,7 @@ class Entries {
     private readonly context: BatchContext,
   ) {
     const { codes, dictionary } = cells;
-    const cellCounts = new Uint32Array(entryCount(dictionary));
-    for (let row = 0; row < codes.length; row++) cellCounts[codes[row]]++;
-    this.cellCounts = cellCounts;
+    this.cellCounts = codeCounts(codes, undefined, entryCount(dictionary)).slice();
   }
 
   count(entry: number, what: Tally): void {

@@ -46,3 +46,15 @@ export function dot(a: usize, b: usize, length: usize): f64 {
   for (; a < end; a += 8, b += 8) sum += load<f64>(a) * load<f64>(b);
   return sum;
 }
+
+/** The weighted sum of a column's deviations from `origin`; `rows` is a multiple of 4. */
+export function sumFrom(column: usize, weights: usize, rows: usize, origin: f64): f64 {
+  const origins = f64x2.splat(origin);
+  let even = f64x2.splat(0);
+  let odd = even;
+  for (const end = column + (rows << 3); column < end; column += 32, weights += 32) {
+    even = plusProduct(even, f64x2.sub(v128.load(column), origins), v128.load(weights));
+    odd = plusProduct(odd, f64x2.sub(v128.load(column, 16), origins), v128.load(weights, 16));
+  }
+  return sumLanes(f64x2.add(even, odd));
+}

@@ -156,8 +156,53 @@ function codeKnownCells(column: u32, index: u32, stride: u32, codes: u32, rows: 
   return listed;
 }
 
-export function readLevels(column: u32, index: u32, stride: u32, firstRow: u32, rows: u32): void {
+/** Writes each cell's key, 0 if it is empty. Says false if a cell is long, or may have quotes or spaces to lose. */
+function collectKeys(keys: u32, index: u32, stride: u32, rows: u32): bool {
+  for (let cell = index, end = keys + rows * 8; keys < end; keys += 8, cell += stride) {
+    const start = load<u32>(cell) + 1;
+    const length = load<u32>(cell, 4) - start;
+    const key = inline.always(shortKey(start, length)) & -u64(length !== 0);
+    const isUnfit = u32(length > 8) | u32(byteAt(start) <= QUOTE) | u32(byteAt(start + length - 1) <= QUOTE);
+    if ((isUnfit & u32(length !== 0)) !== 0) return false;
+    store<u64>(keys, key);
+  }
+  return true;
+}
+
+/** Starts the column's dictionary, if it has none, from the keys of its first `rows` rows. */
+export function codeKeys(column: u32, rows: u32): void {
+  if (field(column, Field.HasDictionary) !== 0) return;
   prepareDictionary(column);
+  const slots = field(column, Field.Slots);
+  const entries = field(column, Field.Entries);
+  const mask = slotMask();
+  let codes = field(column, Field.Codes);
+  // So an empty cell finds code 0 in any free slot.
+  store<u64>(entries, 0);
+  for (let keys = field(column, Field.Values), end = keys + rows * 8; keys < end; keys += 8, codes += 2) {
+    const key = load<u64>(keys);
+    let place = inline.always(slotOf(key)) & mask;
+    let code = u32(load<u16>(slots + place));
+    while (load<u64>(entries + code * 16) !== key) {
+      if (code === 0) {
+        code = inline.always(add(column, slots + place, key, 0, 8 - (u32(clz(key)) >> 3)));
+        break;
+      }
+      place = (place + 2) & mask;
+      code = load<u16>(slots + place);
+    }
+    store<u16>(codes, code);
+  }
+}
+
+/**
+ * The dictionaries of all columns do not fit in the cache together. So while a column's cells are their own keys, it
+ * only collects them, and `codeKeys` looks up a whole batch of them at once.
+ */
+export function readLevels(column: u32, index: u32, stride: u32, firstRow: u32, rows: u32): void {
+  const keys = field(column, Field.Values) + firstRow * 8;
+  if (field(column, Field.HasDictionary) === 0 && collectKeys(keys, index, stride, rows)) return;
+  codeKeys(column, firstRow);
   const slots = field(column, Field.Slots);
   const entries = field(column, Field.Entries);
   const mask = slotMask();

@@ -1,0 +1,47 @@
+import { lookUpBytes } from "../../kernels/codes.ts";
+import { dictionaryOf, missingCode } from "../../table/cells.ts";
+import type { Dictionary, LevelCells, NumberCells } from "../../table/types.ts";
+
+export function bucketOf(value: number): number {
+  if (value <= 2) return Math.trunc(value) + 0;
+  const log = Math.log(value);
+  return Math.floor(log * log);
+}
+
+/** The common dictionary holds the missing level and the 255 buckets from this one on. */
+const LEAST_BUCKET = -7;
+const TABLED_VALUES = 2 ** 16;
+/** Fewer rows do not repay the look-up of the whole dictionary. */
+const LEAST_ROWS = 1024;
+
+const entryOf = (value: number) => bucketOf(value) - LEAST_BUCKET + 1;
+
+let common: { dictionary: Dictionary; entries: Uint8Array } | undefined;
+
+function tabulate() {
+  const dictionary = dictionaryOf(["", ...Array.from({ length: 255 }, (_, i) => String(LEAST_BUCKET + i))]);
+  const entries = new Uint8Array(TABLED_VALUES);
+  for (let i = 0; i < TABLED_VALUES; i++) entries[i] = entryOf(LEAST_BUCKET + i);
+  return { dictionary, entries };
+}
+
+/** Says false if one is too large for the dictionary. */
+function addLargeValues(codes: Uint8Array, values: Uint32Array, missing: number, base: number): boolean {
+  for (let row = codes.indexOf(0); row >= 0; row = codes.indexOf(0, row + 1)) {
+    const entry = values[row] === missing ? 0 : entryOf(base + values[row]);
+    if (entry > 255) return false;
+    codes[row] = entry;
+  }
+  return true;
+}
+
+/** The buckets of counts, from a table that all batches share. Nothing for other numbers, or for few rows. */
+export function bucketsOfCounts({ values, base, divisor }: NumberCells): LevelCells | undefined {
+  if (values instanceof Float64Array || divisor !== 1 || base < LEAST_BUCKET || values.length < LEAST_ROWS) return;
+  common ??= tabulate();
+  const missing = missingCode(values);
+  const table = common.entries.subarray(base - LEAST_BUCKET).subarray(0, missing);
+  const { found: codes, beyond } = lookUpBytes(values, table);
+  if (beyond > 0 && !addLargeValues(codes, new Uint32Array(values), missing, base)) return undefined;
+  return { kind: "levels", codes, dictionary: common.dictionary };
+}
