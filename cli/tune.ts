@@ -11,8 +11,9 @@ let isDue = process.versions.node.startsWith("20.");
 export function tuneEngine(): void {
   if (!isDue) return;
   isDue = false;
-  setFlagsFromString("--max-inlined-bytecode-size-cumulative=100");
   setFlagsFromString("--interrupt-budget=500000");
   // The heap is tiny beside the buffers that pass through, which count towards its limit.
   setFlagsFromString("--heap-growing-percent=400");
+  // Small collections free buffers sooner, and keep the memory of a long run near that of a short one.
+  setFlagsFromString("--semi-space-growth-factor=1");
 }

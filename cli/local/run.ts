@@ -61,9 +61,12 @@ async function runRounds({ spec, workspace, watcher }: LocalRun, cache: CacheUse
       if (plannedSeconds >= THREAD_WORTH_SECONDS) pool.prepare(requests.length);
       return pool.run(requests, progress);
     });
-  } finally {
+  } catch (error) {
     await pool.close();
+    throw error;
   }
+  // The threads are idle, and may end while the run is delivered.
+  void pool.close();
 }
 
 /** Takes a run to its end. Its work is kept if going on could help: not after success, and not after bad input. */

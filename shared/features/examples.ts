@@ -61,10 +61,15 @@ function toExamples({ rows: plan }: ExampleSource, design: Design, selected: Sel
 }
 
 function restored(design: Design, { firstRow, order, target, numbers, ...rest }: StoredExamples): ExampleBatch {
+  let position: Float64Array | undefined;
   return {
     ...rest,
     rows: order.length,
-    position: positions(firstRow, order),
+    // Most passes over encoded blocks never ask.
+    get position() {
+      position ??= positions(firstRow, order);
+      return position;
+    },
     target: new Float64Array(target),
     dense: denseWriter(design, numbers, everyRow(order.length)),
   };

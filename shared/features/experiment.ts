@@ -97,10 +97,15 @@ export function trainingParts(experiment: Experiment, fit: Fit): number[] {
   return experiment.partRows.map((_, part) => part).filter((part) => part !== fit.heldOut);
 }
 
+/** Where the features of a fit's slots and texts lie, ascending. Hashed terms share a range. */
+export function sparseRanges(design: Design, fit: Fit): [first: number, width: number][] {
+  const terms = [...fit.slots.map((slot) => design.slots[slot]), ...design.bags];
+  return [...new Map(terms.map(({ first, width }) => [first, width]))].sort((a, b) => a[0] - b[0]);
+}
+
 /** The features that a fit may use, ascending. For the final fit, these are the features of the saved design. */
 export function fitFeatures(design: Design, fit: Fit): Uint32Array {
-  const terms = [...fit.slots.map((slot) => design.slots[slot]), ...design.bags];
-  const ranges = [...new Map(terms.map(({ first, width }) => [first, width]))].sort((a, b) => a[0] - b[0]);
+  const ranges = sparseRanges(design, fit);
   const features = new Uint32Array(ranges.reduce((sum, [, width]) => sum + width, fit.dense.length));
   features.set(fit.dense);
   let filled = fit.dense.length;

@@ -4,6 +4,7 @@ import { type Kernel, loadKernel } from "./loader.ts";
 type Names =
   | "addColumnProducts"
   | "addRows"
+  | "addScaled"
   | "combineColumns"
   | "excessOfSquares"
   | "expand"

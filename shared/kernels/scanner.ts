@@ -50,6 +50,8 @@ export class Scanner {
   private readonly output: number;
   private readonly afterFixed: number;
   private afterColumns = 0;
+  /** Entries and slots for the columns whose dictionaries are built in one go. They stay in the cache between those. */
+  private sharedTable: number[] = [];
   private end = 0;
   /** The offset in the file of the byte at `text`. */
   private origin = 0;
@@ -113,6 +115,7 @@ export class Scanner {
         memory.words[this.column(place) + field] = start;
       }
     }
+    this.sharedTable = [memory.allocate(capacity * 16), memory.allocate(capacity * 4)];
     this.afterColumns = memory.top;
   }
 
@@ -145,7 +148,9 @@ export class Scanner {
   /** Begins a text at this offset of its file. Its rows join the batch under way. */
   open(offset: number, line: number): void {
     const { memory } = this;
-    memory.set({ line, position: this.text, emptyRows: 0, paddedRows: 0, repeatedHeaders: 0 });
+    memory.state[WORD.line] = line;
+    memory.state[WORD.position] = this.text;
+    memory.state.fill(0, WORD.emptyRows, WORD.repeatedHeaders + 1);
     [this.origin, this.end] = [offset, this.text];
     memory.bytes[this.text - 1] = LF;
   }
@@ -199,22 +204,36 @@ export class Scanner {
   finish(place: number): ScannedColumn {
     const { words, exports, bytes } = this.memory;
     const [column, rows] = [this.column(place), this.get("rows")];
-    const scanned: ScannedColumn = {};
     if (words[column + FIELD.mode] === MODE.numbers) {
       const values = words[column + FIELD.values];
       (words[column + FIELD.isFloat] ? exports.narrowFloats : exports.narrowIntegers)(values, rows);
       const [marked, ambiguous] = [words[column + FIELD.marked], words[column + FIELD.ambiguous]];
-      scanned.numbers = Object.assign(lastNarrowed(exports, bytes.buffer, values, rows), { marked, ambiguous });
-    } else exports.codeKeys(column * 4, rows);
-    const entries = words[column + FIELD.entryCount];
-    if (entries > 0) {
-      const offsets = new Uint32Array(bytes.buffer, this.get("output"), entries + 2);
-      const absent = exports.gatherLevels(column * 4);
-      const codes = new (entries < 256 ? Uint8Array : Uint16Array)(bytes.buffer, words[column + FIELD.codes], rows);
-      const text = new Uint8Array(bytes.buffer, offsets.byteOffset + offsets.byteLength, offsets[entries + 1]);
-      scanned.texts = { codes, bytes: text, offsets, absent };
+      const numbers = Object.assign(lastNarrowed(exports, bytes.buffer, values, rows), { marked, ambiguous });
+      return { numbers, texts: words[column + FIELD.entryCount] > 0 ? this.texts(column, rows) : undefined };
     }
-    return scanned;
+    return { texts: this.texts(column, rows) };
+  }
+
+  private texts(column: number, rows: number): ScannedColumn["texts"] {
+    const { words, exports, bytes } = this.memory;
+    const ownTable = words.slice(column + FIELD.entries, column + FIELD.slots + 1);
+    if (words[column + FIELD.mode] !== MODE.numbers && !words[column + FIELD.hasDictionary]) {
+      words.set(this.sharedTable, column + FIELD.entries);
+      exports.codeKeys(column * 4, rows);
+    }
+    const entries = words[column + FIELD.entryCount];
+    const output = this.get("output");
+    const absent = entries > 0 ? exports.gatherLevels(column * 4) : rows;
+    words.set(ownTable, column + FIELD.entries);
+    if (entries === 0) return undefined;
+    const offsets = new Uint32Array(bytes.buffer, output, entries + 2);
+    const codes = new (entries < 256 ? Uint8Array : Uint16Array)(bytes.buffer, words[column + FIELD.codes], rows);
+    return {
+      codes,
+      bytes: new Uint8Array(bytes.buffer, output + offsets.byteLength, offsets[entries + 1]),
+      offsets,
+      absent,
+    };
   }
 
   release(): void {

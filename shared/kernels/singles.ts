@@ -1,23 +1,30 @@
 import binary from "./generated/singles.ts";
 import { loadKernel } from "./loader.ts";
 
-type Exports = Record<"dot" | "addScaled", (...args: number[]) => number>;
+type Exports = Record<"dot" | "addScaled" | "combine" | "addNorms" | "scaleCentred", (...args: number[]) => number>;
 
 /** Long vectors pass through windows that stay in the first-level cache, so copying them costs no more than reading. */
 const WINDOW = 2048;
 
-let opened: { exports: Exports; left: Float32Array; right: Float32Array } | undefined;
+let opened: ReturnType<typeof open> | undefined;
 
 function open() {
-  const kernel = loadKernel<Exports>(binary);
-  const both = new Float32Array(kernel.reserve(kernel.heapStart + 8 * WINDOW), kernel.heapStart, 2 * WINDOW);
-  return { exports: kernel.exports, left: both.subarray(0, WINDOW), right: both.subarray(WINDOW) };
+  const { exports, heapStart, reserve } = loadKernel<Exports>(binary);
+  const buffer = reserve(heapStart + 12 * WINDOW + 16);
+  const [left, right, third] = [0, 1, 2].map(
+    (place) => new Float32Array(buffer, heapStart + 4 * WINDOW * place, WINDOW),
+  );
+  return { exports, left, right, third, sums: new Float64Array(buffer, heapStart + 12 * WINDOW, 2) };
 }
 
 function fill(window: Float32Array, vector: Float32Array, start: number): number {
   window.set(vector.subarray(start, start + WINDOW));
   if (start + WINDOW > vector.length) window.fill(0, vector.length - start);
   return window.byteOffset;
+}
+
+function drain(window: Float32Array, vector: Float32Array, start: number): void {
+  vector.set(start + WINDOW > vector.length ? window.subarray(0, vector.length - start) : window, start);
 }
 
 /** Right to about six digits. */
@@ -38,8 +45,48 @@ export function addSingles(out: Float32Array, a: Float32Array, b: Float32Array, 
   let product = 0;
   for (let start = 0; start < out.length; start += WINDOW) {
     exports.addScaled(fill(left, a, start), fill(right, b, start), WINDOW, factor);
-    out.set(start + WINDOW > out.length ? left.subarray(0, out.length - start) : left, start);
+    drain(left, out, start);
     if (next) product += exports.dot(left.byteOffset, fill(right, next, start), WINDOW);
   }
   return product;
+}
+
+/** Writes `first * a + second * b` to `out`, rounded once. */
+export function combineSingles(out: Float32Array, first: number, a: Float32Array, second: number, b: Float32Array) {
+  opened ??= open();
+  const { exports, left, right } = opened;
+  for (let start = 0; start < out.length; start += WINDOW) {
+    exports.combine(fill(left, a, start), fill(right, b, start), WINDOW, first, second);
+    drain(left, out, start);
+  }
+}
+
+/** In double precision. */
+export function normsOfSingles(vector: Float32Array): { sizes: number; squares: number } {
+  opened ??= open();
+  const { exports, left, sums } = opened;
+  sums.fill(0);
+  for (let start = 0; start < vector.length; start += WINDOW) {
+    exports.addNorms(fill(left, vector, start), WINDOW, sums.byteOffset);
+  }
+  return { sizes: sums[0], squares: sums[1] };
+}
+
+/** With c = vector - shift * means and s = c * scales: sets `vector` to factor * s, and gives c . s and means . s. */
+export function scaleCentredSingles(
+  vector: Float32Array,
+  means: Float32Array,
+  scales: Float32Array,
+  shift: number,
+  factor: number,
+): { product: number; alongMeans: number } {
+  opened ??= open();
+  const { exports, left, right, third, sums } = opened;
+  sums.fill(0);
+  for (let start = 0; start < vector.length; start += WINDOW) {
+    const windows = [fill(left, vector, start), fill(right, means, start), fill(third, scales, start)];
+    exports.scaleCentred(...windows, WINDOW, shift, factor, sums.byteOffset);
+    drain(left, vector, start);
+  }
+  return { product: sums[0], alongMeans: sums[1] };
 }

@@ -23,16 +23,21 @@ type Place = { offset: number; length: number };
 /** A long array that is mostly zeros, as hashed weights are. */
 type Sparse = { length: number; indexes: Uint32Array; values: Numbers };
 
+function filledCount(array: Numbers): number {
+  let filled = 0;
+  for (let index = 0; index < array.length; index++) filled += Object.is(array[index], 0) ? 0 : 1;
+  return filled;
+}
+
 function asSparse(array: Numbers): Sparse | undefined {
   if (array.length <= MOST_INLINE) return undefined;
-  const indexes: number[] = [];
-  for (let index = 0; index < array.length; index++) {
-    if (Object.is(array[index], 0)) continue;
-    if (indexes.push(index) * (4 + array.BYTES_PER_ELEMENT) > array.byteLength / 2) return undefined;
-  }
+  const filled = filledCount(array);
+  if (filled * (4 + array.BYTES_PER_ELEMENT) > array.byteLength / 2) return undefined;
+  const indexes = new Uint32Array(filled);
+  for (let index = 0, entry = 0; entry < filled; index++) if (!Object.is(array[index], 0)) indexes[entry++] = index;
   // Of the array's own kind. A Buffer's `slice` would be a view.
   const values = array.subarray(0, indexes.length).map((_, entry) => array[indexes[entry]]);
-  return { length: array.length, indexes: Uint32Array.from(indexes), values };
+  return { length: array.length, indexes, values };
 }
 
 function isReadableDictionary(value: object): value is Dictionary {

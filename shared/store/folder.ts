@@ -64,11 +64,12 @@ function filesBelow(folder: string, namePrefix: string, ancestors: string[]): Ob
 
 /** What a read may take if the system has the bytes in memory. */
 const cachedMilliseconds = (bytes: number) => 0.1 + bytes / 5e5;
-const READS_AFTER_A_WAIT = 32;
-let pooledReadsLeft = 0;
+/** One slow read may only have lost its core for a moment. */
+const WAITS = { inARow: 4, thenPooled: 256 };
+let [waits, pooledReadsLeft] = [0, 0];
 
 /**
- * Bytes that the system holds in memory are fastest read on this thread. After a read that had to wait for a disk, the
+ * Bytes that the system holds in memory are fastest read on this thread. After reads that had to wait for a disk, the
  * next ones go through the thread pool, so that they overlap with each other and with the work.
  */
 async function readSome(file: number, bytes: Uint8Array, position: number): Promise<number> {
@@ -78,7 +79,8 @@ async function readSome(file: number, bytes: Uint8Array, position: number): Prom
   }
   const started = performance.now();
   const read = fs.readSync(file, bytes, 0, bytes.length, position);
-  if (performance.now() - started > cachedMilliseconds(read)) pooledReadsLeft = READS_AFTER_A_WAIT;
+  waits = performance.now() - started > cachedMilliseconds(read) ? waits + 1 : 0;
+  if (waits >= WAITS.inARow) pooledReadsLeft = WAITS.thenPooled;
   return read;
 }
 

@@ -1,5 +1,3 @@
-import { mix } from "../base/random.ts";
-
 /**
  * The weight of positive and negative rows by score. Bins start so fine that each distinct score has its own, and are
  * doubled in width whenever more than `most` are occupied. So the width depends on the scores alone, not on their order.
@@ -38,7 +36,8 @@ const indexes = new WeakMap<ScoreBins, Int32Array>();
 
 function slotOf(index: Int32Array, cells: Float64Array, key: number): number {
   const last = index.length - 1;
-  let slot = mix((key | 0) ^ Math.floor(key / 2 ** 32)) & last;
+  // Multiplying by the golden ratio spreads a run of keys evenly.
+  let slot = Math.imul((key | 0) ^ ((key / 2 ** 32) | 0), 0x9e3779b9) >>> Math.clz32(last);
   while (index[slot] !== 0 && cells[index[slot] - 1] !== key) slot = (slot + 1) & last;
   return slot;
 }

@@ -46,7 +46,17 @@ function hits(correct: number, predicted: number, actual: number): Hits {
   return { precision: correct / predicted, recall: correct / actual, f1: (2 * correct) / (predicted + actual) };
 }
 
-function ranking(bins: ScoreBins) {
+/** Several metrics and curves rank the same bins. Their rows tell whether they have changed since. */
+const rankings = new WeakMap<ScoreBins, { rows: number; ranked: ReturnType<typeof rank> }>();
+
+function ranking(bins: ScoreBins, { rows }: ClassScores) {
+  const known = rankings.get(bins);
+  const ranked = known?.rows === rows ? known.ranked : rank(bins);
+  rankings.set(bins, { rows, ranked });
+  return ranked;
+}
+
+function rank(bins: ScoreBins) {
   let [negatives, positives] = [0, 0];
   const cuts = rankedBins(bins).map(({ probability, negative, positive }): Cut => {
     negatives += negative;
@@ -61,7 +71,7 @@ function ranking(bins: ScoreBins) {
 function areas(scores: ClassScores): Pick<ClassMetrics, "auc" | "prAuc"> {
   const [aucs, precisions]: number[][] = [[], []];
   for (const bins of scores.bins) {
-    const { cuts, negatives, positives, hitsAt, mixed } = ranking(bins);
+    const { cuts, negatives, positives, hitsAt, mixed } = ranking(bins, scores);
     if (!mixed) continue;
     // A pair within one bin counts as a tie.
     aucs.push(sum(cuts.map((cut) => cut.negative * (cut.truePositives - cut.positive / 2))) / negatives / positives);
@@ -88,14 +98,14 @@ export function classMetrics(scores: ClassScores, classes: string[], threshold?:
     perClass: Object.fromEntries(classes.map((name, k) => [name, each[k]])),
   };
   if (threshold === undefined || classes.length !== 2) return metrics;
-  const { cuts, hitsAt } = ranking(scores.bins[0]);
+  const { cuts, hitsAt } = ranking(scores.bins[0], scores);
   return { ...metrics, bestThreshold: { threshold, ...hitsAt(cuts.findLast((cut) => cut.probability >= threshold)) } };
 }
 
 /** Two classes: calling a row positive from this probability on gives the best F1. It lies midway between two scores. */
 export function bestThreshold(scores: ClassScores): number | undefined {
   if (scores.classes !== 2) return undefined;
-  const { cuts, hitsAt, mixed } = ranking(scores.bins[0]);
+  const { cuts, hitsAt, mixed } = ranking(scores.bins[0], scores);
   if (!mixed) return undefined;
   const f1s = cuts.map((cut) => hitsAt(cut).f1);
   const best = f1s.indexOf(Math.max(...f1s));
@@ -136,7 +146,7 @@ function calibration(cuts: Cut[], total: number, rows: number): ClassCurves["cal
 
 export function classCurves(scores: ClassScores): ClassCurves | undefined {
   if (scores.classes !== 2) return undefined;
-  const { cuts, negatives, positives, hitsAt, mixed } = ranking(scores.bins[0]);
+  const { cuts, negatives, positives, hitsAt, mixed } = ranking(scores.bins[0], scores);
   if (!mixed) return undefined;
   const roc = [{ falsePositives: 0, truePositives: 0 }, ...cuts].map((cut) => ({
     falsePositiveRate: cut.falsePositives / negatives,

@@ -35,7 +35,9 @@ export interface LevelCounts {
 
 /** Counts the codes of these rows. */
 export function countCodes({ codes, dictionary }: LevelCells, rows: Uint16Array): CountedLevels {
-  return { levels: dictionary, counts: new Float64Array(codeCounts(codes, rows, entryCount(dictionary))) };
+  // Rows are distinct, so as many as the codes are all of them.
+  const counts = codeCounts(codes, rows.length === codes.length ? undefined : rows, entryCount(dictionary));
+  return { levels: dictionary, counts: new Float64Array(counts) };
 }
 
 function addToEstimate(value: LevelCounts, offsets: Uint32Array, counts: Float64Array, hashes: Int32Array): void {

@@ -1,5 +1,5 @@
 import { symlinkSync } from "node:fs";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, test, vi } from "vitest";
 import { openStore } from "../../shared/store/index.ts";
 import { MissingObject } from "../../shared/store/store.ts";
 import { scratch } from "../support/files.ts";
@@ -91,4 +91,17 @@ test("a link to a folder above is listed once", async () => {
   const root = scratch({ "inner/a": "" });
   symlinkSync(root, `${root}/inner/up`);
   expect((await store.list(`${root}/`)).map(({ address }) => address)).toEqual([`${root}/inner/a`]);
+});
+
+test("files are read alike when the disk makes every read wait", async () => {
+  const address = `${scratch({ digits: "0123456789" })}/digits`;
+  let now = 0;
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => (now += 10));
+  const starts = Array.from({ length: 300 }, (_, i) => i % 8);
+  const read = [];
+  for (const start of starts) read.push(await text(address, { start, end: start + 2 }));
+  const timed = clock.mock.calls.length / 2;
+  clock.mockRestore();
+  expect(read).toEqual(starts.map((start) => `${start}${start + 1}`));
+  expect(timed).toBeLessThan(10);
 });

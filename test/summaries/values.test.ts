@@ -1,13 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { everyRow } from "../../shared/features/rows/order.ts";
+import { entryHashes } from "../../shared/kernels/codes.ts";
 import { hashBytes } from "../../shared/summaries/level-table.ts";
 import { countCodes, distinctLevels, levelCounts } from "../../shared/summaries/levels.ts";
 import { numberStats } from "../../shared/summaries/numbers.ts";
 import { exactStatistics } from "../../shared/summaries/quantiles.ts";
 import { chiSquarePValue } from "../../shared/summaries/significance.ts";
 import { countFloats, valueCounts } from "../../shared/summaries/value-counts.ts";
-import { levelCells } from "../../shared/table/cells.ts";
+import { dictionaryOf, levelCells } from "../../shared/table/cells.ts";
 
 test("the hash is MurmurHash3", () => {
   // sklearn.utils.murmurhash3_32
@@ -75,4 +76,12 @@ test.each([
   [4000, 5000, 1.0],
 ])("the chi-square tail at %d with %d degrees", (statistic, degrees, expected) => {
   expect(chiSquarePValue(statistic, degrees) / expected).toBeCloseTo(1, 9);
+});
+
+test("a dictionary's hashes are those of its entries", () => {
+  const property = fc.property(fc.array(fc.string({ unit: "grapheme" })), (texts) => {
+    const each = texts.map((text) => Buffer.from(text)).map((bytes) => hashBytes(bytes, 0, bytes.length));
+    expect([...entryHashes(dictionaryOf(texts))]).toEqual(each);
+  });
+  fc.assert(property, { seed: 1 });
 });

@@ -164,3 +164,18 @@ test("a wide table and a long cell", async () => {
   const long = "x".repeat(3_000_000);
   expect((await read(`a,b\n1,"${long}"\n2,y\n`, { chunkBytes: 1e6 })).cells.b).toEqual([long, "y"]);
 });
+
+test.each([
+  ["nothing else", "k1", "k1"],
+  ["a long one", "more than eight", "more than eight"],
+  ["a quoted one", '"k1"', "k1"],
+  ["a padded one", " k1 ", "k1"],
+  ["one with a NUL", "k\0k", "k\0k"],
+])("short levels and gaps, with %s late in a batch", async (_, written, level) => {
+  const short = () => ["", "NA", "é", "k1", `k${below(9000)}`, `level${digits(3)}`][below(6)];
+  const [a, b] = [0, 1].map(() => Array.from({ length: 40_000 }, short));
+  const text = a.map((cell, row) => `1,${row === 30_000 ? written : cell},${b[row]}\n`).join("");
+  const { cells } = await read(`i,a,b\n${text}`);
+  const expected = (column) => column.map((cell) => (cell === "" || cell === "NA" ? null : cell));
+  expect([cells.a, cells.b]).toEqual([expected(a.with(30_000, level)), expected(b)]);
+});

@@ -49,6 +49,12 @@ export interface Survey {
   badWeight?: { position: number; value: number };
 }
 
+function leastOf(values: Float64Array): number {
+  let least = Infinity;
+  for (let row = 0; row < values.length; row++) least = Math.min(least, values[row]);
+  return least;
+}
+
 function addTarget(survey: Survey, params: SurveyParams, { batch, order, training, column }: SelectedBatch): void {
   const { target, weight } = params.rows;
   const weights = weight === undefined ? undefined : pickRows(floats(batch, weight), order);
@@ -61,7 +67,7 @@ function addTarget(survey: Survey, params: SurveyParams, { batch, order, trainin
   const cells = batch.cells.get(target.column) as Cells;
   if (cells.kind === "numbers") {
     const values = pickRows(floats(batch, target.column), order);
-    survey.leastTarget = values.reduce((least, value) => Math.min(least, value), survey.leastTarget);
+    survey.leastTarget = Math.min(survey.leastTarget, leastOf(values));
     const rows = training.length;
     spread.add(survey.target, { values, stride: rows, rows, weights: weights?.subarray(0, rows) });
   }
@@ -76,6 +82,8 @@ function addBatch(survey: Survey, params: SurveyParams, selected: SelectedBatch)
   const { batch, parts, training: rows, column } = selected;
   const numberCells = (name: string) => batch.cells.get(name) as NumberCells;
   for (const { part, start, end } of parts) survey.partRows[part] += end - start;
+  addTarget(survey, params, selected);
+  if (rows.length === 0) return;
   survey.numbers = params.numbers.map((name, i) =>
     numberStats.add(survey.numbers[i], { cells: numberCells(name), rows, meanOnly: params.meanOnly }),
   );
@@ -89,7 +97,6 @@ function addBatch(survey: Survey, params: SurveyParams, selected: SelectedBatch)
     const levels = asLevels(batch.cells.get(params.foldColumn) as Cells, column(params.foldColumn));
     levelCounts.add(survey.labels[2], countCodes(levels, rows));
   }
-  addTarget(survey, params, selected);
 }
 
 function pairwise<Value>(earlier: Value[], later: Value[], merge: (a: Value, b: Value) => Value): Value[] {

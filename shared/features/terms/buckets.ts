@@ -21,7 +21,17 @@ let common: { dictionary: Dictionary; entries: Uint8Array } | undefined;
 function tabulate() {
   const dictionary = dictionaryOf(["", ...Array.from({ length: 255 }, (_, i) => String(LEAST_BUCKET + i))]);
   const entries = new Uint8Array(TABLED_VALUES);
-  for (let i = 0; i < TABLED_VALUES; i++) entries[i] = entryOf(LEAST_BUCKET + i);
+  // Above 2, buckets only grow, so a range whose ends agree is one bucket.
+  function fill(first: number, last: number): void {
+    const [entry, middle] = [entryOf(first), (first + last) >> 1];
+    if (first === last || (first > 2 && entry === entryOf(last))) {
+      entries.fill(entry, first - LEAST_BUCKET, last - LEAST_BUCKET + 1);
+    } else {
+      fill(first, middle);
+      fill(middle + 1, last);
+    }
+  }
+  fill(LEAST_BUCKET, LEAST_BUCKET + TABLED_VALUES - 1);
   return { dictionary, entries };
 }
 

@@ -4,6 +4,7 @@
 export { addColumnProducts, combineColumns, excessOfSquares, multiplyColumns, standardise } from "./lib/lane-columns";
 export { logisticLoss, softmaxCurvature, softmaxLoss, squaredLoss } from "./lib/lane-losses";
 export { addRows, gatherBag, pairCells, pickRows, rankFeatures, scatterBag } from "./lib/lane-tables";
+export { addScaled } from "./lib/tiles";
 
 function codeAt<Code>(codes: usize, index: usize): usize {
   return load<Code>(codes + index * sizeof<Code>()) as usize;

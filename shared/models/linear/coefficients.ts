@@ -2,18 +2,32 @@ import { type Design, featureName } from "../../features/design.ts";
 
 const MOST_COEFFICIENTS = 10_000;
 
+/** The size of the `most`th largest value, or 0 if no more than that many are other than 0. */
+function leastKept(values: ArrayLike<number>, most: number): number {
+  const sizes = new Float64Array(2 * most + 1000);
+  let [least, filled] = [0, 0];
+  const cut = () => {
+    sizes.subarray(0, filled).sort().reverse();
+    [least, filled] = [sizes[most - 1], most];
+  };
+  for (let place = 0; place < values.length; place++) {
+    if (Math.abs(values[place]) > least) sizes[filled++] = Math.abs(values[place]);
+    if (filled === sizes.length) cut();
+  }
+  if (filled > most) cut();
+  return least;
+}
+
 /** The places of at most `most` values, largest in size first; earlier ones win ties. Zeros are left out. */
 export function largestPlaces(values: ArrayLike<number>, most: number): number[] {
-  const cut = (places: number[]) => places.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])).slice(0, most);
-  let kept: number[] = [];
-  let least = 0;
+  const least = leastKept(values, most);
+  const [larger, tied]: number[][] = [[], []];
   for (let place = 0; place < values.length; place++) {
-    if (Math.abs(values[place]) > least) kept.push(place);
-    if (kept.length < 2 * most + 1000) continue;
-    kept = cut(kept);
-    least = Math.abs(values[kept[most - 1]]);
+    const size = Math.abs(values[place]);
+    if (size > least) larger.push(place);
+    else if (size === least && least > 0 && tied.length < most) tied.push(place);
   }
-  return cut(kept);
+  return [...larger.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])), ...tied].slice(0, most);
 }
 
 /** The places that a result lists, ascending: all of them, or past 10,000 those of the largest weights. */

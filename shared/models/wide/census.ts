@@ -36,20 +36,28 @@ interface CensusParams {
   fileEnds: number[];
 }
 
-function markUsed(seen: FeatureSet, features: Uint32Array, used: Uint32Array, listed: Set<number> | undefined): void {
+/** As signed integers, which JavaScript handles much faster, features are negative only for `NO_FEATURE`. */
+function markUsed(seen: FeatureSet, features: Uint32Array, used: Uint32Array): void {
+  const signed = new Int32Array(features.buffer, features.byteOffset, features.length);
   for (let code = 0; code < used.length; code++) {
-    const feature = features[code];
-    if (feature === NO_FEATURE || used[code] === 0) continue;
-    seen[feature >>> 5] |= 1 << feature;
-    listed?.add(feature);
+    const feature = signed[code];
+    if (feature >= 0) seen[feature >> 5] |= Math.min(used[code], 1) << feature;
   }
+}
+
+function listUsed(listed: Set<number>, features: Uint32Array, used: Uint32Array): Set<number> | undefined {
+  for (let code = 0; code < used.length && listed.size <= MOST_LISTED; code++) {
+    if (used[code] > 0 && features[code] !== NO_FEATURE) listed.add(features[code]);
+  }
+  return ifFew(listed);
 }
 
 function markSeen({ seen, slotFeatures }: Census, { slots, bags }: ExampleBatch, rows: number): void {
   for (const [slot, { codes, features }] of slots.entries()) {
     const listed = slotFeatures[slot];
-    markUsed(seen, features, codeCounts(codes.subarray(0, rows), undefined, features.length), listed);
-    slotFeatures[slot] = listed && ifFew(listed);
+    const used = codeCounts(codes.subarray(0, rows), undefined, features.length);
+    markUsed(seen, features, used);
+    slotFeatures[slot] = listed && listUsed(listed, features, used);
   }
   for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);
 }

@@ -23,9 +23,10 @@ export interface SumParams {
   span: Span | undefined;
 }
 
-function trainingRanges({ parts, position }: ExampleBatch, span: Span | undefined): PartRange[] {
-  const training = parts.filter(({ part }) => part !== TEST_PART);
+function trainingRanges(batch: ExampleBatch, span: Span | undefined): PartRange[] {
+  const training = batch.parts.filter(({ part }) => part !== TEST_PART);
   if (!span) return training;
+  const { position } = batch;
   return training
     .map(({ part, start, end }) => {
       while (start < end && position[start] < span[0]) start++;

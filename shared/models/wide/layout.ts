@@ -1,5 +1,5 @@
 import type { Design } from "../../features/design.ts";
-import { type Fit, fitFeatures } from "../../features/experiment.ts";
+import { type Fit, sparseRanges } from "../../features/experiment.ts";
 import type { Spread } from "../../summaries/spread.ts";
 
 /** One bit for each feature of a design. */
@@ -9,8 +9,10 @@ export function emptyFeatureSet(width: number): FeatureSet {
   return new Uint32Array((width >>> 5) + 1);
 }
 
-export function hasFeature(set: FeatureSet, feature: number): boolean {
-  return (set[feature >>> 5] & (1 << feature)) !== 0;
+function bitCount(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
 export function addFeature(set: FeatureSet, feature: number): void {
@@ -33,16 +35,16 @@ export interface Layout {
 
 export function layoutOf(design: Design, fit: Fit, seen: FeatureSet, spread: Spread, centred: boolean): Layout {
   const ranks = new Uint32Array(2 * seen.length);
-  const counts = new Uint8Array(seen.length);
-  for (const feature of fitFeatures(design, fit).subarray(fit.dense.length)) {
-    if (!hasFeature(seen, feature)) continue;
-    ranks[2 * (feature >>> 5)] |= 1 << feature;
-    counts[feature >>> 5]++;
+  for (const [first, width] of sparseRanges(design, fit)) {
+    for (let feature = first; feature < first + width; feature = (feature | 31) + 1) {
+      const bits = Math.min(32 - (feature & 31), first + width - feature);
+      ranks[2 * (feature >>> 5)] |= seen[feature >>> 5] & ((-1 >>> (32 - bits)) << feature);
+    }
   }
   let columns = 1 + fit.dense.length;
-  for (let word = 0; word < counts.length; word++) {
+  for (let word = 0; word < seen.length; word++) {
     ranks[2 * word + 1] = columns;
-    columns += counts[word];
+    columns += bitCount(ranks[2 * word]);
   }
   const center = Float64Array.from(fit.dense, (term) => (centred ? spread.mean[term] : 0));
   const scale = Float64Array.from(fit.dense, (term, j) => {
@@ -55,13 +57,19 @@ export function layoutOf(design: Design, fit: Fit, seen: FeatureSet, spread: Spr
 export function columnOf({ ranks }: Layout, feature: number): number | undefined {
   const word = 2 * (feature >>> 5);
   if ((ranks[word] & (1 << feature)) === 0) return undefined;
-  let column = ranks[word + 1];
-  for (let earlier = ranks[word] & ~(-1 << feature); earlier !== 0; earlier &= earlier - 1) column++;
-  return column;
+  return ranks[word + 1] + bitCount(ranks[word] & ~(-1 << feature));
 }
 
-/** The design's feature in each column after the constant. */
-export function layoutFeatures({ dense, ranks, columns }: Layout): Uint32Array {
+const knownFeatures = new WeakMap<Layout, Uint32Array>();
+
+/** The design's feature in each column after the constant. Do not change the result. */
+export function layoutFeatures(layout: Layout): Uint32Array {
+  const features = knownFeatures.get(layout) ?? listFeatures(layout);
+  knownFeatures.set(layout, features);
+  return features;
+}
+
+function listFeatures({ dense, ranks, columns }: Layout): Uint32Array {
   const features = new Uint32Array(columns - 1);
   features.set(dense);
   let filled = dense.length;

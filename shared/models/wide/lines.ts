@@ -1,4 +1,4 @@
-import { fitFeatures } from "../../features/experiment.ts";
+import { sparseRanges } from "../../features/experiment.ts";
 import type { Line } from "../linear/line.ts";
 import { layoutFeatures } from "./layout.ts";
 import type { Floats } from "./packed.ts";
@@ -25,15 +25,35 @@ export function columnWeights({ layouts }: Site, problem: Problem, coordinates: 
 }
 
 /** One line for each output, over the saved design. A feature that no training row had gets the weight 0. */
-export function linesOf({ experiment, layouts }: Site, { space }: Problem, weights: Float64Array): Line[] {
-  const saved = fitFeatures(experiment.design, experiment.final);
+export function linesOf({ experiment: { design, final }, layouts }: Site, { space }: Problem, weights: Float64Array) {
   const features = layoutFeatures(layouts[space.layout]);
-  return Array.from({ length: space.outputs }, (_, k) => {
-    const own = new Float64Array(saved.length);
-    for (let j = 0, place = 0; j < features.length; j++) {
-      while (saved[place] !== features[j]) place++;
-      own[place] = weights[(1 + j) * space.outputs + k];
+  const ranges = sparseRanges(design, final);
+  const dense = final.dense.length;
+  return Array.from({ length: space.outputs }, (_, k): Line => {
+    const byColumn = weights.subarray(space.outputs + k);
+    const own = new Float64Array(ranges.reduce((sum, [, width]) => sum + width, dense));
+    for (let j = 0; j < dense; j++) own[j] = byColumn[j * space.outputs];
+    let [column, place] = [dense, dense];
+    for (const [first, width] of ranges) {
+      column = placeRange(own.subarray(place, place + width), first, features, column, byColumn, space.outputs);
+      place += width;
     }
     return { intercept: weights[k], weights: own };
   });
+}
+
+/** Fills in the features from `first`, whose columns begin at `column`. Gives the column after them. */
+function placeRange(
+  range: Float64Array,
+  first: number,
+  features: Uint32Array,
+  column: number,
+  byColumn: Float64Array,
+  outputs: number,
+): number {
+  let next = column;
+  for (; next < features.length && features[next] - first < range.length; next++) {
+    range[features[next] - first] = byColumn[next * outputs];
+  }
+  return next;
 }

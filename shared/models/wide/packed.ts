@@ -1,3 +1,5 @@
+import { addSingles } from "../../kernels/singles.ts";
+
 export type Floats = Float32Array | Float64Array;
 
 /** A vector of sums on its way to the reducer. With a `mask`, `values` holds only the entries whose bit is set. */
@@ -35,7 +37,8 @@ export function pack(values: Floats): Packed {
 
 function addInto(sums: Floats, { mask, values }: Packed): Floats {
   if (!mask) {
-    for (let i = 0; i < values.length; i++) sums[i] += values[i];
+    if (sums instanceof Float32Array && values instanceof Float32Array) addSingles(sums, sums, values, 1);
+    else for (let i = 0; i < values.length; i++) sums[i] += values[i];
     return sums;
   }
   for (let word = 0, next = 0; word < mask.length; word++) {

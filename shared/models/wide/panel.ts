@@ -99,9 +99,9 @@ function addPanel(workspace: Workspace, heap: Float64Array, sparse: SparseTerms,
   }
 }
 
-/** Adds these rows of a batch to the sums of every model in the workspace. */
+/** Adds these rows of a batch, in order and at least one, to the sums of every model in the workspace. */
 export function addRanges(workspace: Workspace, batch: ExampleBatch, ranges: PartRange[]): void {
-  const sparse = new SparseTerms(workspace, batch);
+  const sparse = new SparseTerms(workspace, batch, ranges[0].start, ranges[ranges.length - 1].end);
   const heap = new Float64Array(workspace.kernel.reserve(0));
   for (const { part, start: first, end } of ranges) {
     for (let start = first; start < end; start += workspace.rows) {

@@ -1,4 +1,5 @@
 import { dot } from "../../kernels/floats.ts";
+import { scaleCentredSingles } from "../../kernels/singles.ts";
 import { denseInverse } from "./dense-block.ts";
 import { unpack } from "./packed.ts";
 import { clearFixed, isPenalised, type Probe, type Problem } from "./solver.ts";
@@ -37,13 +38,23 @@ const LEAST_SHARE = 1e-6;
 /** Rows that are fitted all but perfectly have no curvature, and must not invite endless steps. */
 const LEAST_CURVATURE = 1e-4;
 
+function sumAt(vector: Float32Array, places: Uint32Array): number {
+  let sum = 0;
+  for (let i = 0; i < places.length; i++) sum += vector[places[i]];
+  return sum;
+}
+
+function addAt(vector: Float32Array, places: Uint32Array, amount: number): void {
+  for (let i = 0; i < places.length; i++) vector[places[i]] += amount;
+}
+
 function shiftsOf(problem: Problem, means: Float32Array, inverses: Float32Array) {
   const { categories, outputs } = problem.space;
   const shifts: Shift[] = [];
   for (let output = 0; output < outputs; output++) {
     for (const coordinates of isPenalised(problem) && inverses[output] > 0 ? categories : []) {
       const places = coordinates.map((i) => i * outputs + output).filter((place) => inverses[place] > 0);
-      const mean = places.reduce((sum, place) => sum + means[place], 0);
+      const mean = sumAt(means, places);
       const curvature = (Math.abs(mean - 1) + LEAST_SHARE) / inverses[output] + problem.l2 * places.length;
       shifts.push({ output, places, mean, inverse: 1 / curvature });
     }
@@ -90,9 +101,7 @@ export function preconditionerAt(problem: Problem, { weights, sums }: Probe): Pr
 /** Multiplies `vector` by the preconditioner and by `factor`. Gives the product of the old vector and the unscaled new. */
 export function precondition(vector: Float32Array, preconditioner: Preconditioner, outputs: number, factor: number) {
   const { means, inverses, blocks, shifts, tied } = preconditioner;
-  const pulls = shifts.map(({ output, places, mean }) =>
-    places.reduce((sum, place) => sum + vector[place], -mean * vector[output]),
-  );
+  const pulls = shifts.map(({ output, places, mean }) => sumAt(vector, places) - mean * vector[output]);
   let product = 0;
   for (let k = 0; k < outputs; k++) {
     const block = blocks[k] ?? new Float64Array(0);
@@ -110,7 +119,7 @@ export function precondition(vector: Float32Array, preconditioner: Preconditione
   shifts.forEach(({ output, places, mean, inverse }, shift) => {
     const step = pulls[shift] * inverse;
     product += pulls[shift] * step;
-    for (const place of places) vector[place] += factor * step;
+    addAt(vector, places, factor * step);
     vector[output] -= factor * step * mean;
   });
   centreClasses(vector, outputs, tied);
@@ -126,6 +135,12 @@ function scaleCentred(
   factor: number,
 ) {
   const intercept = vector[k];
+  if (outputs === 1) {
+    // The intercept's mean is 0, so it is scaled like the rest.
+    const { product, alongMeans } = scaleCentredSingles(vector, means, inverses, intercept, factor);
+    vector[0] = factor * (intercept * inverses[0] - alongMeans);
+    return product;
+  }
   let ownStep = intercept * inverses[k];
   let product = intercept * ownStep;
   for (let i = outputs + k; i < vector.length; i += outputs) {

@@ -1,6 +1,8 @@
+import { dot } from "../../kernels/floats.ts";
+import { combineSingles, normsOfSingles } from "../../kernels/singles.ts";
 import type { Span } from "./evaluate.ts";
 import { type Floats, unpack } from "./packed.ts";
-import { pullBack, type Space } from "./space.ts";
+import { headSize, pullBack, type Space } from "./space.ts";
 import type { Curvature, Sums, Tally } from "./sums.ts";
 
 /** Minimise: mean loss + l1 |w|_1 + l2 |w|^2 / 2, where w is all coordinates of the space but the intercepts. */
@@ -74,13 +76,14 @@ export function hasRunOff(problem: Problem, { sums, objective }: Probe): boolean
   return separates(problem, sums.training) && objective < 1e-5;
 }
 
+function normsOf(weights: Floats): { sizes: number; squares: number } {
+  if (weights instanceof Float32Array) return normsOfSingles(weights);
+  return { sizes: weights.reduce((sum, weight) => sum + Math.abs(weight), 0), squares: dot(weights, weights) };
+}
+
 export function penaltyOf(problem: Problem, weights: Floats): number {
-  let sizes = 0;
-  let squares = 0;
-  for (let i = isPenalised(problem) ? problem.space.outputs : weights.length; i < weights.length; i++) {
-    sizes += Math.abs(weights[i]);
-    squares += weights[i] * weights[i];
-  }
+  if (!isPenalised(problem)) return 0;
+  const { sizes, squares } = normsOf(weights.subarray(problem.space.outputs));
   return problem.l1 * sizes + (problem.l2 * squares) / 2;
 }
 
@@ -95,7 +98,20 @@ export function clearFixed<Vector extends Floats>(problem: Problem, vector: Vect
 /** Of the mean loss and the L2 penalty. */
 export function smoothGradient<Vector extends Floats>(out: Vector, problem: Problem, { weights, sums }: Probe): Vector {
   const { space, l2 } = problem;
-  pullBack(out, space, unpack(sums.gradient), 1 / sums.training.weight);
-  for (let i = space.outputs; i < out.length; i++) out[i] += l2 * weights[i];
+  const [summed, share] = [unpack(sums.gradient), 1 / sums.training.weight];
+  const areSingles = out instanceof Float32Array && summed instanceof Float32Array && weights instanceof Float32Array;
+  // Past the head, coordinates are columns, which a kernel takes faster.
+  const head = areSingles ? headSize(space) * space.outputs : out.length;
+  pullBack(out.subarray(0, head), space, summed, share);
+  for (let i = space.outputs; i < head; i++) out[i] += l2 * weights[i];
+  if (areSingles) {
+    combineSingles(
+      out.subarray(head),
+      share,
+      summed.subarray(space.headColumns * space.outputs),
+      l2,
+      weights.subarray(head),
+    );
+  }
   return clearFixed(problem, out);
 }

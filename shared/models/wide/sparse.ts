@@ -1,7 +1,7 @@
 import type { ExampleBatch } from "../../features/batch.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** Up to this many lanes, a batch works on its own short copy of the weights, which stays in cache. */
+/** Up to this many lanes, slots are taken one at a time, each with a short copy of its weights that stays in cache. */
 const MOST_COPIED_LANES = 2;
 /** Panels end on a multiple of 4 rows, and a code is read as 4 bytes. */
 const PADDING = 16;
@@ -13,39 +13,45 @@ interface PlacedSlot {
   /** Each code's column. */
   table: number;
   entries: number;
-  /** Each code's weights and sums, if the batch has its own. */
-  weights: number;
-  sums: number;
 }
 
-/** A batch's sparse terms in the kernel's memory. Placing them may grow it. */
+/** What the slots add to the margins of the rows from `first`, and those rows' derivatives, a column for each lane. */
+interface SlotValues {
+  first: number;
+  padded: number;
+  margins: number;
+  derivatives: number;
+  /** One slot's weights or sums. */
+  copy: number;
+}
+
+/** The sparse terms of a batch's rows `first .. end` in the kernel's memory. Placing them may grow it. */
 export class SparseTerms {
   private readonly slots: PlacedSlot[];
   private readonly bags: { starts: number; features: number; counts: number }[];
-  private readonly copied: boolean;
+  private readonly values: SlotValues | undefined;
   private end: number;
 
   constructor(
     private readonly workspace: Workspace,
     batch: ExampleBatch,
+    first: number,
+    end: number,
   ) {
-    const { kernel, layout, shape, lanes, sumLanes, at } = workspace;
+    const { layout, shape, lanes } = workspace;
     this.end = workspace.end;
-    this.copied = lanes <= MOST_COPIED_LANES && shape.curvature !== "full";
     this.slots = layout.slots.map((slot) => {
       const { codes, features } = batch.slots[slot];
-      const [entries, table] = [features.length, this.placeColumns(features)];
-      const own = this.copied ? entries : 0;
-      const [weights, sums] = [this.allocate(8 * own * lanes), this.allocate(8 * own * sumLanes)];
-      kernel.exports.pickRows(weights, table, own, at.weights, lanes);
-      new Float64Array(kernel.reserve(0), sums, own * sumLanes).fill(0);
-      return { codes: this.place(codes), width: codes.BYTES_PER_ELEMENT, table, entries, weights, sums };
+      const table = this.placeColumns(features);
+      return { codes: this.place(codes), width: codes.BYTES_PER_ELEMENT, table, entries: features.length };
     });
     this.bags = batch.bags.map(({ starts, features, counts }) => ({
       starts: this.place(starts),
       features: this.placeColumns(features),
       counts: this.place(counts),
     }));
+    const isCopied = lanes <= MOST_COPIED_LANES && shape.curvature !== "full" && this.slots.length > 0;
+    this.values = isCopied ? this.gatherSlots(first, 4 * Math.ceil((end - first) / 4)) : undefined;
   }
 
   private allocate(bytes: number): number {
@@ -53,6 +59,10 @@ export class SparseTerms {
     this.end += 16 * Math.ceil(bytes / 16);
     this.workspace.kernel.reserve(this.end);
     return address;
+  }
+
+  private floats(address: number, length: number): Float64Array {
+    return new Float64Array(this.workspace.kernel.reserve(0), address, length);
   }
 
   private place({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
@@ -70,6 +80,18 @@ export class SparseTerms {
     return address;
   }
 
+  private gatherSlots(first: number, padded: number): SlotValues {
+    const { kernel, at, lanes, sumLanes } = this.workspace;
+    const margins = this.allocate(8 * padded * (lanes + sumLanes));
+    const copy = this.allocate(8 * sumLanes * this.slots.reduce((most, { entries }) => Math.max(most, entries), 0));
+    this.floats(margins, padded * (lanes + sumLanes)).fill(0);
+    for (const { codes, width, table, entries } of this.slots) {
+      kernel.exports.pickRows(copy, table, entries, at.weights, lanes);
+      kernel.exports.gather(margins, 8 * padded, lanes, codes + first * width, width, padded, copy);
+    }
+    return { first, padded, margins, derivatives: margins + 8 * padded * lanes, copy };
+  }
+
   /** Where the panel's column numbers for a slot lie, unless the batch works on copies. */
   indexes(slot: number): number {
     return this.workspace.at.indexes + 4 * slot * this.workspace.rows;
@@ -77,15 +99,15 @@ export class SparseTerms {
 
   addToMargins(start: number, rows: number, padded: number): void {
     const { kernel, at, stride, lanes } = this.workspace;
-    const { gather, gatherBag, expand } = kernel.exports;
-    this.slots.forEach(({ codes, width, table, weights }, slot) => {
-      if (this.copied) {
-        gather(at.values, stride, lanes, codes + start * width, width, padded, weights);
-      } else {
-        expand(this.indexes(slot), codes + start * width, width, padded, table);
-        gather(at.values, stride, lanes, this.indexes(slot), 4, padded, at.weights);
-      }
-    });
+    const { addScaled, gather, gatherBag, expand } = kernel.exports;
+    const { values } = this;
+    for (let lane = 0; values && lane < lanes; lane++) {
+      addScaled(at.values + lane * stride, values.margins + 8 * (lane * values.padded + start - values.first), 1, rows);
+    }
+    for (const [slot, { codes, width, table }] of values ? [] : this.slots.entries()) {
+      expand(this.indexes(slot), codes + start * width, width, padded, table);
+      gather(at.values, stride, lanes, this.indexes(slot), 4, padded, at.weights);
+    }
     for (const { starts, features, counts } of this.bags) {
       gatherBag(at.values, stride, lanes, starts + 4 * start, features, counts, rows, at.weights);
     }
@@ -93,11 +115,15 @@ export class SparseTerms {
 
   addToSums(start: number, rows: number, padded: number): void {
     const { kernel, at, stride, lanes, sumLanes } = this.workspace;
-    const { scatter, scatterBag } = kernel.exports;
-    this.slots.forEach(({ codes, width, sums }, slot) => {
-      if (this.copied) scatter(at.values, stride, sumLanes, codes + start * width, width, padded, sums);
-      else scatter(at.values, stride, sumLanes, this.indexes(slot), 4, padded, at.sums);
-    });
+    const { addScaled, scatter, scatterBag } = kernel.exports;
+    const { values } = this;
+    for (let lane = 0; values && lane < sumLanes; lane++) {
+      const kept = values.derivatives + 8 * (lane * values.padded + start - values.first);
+      addScaled(kept, at.values + lane * stride, 1, rows);
+    }
+    for (const slot of values ? [] : this.slots.keys()) {
+      scatter(at.values, stride, sumLanes, this.indexes(slot), 4, padded, at.sums);
+    }
     for (const { starts, features, counts } of this.bags) {
       const bag = [starts + 4 * start, features, counts, rows];
       scatterBag(at.values, stride, sumLanes, ...bag, at.sums, 0);
@@ -107,9 +133,13 @@ export class SparseTerms {
 
   /** Ends the batch. */
   finish(): void {
+    if (!this.values) return;
     const { kernel, at, sumLanes } = this.workspace;
-    for (const { sums, table, entries } of this.copied ? this.slots : []) {
-      kernel.exports.addRows(sums, table, entries, at.sums, sumLanes);
+    const { first, padded, derivatives, copy } = this.values;
+    for (const { codes, width, table, entries } of this.slots) {
+      this.floats(copy, entries * sumLanes).fill(0);
+      kernel.exports.scatter(derivatives, 8 * padded, sumLanes, codes + first * width, width, padded, copy);
+      kernel.exports.addRows(copy, table, entries, at.sums, sumLanes);
     }
   }
 }

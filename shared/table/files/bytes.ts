@@ -49,13 +49,20 @@ export async function* fileBytes(
       allocate,
     });
   };
-  let given = 0;
-  for await (const bytes of prefetch(starts, 3, fetch)) {
-    yield bytes;
-    loans[given++ - 2]?.end();
+  let [given, isExhausted] = [0, false];
+  try {
+    for await (const bytes of prefetch(starts, 3, fetch)) {
+      given++;
+      yield bytes;
+      loans[given - 3]?.end();
+    }
+    at = eagerEnd;
+    yield* onDemand(end);
+    isExhausted = true;
+  } finally {
+    // A reader that reaches the end may still hold the last pieces. One that closes the stream is done with them.
+    for (const loan of isExhausted ? [] : loans.slice(0, given)) loan.end();
   }
-  at = eagerEnd;
-  yield* onDemand(end);
 }
 
 /** A stream of bytes whose start can be looked at first. */

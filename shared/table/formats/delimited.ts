@@ -67,7 +67,7 @@ export class DelimitedReader {
   }
 
   private *configure({ encoding, partition }: TextRange, layout: DelimitedLayout): Generator<StoredBatch> {
-    const folders = JSON.stringify(partition);
+    const folders = partition.length > 0 ? JSON.stringify(partition) : "";
     if (layout === this.last?.layout && folders === this.last.folders && encoding === this.encoding) return;
     this.last = { layout, folders };
     const { collector, scanner } = this;

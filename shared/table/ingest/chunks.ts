@@ -112,18 +112,22 @@ export async function planChunks(
   context: SniffContext,
 ): Promise<Chunk[]> {
   const format = context.reference?.format ?? "csv";
-  async function piecesOf(file: DataFile): Promise<Piece[]> {
-    if (file.size <= chunkBytes) return [wholeFile(file, format)];
-    return largeFilePieces(store, file, chunkBytes, format, context).catch((error) => {
+  async function cut(file: DataFile): Promise<[DataFile, Piece[]]> {
+    try {
+      return [file, await largeFilePieces(store, file, chunkBytes, format, context)];
+    } catch (error) {
       // The mapper will meet the same fault, which then takes its turn among those of earlier files.
-      if (error instanceof InputError) return [{ ...wholeFile(file, format), seconds: 0 }];
+      if (error instanceof InputError) return [file, [{ ...wholeFile(file, format), seconds: 0 }]];
       throw error;
-    });
+    }
   }
+  const large = files.filter(({ size }) => size > chunkBytes);
+  const piecesOf = new Map<DataFile, Piece[]>();
+  for await (const [file, pieces] of prefetch(large, 32, cut)) piecesOf.set(file, pieces);
   const chunks: Chunk[] = [];
   let room = 0;
-  for await (const pieces of prefetch(files, 32, piecesOf)) {
-    for (const piece of pieces) {
+  for (const file of files) {
+    for (const piece of piecesOf.get(file) ?? [wholeFile(file, format)]) {
       if (piece.part || piece.file.size > room) {
         chunks.push({ index: chunks.length, pieces: [] });
         room = piece.part ? 0 : chunkBytes;

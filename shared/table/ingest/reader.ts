@@ -22,6 +22,7 @@ const FILES_AHEAD = 24;
 const EVERYTHING: Range = { start: 0, end: Infinity };
 
 export function partitionIn(file: DataFile, member = ""): [string, string][] {
+  if (member === "" && file.partition.length < 2) return file.partition;
   return [...new Map([...file.partition, ...partitionOf(member)])];
 }
 
@@ -120,7 +121,7 @@ export class ChunkReader {
     }
   }
 
-  private textPart(
+  private async *textPart(
     store: Store,
     { file, start, end }: Piece,
     { layout, encoding, begin }: TextPart,
@@ -136,10 +137,11 @@ export class ChunkReader {
       ),
     );
     this.collector.begin(file, start > layout.skipBytes);
-    return this.text(
+    yield* this.text(
       { stream, encoding, partition: partitionIn(file), offset, end, isAtRecord: begin !== undefined },
       layout,
     );
+    await stream.close();
   }
 
   private async *piece(store: Store, piece: Piece, content?: Uint8Array): AsyncGenerator<StoredBatch> {

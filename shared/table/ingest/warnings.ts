@@ -111,12 +111,11 @@ function oddityWarnings(sources: readonly SourceReport[]): string[] {
   return (Object.keys(ODDITIES) as Oddity[]).flatMap((oddity) => {
     const found = sources.filter((source) => source.oddities?.[oddity]);
     const amount = found.reduce((sum, source) => sum + (source.oddities?.[oddity] ?? 0), 0);
+    if (amount === 0) return [];
     const labels = new Set(found.map(labelOf));
     const rows = sources.reduce((sum, source) => sum + (labels.has(labelOf(source)) ? source.rows : 0), 0);
     // A delimiter after every row is only a style.
-    return amount === 0 || (oddity === "paddedRows" && amount === rows)
-      ? []
-      : [`${filesNamed(found)}: ${ODDITIES[oddity](amount)}`];
+    return oddity === "paddedRows" && amount === rows ? [] : [`${filesNamed(found)}: ${ODDITIES[oddity](amount)}`];
   });
 }
 

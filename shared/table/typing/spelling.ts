@@ -17,6 +17,7 @@ export interface Reading {
 const USUAL_MISSING = "NA N/A n/a NaN nan NAN -nan null NULL Null ? #N/A <NA> \\N".split(" ");
 const FILLERS = new Set(["none", "nil", "na", "nat", "n.a.", "-", "--", "–", "—", ".", ".."]);
 const LONGEST_VALUE = 400;
+const REMEMBERED = { most: 2 ** 14, longest: 12 };
 
 /** The spellings of a missing cell. Those that are numbers also match by value, so -999 covers -999.0. */
 export class MissingMarkers {
@@ -37,11 +38,24 @@ export function spellingOf(cell: string, missing: MissingMarkers): Spelling {
   const text = cell.trim();
   if (text === "" || missing.texts.has(text)) return { kind: "missing" };
   if (text.length > LONGEST_VALUE) return { kind: "word" };
+  const spelling = known.get(text) ?? remembered(text);
+  if (!("point" in spelling)) return spelling;
+  const plain = spelling.kind === "comma" || spelling.kind === "commaOrGroup" ? spelling.comma : spelling.point;
+  return missing.values.includes(plain) ? { kind: "missing" } : spelling;
+}
+
+/** The same levels come back in every batch. */
+const known = new Map<string, Spelling>();
+
+function remembered(text: string): Spelling {
+  const spelling = judged(text);
+  // A longer slice would keep the whole text that it was cut from in memory.
+  if (text.length <= REMEMBERED.longest && known.size < REMEMBERED.most) known.set(text, spelling);
+  return spelling;
+}
+
+function judged(text: string): Spelling {
   const value = /^\d{4}-\d\d-/.test(text) ? spelledDate(text) : (spelledNumber(text) ?? spelledDate(text));
-  if (value && "point" in value) {
-    const plain = value.kind === "comma" || value.kind === "commaOrGroup" ? value.comma : value.point;
-    return missing.values.includes(plain) ? { kind: "missing" } : value;
-  }
   if (value) return value;
   if (/^(true|yes|t)$/i.test(text)) return { kind: "true" };
   if (/^(false|no|f)$/i.test(text)) return { kind: "false" };

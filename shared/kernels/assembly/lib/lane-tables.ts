@@ -29,7 +29,7 @@ export function pickRows(out: usize, table: usize, count: usize, weights: usize,
   }
 }
 
-/** Adds each row of `own` to the row of `sums` that `table` names. */
+/** Adds each row of `own` to the row of `sums` that `table` names. `lanes` is 1 or even. */
 export function addRows(own: usize, table: usize, count: usize, sums: usize, lanes: usize): void {
   const pitch = lanes << 3;
   if (lanes === 1) {
@@ -39,9 +39,12 @@ export function addRows(own: usize, table: usize, count: usize, sums: usize, lan
     }
     return;
   }
-  for (let i: usize = 0; i < count; i++, own += pitch) {
-    const row = sums + entry(table, i) * pitch;
-    for (let at: usize = 0; at < pitch; at += 8) store<f64>(row + at, load<f64>(row + at) + load<f64>(own + at));
+  // Short loops leave room for many cache misses to be under way at once.
+  for (let lane: usize = 0; lane < pitch; lane += 16) {
+    for (let i: usize = 0, from = own + lane; i < count; i++, from += pitch) {
+      const pair = sums + lane + entry(table, i) * pitch;
+      v128.store(pair, f64x2.add(v128.load(pair), v128.load(from)));
+    }
   }
 }
 
