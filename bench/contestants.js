@@ -1,7 +1,18 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join, resolve } from "node:path";
-import { measure, typical } from "./measure.js";
+import { measure } from "./measure.js";
 
 /** Generated data, the peers and run folders. Deleting it loses nothing. */
 export const SCRATCH = resolve(process.env.BUCKETFIT_BENCH_DIR ?? "bench/.scratch");
@@ -25,18 +36,31 @@ export function clearCache() {
   rmSync(CACHE, { recursive: true, force: true });
 }
 
-/** `bucketfit train` as users run it, from the start of the process to the report. Cold unless `warm`. */
-export function bucketfit(config, { flags = [], warm = false, once = false, oneCore = false } = {}) {
-  const file = join(SCRATCH, "config.json");
-  writeFileSync(file, JSON.stringify(config));
-  const run = async () => {
+/** Reads every file, so that each contestant finds the data in the system's cache. Gives the seconds that this took. */
+export function readThrough(path) {
+  const [started, buffer] = [performance.now(), Buffer.allocUnsafe(2 ** 20)];
+  const paths = statSync(path).isDirectory() ? readdirSync(path).map((name) => join(path, name)) : [path];
+  for (const own of paths) {
+    statSync(own);
+    const file = openSync(own, "r");
+    while (readSync(file, buffer) === buffer.length);
+    closeSync(file);
+  }
+  return (performance.now() - started) / 1000;
+}
+
+/** A job: `bucketfit train` as users run it, from the start of the process to the report. No blocks unless `warm`. */
+export function bucketfit(config, { flags = [], warm = false } = {}) {
+  return async () => {
+    const [file, out] = [join(SCRATCH, "config.json"), join(SCRATCH, "run")];
+    writeFileSync(file, JSON.stringify(config));
+    rmSync(out, { recursive: true, force: true });
     if (!warm) clearCache();
-    const args = ["bin/bucketfit.js", "train", file, "--json", "--out", join(SCRATCH, "run"), ...flags];
-    const [command, ...rest] = [...(oneCore ? ["taskset", "--cpu-list", "0"] : []), process.execPath, ...args];
-    const measured = await measure(command, rest, { ...process.env, BUCKETFIT_CACHE_DIR: CACHE });
+    readThrough(config.data);
+    const args = ["bin/bucketfit.js", "train", file, "--json", "--out", out, ...flags];
+    const measured = await measure(process.execPath, args, { ...process.env, BUCKETFIT_CACHE_DIR: CACHE });
     return { ...measured, result: JSON.parse(measured.output) };
   };
-  return once ? run() : typical(run);
 }
 
 function python() {
@@ -51,15 +75,16 @@ function python() {
   return join(venv, "bin/python");
 }
 
-/** A script of `bench/peers`, likewise from the start of its process. */
+/** A job: a script of `bench/peers`, likewise from the start of its process. */
 export function peer(script, folder, settings) {
   // Where these are set, they force OpenBLAS onto a slow kernel.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...env } = process.env;
   const interpreter = python();
-  return typical(async () => {
+  return async () => {
+    readThrough(folder);
     const args = [`bench/peers/${script}.py`, folder, JSON.stringify(settings)];
     const measured = await measure(interpreter, args, { ...env, PYSPARK_PYTHON: interpreter });
     const answer = JSON.parse(measured.output.trim().split("\n").at(-1));
-    return { ...measured, answer, seconds: measured.seconds - (answer.secondsNotCounted ?? 0) };
-  });
+    return { ...measured, answer, wall: measured.seconds, seconds: measured.seconds - (answer.secondsNotCounted ?? 0) };
+  };
 }

@@ -43,9 +43,30 @@ export function measure(command, args, env = process.env) {
   });
 }
 
-/** The run of median time among three, or the first alone if it is long enough to be steady. */
-export async function typical(run) {
-  const runs = [await run()];
-  while (runs.length < 3 && runs[0].seconds < 30) runs.push(await run());
-  return runs.sort((a, b) => a.seconds - b.seconds)[runs.length >> 1];
+const median = (runs) => runs.toSorted((a, b) => a.seconds - b.seconds)[runs.length >> 1];
+
+/**
+ * Each job's run of median time. They take turns, since a shared machine's speed drifts. A job runs five times, or
+ * three or once if by then it has had `budget` seconds.
+ */
+export async function inTurns(jobs, budget = 45) {
+  const runs = jobs.map(() => []);
+  const isDone = (own) => own.length % 2 === 1 && own.reduce((sum, run) => sum + (run.wall ?? run.seconds), 0) > budget;
+  for (let turn = 0; turn < 5; turn++) {
+    for (const [place, job] of jobs.entries()) if (!isDone(runs[place])) runs[place].push(await job());
+  }
+  return runs.map(median);
+}
+
+export const typical = async (job) => (await inTurns([job]))[0];
+
+/** The least CPU time of several runs, since the first ones pay for compiling. */
+export function bestSeconds(work, runs = 15) {
+  const once = () => {
+    const before = process.cpuUsage();
+    work();
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 1e6;
+  };
+  return Math.min(...Array.from({ length: runs }, once));
 }

@@ -11,13 +11,13 @@ export function table(title, headings) {
   return row;
 }
 
-/** Prints our run, and gives the function that prints a peer's beside it. */
-export function contest(title, quality, ours, ourQuality) {
-  const row = table(title, ["", "Wall time", "Peak memory", quality, "Time against ours"]);
-  const add = (name, run, value) =>
-    row(name, seconds(run.seconds), megabytes(run.peak), value, times(run.seconds / ours.seconds));
-  add("bucketfit", ours, ourQuality);
-  return add;
+/** Gives the function that prints a run, and if it is a peer's, the run of ours that took turns with it. */
+export function contest(title, quality) {
+  const row = table(title, ["", "Wall time", "Peak memory", quality, "Ours beside it", "Ratio"]);
+  return (name, run, value, ours) => {
+    const against = ours ? [seconds(ours.seconds), times(run.seconds / ours.seconds)] : ["", ""];
+    row(name, seconds(run.seconds), megabytes(run.peak), value, ...against);
+  };
 }
 
 /** A benchmark whose answers differ has compared nothing. */

@@ -15,7 +15,7 @@ function sourceWithImports(file, seen = new Set()) {
   return text + imported.map((path) => sourceWithImports(path, seen)).join("");
 }
 
-async function compile(file) {
+export async function compile(file) {
   const { default: asc } = await import("assemblyscript/asc");
   let binary;
   const { error, stderr } = await asc.main([file, "--outFile", "kernel.wasm", ...FLAGS], {

@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { bucketfit, clearCache, SCRATCH } from "../contestants.js";
+import { bucketfit, readThrough, SCRATCH } from "../contestants.js";
+import { inTurns, typical } from "../measure.js";
 import { megabytes, seconds, table, times } from "../print.js";
 import { census, clicks, clusters } from "../workloads.js";
 
@@ -33,11 +34,11 @@ function plot(runs) {
 
 export async function growth() {
   const add = table("Growth: the census job on more rows", ["Rows", "Wall time", "Peak memory"]);
-  const runs = [];
-  for (const share of SHARES) {
-    const rows = ALL_ROWS * share;
-    runs.push(await bucketfit((await census({ rows })).config));
-    add(rows.toLocaleString("en-US"), seconds(runs.at(-1).seconds), megabytes(runs.at(-1).peak));
+  const jobs = [];
+  for (const share of SHARES) jobs.push(bucketfit((await census({ rows: ALL_ROWS * share })).config));
+  const runs = await inTurns(jobs);
+  for (const [i, run] of runs.entries()) {
+    add((ALL_ROWS * SHARES[i]).toLocaleString("en-US"), seconds(run.seconds), megabytes(run.peak));
   }
   writeFileSync(join(SCRATCH, "growth.svg"), plot(runs));
   console.log(
@@ -45,36 +46,47 @@ export async function growth() {
   );
 }
 
+/** Start-up, the reducer and the report, which have one thread. */
+const outsideRounds = (run) => run.result.run.stages.reduce((rest, stage) => rest - stage.seconds, run.seconds);
+
 export async function workers() {
-  const add = table("Workers", ["Job", "2 workers", "1 worker", "1 worker on one core"]);
-  const jobs = {
-    Census: await census(),
-    "Census, 4,000,000 rows": await census({ rows: ALL_ROWS }),
-    "Clicks, converged": await clicks(),
-    Clusters: await clusters(),
+  const headings = ["Job", "Rows", "1 worker", "2 workers", "Ratio", "Outside the rounds", "Peak memory of 2"];
+  const add = table("Workers", headings);
+  const threeSteps = async (size) => {
+    const { config } = await clicks(size);
+    return { config: { ...config, model: { ...config.model, iterations: 3 } } };
   };
-  for (const [name, { config }] of Object.entries(jobs)) {
-    const one = await bucketfit(config, { flags: ["--workers", "1"] });
-    const two = await bucketfit(config, { flags: ["--workers", "2"] });
-    // With one worker, Node's compiler, collector and file threads still have the other core.
-    const confined = await bucketfit(config, { flags: ["--workers", "1"], oneCore: true });
-    const against = (run) => `${seconds(run.seconds)} (${times(run.seconds / two.seconds)})`;
-    add(name, seconds(two.seconds), against(one), against(confined));
+  const jobs = { Census: [census, 400_000], "Clicks, 3 steps": [threeSteps, 2e6], Clusters: [clusters, 2e6] };
+  for (const [name, [workload, usualRows]] of Object.entries(jobs)) {
+    for (const rows of [usualRows, 10 * usualRows]) {
+      const { config } = await workload({ rows });
+      const [one, two] = await inTurns(
+        ["1", "2"].map((count) => bucketfit(config, { flags: ["--workers", count] })),
+        60,
+      );
+      const ratio = times(one.seconds / two.seconds);
+      const rest = [seconds(outsideRounds(two)), megabytes(two.peak)];
+      add(name, rows.toLocaleString("en-US"), seconds(one.seconds), seconds(two.seconds), ratio, ...rest);
+    }
   }
 }
 
 export async function files() {
   const add = table("Small files, small data and a second experiment", ["Job", "Wall time", "Passes"]);
   const show = (name, run) => add(name, seconds(run.seconds), run.result.passes);
-  show("Census in 10,000 files", await bucketfit((await census({ files: 10_000 })).config));
-  const { config } = await census();
-  show("Census in one file", await bucketfit(config));
-  show("Then lasso on the same file", await bucketfit({ ...config, model: "lasso" }, { warm: true }));
-  clearCache();
+  const [many, one] = [await census({ files: 10_000 }), await census()];
+  const [inMany, inOne] = await inTurns([bucketfit(many.config), bucketfit(one.config)]);
+  show("Census in 10,000 files", inMany);
+  show("Census in one file", inOne);
+  show("Then lasso on the same file", await typical(bucketfit({ ...one.config, model: "lasso" }, { warm: true })));
   const data = process.env.BUCKETFIT_TEST_DATA;
-  if (!data) return console.log("\nmillionsong.txt is skipped: BUCKETFIT_TEST_DATA is not set.");
-  show(
-    "millionsong.txt (real, 6,724 x 13), auto",
-    await bucketfit({ data: join(data, "millionsong/millionsong.txt"), target: "c1" }),
+  const small = data && bucketfit({ data: join(data, "millionsong/millionsong.txt"), target: "c1" });
+  if (small) show("millionsong.txt (real, 6,724 x 13), auto", await typical(small));
+  else console.log("\nmillionsong.txt is skipped: BUCKETFIT_TEST_DATA is not set.");
+  const bare = await inTurns(
+    [many, one].map(({ folder }) => () => ({ seconds: readThrough(folder) })),
+  );
+  console.log(
+    `\nOnly to list, open and read the 10,000 files takes one thread ${seconds(bare[0].seconds)}, and the one file ${seconds(bare[1].seconds)}.`,
   );
 }

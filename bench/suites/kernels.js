@@ -6,22 +6,15 @@ import { SymmetricMatrix } from "../../shared/kernels/algebra.ts";
 import { symmetricEigen } from "../../shared/kernels/eigen.ts";
 import { bucketfit } from "../contestants.js";
 import { measureGram } from "../gram.js";
+import { openLimits } from "../limits.js";
+import { bestSeconds, typical } from "../measure.js";
 import { table } from "../print.js";
 import { measureScanner } from "../scanner.js";
 import { census, clicks, clusters } from "../workloads.js";
 
-function bestMilliseconds(work, runs = 5) {
-  const once = () => {
-    const started = performance.now();
-    work();
-    return performance.now() - started;
-  };
-  return Math.min(...Array.from({ length: runs }, once));
-}
-
 /** Whole rounds of the wide solver on one worker: reading the encoded blocks, margins, gradient and the partial. */
 async function sparseRowsPerSecond() {
-  const { result } = await bucketfit((await clicks()).config, { flags: ["--workers", "1"], once: true });
+  const { result } = await typical(bucketfit((await clicks()).config, { flags: ["--workers", "1"] }));
   const { rounds, seconds } = result.run.stages.find(({ label }) => label === "L-BFGS");
   return (rounds * result.rows.train) / seconds;
 }
@@ -33,7 +26,7 @@ function compareAlgebra(size) {
   const ours = new SymmetricMatrix(size);
   ours.values.set(theirs.to1DArray());
   const add = table(`Algebra on a ${size} x ${size} matrix`, ["", "Our kernel", "ml-matrix"]);
-  const both = (...works) => works.map((work) => `${bestMilliseconds(work).toFixed(1)} ms`);
+  const both = (...works) => works.map((work) => `${(1000 * bestSeconds(work, 5)).toFixed(1)} ms`);
   add(
     "Cholesky",
     ...both(
@@ -50,20 +43,28 @@ function compareAlgebra(size) {
   );
 }
 
+const firstFile = ({ folder }) => readFileSync(join(folder, readdirSync(folder)[0]));
+
 export async function kernels() {
   const samples = {
-    "283 integer columns": await census({ rows: 40_000 }),
-    "13 integers and 26 hashes": await clicks({ rows: 150_000, files: 1 }),
-    "12 decimals": await clusters({ rows: 300_000 }),
+    "283 integer columns": firstFile(await census({ rows: 40_000 })),
+    "13 integers and 26 hashes": firstFile(await clicks({ rows: 150_000, files: 1 })),
+    "12 decimals": firstFile(await clusters({ rows: 300_000 })),
   };
-  const add = table("Kernels, on one core", ["Stage", "Rate", "Blocks against the text"]);
-  for (const [name, { folder }] of Object.entries(samples)) {
-    const { megabytesPerSecond, blockShare } = await measureScanner(readFileSync(join(folder, readdirSync(folder)[0])));
-    add(`Text to column blocks, ${name}`, `${Math.round(megabytesPerSecond)} MB/s`, `${Math.round(100 * blockShare)}%`);
+  const limits = await openLimits();
+  const row = table("Kernels, on one core", ["Stage", "Rate", "Limit", "Share", "Blocks against the text"]);
+  const percent = (share) => `${Math.round(100 * share)}%`;
+  function add(stage, rate, limit, unit, blocks = "") {
+    const shown = (value) => `${value.toFixed(value < 100 ? 1 : 0)} ${unit}`;
+    row(stage, shown(rate), shown(limit), percent(rate / limit), blocks);
   }
-  add("Gram matrix, 283 columns, float64", `${measureGram().toFixed(1)} GFLOP/s`, "");
-  add("Sparse gradient, 39 columns, 2^20 weights", `${((await sparseRowsPerSecond()) / 1e6).toFixed(1)} M rows/s`, "");
-  const [from, to] = [Buffer.alloc(2 ** 28, 1), Buffer.alloc(2 ** 28)];
-  add("For scale: copying memory", `${Math.round(from.length / bestMilliseconds(() => from.copy(to)) / 1e3)} MB/s`, "");
+  for (const [name, text] of Object.entries(samples)) {
+    const { megabytesPerSecond, blockShare } = await measureScanner(text);
+    const limit = limits.megabytesPerSecond(text);
+    add(`Text to column blocks, ${name}`, megabytesPerSecond, limit, "MB/s", percent(blockShare));
+  }
+  add("Gram matrix, 283 columns, float64", measureGram(), limits.gigaflops(), "GFLOP/s");
+  const sparseLimit = limits.rowsPerSecond(samples["13 integers and 26 hashes"]);
+  add("Sparse gradient, 39 columns, 2^20 weights", (await sparseRowsPerSecond()) / 1e6, sparseLimit / 1e6, "M rows/s");
   compareAlgebra(283);
 }

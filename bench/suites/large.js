@@ -6,7 +6,7 @@ import { clicks } from "../workloads.js";
 export async function large() {
   const { config } = await clicks({ rows: 45_000_000, files: 100 });
   const features = { include: config.features.include, numbers: "buckets", categories: "onehot", minCount: 10 };
-  const run = await bucketfit({ ...config, features }, { once: true });
+  const run = await bucketfit({ ...config, features })();
   clearCache();
   const { model, metrics, run: usage } = run.result;
   const add = table("45,000,000 Criteo-shaped rows", [

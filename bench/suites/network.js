@@ -1,26 +1,56 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { resolveConfig } from "../../shared/config/resolve.ts";
 import { inThisThread, runToEnd } from "../../shared/engine/loop.ts";
+import { RATES } from "../../shared/engine/rates.ts";
 import { startRun } from "../../shared/engine/reducer.ts";
 import { registry } from "../../shared/jobs/registry.ts";
 import { folderStore } from "../../shared/store/folder.ts";
 import { SCRATCH } from "../contestants.js";
 import { measure, typical } from "../measure.js";
-import { megabytes, table } from "../print.js";
+import { megabytes, seconds, table } from "../print.js";
 import { census, clicks } from "../workloads.js";
 
 const FUNCTIONS = "dist/functions";
+const BUCKET = "s3://local";
+
+const inBucket = (path) => BUCKET + path;
+
+/** Local files under S3 addresses, for which readers choose other sizes of request. */
+function asBucket(store) {
+  const named = (info) => info && { ...info, address: inBucket(info.address) };
+  const local = Object.fromEntries(
+    Object.keys(store).map((verb) => [verb, (address, rest) => store[verb](address.slice(BUCKET.length), rest)]),
+  );
+  return {
+    ...local,
+    list: async (prefix) => (await local.list(prefix)).map(named),
+    stat: async (address) => named(await local.stat(address)),
+  };
+}
+
+/** Holds each read back until it would have come over a function's network, as `RATES` models that. */
+function overNetwork() {
+  let freeAt = 0;
+  return async (bytes) => {
+    const first = Math.max(freeAt, performance.now() + 1000 * RATES.requestSeconds);
+    freeAt = first + (1000 * bytes) / RATES.networkBytesPerSecond;
+    await setTimeout(freeAt - performance.now());
+  };
+}
 
 /** Runs a config with the tasks that AWS would get, on local files, and counts what each stage's mappers move. */
-async function traffic(config) {
+async function traffic(config, wait = () => {}) {
   const stages = new Map();
   let stage;
   const store = {
     ...folderStore,
     async read(address, range) {
       const bytes = await folderStore.read(address, range);
-      if (stage) Object.assign(stage, { read: stage.read + bytes.length, requests: stage.requests + 1 });
+      if (!stage) return bytes;
+      Object.assign(stage, { read: stage.read + bytes.length, requests: stage.requests + 1 });
+      await wait(bytes.length);
       return bytes;
     },
     write(address, content) {
@@ -28,20 +58,45 @@ async function traffic(config) {
       return folderStore.write(address, content);
     },
   };
-  const runtime = { store, registry };
+  const runtime = { store: asBucket(store), registry };
   const root = join(SCRATCH, "traffic");
   rmSync(root, { recursive: true, force: true });
-  const spec = { id: "bench", host: "aws", runFolder: join(root, "run"), workers: 500, startedAt: Date.now() };
-  await startRun(runtime, root, { ...spec, config: resolveConfig(config, root) });
-  await runToEnd(runtime, root, async (requests, plan) => {
-    stage = stages.get(plan.label) ?? { rounds: 0, tasks: plan.tasks, read: 0, requests: 0, partial: 0 };
+  const spec = {
+    id: "bench",
+    host: "aws",
+    runFolder: inBucket(join(root, "run")),
+    workers: 500,
+    startedAt: Date.now(),
+  };
+  const test = config.split.test.path ? { path: config.split.test.path.map(inBucket) } : config.split.test;
+  const inS3 = { ...config, data: inBucket(config.data), split: { ...config.split, test } };
+  await startRun(runtime, inBucket(root), { ...spec, config: resolveConfig(inS3, root) });
+  await runToEnd(runtime, inBucket(root), async (requests, plan) => {
+    stage = stages.get(plan.label) ?? { rounds: 0, tasks: plan.tasks, read: 0, requests: 0, partial: 0, seconds: 0 };
     stages.set(plan.label, stage);
     stage.rounds++;
+    const started = performance.now();
     await inThisThread(runtime)(requests, plan);
+    stage.seconds += (performance.now() - started) / 1000;
     stage = undefined;
   });
   rmSync(root, { recursive: true });
   return stages;
+}
+
+/** The tasks of a stage one after another: are the reads hidden behind the work, or the work behind the reads? */
+async function overlap(config) {
+  const add = table("Census over a simulated network", ["Stage", "Work alone", "Bytes alone", "Both", "Requests"]);
+  const [alone, both] = [await traffic(config), await traffic(config, overNetwork())];
+  for (const [label, { read, requests, seconds: together }] of both) {
+    add(
+      label,
+      seconds(alone.get(label).seconds),
+      seconds(read / RATES.networkBytesPerSecond),
+      seconds(together),
+      requests,
+    );
+  }
 }
 
 async function startUpSeconds(entry) {
@@ -68,6 +123,7 @@ export async function network() {
       add(`${job}: ${label}`, rounds, tasks, megabytes(read / rounds), each, `${(partial / 1e6).toFixed(2)} MB`);
     }
   }
+  await overlap((await census()).config);
   const bytes = readdirSync(FUNCTIONS).reduce((sum, name) => sum + statSync(join(FUNCTIONS, name)).size, 0);
   const [mapper, reducer] = [await startUpSeconds("map.mjs"), await startUpSeconds("reduce.mjs")];
   console.log(

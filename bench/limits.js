@@ -1,0 +1,49 @@
+// What this machine allows each stage at best: a bare WebAssembly loop that does only the part that none can avoid.
+import { compile } from "../scripts/kernels.js";
+import { mix } from "../shared/base/random.ts";
+import { layOut } from "../shared/kernels/floats.ts";
+import { loadKernel } from "../shared/kernels/loader.ts";
+import { hashBytes } from "../shared/summaries/level-table.ts";
+import { bestSeconds } from "./measure.js";
+
+const WEIGHTS = 2 ** 20;
+
+export async function openLimits() {
+  const kernel = loadKernel((await compile("bench/assembly/limits.ts")).toString("base64"));
+  const { multiplyAdd, findCells, gather, scatter } = kernel.exports;
+  return {
+    gigaflops(turns = 2e7) {
+      const { at, buffer } = layOut(kernel, { values: 32 });
+      new Float64Array(buffer, at.values, 32).fill(1e-3);
+      return (48 * turns) / bestSeconds(() => multiplyAdd(turns, at.values)) / 1e9;
+    },
+
+    megabytesPerSecond(text) {
+      const { at, buffer } = layOut(kernel, { text: text.length / 8, ends: 2 ** 17 });
+      new Uint8Array(buffer).set(text, at.text);
+      const delimiter = text.includes(9) ? 9 : 44;
+      return text.length / bestSeconds(() => findCells(at.text, text.length, delimiter, 10, at.ends)) / 1e6;
+    },
+
+    /** One weight fetched and one sum added to for each cell of click rows, which are hashed beforehand. */
+    rowsPerSecond(text, terms = 39) {
+      const columns = Array.from({ length: terms }, () => []);
+      for (let [at, start, cell] = [0, 0, 0]; at < text.length; at++) {
+        if (text[at] !== 9 && text[at] !== 10) continue;
+        if (cell > 0) columns[cell - 1].push(8 * (mix(hashBytes(text, start, at) + cell) % WEIGHTS));
+        [start, cell] = [at + 1, text[at] === 10 ? 0 : cell + 1];
+      }
+      const rows = columns[0].length;
+      const lengths = { indexes: (terms * rows) / 2, weights: WEIGHTS, sums: WEIGHTS, margins: rows };
+      const { at, buffer } = layOut(kernel, lengths);
+      new Uint32Array(buffer, at.indexes).set(columns.flat());
+      new Float64Array(buffer, at.weights, 2 * WEIGHTS + rows).fill(1);
+      const starts = columns.map((_, column) => at.indexes + 4 * column * rows);
+      const round = () => {
+        for (const indexes of starts) gather(indexes, rows, at.weights, at.margins);
+        for (const indexes of starts) scatter(indexes, rows, at.sums, at.margins);
+      };
+      return rows / bestSeconds(round);
+    },
+  };
+}
