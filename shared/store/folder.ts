@@ -1,16 +1,12 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
-import { writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { promisify } from "node:util";
 import { codeOf, InputError } from "../base/errors.ts";
+import { readSome, writeFile } from "./disk.ts";
 import { type ByteRange, type Content, changedDuringRun, MissingObject, type ObjectInfo, type Store } from "./store.ts";
 
-/** Below this size, a trip through Node's thread pool takes longer than the write itself. */
-const SYNCHRONOUS_BYTES = 256 * 1024;
 /** Node refuses a single read of 2 GiB. */
 const LONGEST_READ = 2 ** 30;
-const readInto = promisify(fs.read);
 
 const REMEDIES: Record<string, string> = {
   EACCES: "permission is denied. Check its owner and mode.",
@@ -62,28 +58,6 @@ function filesBelow(folder: string, namePrefix: string, ancestors: string[]): Ob
     });
 }
 
-/** What a read may take if the system has the bytes in memory. */
-const cachedMilliseconds = (bytes: number) => 0.1 + bytes / 5e5;
-/** One slow read may only have lost its core for a moment. */
-const WAITS = { inARow: 4, thenPooled: 256 };
-let [waits, pooledReadsLeft] = [0, 0];
-
-/**
- * Bytes that the system holds in memory are fastest read on this thread. After reads that had to wait for a disk, the
- * next ones go through the thread pool, so that they overlap with each other and with the work.
- */
-async function readSome(file: number, bytes: Uint8Array, position: number): Promise<number> {
-  if (pooledReadsLeft > 0) {
-    pooledReadsLeft--;
-    return (await readInto(file, bytes, 0, bytes.length, position)).bytesRead;
-  }
-  const started = performance.now();
-  const read = fs.readSync(file, bytes, 0, bytes.length, position);
-  waits = performance.now() - started > cachedMilliseconds(read) ? waits + 1 : 0;
-  if (waits >= WAITS.inARow) pooledReadsLeft = WAITS.thenPooled;
-  return read;
-}
-
 async function readFile(address: string, range: ByteRange | undefined): Promise<Uint8Array> {
   const file = fs.openSync(address, "r");
   try {
@@ -109,8 +83,7 @@ async function publish<Outcome>(address: string, content: Content, reveal: (draf
   const draft = join(dirname(address), `.${randomUUID()}.tmp`);
   try {
     fs.mkdirSync(dirname(address), { recursive: true });
-    if (content instanceof Uint8Array && content.length <= SYNCHRONOUS_BYTES) fs.writeFileSync(draft, content);
-    else await writeFile(draft, content);
+    await writeFile(draft, content);
     return reveal(draft);
   } catch (error) {
     throw explained(error, "write", address);

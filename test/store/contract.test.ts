@@ -93,6 +93,14 @@ test("a link to a folder above is listed once", async () => {
   expect((await store.list(`${root}/`)).map(({ address }) => address)).toEqual([`${root}/inner/a`]);
 });
 
+test("timers get their turn during a long series of quick reads", async () => {
+  const address = `${scratch({ digits: "0123456789" })}/digits`;
+  let hasFired = false;
+  setTimeout(() => (hasFired = true));
+  for (let reads = 0; reads < 1e6 && !hasFired; reads++) await store.read(address);
+  expect(hasFired).toBe(true);
+});
+
 test("files are read alike when the disk makes every read wait", async () => {
   const address = `${scratch({ digits: "0123456789" })}/digits`;
   let now = 0;
