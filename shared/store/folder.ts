@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, sep } from "node:path";
 import { codeOf, InputError } from "../base/errors.ts";
 import { readSome, writeFile } from "./disk.ts";
 import { type ByteRange, type Content, changedDuringRun, MissingObject, type ObjectInfo, type Store } from "./store.ts";
@@ -49,10 +49,11 @@ function filesBelow(folder: string, namePrefix: string, ancestors: string[]): Ob
   // A link to a folder above would never end.
   if (real === undefined || ancestors.includes(real)) return [];
   const names = unlessAbsent(folder, (path) => fs.readdirSync(path)) ?? [];
+  const start = join(folder, sep);
   return names
     .filter((name) => name.startsWith(namePrefix))
     .flatMap((name) => {
-      const address = join(folder, name);
+      const address = start + name;
       const stats = statsOf(address);
       return stats?.isDirectory() ? filesBelow(address, "", [...ancestors, real]) : (infoOf(address, stats) ?? []);
     });

@@ -197,3 +197,21 @@ test("a survey estimates the input without a pass", async () => {
   expect(survey.rows / 100_001).toBeCloseTo(1, 2);
   expect(survey.chunks.map(({ tooLong }) => tooLong !== undefined)).toEqual([false, false, false, true]);
 });
+
+test.each([
+  ["with a header", "a,b\n"],
+  ["without one", ""],
+])("parts %s are read alike, whether plain, packed, marked or in UTF-16", async (_, header) => {
+  const part = (number) => `${header}${number},é\n${number},x\n`;
+  const { cells, table } = await read({
+    1: part(1),
+    2: part(2),
+    3: gzipSync(part(3)),
+    4: `\ufeff${part(4)}`,
+    5: Buffer.from(`\ufeff${part(5)}`, "utf16le"),
+    6: Buffer.from(part(6), "latin1"),
+  });
+  const numbers = [1, 2, 3, 4, 5, 6];
+  expect(Object.values(cells)).toEqual([numbers.flatMap((n) => [n, n]), numbers.flatMap(() => ["é", "x"])]);
+  expect(table.files.map(({ rows }) => rows)).toEqual(numbers.map(() => 2));
+});

@@ -54,9 +54,13 @@ async function matching(store: Store, glob: string): Promise<ObjectInfo[]> {
   return (await store.list(prefix)).filter(({ address }) => matches(address.slice(base)));
 }
 
+function dataFile({ address, size, version }: ObjectInfo, named: boolean): DataFile {
+  return { address, size, version, named, partition: partitionOf(address) };
+}
+
 async function filesAt(store: Store, path: string): Promise<DataFile[]> {
   const file = path.endsWith("/") ? undefined : await store.stat(path);
-  if (file && file.size > 0) return [{ ...file, named: true, partition: partitionOf(path) }];
+  if (file && file.size > 0) return [dataFile(file, true)];
   let root = `${path.replace(/\/+$/, "")}/`;
   let found = await store.list(root);
   if (found.length === 0 && GLOB.test(path)) {
@@ -69,7 +73,7 @@ async function filesAt(store: Store, path: string): Promise<DataFile[]> {
     );
   }
   const files = found.filter(({ address, size }) => size > 0 && !isClutter(address.slice(root.length)));
-  if (files.length > 0) return files.map((info) => ({ ...info, named: false, partition: partitionOf(info.address) }));
+  if (files.length > 0) return files.map((info) => dataFile(info, false));
   if (file) return [];
   if (found.length === 0) throw new InputError(`No file matches ${path}. Check the path and its letter case.`);
   throw new InputError(

@@ -118,6 +118,13 @@ class Unpacker {
   }
 }
 
+/** Whether `sourcesOf` would give these bytes as they are, as one text in no stated encoding. */
+export function isBareText(content: Buffer, label: string, { encoding }: SourceOptions): boolean {
+  const head = content.subarray(0, MAGIC_BYTES);
+  // The marks of UTF-16 start with 0xfe or 0xff.
+  return encoding === undefined && head[0] < 0xfe && !head.includes(0) && containerOf(head, label) === undefined;
+}
+
 /** The tables in a whole file, whose `content` may be at hand. Each is valid until the next is asked for. */
 export function sourcesOf(
   store: Store,

@@ -49,22 +49,25 @@ function detectFormat(text: string, name: string): Format {
   return ending?.endsWith("svm") || (hasLabel && pairs.test(text.slice(0, 4096))) ? "libsvm" : "csv";
 }
 
-async function startsWithTop(stream: ByteStream, { top }: DelimitedLayout): Promise<boolean> {
-  if (top.length === 0) return false;
-  const start = await stream.peek(top.length + 1);
+function startsWithTop(head: Buffer, { top }: DelimitedLayout): boolean {
+  if (top.length === 0 || head.length < top.length) return false;
   const last = top[top.length - 1];
-  const isWholeLine = last === 10 || (last === 13 && start[top.length] !== 10);
-  return isWholeLine && start.subarray(0, top.length).equals(top);
+  const isWholeLine = last === 10 || (last === 13 && head[top.length] !== 10);
+  return isWholeLine && head.compare(top, 0, top.length, 0, top.length) === 0;
 }
 
 /** Whether a part of a table without headers starts with a row like the first part's. */
-async function startsWithRow(stream: ByteStream, { headings, skipBytes, dialect }: DelimitedLayout): Promise<boolean> {
+function startsWithRow(head: Buffer, { headings, skipBytes, dialect }: DelimitedLayout): boolean {
   if (headings || skipBytes > 0) return false;
-  const head = await stream.peek(HEAD_BYTES);
-  const line = head.toString("latin1", 0, markBytes(head) > 0 ? 0 : head.indexOf(10));
+  const line = head.toString("latin1", 0, markBytes(head) > 0 ? 0 : head.subarray(0, HEAD_BYTES).indexOf(10));
   const [first] = sampleRecords(line, 0, dialect.delimiter, dialect.quotes, 1);
   const hasNumber = first?.cells.some((cell) => /^-?[\d.]+$/.test(cell));
   return hasNumber && first.cells.length === dialect.width && detectFormat(line, "") === "csv";
+}
+
+/** The thousands of parts of one table are spared the full inspection. */
+export function isPartOf(head: Buffer, known: DelimitedLayout): boolean {
+  return startsWithTop(head, known) || startsWithRow(head, known);
 }
 
 /** Nothing for a text without a record. It takes nothing from the stream. */
@@ -76,9 +79,9 @@ export async function sniff(
   const { reading, reference } = context;
   const { stream, encoding } = source;
   const label = labelOf(source);
-  // The thousands of parts of one table are spared the full inspection.
   const known = reference?.layout;
-  if (known && ((await startsWithTop(stream, known)) || (await startsWithRow(stream, known)))) return known;
+  if (known && isPartOf(await stream.peek(known.top.length > 0 ? known.top.length + 1 : HEAD_BYTES), known))
+    return known;
   const { text, start } = await headText(stream, reading.skipRows ?? 0, label);
   if (text.slice(start).trim() === "") return undefined;
   const format = reading.format ?? detectFormat(text.slice(start), source.member ?? source.address);

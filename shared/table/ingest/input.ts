@@ -32,8 +32,8 @@ export function checkTypeKeys(
 export async function openInput(store: Store, { path, ...options }: ReadingConfig, hints: IngestHints): Promise<Input> {
   const reading = { ...options, encoding: options.encoding && encodingNamed(options.encoding) };
   const found = await findFiles(store, path);
-  const documents = found.filter((file) => !file.named && isDocument(file.address));
-  const files = found.filter((file) => file.named || !isDocument(file.address));
+  const [documents, files]: DataFile[][] = [[], []];
+  for (const file of found) (!file.named && isDocument(file.address) ? documents : files).push(file);
   if (files.length === 0)
     throw new InputError(`${path[0]} holds only documents, such as ${found[0].address}. Check the path.`);
   const look = await firstLook(store, files, { reading, hints });

@@ -2,9 +2,9 @@ import { prefetch } from "../../base/concurrency.ts";
 import { InputError } from "../../base/errors.ts";
 import type { Store } from "../../store/store.ts";
 import type { StoredBatch } from "../blocks/write.ts";
-import { ByteStream, fileBytes, HEAD_BYTES, inStore, readRange } from "../files/bytes.ts";
+import { asBuffer, ByteStream, fileBytes, HEAD_BYTES, inStore, readRange } from "../files/bytes.ts";
 import { type DataFile, partitionOf } from "../files/find.ts";
-import { labelOf, type Range, type Source, sourcesOf, zipSources } from "../files/sources.ts";
+import { isBareText, labelOf, type Range, type Source, sourcesOf, zipSources } from "../files/sources.ts";
 import { DelimitedReader } from "../formats/delimited.ts";
 import { elementsOf, jsonParser } from "../formats/json.ts";
 import type { Layout } from "../formats/layout.ts";
@@ -12,7 +12,7 @@ import { parseLibsvm } from "../formats/libsvm.ts";
 import { linesOf, type TextRange } from "../formats/lines.ts";
 import { checkOverlap } from "../formats/naming.ts";
 import { type RecordParser, RecordReader } from "../formats/records.ts";
-import { sniff } from "../formats/sniff.ts";
+import { isPartOf, sniff } from "../formats/sniff.ts";
 import type { Collector } from "./collector.ts";
 import type { Piece, TextPart } from "./types.ts";
 
@@ -160,13 +160,25 @@ export class ChunkReader {
     }
   }
 
+  /** For a small file that is plainly one more part of the table, this skips the steps that cost more than its bytes. */
+  private barePart(file: DataFile, content: Buffer): AsyncGenerator<StoredBatch> | undefined {
+    const { reading, reference } = this.collector.params;
+    const layout = reference?.layout;
+    if (!layout || !isPartOf(content, layout) || !isBareText(content, file.address, reading)) return undefined;
+    this.collector.begin(file);
+    const [offset, partition] = [layout.skipBytes, partitionIn(file)];
+    const stream = new ByteStream([content.subarray(offset)]);
+    return this.text({ stream, partition, offset, end: Infinity, isAtRecord: true }, layout);
+  }
+
   async *read(store: Store, pieces: Piece[]): AsyncGenerator<StoredBatch> {
     const fetch = async (piece: Piece) => {
       const isSmall = !piece.part && piece.file.size <= SMALL_FILE_BYTES;
       return { piece, content: isSmall ? await readRange(store, piece.file, 0, piece.file.size) : undefined };
     };
-    for await (const { piece, content } of prefetch(pieces, FILES_AHEAD, fetch))
-      yield* this.piece(store, piece, content);
+    for await (const { piece, content } of prefetch(pieces, FILES_AHEAD, fetch)) {
+      yield* (content && this.barePart(piece.file, asBuffer(content))) ?? this.piece(store, piece, content);
+    }
     yield* this.switchTo();
   }
 
