@@ -75,10 +75,11 @@ export async function files() {
   const add = table("Small files, small data and a second experiment", ["Job", "Wall time", "Passes"]);
   const show = (name, run) => add(name, seconds(run.seconds), run.result.passes);
   const [many, one] = [await census({ files: 10_000 }), await census()];
-  const [inMany, inOne] = await inTurns([bucketfit(many.config), bucketfit(one.config)]);
+  const lasso = bucketfit({ ...one.config, model: "lasso" }, { warm: true });
+  const [inMany, inOne, second] = await inTurns([bucketfit(many.config), bucketfit(one.config), lasso]);
   show("Census in 10,000 files", inMany);
   show("Census in one file", inOne);
-  show("Then lasso on the same file", await typical(bucketfit({ ...one.config, model: "lasso" }, { warm: true })));
+  show("Then lasso on the same file", second);
   const data = process.env.BUCKETFIT_TEST_DATA;
   const small = data && bucketfit({ data: join(data, "millionsong/millionsong.txt"), target: "c1" });
   if (small) show("millionsong.txt (real, 6,724 x 13), auto", await typical(small));

@@ -33,10 +33,10 @@ function asBucket(store) {
 /** Holds each read back until it would have come over a function's network, as `RATES` models that. */
 function overNetwork() {
   let freeAt = 0;
-  return async (bytes) => {
-    const first = Math.max(freeAt, performance.now() + 1000 * RATES.requestSeconds);
+  return async (askedAt, bytes) => {
+    const first = Math.max(freeAt, askedAt + 1000 * RATES.requestSeconds);
     freeAt = first + (1000 * bytes) / RATES.networkBytesPerSecond;
-    await setTimeout(freeAt - performance.now());
+    await setTimeout(Math.max(0, freeAt - performance.now()));
   };
 }
 
@@ -47,10 +47,11 @@ async function traffic(config, wait = () => {}) {
   const store = {
     ...folderStore,
     async read(address, range) {
+      const askedAt = performance.now();
       const bytes = await folderStore.read(address, range);
       if (!stage) return bytes;
       Object.assign(stage, { read: stage.read + bytes.length, requests: stage.requests + 1 });
-      await wait(bytes.length);
+      await wait(askedAt, bytes.length);
       return bytes;
     },
     write(address, content) {
@@ -86,15 +87,16 @@ async function traffic(config, wait = () => {}) {
 
 /** The tasks of a stage one after another: are the reads hidden behind the work, or the work behind the reads? */
 async function overlap(config) {
-  const add = table("Census over a simulated network", ["Stage", "Work alone", "Bytes alone", "Both", "Requests"]);
+  const headings = ["Stage", "Work alone", "Bytes alone", "Requests alone", "Together"];
+  const add = table("Census over a simulated network", headings);
   const [alone, both] = [await traffic(config), await traffic(config, overNetwork())];
   for (const [label, { read, requests, seconds: together }] of both) {
     add(
       label,
       seconds(alone.get(label).seconds),
       seconds(read / RATES.networkBytesPerSecond),
+      seconds(requests * RATES.requestSeconds),
       seconds(together),
-      requests,
     );
   }
 }
