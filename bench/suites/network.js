@@ -33,8 +33,8 @@ function asBucket(store) {
 /** Holds each read back until it would have come over a function's network, as `RATES` models that. */
 function overNetwork() {
   let freeAt = 0;
-  return async (askedAt, bytes) => {
-    const first = Math.max(freeAt, askedAt + 1000 * RATES.requestSeconds);
+  return async (bytes) => {
+    const first = Math.max(freeAt, performance.now() + 1000 * RATES.requestSeconds);
     freeAt = first + (1000 * bytes) / RATES.networkBytesPerSecond;
     await setTimeout(Math.max(0, freeAt - performance.now()));
   };
@@ -47,11 +47,11 @@ async function traffic(config, wait = () => {}) {
   const store = {
     ...folderStore,
     async read(address, range) {
-      const askedAt = performance.now();
-      const bytes = await folderStore.read(address, range);
-      if (!stage) return bytes;
-      Object.assign(stage, { read: stage.read + bytes.length, requests: stage.requests + 1 });
-      await wait(askedAt, bytes.length);
+      if (!stage) return folderStore.read(address, range);
+      // Before the file is read, so that requests keep their order.
+      const length = Math.max(0, Math.min(range?.end ?? Infinity, statSync(address).size) - (range?.start ?? 0));
+      Object.assign(stage, { read: stage.read + length, requests: stage.requests + 1 });
+      const [bytes] = await Promise.all([folderStore.read(address, range), wait(length)]);
       return bytes;
     },
     write(address, content) {
