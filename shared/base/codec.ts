@@ -1,6 +1,7 @@
 // V8's own format holds the structure, and the typed arrays follow it, each at a multiple of 8. Inside that format they
 // would be copied as the output grows, and again on reading wherever they start unevenly.
 import { DefaultDeserializer, DefaultSerializer } from "node:v8";
+import { aligned } from "./aligned.ts";
 
 // biome-ignore format: a list, not a column
 const KINDS = [
@@ -11,8 +12,6 @@ const HEADER_BYTES = 8;
 
 type Items = ArrayBufferView & { length: number };
 type Viewer = new (buffer: ArrayBufferLike, offset: number, length: number) => Items;
-
-const padded = (bytes: number) => Math.ceil(bytes / 8) * 8;
 
 class Writer extends DefaultSerializer {
   readonly arrays: Items[] = [];
@@ -25,7 +24,7 @@ class Writer extends DefaultSerializer {
     this.writeUint32(this.arrayBytes / 8);
     this.writeUint32(array.length);
     this.arrays.push(array);
-    this.arrayBytes += padded(array.byteLength);
+    this.arrayBytes += aligned(array.byteLength);
   }
 }
 
@@ -53,7 +52,7 @@ export function encode(value: unknown, allocate: (length: number) => Uint8Array 
   writer.writeHeader();
   writer.writeValue(value);
   const structure = writer.releaseBuffer();
-  const bytes = allocate(HEADER_BYTES + padded(structure.length) + writer.arrayBytes);
+  const bytes = allocate(HEADER_BYTES + aligned(structure.length) + writer.arrayBytes);
   let at = 0;
   for (const { buffer, byteOffset, byteLength } of [Float64Array.of(structure.length), structure, ...writer.arrays]) {
     bytes.set(new Uint8Array(buffer, byteOffset, byteLength), at);
@@ -66,7 +65,7 @@ export function encode(value: unknown, allocate: (length: number) => Uint8Array 
 export function decode<Value>(bytes: Uint8Array): Value {
   if (bytes.byteOffset % 8 !== 0) return decode(new Uint8Array(bytes));
   const end = HEADER_BYTES + new Float64Array(bytes.buffer, bytes.byteOffset, 1)[0];
-  const reader = new Reader(bytes.subarray(HEADER_BYTES, end), bytes.subarray(padded(end)));
+  const reader = new Reader(bytes.subarray(HEADER_BYTES, end), bytes.subarray(aligned(end)));
   reader.readHeader();
   return reader.readValue();
 }

@@ -1,3 +1,5 @@
+import { aligned } from "./aligned.ts";
+
 const SLAB_BYTES = 2 ** 20;
 const MOST_IDLE_BYTES = 64 * 2 ** 20;
 
@@ -22,7 +24,7 @@ export class Loan {
 
   /** Bytes of any content, which start at a multiple of 8 in their buffer. */
   readonly allocate = (length: number): Uint8Array => {
-    const room = Math.ceil(length / 8) * 8;
+    const room = aligned(length);
     if (room > this.free || this.buffers.length === 0) {
       const size = Math.max(SLAB_BYTES, 2 ** Math.ceil(Math.log2(room)));
       this.buffers.push(bufferOf(size));

@@ -88,11 +88,8 @@ function occupied(ascending: Float64Array, factor: number): number {
 }
 
 function withRoom(bins: ScoreBins): Int32Array {
-  const isFirstOverflow = bins.size > bins.most && bins.resolution === FINEST;
-  let index = rebuild(
-    bins,
-    isFirstOverflow ? fittingResolution(bins) : bins.resolution / (bins.size > bins.most ? 2 : 1),
-  );
+  if (bins.size <= bins.most) return rebuild(bins, bins.resolution);
+  let index = rebuild(bins, bins.resolution === FINEST ? fittingResolution(bins) : bins.resolution / 2);
   while (bins.size > bins.most) index = rebuild(bins, bins.resolution / 2);
   return index;
 }

@@ -1,3 +1,5 @@
+import { aligned } from "../../base/aligned.ts";
+
 /**
  * A block is its batches end to end, then a footer. A batch holds one segment for each column, laid out as the typed
  * arrays that `scan` hands on, so that reading copies nothing but nibbles. The footer is a table of `FIELDS` float64s for each
@@ -33,10 +35,6 @@ export interface Footer extends Outline {
 }
 
 const TRAILER_BYTES = 8;
-
-export function aligned(bytes: number): number {
-  return Math.ceil(bytes / 8) * 8;
-}
 
 export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);

@@ -1,8 +1,9 @@
+import { aligned } from "../../base/aligned.ts";
 import type { Loan } from "../../base/loan.ts";
 import { fromNibbles, nibbleBytes, toNibbles } from "../../kernels/nibbles.ts";
 import { entryCount, isLevels, missingCode } from "../cells.ts";
 import type { Cells, Codes, Column, Dictionary, NumberCells } from "../types.ts";
-import { aligned, bytesOf, type Segment } from "./format.ts";
+import { bytesOf, type Segment } from "./format.ts";
 
 const LONGEST_SHARED = 64;
 

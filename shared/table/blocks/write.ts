@@ -1,7 +1,8 @@
+import { aligned } from "../../base/aligned.ts";
 import { Loan } from "../../base/loan.ts";
 import type { Store } from "../../store/store.ts";
 import type { Batch, Block } from "../types.ts";
-import { aligned, appendSegment, encodeFooter, type Outline } from "./format.ts";
+import { appendSegment, encodeFooter, type Outline } from "./format.ts";
 import { pack } from "./segments.ts";
 
 export interface StoredBatch extends Batch {
