@@ -6,7 +6,7 @@ import type { ResolvedConfig } from "../shared/config/schema.ts";
 import { openStore } from "../shared/store/index.ts";
 import { isS3 } from "../shared/store/store.ts";
 
-const MOST_CONFIG_BYTES = 4 * 2 ** 20;
+const MAX_CONFIG_BYTES = 4 * 2 ** 20;
 
 export type Mapping = Record<string, unknown>;
 
@@ -32,8 +32,8 @@ export async function readConfigFile(path: string): Promise<Draft> {
   );
   if (/\.(csv|tsv|jsonl|ndjson|parquet|gz|tgz|zip|xlsx?)$/i.test(path)) throw notConfig;
   const file = absolute(path);
-  const bytes = await openStore().read(file, { start: 0, end: MOST_CONFIG_BYTES });
-  if (bytes.length === MOST_CONFIG_BYTES) throw notConfig;
+  const bytes = await openStore().read(file, { start: 0, end: MAX_CONFIG_BYTES });
+  if (bytes.length === MAX_CONFIG_BYTES) throw notConfig;
   const document = parseConfigFile(bytes, path);
   if (!isMapping(document)) throw notConfig;
   return { document, base: isS3(file) ? file.split("/", 3).join("/") : dirname(file), file };

@@ -15,7 +15,7 @@ const PLANTED = { intercept: -1.75, level: 0.85, count: 0.6 };
 const HEX = Buffer.from("0123456789abcdef");
 const [TAB, NEWLINE, ZERO] = Buffer.from("\t\n0");
 const BUFFER_BYTES = 2 ** 22;
-const LONGEST_ROW = 512;
+const MAX_ROW_BYTES = 512;
 
 function scatter(value) {
   let x = Math.imul(value ^ (value >>> 16), 0x21f0aaad);
@@ -73,7 +73,7 @@ export function writeClicks(rows, parts, folder, seed = 1) {
     const end = Math.floor((rows * (part + 1)) / parts);
     for (let row = Math.floor((rows * part) / parts); row < end; ) {
       let filled = 0;
-      while (row < end && filled < BUFFER_BYTES - LONGEST_ROW) filled = writeRow(bytes, filled, seed, row++);
+      while (row < end && filled < BUFFER_BYTES - MAX_ROW_BYTES) filled = writeRow(bytes, filled, seed, row++);
       writeSync(file, bytes, 0, filled);
     }
     closeSync(file);

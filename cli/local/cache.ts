@@ -8,7 +8,7 @@ import { claim, claimsOn, namesIn, release } from "./claim.ts";
 
 const DEFAULT_GB = 10;
 /** Every run measures every entry. */
-const MOST_ENTRIES = 200;
+const MAX_ENTRIES = 200;
 
 function userCacheFolder(): string {
   const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
@@ -64,7 +64,7 @@ export class CacheUse {
       .sort((a, b) => b.usedAt - a.usedAt);
     let [bytes, kept] = [0, 0];
     for (const entry of entries) {
-      const fits = entry.bytes > 0 && bytes + entry.bytes <= this.mostBytes && kept < MOST_ENTRIES;
+      const fits = entry.bytes > 0 && bytes + entry.bytes <= this.mostBytes && kept < MAX_ENTRIES;
       if (fits || claimsOn(entry.path).length > 0) [bytes, kept] = [bytes + entry.bytes, kept + 1];
       else evict(entry.path);
     }

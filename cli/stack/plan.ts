@@ -16,7 +16,7 @@ import { readConfigFile } from "../config.ts";
 import { figure, table, wrapped } from "../summary/format.ts";
 import type { PlanOptions } from "./options.ts";
 
-const MOST_MODELLED_TASKS = 1e6;
+const MAX_MODELLED_TASKS = 1e6;
 
 export function duration(seconds: number): string {
   if (seconds < 120) return `${Math.ceil(seconds)} s`;
@@ -63,8 +63,8 @@ export async function plan(file: string, options: PlanOptions): Promise<void> {
   const { size, archives, accountConcurrency = DEFAULT_ACCOUNT_CONCURRENCY } = options;
   const { config, input: found } = await locateInput(file, options);
   if (
-    (size ?? 0) / (config.limits.chunkBytes ?? Infinity) > MOST_MODELLED_TASKS ||
-    (archives ?? 0) > MOST_MODELLED_TASKS
+    (size ?? 0) / (config.limits.chunkBytes ?? Infinity) > MAX_MODELLED_TASKS ||
+    (archives ?? 0) > MAX_MODELLED_TASKS
   ) {
     throw new InputError("That is over a million tasks in a round. Raise limits.chunkBytes, or model fewer files.");
   }

@@ -2,7 +2,7 @@ import { count, grouped } from "../../shared/base/words.ts";
 import type { ColumnProfile, ProfileResult, Relation } from "../../shared/results/profile.ts";
 import { droppedRows, figure, table, wrapped } from "./format.ts";
 
-const MOST_LINES = 100;
+const MAX_LINES = 100;
 
 const shown = (value: number | string | undefined) =>
   typeof value === "number" ? figure(value) : (value?.slice(0, 10) ?? "");
@@ -19,8 +19,8 @@ function columnRow({ name, type, missing, distinct, min, mean, max, top, relatio
 }
 
 function limited(header: string[], rows: string[][], alignment: string): string[] {
-  const more = rows.length > MOST_LINES ? [`  and ${grouped(rows.length - MOST_LINES)} more`] : [];
-  return [...table([header, ...rows.slice(0, MOST_LINES)], alignment), ...more];
+  const more = rows.length > MAX_LINES ? [`  and ${grouped(rows.length - MAX_LINES)} more`] : [];
+  return [...table([header, ...rows.slice(0, MAX_LINES)], alignment), ...more];
 }
 
 export function profileSummary({ rows, dropped, columns, target, by }: ProfileResult): string[][] {

@@ -4,7 +4,7 @@ import { droppedRows, figure, table, wrapped } from "./format.ts";
 
 const SHOWN_METRICS = ["rmse", "mae", "r2", "logLoss", "auc", "accuracy", "f1", "wssse"];
 /** Weights in the columns' own units cannot be ranked, so a longer list is left to the report. */
-const MOST_WEIGHTS = 12;
+const MAX_WEIGHTS = 12;
 
 function describeModel({ type, params }: Pick<ModelSummary, "type" | "params">): string {
   const settings = Object.entries(params).map(
@@ -54,7 +54,7 @@ function rankingTable({ ranking }: TrainResult): string[] {
 
 function weightTable({ intercept, coefficients = {}, pValues, interceptPValue }: ModelSummary): string[] {
   const weights = Object.entries(coefficients);
-  if (weights.length === 0 || weights.length > MOST_WEIGHTS) return [];
+  if (weights.length === 0 || weights.length > MAX_WEIGHTS) return [];
   const rows = [
     ["feature", "weight", "p"],
     ["(intercept)", figure(intercept), figure(interceptPValue)],

@@ -4,7 +4,7 @@ import { unlessMissing } from "../../shared/store/store.ts";
 import { placesOf, type RunName } from "./layout.ts";
 import { type Deployment, type RunStatus, showAsLatest, updateStatus } from "./status.ts";
 
-const LONGEST_MESSAGE = 8000;
+const MAX_MESSAGE_LENGTH = 8000;
 
 /** An error as Step Functions passes it on. */
 export interface Failure {
@@ -15,7 +15,7 @@ export interface Failure {
 export type Ending = Pick<RunStatus, "status" | "error" | "inputFault" | "execution">;
 
 export function failureOf(error: unknown): Failure {
-  const Cause = messageOf(error).slice(0, LONGEST_MESSAGE);
+  const Cause = messageOf(error).slice(0, MAX_MESSAGE_LENGTH);
   return { Error: error instanceof InputError ? "InputError" : "Error", Cause };
 }
 
@@ -41,7 +41,7 @@ export function failedWith(failure: Failure): Ending {
   const [name, cause] = [failure.Error ?? "Error", failure.Cause ?? ""];
   if (name === "InputError") return { status: "failed", error: cause, inputFault: true };
   const meaning = MEANINGS.find(([pattern]) => pattern.test(name))?.[1] ?? "The run failed, and can be resumed.";
-  return { status: "failed", error: `${meaning} ${name}: ${thrownMessage(cause)}`.slice(0, LONGEST_MESSAGE) };
+  return { status: "failed", error: `${meaning} ${name}: ${thrownMessage(cause)}`.slice(0, MAX_MESSAGE_LENGTH) };
 }
 
 /** What the end of an execution means for its run. One that succeeds has recorded that, or has handed over. */

@@ -7,7 +7,15 @@ import { checkReadable } from "./confine.ts";
 import { type Ending, endRun, failedWith, failureOf } from "./ending.ts";
 import { type Execution, executionName, placesOf } from "./layout.ts";
 import { type Deployment, parseStatus, type RunStatus, showAsLatest, statusBytes } from "./status.ts";
-import { checkUpload, fingerprint, formDecoded, LARGEST_CONFIG, nameOf, newRunId, type UploadEvent } from "./upload.ts";
+import {
+  checkUpload,
+  fingerprint,
+  formDecoded,
+  MAX_CONFIG_BYTES,
+  nameOf,
+  newRunId,
+  type UploadEvent,
+} from "./upload.ts";
 
 export interface Launcher extends Deployment {
   readable: string[];
@@ -69,7 +77,7 @@ async function prepare(launcher: Launcher, status: RunStatus, key: string): Prom
     return { status: "cancelled", error: `${address} was replaced or deleted before it could be read.` };
   }
   checkUpload(key, stored.size);
-  const bytes = await store.read(address, { start: 0, end: LARGEST_CONFIG, version: etag });
+  const bytes = await store.read(address, { start: 0, end: MAX_CONFIG_BYTES, version: etag });
   const config = resolveConfig(parseConfigFile(bytes, key), `s3://${bucket}`);
   checkReadable(config, readable);
   if (config.run?.startsWith(`s3://${bucket}/runs/`)) config.run = await latestIfName(launcher, config.run);

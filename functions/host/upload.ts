@@ -4,8 +4,8 @@ import { InputError } from "../../shared/base/errors.ts";
 import { quote } from "../../shared/base/words.ts";
 import { CONFIGS } from "./layout.ts";
 
-export const LARGEST_CONFIG = 2 ** 20;
-const LONGEST_NAME = 200;
+export const MAX_CONFIG_BYTES = 2 ** 20;
+const MAX_NAME_LENGTH = 200;
 
 /** The part of S3's "Object Created" event that matters here. */
 export interface UploadEvent {
@@ -38,7 +38,7 @@ const stemOf = (key: string) => key.slice(CONFIGS.length, key.length - extname(k
 
 /** The name under `runs/`. Every key has one, so that even a refusal has a place. */
 export function nameOf(key: string): string {
-  const short = [...stemOf(key)].slice(0, LONGEST_NAME).join("");
+  const short = [...stemOf(key)].slice(0, MAX_NAME_LENGTH).join("");
   const steps = short.replace(/\p{Cc}/gu, "_").split("/");
   return steps.map((step) => (/^\.{0,2}$/.test(step) ? "_" : step)).join("/");
 }
@@ -51,11 +51,11 @@ export function checkUpload(key: string, size: number): void {
   }
   if (nameOf(key) !== stemOf(key)) {
     throw new InputError(
-      `${quote(key)} cannot name a run. Use at most ${LONGEST_NAME} characters, no control characters, and no ` +
+      `${quote(key)} cannot name a run. Use at most ${MAX_NAME_LENGTH} characters, no control characters, and no ` +
         'folder that is called "", "." or "..".',
     );
   }
-  if (size > LARGEST_CONFIG) {
+  if (size > MAX_CONFIG_BYTES) {
     throw new InputError(
       `${quote(key)} has ${size} bytes, and a config may have 1 MiB. Data belongs outside ${CONFIGS}.`,
     );

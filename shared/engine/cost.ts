@@ -1,4 +1,4 @@
-import { CALL_SECONDS, FUNCTIONS, INLINE_TASKS, MOST_FOR_ONE_REDUCER, PRICES, RATES } from "./rates.ts";
+import { CALL_SECONDS, FUNCTIONS, INLINE_TASKS, MAX_REDUCER_BYTES, PRICES, RATES } from "./rates.ts";
 
 /** Amounts of what AWS bills. */
 export type Spent = Partial<Record<keyof typeof PRICES, number>>;
@@ -57,7 +57,7 @@ function overheadSeconds({ partialBytes = 0 }: RoundShape): number {
 
 /** Short tasks that would have to queue anyway share a call of the mapper, which saves a transition for each. */
 export function tasksPerCall(round: RoundShape): number {
-  const fitting = Math.floor(CALL_SECONDS.most / (round.longestSeconds + overheadSeconds(round)));
+  const fitting = Math.floor(CALL_SECONDS.max / (round.longestSeconds + overheadSeconds(round)));
   const queued = Math.ceil(round.tasks / round.workers);
   // Equal shares, so that the last turn of calls is as full as the others.
   return Math.ceil(queued / Math.ceil(queued / Math.max(1, fitting)));
@@ -88,7 +88,7 @@ export function estimateRound(round: RoundShape): { seconds: number; spent: Spen
   // A tree of merges reads as much, but side by side.
   const asTree = RATES.overheadSeconds[lane] + 2 * (RATES.reducerSeconds + Math.sqrt(tasks) * perPartial);
   return {
-    seconds: RATES.overheadSeconds[lane] + fanOut + (tasks * partialBytes > MOST_FOR_ONE_REDUCER ? asTree : reducing),
+    seconds: RATES.overheadSeconds[lane] + fanOut + (tasks * partialBytes > MAX_REDUCER_BYTES ? asTree : reducing),
     spent: addSpent(orchestration(round), {
       gbSeconds: (mapping * FUNCTIONS.mapper.megabytes + reducing * FUNCTIONS.reducer.megabytes) / 1024,
       invocations: callsOf(round) + 1,

@@ -6,7 +6,7 @@ import { sum, upTo } from "./run.ts";
 
 /** In column blocks. Small integers take one byte, and long decimals eight. */
 const BYTES_PER_CELL = 3;
-const LARGEST_BLOCK = 32 * 2 ** 20;
+const MAX_BLOCK_BYTES = 32 * 2 ** 20;
 
 type Size = { bytes: number; seconds: number };
 
@@ -46,7 +46,7 @@ export function forecast(config: ResolvedConfig, input: Input, workers: number) 
   const blockBytes = input.rows * input.columns.length * BYTES_PER_CELL;
   const passes = outline(config, input);
   const later = passes.map(({ label, rounds, secondsPerRow, partialBytes, share = 1 }) => {
-    const blocks = Math.ceil(share * Math.max(input.chunks.length, blockBytes / LARGEST_BLOCK));
+    const blocks = Math.ceil(share * Math.max(input.chunks.length, blockBytes / MAX_BLOCK_BYTES));
     const [bytes, rows] = [(share * blockBytes) / blocks, (share * input.rows) / blocks];
     const block = { bytes, seconds: bytes / 1e9 + rows * (secondsPerRow + 3e-8) };
     return stage(label, rounds, Array(blocks).fill(block), { partialBytes });

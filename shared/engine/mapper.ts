@@ -1,6 +1,6 @@
+import { BufferLease } from "../base/buffer-pool.ts";
 import { encode } from "../base/codec.ts";
 import { InputError } from "../base/errors.ts";
-import { Loan } from "../base/loan.ts";
 import { readAssignment } from "./assignment.ts";
 import { addSpent } from "./cost.ts";
 import { mergePartials, type Partial } from "./partials.ts";
@@ -39,9 +39,9 @@ export async function map(runtime: Runtime, request: MapRequest): Promise<void> 
   try {
     const { total, spent } = await runTask(runtime, request);
     const partial: Partial = { total, spent: meter && addSpent(spent, meter(), { writes: 1 }) };
-    const loan = new Loan();
-    await store.write(at.partial(round, task), encode(partial, loan.allocate));
-    loan.end();
+    const lease = new BufferLease();
+    await store.write(at.partial(round, task), encode(partial, lease.allocate));
+    lease.release();
   } catch (error) {
     // A late duplicate finds its inputs deleted, and nobody waits for it.
     if (await store.stat(at.checkpoint(round + 1))) return;

@@ -23,7 +23,7 @@ export interface DataShape {
 
 /** What solvers have taken on public data sets. */
 const USUAL = { newtonRounds: 8, lbfgsRounds: 60, lloydRounds: 10, penalties: 5, levels: 30, steps: 100 };
-const MOST_FOR_NEWTON = 500;
+const MAX_NEWTON_WEIGHTS = 500;
 
 function widthOf({ features }: ResolvedConfig, { rows, columns }: DataShape) {
   const isLevel = ({ type }: Column) => isLevels(type) || features.numbers === "buckets";
@@ -52,7 +52,7 @@ function iterative(config: ResolvedConfig, shape: DataShape): ExpectedPass[] {
     const share = solver === "gd" ? 1 : 1 / shape.files;
     return [encoding, { label: "descending", rounds: Math.max(...(iterations ?? [USUAL.steps])), ...work, share }];
   }
-  if (solver === "lbfgs" || (solver === "auto" && weights > MOST_FOR_NEWTON)) {
+  if (solver === "lbfgs" || (solver === "auto" && weights > MAX_NEWTON_WEIGHTS)) {
     return [encoding, typical("L-BFGS", Math.min(USUAL.lbfgsRounds, ...(iterations ?? [])), work)];
   }
   const secondsPerRow = work.secondsPerRow + models * cells ** 2 * 3e-10;

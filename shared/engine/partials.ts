@@ -3,11 +3,11 @@ import { prefetch } from "../base/concurrency.ts";
 import { InputError } from "../base/errors.ts";
 import { type Store, unlessMissing } from "../store/store.ts";
 import { addSpent, type Spent } from "./cost.ts";
-import { MOST_FOR_ONE_REDUCER } from "./rates.ts";
+import { MAX_REDUCER_BYTES } from "./rates.ts";
 import { addresses, type RoundPlan, type Runtime, upTo } from "./run.ts";
 
 const READ_AHEAD = { bytes: 128 * 2 ** 20, partials: 32 };
-const LEAST_FAN_IN = 8;
+const MIN_FAN_IN = 8;
 
 export interface Partial {
   total: unknown;
@@ -45,16 +45,16 @@ export async function mergePartials(
 
 /** The tasks whose partials each mapper should merge first, if there are too many bytes for one reducer. */
 export function mergeGroups(tasks: number, partialBytes: number): number[][] | undefined {
-  if (tasks <= LEAST_FAN_IN || tasks * partialBytes <= MOST_FOR_ONE_REDUCER) return undefined;
-  const fitting = Math.floor(MOST_FOR_ONE_REDUCER / partialBytes);
-  const fanIn = Math.max(LEAST_FAN_IN, Math.min(fitting, Math.ceil(Math.sqrt(tasks))));
+  if (tasks <= MIN_FAN_IN || tasks * partialBytes <= MAX_REDUCER_BYTES) return undefined;
+  const fitting = Math.floor(MAX_REDUCER_BYTES / partialBytes);
+  const fanIn = Math.max(MIN_FAN_IN, Math.min(fitting, Math.ceil(Math.sqrt(tasks))));
   const all = upTo(tasks);
   return upTo(Math.ceil(tasks / fanIn)).map((group) => all.slice(group * fanIn, (group + 1) * fanIn));
 }
 
 /** The pass's own figure, or else the size of the first total. */
 export async function partialBytesOf(store: Store, workFolder: string, plan: RoundPlan): Promise<number> {
-  if (plan.partialBytes !== undefined || plan.tasks <= LEAST_FAN_IN) return plan.partialBytes ?? 0;
+  if (plan.partialBytes !== undefined || plan.tasks <= MIN_FAN_IN) return plan.partialBytes ?? 0;
   // Not the stored size, which varies with the attempt's bill: the shape of the tree decides the rounding.
   return encode(decode<Partial>(await readPartial(store, workFolder, plan.round, 0)).total).length;
 }

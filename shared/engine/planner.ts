@@ -5,7 +5,7 @@ import { type AnyPass, type RunSpec, sum } from "./run.ts";
 
 const MIB = 2 ** 20;
 /** Chunks grow past 275 GB of input, so that rounds stay at thousands of tasks. */
-const AWS_CHUNK_BYTES = { least: 64 * MIB, most: 256 * MIB };
+const AWS_CHUNK_BYTES = { min: 64 * MIB, max: 256 * MIB };
 /** Long enough that partials cost little, short enough that progress shows. */
 const LOCAL_TASK_SECONDS = 5;
 /** Less work than this is done before a thread could start. */
@@ -20,7 +20,7 @@ type Size = ReturnType<AnyPass["size"]> & { tooLong?: string };
 export function chunkBytesFor({ config, host, workers }: Host, inputBytes: number): number {
   if (config.limits.chunkBytes !== undefined) return config.limits.chunkBytes;
   if (host === "aws") {
-    return Math.min(AWS_CHUNK_BYTES.most, AWS_CHUNK_BYTES.least * Math.max(1, Math.ceil(inputBytes / 2 ** 38)));
+    return Math.min(AWS_CHUNK_BYTES.max, AWS_CHUNK_BYTES.min * Math.max(1, Math.ceil(inputBytes / 2 ** 38)));
   }
   if (inputBytes <= 8 * MIB) return 8 * MIB;
   // A whole number of equal chunks for each worker, so that all finish together.
@@ -54,18 +54,18 @@ function packEvenly(sizes: number[], groups: number): number[] {
 
 function startsOnAws(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Size[], chunkBytes: number): number[] {
   if (chunked || host.config.limits.chunkBytes !== undefined) {
-    return packWithin(sizes, { bytes: chunkBytes, seconds: CALL_SECONDS.most });
+    return packWithin(sizes, { bytes: chunkBytes, seconds: CALL_SECONDS.max });
   }
   const seconds = sizes.map((size) => size.seconds);
   // More tasks shorten the mappers' part of a round and lengthen the reducer's, which reads every partial.
   const balanced = Math.sqrt((sum(seconds) * RATES.networkBytesPerSecond) / partialBytes);
   // A Distributed Map would take longer to start than an inline one to finish.
   if (sum(seconds) <= INLINE_TASKS * RATES.overheadSeconds.express) {
-    const worthwhile = sum(seconds) / CALL_SECONDS.least;
+    const worthwhile = sum(seconds) / CALL_SECONDS.min;
     return packEvenly(seconds, Math.ceil(Math.min(INLINE_TASKS, host.workers, worthwhile, balanced)));
   }
   const bytes = Math.max(chunkBytes, 16 * partialBytes);
-  return packWithin(sizes, { bytes, seconds: CALL_SECONDS.most });
+  return packWithin(sizes, { bytes, seconds: CALL_SECONDS.max });
 }
 
 /** The first unit of each task. */

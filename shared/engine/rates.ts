@@ -37,9 +37,9 @@ export const FUNCTIONS = {
 };
 
 /** Bytes of partials. A function reads this much in about as long as a round of merges takes. */
-export const MOST_FOR_ONE_REDUCER = 512 * 2 ** 20;
+export const MAX_REDUCER_BYTES = 512 * 2 ** 20;
 /** Shorter calls mostly pay for their orchestration; longer ones leave functions idle at the end of a round. */
-export const CALL_SECONDS = { least: 1, most: 15 };
+export const CALL_SECONDS = { min: 1, max: 15 };
 export const INLINE_TASKS = 40;
 /** Each child leaves a few bytes in a list that may hold 256 KiB. A round with more tasks takes several Map Runs. */
 export const TASKS_PER_MAP_RUN = 25_000;

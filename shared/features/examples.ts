@@ -1,6 +1,6 @@
+import { BufferLease } from "../base/buffer-pool.ts";
 import { decode, encode } from "../base/codec.ts";
 import { prefetch } from "../base/concurrency.ts";
-import { Loan } from "../base/loan.ts";
 import type { TaskContext } from "../pass/task.ts";
 import { allocateCodes } from "../table/cells.ts";
 import type { Block, Cells, Codes, NumberCells } from "../table/types.ts";
@@ -16,7 +16,7 @@ import { denseWriter } from "./terms/dense.ts";
 import { pickRows } from "./terms/slots.ts";
 import { inputCells, toFeatures } from "./transform.ts";
 
-/** A block stays within this, unless its batches grow: a loan rounds sizes up to a power of two. */
+/** A block stays within this, unless its batches grow: a lease rounds sizes up to a power of two. */
 const ENCODED_BLOCK_BYTES = 8 * 2 ** 20;
 
 /** A batch of examples in an encoded block: as narrow as the columns were, with every level already looked up. */
@@ -85,12 +85,12 @@ export async function* examples(
   const design = await context.load(source.design);
   if (source.encoded) {
     const read = async ({ address }: Block) => {
-      const loan = new Loan();
-      return { loan, bytes: await context.store.read(address, { start: 0, end: Infinity, allocate: loan.allocate }) };
+      const lease = new BufferLease();
+      return { lease, bytes: await context.store.read(address, { start: 0, end: Infinity, allocate: lease.allocate }) };
     };
-    for await (const { loan, bytes } of prefetch(blocks, 2, read)) {
+    for await (const { lease, bytes } of prefetch(blocks, 2, read)) {
       for (const stored of unframed(bytes)) yield restored(design, decode(stored));
-      loan.end();
+      lease.release();
     }
     return;
   }
@@ -111,11 +111,11 @@ export async function* encodeExamples(
 ): AsyncGenerator<ExampleBatch> {
   const design = await context.load(source.design);
   const { target: plan } = source.rows;
-  let pending: { batches: Uint8Array[]; block: Block; loan: Loan } | undefined;
+  let pending: { batches: Uint8Array[]; block: Block; lease: BufferLease } | undefined;
   const flush = async () => {
     if (!pending) return;
     await context.store.write(pending.block.address, pending.batches.flatMap(framed));
-    pending.loan.end();
+    pending.lease.release();
     written.push(pending.block);
     pending = undefined;
   };
@@ -129,8 +129,12 @@ export async function* encodeExamples(
     const numbers = inputCells(design, batch).map((cells) => ({ ...cells, values: pickRows(cells.values, order) }));
     const stored: StoredExamples = { firstRow: batch.firstRow, order, parts, slots, bags, weight, target, numbers };
     const address = `${context.outputPrefix}-examples-${written.length}`;
-    pending ??= { batches: [], block: { address, firstRow: batch.firstRow, rows: 0, bytes: 0 }, loan: new Loan() };
-    const bytes = encode(stored, pending.loan.allocate);
+    pending ??= {
+      batches: [],
+      block: { address, firstRow: batch.firstRow, rows: 0, bytes: 0 },
+      lease: new BufferLease(),
+    };
+    const bytes = encode(stored, pending.lease.allocate);
     pending.batches.push(bytes);
     pending.block.rows = batch.firstRow + batch.rows - pending.block.firstRow;
     pending.block.bytes += bytes.length;

@@ -17,7 +17,7 @@ export interface JoinPlan {
   memory: number;
 }
 
-const MOST_CELL_BYTES: Record<ColumnType, number> = { number: 8, date: 8, boolean: 1, category: 128, text: Infinity };
+const MAX_CELL_BYTES: Record<ColumnType, number> = { number: 8, date: 8, boolean: 1, category: 128, text: Infinity };
 /** For a row's position and its place in the index. */
 const INDEX_BYTES = 40;
 const SECONDS_PER_CELL = 1e-8;
@@ -26,7 +26,7 @@ const SECONDS_PER_KEY = 3e-7;
 /** A generous guess at the memory for the joined table's key and moved columns. */
 function joinedBytes({ tables: { joined: table }, sides: { joined: side } }: JoinPlan): number {
   const stored = table.blocks.reduce((sum, block) => sum + block.bytes, 0);
-  const mostPerRow = side.moved.reduce((sum, { type }) => sum + MOST_CELL_BYTES[type], MOST_CELL_BYTES.category);
+  const mostPerRow = side.moved.reduce((sum, { type }) => sum + MAX_CELL_BYTES[type], MAX_CELL_BYTES.category);
   // A constant or empty column takes no room in a block, but a byte a row in memory.
   return Math.max(Math.min(stored, table.rows * mostPerRow), table.rows * side.moved.length) + table.rows * INDEX_BYTES;
 }

@@ -1,17 +1,17 @@
 import binary from "./generated/numbers.ts";
 import { loadKernel } from "./loader.ts";
 
-const MOST_ROWS = 2 ** 16;
+const MAX_ROWS = 2 ** 16;
 
 function open() {
   const { exports, heapStart, reserve } = loadKernel<{ tallyCodes(...args: number[]): void }>(binary);
-  const buffer = reserve(heapStart + 64 + 4 * MOST_ROWS);
+  const buffer = reserve(heapStart + 64 + 4 * MAX_ROWS);
   return {
     exports,
     shorts: new Uint16Array(buffer, heapStart, 16),
     words: new Uint32Array(buffer, heapStart + 32, 5),
-    mask: new Uint16Array(buffer, heapStart + 64, MOST_ROWS),
-    cells: new Uint8Array(buffer, heapStart + 64 + 2 * MOST_ROWS),
+    mask: new Uint16Array(buffer, heapStart + 64, MAX_ROWS),
+    cells: new Uint8Array(buffer, heapStart + 64 + 2 * MAX_ROWS),
   };
 }
 

@@ -25,10 +25,10 @@ let shared: Kernel<Exports> | undefined;
 function layoutFor(kernel: Kernel<Exports>, size: number) {
   return layOut(kernel, { matrix: triangle(size), diagonal: size, beside: size, work: size, strip: size * STRIP });
 }
-type Layout = ReturnType<typeof layoutFor>;
+type Addresses = ReturnType<typeof layoutFor>;
 
 /** Brings the tridiagonal matrix to diagonal form, and notes the rotations in place of applying them. */
-function diagonalize(kernel: Kernel<Exports>, { at, end }: Layout, size: number): Chase[] {
+function diagonalize(kernel: Kernel<Exports>, { at, end }: Addresses, size: number): Chase[] {
   const chases: Chase[] = [];
   let turns = end;
   for (let high = size - 1; high > 0; ) {
@@ -58,7 +58,7 @@ function withLargestPositive(vector: Float64Array): Float64Array {
   return vector.map((x) => (largest < 0 ? -x : x));
 }
 
-function vectorsAt(kernel: Kernel<Exports>, { at }: Layout, size: number, chases: Chase[], places: number[]) {
+function vectorsAt(kernel: Kernel<Exports>, { at }: Addresses, size: number, chases: Chase[], places: number[]) {
   const buffer = kernel.reserve(0);
   const [strip, work] = [new Float64Array(buffer, at.strip, size * STRIP), new Float64Array(buffer, at.work, size)];
   const vectors: Float64Array[] = [];

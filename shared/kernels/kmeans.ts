@@ -17,7 +17,7 @@ export interface Points {
 }
 
 /** What the points that are nearest to each centre add up to. */
-export interface Tally {
+export interface ClusterSums {
   /** `width` for each cluster. */
   sums: Float64Array;
   sizes: Float64Array;
@@ -82,7 +82,7 @@ export function nearest(points: Points, centers: Float64Array): { labels: Uint32
   };
 }
 
-export function tally(points: Points, centers: Float64Array): Tally {
+export function tally(points: Points, centers: Float64Array): ClusterSums {
   const { exports, at, shape, own, buffer } = assign(points, centers);
   const sums = new Float64Array(buffer, own.sums, centers.length).fill(0);
   const sizes = new Float64Array(buffer, own.sizes, centers.length / points.width).fill(0);

@@ -1,8 +1,8 @@
 import { setFlagsFromString } from "node:v8";
 
 const PAGE_BYTES = 65536;
-const MOST_BYTES = 2 ** 32;
-const MOST_SPARE_BYTES = 2 ** 25;
+const MAX_BYTES = 2 ** 32;
+const MAX_SPARE_BYTES = 2 ** 25;
 
 /** A WebAssembly module with a memory of its own. */
 export interface Kernel<Exports> {
@@ -35,7 +35,7 @@ export function loadKernel<Exports>(binary: string): Kernel<Exports> {
     reserve(end) {
       const lacking = end - memory.buffer.byteLength;
       // V8 counts the whole memory as newly allocated each time, and collects garbage for it. Untouched pages are free.
-      const spare = Math.max(0, Math.min(end / 2, MOST_SPARE_BYTES, MOST_BYTES - end));
+      const spare = Math.max(0, Math.min(end / 2, MAX_SPARE_BYTES, MAX_BYTES - end));
       if (lacking > 0) memory.grow(Math.ceil((lacking + spare) / PAGE_BYTES));
       return memory.buffer;
     },

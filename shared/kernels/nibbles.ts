@@ -7,15 +7,15 @@ interface Exports {
   unpack(from: number, groups: number, to: number): void;
 }
 
-const MOST_CODES = 2 ** 16;
+const MAX_CODES = 2 ** 16;
 
 let loaded: { exports: Exports; memory: Uint8Array; codes: number; nibbles: number } | undefined;
 
 function kernel() {
   if (loaded) return loaded;
   const { exports, heapStart, reserve } = loadKernel<Exports>(binary);
-  const memory = new Uint8Array(reserve(heapStart + 2 * MOST_CODES));
-  loaded = { exports, memory, codes: heapStart, nibbles: heapStart + MOST_CODES };
+  const memory = new Uint8Array(reserve(heapStart + 2 * MAX_CODES));
+  loaded = { exports, memory, codes: heapStart, nibbles: heapStart + MAX_CODES };
   return loaded;
 }
 
@@ -25,7 +25,7 @@ export function nibbleBytes(codes: number): number {
 
 /** Nothing if a code is above 14 and not 255, or if the codes are too few to be worth it. */
 export function toNibbles(values: Uint8Array, allocate: (length: number) => Uint8Array): Uint8Array | undefined {
-  if (values.length < 64 || values.length > MOST_CODES) return undefined;
+  if (values.length < 64 || values.length > MAX_CODES) return undefined;
   const { exports, memory, codes, nibbles } = kernel();
   const length = nibbleBytes(values.length);
   memory.set(values, codes);

@@ -35,17 +35,17 @@ interface Exports extends NarrowExports {
 
 /** Growing is slow, so the first step is enough for most tables. */
 const USUAL_BYTES = 2 ** 28;
-const LARGEST_POWER = 64;
-const POWERS_BYTES = (2 * LARGEST_POWER + 1) * 16;
+const MAX_POWER = 64;
+const POWERS_BYTES = (2 * MAX_POWER + 1) * 16;
 
 /** For each power of ten, its first 64 bits and the power of two that scales them. */
 function powersOfTen(): BigInt64Array {
   const table = new BigInt64Array(POWERS_BYTES / 8);
-  for (let exponent = -LARGEST_POWER; exponent <= LARGEST_POWER; exponent++) {
+  for (let exponent = -MAX_POWER; exponent <= MAX_POWER; exponent++) {
     const ten = 10n ** BigInt(Math.abs(exponent));
     const scaled = exponent < 0 ? (1n << 320n) / ten : ten << 320n;
     const surplus = BigInt(scaled.toString(2).length - 64);
-    table.set([scaled >> surplus, surplus - 320n], (exponent + LARGEST_POWER) * 2);
+    table.set([scaled >> surplus, surplus - 320n], (exponent + MAX_POWER) * 2);
   }
   return table;
 }

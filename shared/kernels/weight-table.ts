@@ -2,7 +2,7 @@ import { layOut } from "./floats.ts";
 import binary from "./generated/codes.ts";
 import { loadKernel } from "./loader.ts";
 
-const MOST_LEVELS = 2 ** 16;
+const MAX_LEVELS = 2 ** 16;
 
 /**
  * Long vectors of weights in a kernel's memory. Fetching scattered weights means waiting for memory, and a kernel's loop
@@ -13,7 +13,7 @@ export function weightTable(vectors: Float64Array[]) {
   const width = vectors[0].length;
   // A zero follows each vector.
   const pitch = width + 1;
-  const { at, buffer } = layOut(kernel, { weights: pitch * vectors.length, features: MOST_LEVELS, out: MOST_LEVELS });
+  const { at, buffer } = layOut(kernel, { weights: pitch * vectors.length, features: MAX_LEVELS, out: MAX_LEVELS });
   const [floats, words] = [new Float64Array(buffer), new Uint32Array(buffer)];
   for (const [index, vector] of vectors.entries()) floats.set(vector, at.weights / 8 + index * pitch);
 

@@ -4,7 +4,7 @@ import { dictionaryOf, entryCount, entryText } from "../table/cells.ts";
 import type { Dictionary } from "../table/types.ts";
 
 /** Longer arrays go to the binary file. */
-const MOST_INLINE = 4096;
+const MAX_INLINE = 4096;
 const ARRAY_KINDS = {
   $float64: Float64Array,
   $float32: Float32Array,
@@ -30,7 +30,7 @@ function filledCount(array: Numbers): number {
 }
 
 function asSparse(array: Numbers): Sparse | undefined {
-  if (array.length <= MOST_INLINE) return undefined;
+  if (array.length <= MAX_INLINE) return undefined;
   const filled = filledCount(array);
   if (filled * (4 + array.BYTES_PER_ELEMENT) > array.byteLength / 2) return undefined;
   const indexes = new Uint32Array(filled);
@@ -43,7 +43,7 @@ function asSparse(array: Numbers): Sparse | undefined {
 function isReadableDictionary(value: object): value is Dictionary {
   const { bytes, offsets } = value as Partial<Dictionary>;
   if (!(bytes instanceof Uint8Array && offsets instanceof Uint32Array) || Object.keys(value).length !== 2) return false;
-  if (offsets.length > MOST_INLINE) return false;
+  if (offsets.length > MAX_INLINE) return false;
   return offsets.every((end, i) => i === 0 || isUtf8(bytes.subarray(offsets[i - 1], end)));
 }
 
@@ -53,7 +53,7 @@ export function toPlain(value: unknown): { plain: unknown; binary: Uint8Array } 
   let size = 0;
 
   function numbers(array: Numbers): number[] | Place {
-    if (array.length <= MOST_INLINE && array.every(Number.isFinite)) return Array.from(array);
+    if (array.length <= MAX_INLINE && array.every(Number.isFinite)) return Array.from(array);
     const place = { offset: size, length: array.length };
     const padding = new Uint8Array(-array.byteLength & 7);
     pieces.push(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), padding);

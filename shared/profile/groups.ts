@@ -6,7 +6,7 @@ import type { Column } from "../table/types.ts";
 import { cellValue } from "./describe.ts";
 import type { ColumnTally } from "./tally.ts";
 
-export const MOST_GROUPS = 100_000;
+export const MAX_GROUPS = 100_000;
 
 function valuesOf(tally: ColumnTally, column: Column): ValueCount[] {
   if (tally.kind === "numbers") {
@@ -26,9 +26,9 @@ export function groupsOf(
   { name, distinct, missing, infinite = 0, approximate }: ColumnProfile,
   tally: ColumnTally,
 ): ProfileResult["by"] {
-  if (approximate || distinct > MOST_GROUPS) {
+  if (approximate || distinct > MAX_GROUPS) {
     throw new InputError(
-      `by lists at most ${count(MOST_GROUPS, "value")}, but ${quote(name)} has about ${count(distinct, "value")}. ` +
+      `by lists at most ${count(MAX_GROUPS, "value")}, but ${quote(name)} has about ${count(distinct, "value")}. ` +
         "Choose another column, or make a coarser one with features.derive.",
     );
   }

@@ -16,7 +16,7 @@ import { examineTarget, type KnownTarget } from "./target.ts";
 import { type Profiled, type ProfileParams, profileTask, tallyWidth } from "./task.ts";
 import { leftOutReason, profileWarnings } from "./usable.ts";
 
-const MOST_CORRELATED = 500;
+const MAX_CORRELATED = 500;
 
 export type Profile = Omit<ProfileResult, "formatVersion" | "job" | "passes" | "run">;
 
@@ -74,7 +74,7 @@ export async function profile(rounds: Rounds, config: ResolvedConfig, table: Tab
   const { target, warnings = [] } =
     (config.target && roles.target && (await examineTarget(rounds, table, rows, config.target, roles.target))) ?? {};
   const numbers = chosen.filter(holdsNumbers).map(({ name }) => name);
-  const correlated = numbers.slice(0, MOST_CORRELATED);
+  const correlated = numbers.slice(0, MAX_CORRELATED);
   const described = roomFor(table, chosen, by, tallyWidth(target?.plan));
   const total = await tallyColumns(rounds, table, {
     columns: table.columns,
@@ -87,7 +87,7 @@ export async function profile(rounds: Rounds, config: ResolvedConfig, table: Tab
   const dropped = droppedRows(table, total);
   const columns = await describeColumns(roles, chosen, total, target);
   const cutShort =
-    `The correlation matrix stops at ${quote(correlated.at(-1) ?? "")}, the ${MOST_CORRELATED}th of ` +
+    `The correlation matrix stops at ${quote(correlated.at(-1) ?? "")}, the ${MAX_CORRELATED}th of ` +
     `${count(numbers.length, "number column")}. Choose others with features.include.`;
   return {
     rows: total.rows,

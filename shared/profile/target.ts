@@ -8,7 +8,7 @@ import type { Rounds } from "../pass/rounds.ts";
 import { distinctLevels } from "../summaries/levels.ts";
 import type { Column, Table } from "../table/types.ts";
 
-const MOST_TESTED_CLASSES = 100;
+const MAX_TESTED_CLASSES = 100;
 
 /** The target on the rows that have one. */
 export interface KnownTarget {
@@ -40,8 +40,8 @@ export async function examineTarget(
   const known = { rows: survey.partRows[0], classRows: [], squares: survey.target.squares[0] };
   const values = distinctLevels(survey.labels[0]);
   const isNumber = inferTask(column, survey).task === "regression";
-  if (values < 2 || (!isNumber && values > MOST_TESTED_CLASSES)) {
-    const amount = values < 2 ? count(values, "value") : `over ${MOST_TESTED_CLASSES} classes`;
+  if (values < 2 || (!isNumber && values > MAX_TESTED_CLASSES)) {
+    const amount = values < 2 ? count(values, "value") : `over ${MAX_TESTED_CLASSES} classes`;
     return {
       warnings: [`The target ${quote(column.name)} has ${amount} in these rows, so no column was tested against it.`],
     };

@@ -6,10 +6,10 @@ import { decimals, whole } from "./format.ts";
 import { card, table } from "./layout.ts";
 import { type Content, html, named } from "./markup.ts";
 
-const MOST_COLUMNS = 500;
-const MOST_LABELS = 22;
-const MOST_WITH_FIGURES = 8;
-const MOST_PAIRS = 12;
+const MAX_COLUMNS = 500;
+const MAX_LABELS = 22;
+const MAX_LABELLED_COLUMNS = 8;
+const MAX_PAIRS = 12;
 const SHADES = 20;
 const OPACITY = 0.8;
 const SIZE = 420;
@@ -24,13 +24,13 @@ const PALETTE: Rgba[] = Array.from({ length: 2 * SHADES + 1 }, (_, index) => {
 });
 
 function matrix(names: string[], at: Correlation): Content {
-  const stride = Math.ceil(names.length / MOST_LABELS);
+  const stride = Math.ceil(names.length / MAX_LABELS);
   const labels = names.flatMap((name, index) => (index % stride === 0 ? { index, text: fitted(name, 11) } : []));
   const margin = Math.ceil(8 + 10 * Math.max(...labels.map(({ text }) => textWidth(text))));
   const side = SIZE - margin - 6;
   const middle = (index: number) => (((index + 0.5) * side) / names.length).toFixed(1);
   const image = squareImage(names.length, PALETTE, (row, column) => Math.round(SHADES * (1 + (at(row, column) || 0))));
-  const figures = (names.length > MOST_WITH_FIGURES ? [] : names).map((_, row) =>
+  const figures = (names.length > MAX_LABELLED_COLUMNS ? [] : names).map((_, row) =>
     names.map(
       (_, column) =>
         html`<text class="title" x="${middle(column)}" y="${middle(row)}" dy="3">${decimals(at(row, column), 2)}</text>`,
@@ -57,8 +57,8 @@ function strongestPairs(names: string[], at: Correlation): Content {
       if (!(Math.abs(r) > least)) continue;
       pairs.push({ a: names[row], b: names[column], r });
       pairs.sort((x, y) => Math.abs(y.r) - Math.abs(x.r));
-      if (pairs.length > MOST_PAIRS) pairs.pop();
-      if (pairs.length === MOST_PAIRS) least = Math.abs(pairs[MOST_PAIRS - 1].r);
+      if (pairs.length > MAX_PAIRS) pairs.pop();
+      if (pairs.length === MAX_PAIRS) least = Math.abs(pairs[MAX_PAIRS - 1].r);
     }
   }
   return table(pairs, [
@@ -71,8 +71,8 @@ function strongestPairs(names: string[], at: Correlation): Content {
 /** `basis` says which rows it was taken on. */
 export function correlationCards(allNames: string[], at: Correlation, basis: string): Content {
   if (allNames.length < 2) return false;
-  const names = allNames.slice(0, MOST_COLUMNS);
-  const stride = Math.ceil(names.length / MOST_LABELS);
+  const names = allNames.slice(0, MAX_COLUMNS);
+  const stride = Math.ceil(names.length / MAX_LABELS);
   return [
     card("Correlation matrix", matrix(names, at), [
       `Pearson's r among ${names.length < allNames.length ? "the first " : ""}${whole(names.length)} columns, ${basis}.`,

@@ -2,7 +2,7 @@ import { whole } from "./format.ts";
 import { type Content, clip, html, isEmpty, Markup } from "./markup.ts";
 import { STYLE } from "./style.ts";
 
-const MOST_SENTENCES = 30;
+const MAX_SENTENCES = 30;
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 export interface Section {
@@ -49,7 +49,7 @@ export function tiles(items: Tile[]): Markup {
 }
 
 export function warnings(sentences: string[]): Content {
-  const items = sentences.slice(0, MOST_SENTENCES).map((sentence) => html`<li>${clip(sentence, 700)}</li>`);
+  const items = sentences.slice(0, MAX_SENTENCES).map((sentence) => html`<li>${clip(sentence, 700)}</li>`);
   return (
     items.length > 0 &&
     html`<aside><h3>What to watch</h3><ul>${items}</ul>${omitted(sentences.length - items.length)}</aside>`

@@ -6,7 +6,7 @@ import { readSome, writeFile } from "./disk.ts";
 import { type ByteRange, type Content, changedDuringRun, MissingObject, type ObjectInfo, type Store } from "./store.ts";
 
 /** Node refuses a single read of 2 GiB. */
-const LONGEST_READ = 2 ** 30;
+const MAX_READ_BYTES = 2 ** 30;
 
 const REMEDIES: Record<string, string> = {
   EACCES: "permission is denied. Check its owner and mode.",
@@ -69,7 +69,7 @@ async function readFile(address: string, range: ByteRange | undefined): Promise<
       Math.max(0, Math.min(range?.end ?? Infinity, stats.size) - start),
     );
     for (let filled = 0; filled < bytes.length; ) {
-      const read = await readSome(file, bytes.subarray(filled, filled + LONGEST_READ), start + filled);
+      const read = await readSome(file, bytes.subarray(filled, filled + MAX_READ_BYTES), start + filled);
       if (read === 0) throw changedDuringRun(address);
       filled += read;
     }

@@ -2,8 +2,8 @@ import { addScores, emptyBins, mergeBins, type ScoreBins } from "./class-bins.ts
 import type { Summary } from "./summary.ts";
 
 /** No row's log loss exceeds this, as in scikit-learn: a probability of 0 counts as 2^-52. */
-export const MOST_LOG_LOSS = -Math.log(Number.EPSILON);
-const BINS = { twoClasses: 16384, allClasses: 49152, least: 1024 };
+export const MAX_LOG_LOSS = -Math.log(Number.EPSILON);
+const BINS = { twoClasses: 16384, allClasses: 49152, min: 1024 };
 
 /** All that class metrics need to know of some scored rows. Its size does not grow with them. */
 export interface ClassScores {
@@ -30,7 +30,7 @@ export interface ScoredRows {
 
 export const classScores: Summary<ClassScores, ScoredRows, number> = {
   empty(classes) {
-    const most = Math.max(BINS.least, Math.floor(BINS.allClasses / classes));
+    const most = Math.max(BINS.min, Math.floor(BINS.allClasses / classes));
     const bins = classes === 2 ? [emptyBins(BINS.twoClasses)] : Array.from({ length: classes }, () => emptyBins(most));
     return { classes, rows: 0, logLoss: 0, confusion: new Float64Array(classes * classes), bins };
   },
@@ -45,7 +45,7 @@ export const classScores: Summary<ClassScores, ScoredRows, number> = {
       const actual = target[row] | 0;
       const rowWeight = weight ? weight[row] : 1;
       confusion[actual * classes + predicted] += rowWeight;
-      logLoss += rowWeight * Math.min(MOST_LOG_LOSS, -Math.log(probabilities[actual * stride + row]));
+      logLoss += rowWeight * Math.min(MAX_LOG_LOSS, -Math.log(probabilities[actual * stride + row]));
     }
     value.logLoss += logLoss;
     value.rows += end - start;

@@ -4,7 +4,7 @@ import { type Spread, spread } from "./spread.ts";
 import type { Summary } from "./summary.ts";
 
 /** A pair's variance that is less than this share of a column's own has lost too many digits to subtraction. */
-const LEAST_SHARE = 1e-5;
+const MIN_SHARE = 1e-5;
 /** Rows; the two means; the two sums of squared deviations; the co-moment. */
 const FIELDS = 6;
 
@@ -120,7 +120,7 @@ function ofColumns(raw: Float64Array[]): Pairwise {
       const y = sums[i][3 * j + 1] / rows;
       const xx = sums[j][3 * i + 2] - rows * x * x;
       const yy = sums[i][3 * j + 2] - rows * y * y;
-      if (xx < LEAST_SHARE * sums[i][3 * i + 2] || yy < LEAST_SHARE * sums[j][3 * j + 2]) {
+      if (xx < MIN_SHARE * sums[i][3 * i + 2] || yy < MIN_SHARE * sums[j][3 * j + 2]) {
         const direct = pairSpread(raw[i], raw[j]);
         pairs.set([rows, ...direct.mean, ...direct.squares, direct.products[0]], at);
       } else {

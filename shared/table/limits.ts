@@ -3,7 +3,7 @@ import { count } from "../base/words.ts";
 
 export { ROW_BYTES } from "../kernels/scanner-memory.ts";
 
-export const MOST_COLUMNS = 20_000;
+export const MAX_COLUMNS = 20_000;
 export const JSON_DEPTH = 32;
 /** Archives and compression inside each other. */
 export const NESTING = 4;
@@ -15,9 +15,9 @@ export const PACKED_PARQUET_BYTES = 128 * 2 ** 20;
 export const TOO_LONG = "the row is longer than 8 MiB, which is the limit. Check the file's format and its line ends.";
 
 export function checkColumnCount(columns: number, where: string): void {
-  if (columns <= MOST_COLUMNS) return;
+  if (columns <= MAX_COLUMNS) return;
   throw new InputError(
-    `${where} has more than ${count(MOST_COLUMNS, "column")}, which is the limit. ` +
+    `${where} has more than ${count(MAX_COLUMNS, "column")}, which is the limit. ` +
       "Check its format, or write it again with fewer columns.",
   );
 }

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
 import { NO_FEATURE } from "../../shared/features/batch.ts";
-import { combineSingles, normsOfSingles, scaleCentredSingles } from "../../shared/kernels/singles.ts";
+import { combineFloat32, normsOfFloat32, scaleCentredFloat32 } from "../../shared/kernels/float32.ts";
 import { largestPlaces } from "../../shared/models/linear/coefficients.ts";
 import { scoreLines } from "../../shared/models/linear/line.ts";
 import { columnOf, layoutFeatures, layoutOf } from "../../shared/models/wide/layout.ts";
@@ -15,14 +15,14 @@ const total = (values) => values.reduce((sum, value) => sum + value, 0);
 
 test.each([0, 1, 2047, 2048, 5001])("vectors of %i singles are treated as plain loops would", (length) => {
   const [a, b, c, out] = [singles(length), singles(length), singles(length), singles(length)];
-  combineSingles(out, 0.3, a, -7, b);
+  combineFloat32(out, 0.3, a, -7, b);
   expect(out).toEqual(a.map((value, i) => 0.3 * value - 7 * b[i]));
   const norms = { sizes: total([...a].map(Math.abs)), squares: total([...a].map((value) => value * value)) };
-  expectClose(normsOfSingles(a), norms, 1e-12);
+  expectClose(normsOfFloat32(a), norms, 1e-12);
   const centred = [...a].map((value, i) => value - 2 * b[i]);
   const steps = centred.map((value, i) => value * c[i]);
   const along = (other) => total(steps.map((step, i) => step * other[i]));
-  expectClose(scaleCentredSingles(a, b, c, 2, 3), { product: along(centred), alongMeans: along(b) }, 1e-12);
+  expectClose(scaleCentredFloat32(a, b, c, 2, 3), { product: along(centred), alongMeans: along(b) }, 1e-12);
   expect(a).toEqual(Float32Array.from(steps, (step) => 3 * step));
 });
 

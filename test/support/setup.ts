@@ -17,13 +17,13 @@ for (const name of ["AWS_PROFILE", "AWS_SESSION_TOKEN"]) delete process.env[name
 process.env.BUCKETFIT_CACHE_DIR = scratch();
 
 // Code that keeps a batch past its time reads rubbish at once, and not only on large data.
-vi.mock("../../shared/base/loan.ts", async (original) => {
-  const { Loan } = await original();
-  class SpoiledLoan extends Loan {
-    end() {
+vi.mock("../../shared/base/buffer-pool.ts", async (original) => {
+  const { BufferLease } = await original();
+  class SpoiledBufferLease extends BufferLease {
+    release() {
       for (const buffer of this.buffers) new Uint8Array(buffer).fill(0xa5);
-      super.end();
+      super.release();
     }
   }
-  return { Loan: SpoiledLoan };
+  return { BufferLease: SpoiledBufferLease };
 });

@@ -15,7 +15,7 @@ import { associationTask } from "./association.ts";
 import { columnUses } from "./column-use.ts";
 import { type Examined, examine } from "./examine.ts";
 import { levelTerms } from "./level-terms.ts";
-import { frequentLongLevels, MOST_WEIGHTS, spillLevels, sumLevels, tooManyLevels } from "./long-levels.ts";
+import { frequentLongLevels, MAX_WEIGHTS, spillLevels, sumLevels, tooManyLevels } from "./long-levels.ts";
 import { numberTerms } from "./number-terms.ts";
 import { refineColumns } from "./order-statistics.ts";
 import { partition } from "./parts.ts";
@@ -68,7 +68,7 @@ async function planDesign(rounds: Rounds, config: ResolvedConfig, table: Table, 
   const slots = await levelTerms(features, screened.levels, choosesTransforms, (terms) =>
     frequentLongLevels(rounds, table.blocks, { columns: table.columns, rows }, terms),
   );
-  if (slots.reduce((sum, slot) => sum + ownWidth(slot), 0) > MOST_WEIGHTS) {
+  if (slots.reduce((sum, slot) => sum + ownWidth(slot), 0) > MAX_WEIGHTS) {
     const [widest] = slots.toSorted((a, b) => ownWidth(b) - ownWidth(a));
     throw tooManyLevels(widest.name, ownWidth(widest));
   }

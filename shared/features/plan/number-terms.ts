@@ -7,7 +7,7 @@ import type { DenseTerm, NumberInput } from "../design.ts";
 import type { OutlierBounds } from "../experiment.ts";
 import { signedLog } from "../terms/dense.ts";
 
-const MOST_POLYNOMIAL_TERMS = 20_000;
+const MAX_POLYNOMIAL_TERMS = 20_000;
 
 /** A number column on the training rows. */
 export interface NumberFacts {
@@ -64,10 +64,10 @@ export function numberTerms({ features }: ResolvedConfig, numbers: NumberFacts[]
   for (let degree = 1; degree <= (features.polynomial ?? 1); degree++) {
     for (const factors of products(inputs, degree)) {
       dense.push({ name: termName(inputs, factors), factors });
-      if (degree > 1 && dense.length > MOST_POLYNOMIAL_TERMS) {
+      if (degree > 1 && dense.length > MAX_POLYNOMIAL_TERMS) {
         throw new InputError(
           `features.polynomial: ${features.polynomial} on ${count(inputs.length, "number column")} makes over ` +
-            `${count(MOST_POLYNOMIAL_TERMS, "term")}. Lower the degree, or name fewer columns in features.include.`,
+            `${count(MAX_POLYNOMIAL_TERMS, "term")}. Lower the degree, or name fewer columns in features.include.`,
         );
       }
     }

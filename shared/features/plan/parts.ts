@@ -5,7 +5,7 @@ import type { Store } from "../../store/store.ts";
 import { findFiles } from "../../table/index.ts";
 import type { Table } from "../../table/types.ts";
 import type { PartPlan, RowChoice, RowPlan } from "../experiment.ts";
-import { MOST_FOLDS, type Survey } from "./survey.ts";
+import { MAX_FOLDS, type Survey } from "./survey.ts";
 import { countsByLevel, sortedLevels } from "./target.ts";
 
 const DEFAULT_FOLDS = 5;
@@ -45,7 +45,7 @@ function columnFolds(column: string, survey: Survey): Partition {
   const rows = countsByLevel(survey.labels[2]);
   const problem = `split.folds.column is ${quote(column)}, which`;
   if (!rows)
-    throw new InputError(`${problem} has over ${MOST_FOLDS} values. To keep related rows together, use split.group.`);
+    throw new InputError(`${problem} has over ${MAX_FOLDS} values. To keep related rows together, use split.group.`);
   if (rows.has("")) {
     throw new InputError(
       `${problem} is missing in ${count(rows.get("") ?? 0, "training row")}. Fill it in, or leave them out with data.where.`,

@@ -13,8 +13,8 @@ import { emptyTally, mergeTallies, type RowTally } from "../rows/tally.ts";
 import { asLevels, sourceLevels } from "../terms/levels.ts";
 import { pickRows } from "../terms/slots.ts";
 
-export const MOST_CLASSES = 1000;
-export const MOST_FOLDS = 100;
+export const MAX_CLASSES = 1000;
+export const MAX_FOLDS = 100;
 const BINS = 4096;
 
 export interface SurveyParams {
@@ -113,7 +113,7 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
       ordered: params.ordered.map(() => valueCounts.empty(BINS)),
       slots: params.slots.map(() => levelCounts.empty(params.mostLevels)),
       target: spread.empty(1),
-      labels: [levelCounts.empty(MOST_CLASSES), levelCounts.empty(MOST_CLASSES), levelCounts.empty(MOST_FOLDS)],
+      labels: [levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_FOLDS)],
       leastTarget: Infinity,
     };
     const names = [...params.numbers, ...params.ordered, ...params.slots.flat().map(({ column }) => column)];

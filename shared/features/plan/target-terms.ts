@@ -15,7 +15,7 @@ type Significance = typeof import("../../summaries/significance.ts");
 
 /** Under `rate-buckets`, a column with fewer levels than this stays one-hot. */
 const COMPACT_LEVELS = 200;
-const MOST_TABLE_CELLS = 2 ** 24;
+const MAX_TABLE_CELLS = 2 ** 24;
 
 export interface TargetTerms {
   design: Design;
@@ -89,7 +89,7 @@ function check(
         "Set features.categories to onehot or rate-buckets, with a features.minCount.",
     );
   }
-  if ((design.width - hashedWidth(design)) * tableColumns(classes) * parts > MOST_TABLE_CELLS) {
+  if ((design.width - hashedWidth(design)) * tableColumns(classes) * parts > MAX_TABLE_CELLS) {
     const [widest] = design.slots.toSorted((a, b) => b.width - a.width);
     throw new InputError(
       `There are too many levels to relate to the target in each fold; ${quote(widest.name)} has ` +

@@ -9,9 +9,9 @@ import { fold } from "../../table/names.ts";
 import type { Column } from "../../table/types.ts";
 import type { TargetPlan } from "../experiment.ts";
 import { truthOf } from "../truth.ts";
-import { MOST_CLASSES, type Survey } from "./survey.ts";
+import { MAX_CLASSES, type Survey } from "./survey.ts";
 
-const MOST_NUMBER_CLASSES = 10;
+const MAX_NUMBER_CLASSES = 10;
 
 export function countsByLevel(counts: LevelCounts): Map<string, number> | undefined {
   const exact = exactLevels(counts);
@@ -54,8 +54,8 @@ export function inferTask(column: Column, survey: Survey): { task: TaskKind; rea
   if (column.type !== "number") return { task: "classification", reason: `${name} holds labels` };
   const [training, test] = survey.labels.map((labels) => countsByLevel(labels)?.keys());
   const distinct = training && test ? new Set([...training, ...test]).size : Infinity;
-  return distinct > MOST_NUMBER_CLASSES
-    ? { task: "regression", reason: `${name} is a number with over ${MOST_NUMBER_CLASSES} distinct values` }
+  return distinct > MAX_NUMBER_CLASSES
+    ? { task: "regression", reason: `${name} is a number with over ${MAX_NUMBER_CLASSES} distinct values` }
     : { task: "classification", reason: `${name} is a number with only ${count(distinct, "distinct value")}` };
 }
 
@@ -111,7 +111,7 @@ export function classTarget(config: TargetConfig, column: Column, survey: Survey
   if (!training || !test) {
     throw new InputError(
       `The target ${name} has about ${count(distinctLevels(survey.labels[training ? 1 : 0]), "distinct value")}, and ` +
-        `classification allows ${MOST_CLASSES}. If it is a quantity, set task: regression; else choose another target.`,
+        `classification allows ${MAX_CLASSES}. If it is a quantity, set task: regression; else choose another target.`,
     );
   }
   const spellings = new Set([...training.keys(), ...test.keys()]);

@@ -9,29 +9,29 @@ export function bucketOf(value: number): number {
 }
 
 /** The common dictionary holds the missing level and the 255 buckets from this one on. */
-const LEAST_BUCKET = -7;
+const MIN_BUCKET = -7;
 const TABLED_VALUES = 2 ** 16;
 /** Fewer rows do not repay the look-up of the whole dictionary. */
-const LEAST_ROWS = 1024;
+const MIN_ROWS = 1024;
 
-const entryOf = (value: number) => bucketOf(value) - LEAST_BUCKET + 1;
+const entryOf = (value: number) => bucketOf(value) - MIN_BUCKET + 1;
 
 let common: { dictionary: Dictionary; entries: Uint8Array } | undefined;
 
 function tabulate() {
-  const dictionary = dictionaryOf(["", ...Array.from({ length: 255 }, (_, i) => String(LEAST_BUCKET + i))]);
+  const dictionary = dictionaryOf(["", ...Array.from({ length: 255 }, (_, i) => String(MIN_BUCKET + i))]);
   const entries = new Uint8Array(TABLED_VALUES);
   // Above 2, buckets only grow, so a range whose ends agree is one bucket.
   function fill(first: number, last: number): void {
     const [entry, middle] = [entryOf(first), (first + last) >> 1];
     if (first === last || (first > 2 && entry === entryOf(last))) {
-      entries.fill(entry, first - LEAST_BUCKET, last - LEAST_BUCKET + 1);
+      entries.fill(entry, first - MIN_BUCKET, last - MIN_BUCKET + 1);
     } else {
       fill(first, middle);
       fill(middle + 1, last);
     }
   }
-  fill(LEAST_BUCKET, LEAST_BUCKET + TABLED_VALUES - 1);
+  fill(MIN_BUCKET, MIN_BUCKET + TABLED_VALUES - 1);
   return { dictionary, entries };
 }
 
@@ -47,10 +47,10 @@ function addLargeValues(codes: Uint8Array, values: Uint32Array, missing: number,
 
 /** The buckets of counts, from a table that all batches share. Nothing for other numbers, or for few rows. */
 export function bucketsOfCounts({ values, base, divisor }: NumberCells): LevelCells | undefined {
-  if (values instanceof Float64Array || divisor !== 1 || base < LEAST_BUCKET || values.length < LEAST_ROWS) return;
+  if (values instanceof Float64Array || divisor !== 1 || base < MIN_BUCKET || values.length < MIN_ROWS) return;
   common ??= tabulate();
   const missing = missingCode(values);
-  const table = common.entries.subarray(base - LEAST_BUCKET).subarray(0, missing);
+  const table = common.entries.subarray(base - MIN_BUCKET).subarray(0, missing);
   const { found: codes, beyond } = lookUpBytes(values, table);
   if (beyond > 0 && !addLargeValues(codes, new Uint32Array(values), missing, base)) return undefined;
   return { kind: "levels", codes, dictionary: common.dictionary };

@@ -9,7 +9,7 @@ import type { Batch, Column, Table } from "../../table/types.ts";
 
 /** In fewer rows, what holds for all of them may be chance. */
 const TELLING_ROWS = 10;
-const MOST_COLUMNS_NAMED = 5;
+const MAX_COLUMNS_NAMED = 5;
 
 /** Column -> its rows whose level the model does not list, and the first such level. */
 export type Unlisted = Map<string, { rows: number; example: string; merged: boolean }>;
@@ -48,14 +48,14 @@ function unseenLevels(unlisted: Unlisted, allRows: number): string[] {
     ([name, { rows, example }]) => `${quote(name)} (${count(rows, "row")}, such as ${quote(example)})`,
   );
   return [
-    `The model does not know some levels of ${list(each, MOST_COLUMNS_NAMED)}. Check that they are spelled as in training.`,
+    `The model does not know some levels of ${list(each, MAX_COLUMNS_NAMED)}. Check that they are spelled as in training.`,
   ];
 }
 
 function emptyColumns(inputs: [string, Column][], allRows: number): string[] {
   const empty = inputs.filter(([, { missing }]) => missing === allRows).map(([name]) => quote(name));
   if (allRows < TELLING_ROWS || empty.length === 0) return [];
-  return [`Every cell of ${list(empty, MOST_COLUMNS_NAMED)} is missing, and was filled as in training.`];
+  return [`Every cell of ${list(empty, MAX_COLUMNS_NAMED)} is missing, and was filled as in training.`];
 }
 
 function skippedRows(dropped: Table["dropped"]): string[] {

@@ -11,10 +11,10 @@ import { cautions } from "./cautions.ts";
 import { matchInputs, planOutput } from "./columns.ts";
 import type { Part } from "./output.ts";
 import type { PredictResult } from "./result.ts";
-import { joinPartsTask, type Layout, type OutputFile, scoreTask } from "./tasks.ts";
+import { joinPartsTask, type OutputFile, type OutputPlan, scoreTask } from "./tasks.ts";
 
 /** What one function can copy well within its time. */
-const MOST_BYTES_IN_S3_FILE = 8e9;
+const MAX_BYTES_IN_S3_FILE = 8e9;
 
 /** How cells were read in training still holds. How the file was laid out need not. */
 function readingFor({ reading }: SavedModel, data: DataConfig): DataConfig {
@@ -29,7 +29,7 @@ export function intoFiles(parts: Part[], runFolder: string, format: string): Out
   for (const part of parts) {
     if (groups.length === 0 || part.bytes > room) {
       groups.push([]);
-      room = isS3(runFolder) ? MOST_BYTES_IN_S3_FILE : Infinity;
+      room = isS3(runFolder) ? MAX_BYTES_IN_S3_FILE : Infinity;
     }
     groups[groups.length - 1].push(part);
     room -= part.bytes;
@@ -41,7 +41,7 @@ export function intoFiles(parts: Part[], runFolder: string, format: string): Out
   }));
 }
 
-async function writeFiles({ rounds, runFolder }: JobContext, layout: Layout, parts: Part[]): Promise<string[]> {
+async function writeFiles({ rounds, runFolder }: JobContext, layout: OutputPlan, parts: Part[]): Promise<string[]> {
   const files = intoFiles(parts, runFolder, layout.format);
   await rounds.pass({
     task: joinPartsTask,

@@ -12,12 +12,12 @@ import type { OutputBatch, OutputColumn, OutputFormat, Part, TextCells } from ".
 
 const COPY_BYTES = 8 * 2 ** 20;
 
-export interface Layout {
+export interface OutputPlan {
   format: "csv" | "parquet";
   columns: OutputColumn[];
 }
 
-export interface ScoreParams extends Layout {
+export interface ScoreParams extends OutputPlan {
   model: Ref<SavedModel>;
   /** The table's column for each that the model reads, by the model's name for it. */
   inputs: [name: string, column: Column][];
@@ -30,7 +30,7 @@ export interface OutputFile {
   parts: Part[];
 }
 
-async function formatOf({ format }: Layout): Promise<OutputFormat> {
+async function formatOf({ format }: OutputPlan): Promise<OutputFormat> {
   return format === "csv" ? csvFormat : (await import("./parquet.ts")).parquetFormat;
 }
 
@@ -86,7 +86,7 @@ export const scoreTask: Task<ScoreParams, Block, { parts: Part[]; unlisted: Unli
   },
 };
 
-async function* joined(store: Store, layout: Layout, parts: Part[]): AsyncGenerator<Uint8Array> {
+async function* joined(store: Store, layout: OutputPlan, parts: Part[]): AsyncGenerator<Uint8Array> {
   const format = await formatOf(layout);
   const pieces = parts.flatMap(({ address, bytes }) =>
     Array.from({ length: Math.ceil(bytes / COPY_BYTES) }, (_, piece) => ({ address, start: piece * COPY_BYTES })),
@@ -96,7 +96,7 @@ async function* joined(store: Store, layout: Layout, parts: Part[]): AsyncGenera
   yield format.tail(layout.columns, parts);
 }
 
-export const joinPartsTask: Task<Layout, OutputFile, null> = {
+export const joinPartsTask: Task<OutputPlan, OutputFile, null> = {
   name: "predict-write",
   merge: () => null,
   async run(layout, files, { store }) {

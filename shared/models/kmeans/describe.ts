@@ -2,20 +2,20 @@ import type { Design } from "../../features/design.ts";
 import type { Fit } from "../../features/experiment.ts";
 import { fitFeatures } from "../../features/experiment.ts";
 import { byFeatureName, largestPlaces } from "../linear/coefficients.ts";
-import type { Solution } from "./lloyd.ts";
+import type { Clustering } from "./lloyd.ts";
 import { featureValues, type Space } from "./space.ts";
 
 /** Levels and words that a result lists for each centre. */
-const MOST_SHARES = 1000;
+const MAX_SHARES = 1000;
 
 /** Each centre's coordinates. */
-function centersOf({ centers, sizes }: Pick<Solution, "centers" | "sizes">): Float64Array[] {
+function centersOf({ centers, sizes }: Pick<Clustering, "centers" | "sizes">): Float64Array[] {
   const width = centers.length / sizes.length;
   return Array.from(sizes, (_, cluster) => centers.subarray(cluster * width, (cluster + 1) * width));
 }
 
 /** Numbers the clusters from the largest to the smallest, and those of one size by their coordinates. */
-export function numbered(solution: Solution): Solution {
+export function numbered(solution: Clustering): Clustering {
   const { sizes } = solution;
   const rows = centersOf(solution);
   // Single precision overlooks the rounding that varies with the chunks.
@@ -41,15 +41,19 @@ function withPlainNames(design: Design): { named: Design; undone: Set<number> } 
 }
 
 /** Column -> value in its own units, and level -> its share of the cluster. */
-export function originalCenters(design: Design, fit: Fit, space: Space, solution: Solution): Record<string, number>[] {
+export function originalCenters(
+  design: Design,
+  fit: Fit,
+  space: Space,
+  solution: Clustering,
+): Record<string, number>[] {
   const { named, undone } = withPlainNames(design);
   const features = fitFeatures(design, fit);
   const dims = design.dense.length;
   return centersOf(solution).map((center) => {
     const values = featureValues(space, center);
     const shares = values.subarray(dims);
-    const listed =
-      shares.length > MOST_SHARES ? largestPlaces(shares, MOST_SHARES).sort((a, b) => a - b) : shares.keys();
+    const listed = shares.length > MAX_SHARES ? largestPlaces(shares, MAX_SHARES).sort((a, b) => a - b) : shares.keys();
     const places = [...design.dense.keys(), ...Array.from(listed, (place) => dims + place)];
     return byFeatureName(named, features, places, (j) =>
       undone.has(j) ? Math.sign(values[j]) * Math.expm1(Math.abs(values[j])) : values[j],

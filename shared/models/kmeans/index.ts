@@ -7,7 +7,7 @@ import { nearest } from "../../kernels/kmeans.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Fitted, Learner, Predictor, Scorer } from "../learner.ts";
 import { sumMoments } from "../moments/gather.ts";
-import { choose, clustersOf, MOST_CLUSTERS } from "./choose.ts";
+import { choose, clustersOf, MAX_CLUSTERS } from "./choose.ts";
 import { numbered, originalCenters } from "./describe.ts";
 import { fitSpace, sumScales } from "./fit-space.ts";
 import { sampleTask, stepTask } from "./passes.ts";
@@ -23,7 +23,7 @@ export interface ClusterPredictor extends Predictor, Space {
 
 const DEFAULT_KS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
 /** Of all centres of all k together: a task holds them a few times, at 32 MB each. */
-const MOST_COORDINATES = 2 ** 22;
+const MAX_COORDINATES = 2 ** 22;
 
 const ascending = (ks: number[]) => [...new Set(ks)].sort((a, b) => a - b);
 
@@ -37,7 +37,7 @@ function refuseLists({ config }: Experiment): void {
 
 function refuseTooWide({ config, design }: Experiment, ks: number[]): void {
   const centers = ks.reduce((sum, k) => sum + k);
-  if (config.features.pca || centers * design.width <= MOST_COORDINATES) return;
+  if (config.features.pca || centers * design.width <= MAX_COORDINATES) return;
   const terms = [...design.slots, ...design.bags.map((bag) => ({ ...bag, name: bag.column }))];
   const [widest] = terms.filter(({ width }) => width > design.dense.length).sort((a, b) => b.width - a.width);
   const remedy = widest
@@ -51,7 +51,7 @@ function refuseTooWide({ config, design }: Experiment, ks: number[]): void {
 async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<ClusterPredictor>> {
   const { config, design, final } = experiment;
   const asked = ascending(config.model.k ?? DEFAULT_KS);
-  const most = Math.min(MOST_CLUSTERS, experiment.partRows[0]);
+  const most = Math.min(MAX_CLUSTERS, experiment.partRows[0]);
   const solved = ascending([...asked, 1, asked.length > 1 ? 2 : 1].map((k) => Math.min(k, most)));
   refuseLists(experiment);
   refuseTooWide(experiment, solved);

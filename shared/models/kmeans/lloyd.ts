@@ -1,15 +1,18 @@
-import { nearest, type Points, type Tally, tally } from "../../kernels/kmeans.ts";
+import { type ClusterSums, nearest, type Points, tally } from "../../kernels/kmeans.ts";
 import { pointAt } from "./points.ts";
 
 /** Centres, with the sizes and the error that were measured for them. */
-export interface Solution extends Pick<Tally, "sizes" | "error"> {
+export interface Clustering extends Pick<ClusterSums, "sizes" | "error"> {
   centers: Float64Array;
   steps: number;
   converged: boolean;
 }
 
 /** Each cluster's mean, and the error that moving there saves at the least. An empty cluster stays where it is. */
-export function moveToMeans(centers: Float64Array, { sums, sizes }: Tally): { means: Float64Array; gain: number } {
+export function moveToMeans(
+  centers: Float64Array,
+  { sums, sizes }: ClusterSums,
+): { means: Float64Array; gain: number } {
   const width = centers.length / sizes.length;
   const means = centers.slice();
   let gain = 0;
@@ -33,7 +36,7 @@ function refill(points: Points, centers: Float64Array, sizes: Float64Array): boo
 }
 
 /** Lloyd's steps on points in memory, until one would save no more than `tolerance` of the error. */
-export function descend(points: Points, start: Float64Array, mostSteps: number, tolerance: number): Solution {
+export function descend(points: Points, start: Float64Array, mostSteps: number, tolerance: number): Clustering {
   for (let steps = 1, centers = start; ; steps++) {
     const measured = tally(points, centers);
     const { sizes, error } = measured;

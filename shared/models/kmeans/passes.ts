@@ -3,7 +3,7 @@ import { TEST_PART } from "../../features/batch.ts";
 import { examples } from "../../features/examples.ts";
 import type { ExampleSource } from "../../features/experiment.ts";
 import { addScaled } from "../../kernels/floats.ts";
-import { type Points, type Tally, tally } from "../../kernels/kmeans.ts";
+import { type ClusterSums, type Points, tally } from "../../kernels/kmeans.ts";
 import type { Task, TaskContext } from "../../pass/task.ts";
 import type { Block } from "../../table/types.ts";
 import { importanceSample, joinPoints, type Mass } from "./points.ts";
@@ -36,7 +36,7 @@ export const sampleTask: Task<Rows & { mass: Mass; size: number }, Block, Points
   merge: (earlier, later) => earlier.concat(later),
 };
 
-function addTallies(earlier: Tally[], later: Tally[]): Tally[] {
+function addTallies(earlier: ClusterSums[], later: ClusterSums[]): ClusterSums[] {
   earlier.forEach((total, index) => {
     addScaled(total.sums, later[index].sums, 1);
     addScaled(total.sizes, later[index].sizes, 1);
@@ -46,10 +46,10 @@ function addTallies(earlier: Tally[], later: Tally[]): Tally[] {
 }
 
 /** One Lloyd step's sums for every set of centres at once. A task without training rows gives none. */
-export const stepTask: Task<Rows & { centers: Float64Array[] }, Block, Tally[]> = {
+export const stepTask: Task<Rows & { centers: Float64Array[] }, Block, ClusterSums[]> = {
   name: "kmeans-step",
   async run(params, blocks, context) {
-    let totals: Tally[] = [];
+    let totals: ClusterSums[] = [];
     for await (const { points } of trainingPoints(params, blocks, context)) {
       totals = addTallies(
         totals,

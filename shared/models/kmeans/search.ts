@@ -1,7 +1,7 @@
 import { randomNumbers, seedFor } from "../../base/random.ts";
 import type { Points } from "../../kernels/kmeans.ts";
 import type { Ref, Task } from "../../pass/task.ts";
-import { descend, type Solution } from "./lloyd.ts";
+import { type Clustering, descend } from "./lloyd.ts";
 import { importanceSample, type Mass } from "./points.ts";
 import { seeded, shaken } from "./starts.ts";
 
@@ -10,7 +10,7 @@ const TRIAL = { rows: 2048, rowsPerCluster: 24, steps: 12, tolerance: 1e-3 };
 /** The work for each cluster that trials may take on the few points, and again on the whole sample. */
 const BUDGET = 2e7;
 /** Trials on the few points that are worth several budgets. With a large k, one misplaced centre matters little. */
-const WANTED = { trials: 48, least: 6, budgets: 8 };
+const WANTED = { trials: 48, min: 6, budgets: 8 };
 const MOST = { starts: 24, shakesPerCluster: 2, finalists: 6 };
 
 export interface Search {
@@ -21,7 +21,7 @@ export interface Search {
   inMemory: boolean;
 }
 
-const byError = (a: Solution, b: Solution) => a.error - b.error;
+const byError = (a: Clustering, b: Clustering) => a.error - b.error;
 
 /** Roughly, the products in a Lloyd step. */
 export const stepWork = (rows: number, coordinates: number, k: number) => rows * (coordinates + 2) * (k + 2);
@@ -33,12 +33,12 @@ function affordable({ rows, dims, width, values }: Points, k: number): number {
 }
 
 /** The best centres that can be found for the sample; fewer than k if it has fewer distinct points. */
-export function search(sample: Points, k: number, { mass, seed, mostSteps, inMemory }: Search): Solution {
+export function search(sample: Points, k: number, { mass, seed, mostSteps, inMemory }: Search): Clustering {
   const random = randomNumbers(seedFor(seed, `k-means ${k}`));
   const settle = (points: Points, centers: Float64Array) =>
     descend(points, centers, Math.min(mostSteps, TRIAL.steps), TRIAL.tolerance);
 
-  function improved(points: Points, start: Solution, shakes: number): Solution {
+  function improved(points: Points, start: Clustering, shakes: number): Clustering {
     let best = start;
     for (let shake = 0; shake + 1 <= Math.min(shakes, MOST.shakesPerCluster * (k - 1)); shake++) {
       [best] = [best, settle(points, shaken(points, best, random))].sort(byError);
@@ -46,9 +46,9 @@ export function search(sample: Points, k: number, { mass, seed, mostSteps, inMem
     return best;
   }
 
-  function finalists(points: Points): Solution[] {
+  function finalists(points: Points): Clustering[] {
     const paid = affordable(points, k);
-    const trials = Math.max(WANTED.least, paid, Math.min(WANTED.trials, 1000 / k, WANTED.budgets * paid));
+    const trials = Math.max(WANTED.min, paid, Math.min(WANTED.trials, 1000 / k, WANTED.budgets * paid));
     const starts = k === 1 ? 1 : Math.min(MOST.starts, Math.ceil(trials / Math.min(6, k)));
     const start = () => improved(points, settle(points, seeded(points, k, random)), trials / starts - 1);
     return Array.from({ length: starts }, start)
@@ -68,7 +68,7 @@ export function search(sample: Points, k: number, { mass, seed, mostSteps, inMem
 }
 
 /** A unit is a value of k. */
-export const searchTask: Task<Search & { sample: Ref<Points> }, number, Solution[]> = {
+export const searchTask: Task<Search & { sample: Ref<Points> }, number, Clustering[]> = {
   name: "kmeans-search",
   async run(params, ks, context) {
     const sample = await context.load(params.sample);

@@ -3,7 +3,7 @@ import type { Experiment } from "../../features/experiment.ts";
 import { blockSize } from "../../features/rows/scan.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { FittedSpace } from "./fit-space.ts";
-import { moveToMeans, type Solution } from "./lloyd.ts";
+import { type Clustering, moveToMeans } from "./lloyd.ts";
 import { sampleTask, stepTask } from "./passes.ts";
 import { distinctPoints, joinPoints } from "./points.ts";
 import { searchTask, stepWork } from "./search.ts";
@@ -12,20 +12,20 @@ import { spaceWidth } from "./space.ts";
 const SAMPLE = { rows: 32_768, values: 2 ** 22, rowsPerCluster: 32 };
 /** A step over all rows must promise this share of the error. */
 const TOLERANCE = { reported: 1e-4, others: 1e-3 };
-const MOST_STEPS = { inMemory: 300, passes: 30 };
+const MAX_STEPS = { inMemory: 300, passes: 30 };
 const SECONDS_PER_PRODUCT = 3e-10;
 /** A guess at the distinct words of a text. */
 const WORDS = 60;
 
-export interface Solutions {
+export interface Clusterings {
   /** One for each k, with fewer centres if the distinct points of the sample ran out. */
-  solutions: Solution[];
+  solutions: Clustering[];
   /** The sample held every training row. */
   inMemory: boolean;
 }
 
 /** Gives the solution that would be chosen. */
-type Picker = (solutions: Solution[]) => Solution;
+type Picker = (solutions: Clustering[]) => Clustering;
 
 function valuesPerRow({ dense, slots, bags }: Design): number {
   return dense.length + 2 * (slots.length + WORDS * bags.length);
@@ -49,7 +49,7 @@ async function startFromSample(rounds: Rounds, experiment: Experiment, fitted: F
     const points = distinctPoints(joinPoints(pieces));
     return { sample: await rounds.save(points), rows: points.rows };
   });
-  const mostSteps = config.model.iterations?.[0] ?? MOST_STEPS.inMemory;
+  const mostSteps = config.model.iterations?.[0] ?? MAX_STEPS.inMemory;
   const solutions = await rounds.pass({
     task: searchTask,
     params: { sample, mass, seed: source.rows.seed, mostSteps, inMemory },
@@ -66,17 +66,17 @@ async function startFromSample(rounds: Rounds, experiment: Experiment, fitted: F
 }
 
 /** Centres as they were last measured, with the means that they would move to and the error that this would save. */
-type Progress = Solution & { means: Float64Array; gain: number };
+type Progress = Clustering & { means: Float64Array; gain: number };
 
 /**
  * Lloyd's steps over all rows, for all values of k in the same passes. The centres that will be reported take at least
  * one step from the sample's, so that they are means over all rows. Of the others only the error is needed.
  */
-function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, starts: Solution[], pick: Picker) {
+function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, starts: Clustering[], pick: Picker) {
   const { source, design, blocks, config } = experiment;
-  const mostSteps = config.model.iterations?.[0] ?? MOST_STEPS.passes;
-  const isOpen = ({ converged, steps }: Solution) => !converged && steps < mostSteps;
-  return rounds.repeat<Progress[], Solution[]>(
+  const mostSteps = config.model.iterations?.[0] ?? MAX_STEPS.passes;
+  const isOpen = ({ converged, steps }: Clustering) => !converged && steps < mostSteps;
+  return rounds.repeat<Progress[], Clustering[]>(
     () => starts.map((start) => ({ ...start, means: start.centers, gain: 0, steps: 0, converged: false })),
     async (before) => {
       const open = before.filter(isOpen);
@@ -97,7 +97,7 @@ function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, 
         const { sizes, error } = tally;
         return { ...own, centers: own.means, sizes, error, steps: own.steps + 1, ...moveToMeans(own.means, tally) };
       });
-      const reported: Solution[] = [measured[0], pick(measured)];
+      const reported: Clustering[] = [measured[0], pick(measured)];
       const next = measured.map((own) => {
         const share = own.error > 0 ? own.gain / own.error : 0;
         const isReported = reported.includes(own);
@@ -118,7 +118,7 @@ export async function solve(
   space: FittedSpace,
   ks: number[],
   pick: Picker,
-): Promise<Solutions> {
+): Promise<Clusterings> {
   const { solutions, inMemory } = await rounds.stage("starts", () => startFromSample(rounds, experiment, space, ks));
   return { solutions: inMemory ? solutions : await refine(rounds, experiment, space, solutions, pick), inMemory };
 }

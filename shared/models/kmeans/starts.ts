@@ -1,5 +1,5 @@
 import { nearest, type Points } from "../../kernels/kmeans.ts";
-import { descend, type Solution } from "./lloyd.ts";
+import { type Clustering, descend } from "./lloyd.ts";
 import { pointAt } from "./points.ts";
 
 const SHAKE = { centers: 2, steps: 3 };
@@ -45,7 +45,7 @@ export function seeded(points: Points, k: number, random: () => number): Float64
 }
 
 /** Merges the two clusters whose union adds least to the error (Ward's rule). */
-function merged({ centers, sizes }: Solution): Float64Array {
+function merged({ centers, sizes }: Clustering): Float64Array {
   const width = centers.length / sizes.length;
   let best = { cost: Infinity, a: 0, b: 1 };
   for (let b = 1; b < sizes.length; b++) {
@@ -67,7 +67,7 @@ function merged({ centers, sizes }: Solution): Float64Array {
  * Adds centres where the error is, lets them settle, and merges as many away. That leaves a poor local optimum far more
  * often than a new start does, above all where columns have long tails.
  */
-export function shaken(points: Points, { centers }: Solution, random: () => number): Float64Array {
+export function shaken(points: Points, { centers }: Clustering, random: () => number): Float64Array {
   const costs = nearest(points, centers).distances;
   const rows = Array.from({ length: SHAKE.centers }, () => drawRow(points, costs, random)).filter(
     (row) => row !== undefined,

@@ -12,8 +12,8 @@ import { descentOf } from "./solve.ts";
 import type { Finished } from "./summary.ts";
 import { type FoldPlan, trainingOf } from "./trainings.ts";
 
-const MOST_IMPORTANT = 40;
-const MOST_TRACED = 20;
+const MAX_IMPORTANT = 40;
+const MAX_TRACED = 20;
 
 /** Turns a weight in original units into the target's change for one standard deviation of the feature. */
 function effectUnits({ problem: { basis, moments }, workshop }: Finished): Float64Array {
@@ -37,7 +37,7 @@ async function importanceChart(finished: Finished): Promise<ModelCharts["importa
   const units = effectUnits(finished);
   const effects = line.weights.map((weight, j) => weight * units[j]);
   const reach = inference ? await criticalT(inference.degrees) : 0;
-  const features = largestPlaces(effects, MOST_IMPORTANT).map((j) => {
+  const features = largestPlaces(effects, MAX_IMPORTANT).map((j) => {
     const margin = reach * (inference?.standardErrors[j] ?? Number.NaN) * units[j];
     const interval: [number, number] = [effects[j] - margin, effects[j] + margin];
     const name = featureName(workshop.experiment.design, problem.basis.features[j]);
@@ -55,7 +55,7 @@ function pathChart(finished: Finished): ModelCharts["path"] {
     lineOf(problem.basis, solution).weights.map((weight, j) => weight * units[j]),
   );
   const overall = units.map((_, j) => effects.reduce((sum, own) => sum + Math.abs(own[j]), 0));
-  const traced = largestPlaces(overall, MOST_TRACED);
+  const traced = largestPlaces(overall, MAX_TRACED);
   return {
     lambda: path.map(({ lambda }) => lambda),
     weights: byFeatureName(workshop.experiment.design, problem.basis.features, traced, (j) =>
@@ -87,7 +87,7 @@ export function historyOf(finished: Finished, holdout: FoldPlan | undefined): Hi
   const { basis } = problem;
   const penalty = descentOf(workshop.experiment.config.model, problem, winner.setting);
   const all = unrotated(basis, solution.weights);
-  const traced = all.length <= MOST_TRACED ? [...all.keys()] : largestPlaces(all, MOST_TRACED);
+  const traced = all.length <= MAX_TRACED ? [...all.keys()] : largestPlaces(all, MAX_TRACED);
   const steps = retrace(finished, problem, (at) => {
     const scaled = unrotated(basis, at.weights);
     return { loss: objective(problem, penalty, at), weights: traced.map((j) => scaled[j] + 0) };

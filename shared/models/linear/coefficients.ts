@@ -1,6 +1,6 @@
 import { type Design, featureName } from "../../features/design.ts";
 
-const MOST_COEFFICIENTS = 10_000;
+const MAX_COEFFICIENTS = 10_000;
 
 /** The size of the `most`th largest value, or 0 if no more than that many are other than 0. */
 function leastKept(values: ArrayLike<number>, most: number): number {
@@ -32,8 +32,8 @@ export function largestPlaces(values: ArrayLike<number>, most: number): number[]
 
 /** The places that a result lists, ascending: all of them, or past 10,000 those of the largest weights. */
 export function reportedPlaces(weights: ArrayLike<number>): number[] {
-  if (weights.length <= MOST_COEFFICIENTS) return Array.from(weights, (_, place) => place);
-  return largestPlaces(weights, MOST_COEFFICIENTS).sort((a, b) => a - b);
+  if (weights.length <= MAX_COEFFICIENTS) return Array.from(weights, (_, place) => place);
+  return largestPlaces(weights, MAX_COEFFICIENTS).sort((a, b) => a - b);
 }
 
 /** Name -> value for these places among `features`. Features that share a name are told apart by " (2)", " (3)". */

@@ -9,7 +9,7 @@ export interface PenalisedQuadratic {
   l2: number;
 }
 
-const MOST_ROUNDS = 200;
+const MAX_ROUNDS = 200;
 
 /** Moves along `direction` until a weight reaches 0, and gives its place; or by `most` if that comes first. */
 function advance(weights: Float64Array, direction: Float64Array, most: number): { length: number; blocker: number } {
@@ -127,12 +127,12 @@ export function coordinateDescent(problem: PenalisedQuadratic, start: Float64Arr
   const { matrix, l1, l2 } = problem;
   const weights = start.slice();
   let [sweeps, lowest] = [0, Infinity];
-  for (let round = 0; round <= (mostSweeps ?? MOST_ROUNDS); round++) {
+  for (let round = 0; round <= (mostSweeps ?? MAX_ROUNDS); round++) {
     const [slopes, slack] = [slopesAt(problem, weights), slackAt(problem, weights)];
     const objective = objectiveAt(problem, weights, slopes);
     // A round that gains nothing has met the limit of the arithmetic.
     if (objective >= lowest || isOptimal(problem, weights, slopes, slack)) return { weights, sweeps, converged: true };
-    if (round === (mostSweeps ?? MOST_ROUNDS)) break;
+    if (round === (mostSweeps ?? MAX_ROUNDS)) break;
     lowest = objective;
     // With many weights, sweeps are cheap beside a solve and make it more likely to be the last.
     const batch = mostSweeps ? 1 : 1 + Math.floor(weights.filter((weight) => weight !== 0).length / 40);

@@ -7,8 +7,8 @@ import { solveShifted } from "./shifted-systems.ts";
 /** Beside the mean variance, a ridge penalty below these cannot outweigh rounding where columns are dependent. */
 const WEAK_PENALTY = 1e-5;
 const NEGLIGIBLE_PENALTY = 1e-9;
-const MOST_NULL_DIRECTIONS = 200;
-const LEAST_SHARED_STEPS = 60;
+const MAX_NULL_DIRECTIONS = 200;
+const MIN_SHARED_STEPS = 60;
 
 /** The columns that vary, less those in `held`. */
 export function freeColumns({ matrix }: Problem, held: readonly number[]): number[] {
@@ -61,7 +61,7 @@ function nullSpace({ matrix }: Problem, chosen?: number[]): Float64Array[] {
   const factor = matrix.cholesky(0, chosen, 1e-13);
   const diagonal = diagonalOf(matrix);
   const columns = chosen ?? [...diagonal.keys()];
-  const dependent = factor.dependent.filter((place) => diagonal[columns[place]] > 0).slice(0, MOST_NULL_DIRECTIONS);
+  const dependent = factor.dependent.filter((place) => diagonal[columns[place]] > 0).slice(0, MAX_NULL_DIRECTIONS);
   const units: Float64Array[] = [];
   for (const direction of nullDirections(matrix, columns, { ...factor, dependent })) {
     const length = Math.sqrt(dot(removeAlong(direction, units), direction));
@@ -95,7 +95,7 @@ export function ridgeSolver(problem: Problem, penalties: number[]): (l2: number)
   const isShort = lacksRows(problem, columns);
   // So many steps cost about a quarter of what factoring for every penalty would.
   const steps = (penalties.length * matrix.size) / 48;
-  const shared = steps >= LEAST_SHARED_STEPS ? solveShifted(matrix, pulls, penalties, steps) : undefined;
+  const shared = steps >= MIN_SHARED_STEPS ? solveShifted(matrix, pulls, penalties, steps) : undefined;
   let idle: Float64Array[] | undefined;
   return (l2) => {
     if (isShort && l2 < NEGLIGIBLE_PENALTY * variance) return shortestFit(problem, columns);

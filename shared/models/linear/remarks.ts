@@ -12,7 +12,7 @@ import { type Finished, heldReferences } from "./summary.ts";
 
 /** Rounding costs about as many of the sixteen digits as this has. */
 const WORRYING_INFLATION = 1e9;
-const MOST_EXPLAINED = 5;
+const MAX_EXPLAINED = 5;
 
 function names({ workshop, problem }: Finished, places: readonly number[]): string {
   return list(places.map((place) => quote(featureName(workshop.experiment.design, problem.basis.features[place]))));
@@ -49,13 +49,13 @@ function collinearWarnings(finished: Finished): string[] {
   const { dependent } = factor;
   if (dependent.length === 0) return [];
   const lengths = diagonalOf(matrix).map(Math.sqrt);
-  const first = { ...factor, dependent: dependent.slice(0, MOST_EXPLAINED) };
+  const first = { ...factor, dependent: dependent.slice(0, MAX_EXPLAINED) };
   const cases = nullDirections(matrix, columns, first).map((direction, index) => {
     const own = columns[dependent[index]];
     const others = columns.filter((j, i) => j !== own && Math.abs(direction[i]) * lengths[j] > 1e-5 * lengths[own]);
     return `${names(finished, [own])} follows from ${names(finished, others)}`;
   });
-  const rest = dependent.slice(MOST_EXPLAINED).map((place) => columns[place]);
+  const rest = dependent.slice(MAX_EXPLAINED).map((place) => columns[place]);
   if (rest.length > 0) cases.push(`likewise ${names(finished, rest)}`);
   const outcome = isLeastSquares
     ? "A feature that follows from earlier ones gets the weight 0 and no standard error."

@@ -7,7 +7,7 @@ import { targetColumn } from "./problem.ts";
 export type Score = Record<"mse" | "rmse" | "r2", number>;
 
 /** Stands for errors beyond it, which only a diverged descent has: JSON has no infinity. */
-const LARGEST_SCORE = 1e300;
+const MAX_SCORE = 1e300;
 
 /** The residuals (prediction less target) of some rows: their mean, variance and co-moment with every column. */
 export function residuals(moments: Moments, { columns }: Basis, { weights, intercept }: Line) {
@@ -28,7 +28,7 @@ export function meanSquaredError(moments: Moments, basis: Basis, line: Line): nu
   return variance + mean ** 2;
 }
 
-const bounded = (value: number) => (Number.isNaN(value) ? LARGEST_SCORE : Math.min(value, LARGEST_SCORE));
+const bounded = (value: number) => (Number.isNaN(value) ? MAX_SCORE : Math.min(value, MAX_SCORE));
 
 /** `unit` is the size of one unit of the transformed target. A constant target has an R2 of 1 if it is met, else 0. */
 export function scoreLine(moments: Moments, basis: Basis, line: Line, unit: number): Score {

@@ -9,14 +9,14 @@ import type { Trial } from "../wide/trials.ts";
 import { newton } from "./newton.ts";
 
 /** The Hessians of a wave: 48 MB. */
-const MOST_CELLS = 6 * 2 ** 20;
-const MOST_UNKNOWNS = 2500;
-const MOST_STEPS = 100;
+const MAX_CELLS = 6 * 2 ** 20;
+const MAX_UNKNOWNS = 2500;
+const MAX_STEPS = 100;
 /** Typical rounds, and what one takes however little it computes. */
 const ROUNDS = { newton: 8, lbfgs: 80, seconds: 0.02 };
 const EXPLORED_LENGTHS = 3;
 /** Trying three lengths saves a round or two, which is worth this many seconds of a core in each. */
-const MOST_EXPLORING_SECONDS = 1;
+const MAX_EXPLORING_SECONDS = 1;
 /** A lone fit of two classes with up to this many weights always takes Newton's few rounds. */
 const ALWAYS_NARROW = 500;
 
@@ -43,8 +43,8 @@ function obstacle(site: Site, problems: Problem[]): string | undefined {
   const [text] = site.experiment.design.bags;
   if (text) return `cannot take the words of the text column ${quote(text.column)}`;
   const most = Math.max(...problems.map(({ space }) => site.layouts[space.layout].columns * space.outputs));
-  return most > MOST_UNKNOWNS
-    ? `can fit up to ${count(MOST_UNKNOWNS, "weight")}, and this model has ${count(most, "weight")}`
+  return most > MAX_UNKNOWNS
+    ? `can fit up to ${count(MAX_UNKNOWNS, "weight")}, and this model has ${count(most, "weight")}`
     : undefined;
 }
 
@@ -58,8 +58,8 @@ function isPreferred([{ final }, ...others]: Trial[]): boolean {
 function explores(site: Site, wave: Problem[]): boolean {
   const [first] = wave;
   const seconds = first.space.rows * rowSeconds(site, first.space, "full");
-  const hasRoom = wave.length <= 2 && EXPLORED_LENGTHS * wave.length * cellsOf(site, first) <= MOST_CELLS;
-  return hasRoom && (!isPenalised(first) || seconds <= MOST_EXPLORING_SECONDS);
+  const hasRoom = wave.length <= 2 && EXPLORED_LENGTHS * wave.length * cellsOf(site, first) <= MAX_CELLS;
+  return hasRoom && (!isPenalised(first) || seconds <= MAX_EXPLORING_SECONDS);
 }
 
 /** Newton's method, where the config asks for it, or leaves the choice open and it is affordable. */
@@ -70,8 +70,8 @@ export function newtonMethod(site: Site, trials: Trial[]): Method | undefined {
   const reason = obstacle(site, problems);
   if (reason && solver === "newton")
     throw new InputError(`model.solver: newton ${reason}. Use lbfgs, or fewer features.`);
-  const share = (problem: Problem) => cellsOf(site, problem) / MOST_CELLS;
+  const share = (problem: Problem) => cellsOf(site, problem) / MAX_CELLS;
   const isWanted = solver === "newton" || isPreferred(trials);
   if (reason || !(isWanted || isQuicker(site, problems, packWaves(problems, share).length))) return undefined;
-  return { name: "Newton's method", share, solver: (wave) => newton(explores(site, wave)), iterations: MOST_STEPS };
+  return { name: "Newton's method", share, solver: (wave) => newton(explores(site, wave)), iterations: MAX_STEPS };
 }

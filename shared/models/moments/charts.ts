@@ -3,7 +3,7 @@ import type { ModelCharts } from "../../results/charts.ts";
 import { comoments, type Moments, squaresOf } from "../../summaries/moments.ts";
 import { type Basis, cumulativeShares, originalWeights } from "./basis.ts";
 
-const MOST_CORRELATED = 400;
+const MAX_CORRELATED = 400;
 
 /** For the final fit's basis, of which the model uses `kept` components. */
 export function pcaChart(basis: Basis, kept: number): ModelCharts["pca"] {
@@ -23,7 +23,7 @@ export function pcaChart(basis: Basis, kept: number): ModelCharts["pca"] {
 
 /** Among the first of the dense terms `dense` that vary. */
 export function correlationChart(design: Design, moments: Moments, dense: number[]): ModelCharts["correlation"] {
-  const terms = dense.filter((term) => squaresOf(moments, term) > 0).slice(0, MOST_CORRELATED);
+  const terms = dense.filter((term) => squaresOf(moments, term) > 0).slice(0, MAX_CORRELATED);
   const size = terms.length;
   if (size < 2) return undefined;
   const comoment = comoments(moments);

@@ -5,9 +5,9 @@ import type { Experiment } from "../../features/experiment.ts";
 import { type GramShape, gramLengths } from "../../kernels/gram.ts";
 
 /** A reducer holds a few square matrices of this size, at 50 MB each. */
-const MOST_FEATURES = 2500;
+const MAX_FEATURES = 2500;
 /** For the moments of all parts together. A mapper holds them about three times while it stores them. */
-const MOST_MOMENT_BYTES = 80 * 2 ** 20;
+const MAX_MOMENT_BYTES = 80 * 2 ** 20;
 
 /** The moments' columns are the dense features, the target, and then the other features. */
 export function momentShape(design: Design): Required<GramShape> {
@@ -31,7 +31,7 @@ export function momentBytes(design: Design): number {
 
 /** Whether there is room for the moments of every part, in each of `files` files where those are kept apart. */
 export function fitsInMoments({ design, partRows }: Pick<Experiment, "design" | "partRows">, files = 1): boolean {
-  return design.width <= MOST_FEATURES && momentBytes(design) * partRows.length * files <= MOST_MOMENT_BYTES;
+  return design.width <= MAX_FEATURES && momentBytes(design) * partRows.length * files <= MAX_MOMENT_BYTES;
 }
 
 function widestTerm({ design, config }: Experiment): { what: string; width: number; remedy: string } {
@@ -57,8 +57,8 @@ function widestTerm({ design, config }: Experiment): { what: string; width: numb
 export function tooWideError(experiment: Experiment, setting: string): InputError {
   const { design, partRows } = experiment;
   const { what, width, remedy } = widestTerm(experiment);
-  const parts = design.width > MOST_FEATURES ? 0 : Math.floor(MOST_MOMENT_BYTES / momentBytes(design));
-  const limit = parts ? ` in each of ${partRows.length} folds` : ` (the limit is ${count(MOST_FEATURES, "feature")})`;
+  const parts = design.width > MAX_FEATURES ? 0 : Math.floor(MAX_MOMENT_BYTES / momentBytes(design));
+  const limit = parts ? ` in each of ${partRows.length} folds` : ` (the limit is ${count(MAX_FEATURES, "feature")})`;
   return new InputError(
     `${setting} needs the covariances of all ${count(design.width, "feature")}, which do not fit in memory${limit}. ` +
       `The widest part is ${what}, with ${count(width, "feature")}: ${remedy}. ` +

@@ -6,7 +6,7 @@ import type { BayesPredictor, DenseModel } from "./estimate.ts";
 import { Evidence } from "./evidence.ts";
 
 /** Keeps the sum finite for a value that is absurdly far from every class. */
-const MOST_PENALTY = 1e300;
+const MAX_PENALTY = 1e300;
 
 /** In a class, a dense feature's log likelihood is `constant + slope x - ((x - mean) / width)^2`. */
 interface Curve {
@@ -42,7 +42,7 @@ function addCurve(
   for (let i = 0; i < count; i++) {
     const x = values[from + i];
     const deviation = (x - mean) * inverseWidth;
-    scores[to + i] += slope * x - Math.min(deviation * deviation, MOST_PENALTY);
+    scores[to + i] += slope * x - Math.min(deviation * deviation, MAX_PENALTY);
   }
 }
 

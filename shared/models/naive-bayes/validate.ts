@@ -1,7 +1,7 @@
 import { examples } from "../../features/examples.ts";
 import type { ExampleSource, Fit } from "../../features/experiment.ts";
 import type { Ref, Task } from "../../pass/task.ts";
-import { MOST_LOG_LOSS, type ScoredRows } from "../../summaries/class-scores.ts";
+import { MAX_LOG_LOSS, type ScoredRows } from "../../summaries/class-scores.ts";
 import type { Block } from "../../table/types.ts";
 import type { Estimate } from "./estimate.ts";
 import { bayesScorer } from "./score.ts";
@@ -22,7 +22,7 @@ function addLosses(losses: Losses, probabilities: Float64Array, rows: Omit<Score
     const actual = target[start + i] * stride + i;
     const own = weight ? weight[start + i] : 1;
     losses.weight += own;
-    losses.logLoss += own * Math.min(MOST_LOG_LOSS, -Math.log(probabilities[actual]));
+    losses.logLoss += own * Math.min(MAX_LOG_LOSS, -Math.log(probabilities[actual]));
     if (best === actual) losses.correct += own;
   }
 }

@@ -24,9 +24,9 @@ export interface Census {
   files: Set<number>;
 }
 
-const MOST_LISTED = 8192;
+const MAX_LISTED = 8192;
 
-const ifFew = (features: Set<number>) => (features.size <= MOST_LISTED ? features : undefined);
+const ifFew = (features: Set<number>) => (features.size <= MAX_LISTED ? features : undefined);
 
 interface CensusParams {
   source: ExampleSource;
@@ -46,7 +46,7 @@ function markUsed(seen: FeatureSet, features: Uint32Array, used: Uint32Array): v
 }
 
 function listUsed(listed: Set<number>, features: Uint32Array, used: Uint32Array): Set<number> | undefined {
-  for (let code = 0; code < used.length && listed.size <= MOST_LISTED; code++) {
+  for (let code = 0; code < used.length && listed.size <= MAX_LISTED; code++) {
     if (used[code] > 0 && features[code] !== NO_FEATURE) listed.add(features[code]);
   }
   return ifFew(listed);

@@ -11,8 +11,8 @@ import { columnWeights } from "./lines.ts";
 import type { Searched } from "./search.ts";
 import { solutionOf, stepsOf } from "./trials.ts";
 
-const MOST_IMPORTANT = 40;
-const MOST_TRACED = 20;
+const MAX_IMPORTANT = 40;
+const MAX_TRACED = 20;
 /** A 95% interval reaches this many standard errors. */
 const NORMAL_REACH = 1.959963984540054;
 
@@ -64,7 +64,7 @@ async function pathChart(rounds: Rounds, searched: Searched, places: number[]): 
 export async function chartsOf(rounds: Rounds, searched: Searched, weights: Float64Array, errors?: Float64Array) {
   const { winner, basis, correlation } = searched;
   const [effects, margins] = [asEffects(searched, weights), errors && asEffects(searched, errors)];
-  const places = largestPlaces(effects, MOST_IMPORTANT);
+  const places = largestPlaces(effects, MAX_IMPORTANT);
   const name = namer(searched);
   const features = places.map((place) => {
     const [value, reach] = [effects[place], NORMAL_REACH * (margins?.[place] ?? Number.NaN)];
@@ -76,7 +76,7 @@ export async function chartsOf(rounds: Rounds, searched: Searched, weights: Floa
   });
   return {
     importance: { measure: "weight of a level, or of one standard deviation", features },
-    path: await pathChart(rounds, searched, places.slice(0, MOST_TRACED)),
+    path: await pathChart(rounds, searched, places.slice(0, MAX_TRACED)),
     pca: basis && pcaChart(basis, winner.final.space.size - 1),
     correlation,
   } satisfies ModelCharts;

@@ -12,15 +12,15 @@ import type { Tally } from "./sums.ts";
 import { type Entry, hasDiverged, type Trial } from "./trials.ts";
 
 /** Stands for the scores of a descent that diverged: JSON has no infinity. */
-const LARGEST_SCORE = 1e300;
+const MAX_SCORE = 1e300;
 
 export type ScoreFold = (validation: Tally, heldOut: number) => Record<string, number>;
 
 function candidateOf({ setting, folds: entries }: Trial, scoreFold: ScoreFold): Candidate {
   const scoreOf = (entry: Entry) => {
     const tally = entry.validation as Tally;
-    const isSound = !hasDiverged(entry) && tally.loss / tally.weight < LARGEST_SCORE;
-    return scoreFold(isSound ? tally : { loss: LARGEST_SCORE, correct: 0, weight: 1 }, entry.space.heldOut as number);
+    const isSound = !hasDiverged(entry) && tally.loss / tally.weight < MAX_SCORE;
+    return scoreFold(isSound ? tally : { loss: MAX_SCORE, correct: 0, weight: 1 }, entry.space.heldOut as number);
   };
   const folds = entries.filter(({ validation }) => validation?.weight).map(scoreOf);
   const mean = (metric: string) => folds.reduce((sum, fold) => sum + fold[metric] / folds.length, 0);

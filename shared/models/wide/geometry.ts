@@ -3,7 +3,7 @@ import { count } from "../../base/words.ts";
 import { type Experiment, type Fit, referenceFeatures, trainingParts } from "../../features/experiment.ts";
 import { fitScalings, type Scaling } from "../../features/scaling.ts";
 import type { Rounds } from "../../pass/rounds.ts";
-import { MOST_LOG_LOSS } from "../../summaries/class-scores.ts";
+import { MAX_LOG_LOSS } from "../../summaries/class-scores.ts";
 import { pooled } from "../../summaries/spread.ts";
 import { classWeightsFor } from "../class-weights.ts";
 import { type Basis, componentCount, originalWeights } from "../moments/basis.ts";
@@ -56,7 +56,7 @@ function startOf(experiment: Experiment, census: Census, fit: Fit) {
     const mean = pooled(parts.map((part) => census.scales.spreads[part])).mean[experiment.design.dense.length];
     return { ...start, origin: start.origin.fill(takesSteps(experiment) ? 0 : mean) };
   }
-  const logs = Float64Array.from(weights, (own) => (own > 0 ? Math.log(own / weight) : -MOST_LOG_LOSS));
+  const logs = Float64Array.from(weights, (own) => (own > 0 ? Math.log(own / weight) : -MAX_LOG_LOSS));
   const absent = [...weights.keys()].filter((k) => weights[k] === 0);
   if (classes > 2) return { ...start, origin: logs, fixedOutputs: absent };
   return { ...start, origin: start.origin.fill(logs[1] - logs[0]), fixedOutputs: absent.length > 0 ? [0] : [] };
@@ -100,7 +100,7 @@ function componentHead(layout: Layout, basis: Basis, pca: number): Head {
 }
 
 /** A worker holds 32 bytes for each, and WebAssembly addresses 4 GB. */
-const MOST_WEIGHTS = 2 ** 25;
+const MAX_WEIGHTS = 2 ** 25;
 
 /** The layouts that the fits share, and each fit's coordinates. `bases` are the fits' principal components, if any. */
 export async function setOut(
@@ -121,10 +121,10 @@ export async function setOut(
     const place = distinct.indexOf(terms[index]);
     const layout = layouts[place];
     const start = startOf(experiment, census, fit);
-    if ((layout.columns - 1) * start.outputs > MOST_WEIGHTS) {
+    if ((layout.columns - 1) * start.outputs > MAX_WEIGHTS) {
       throw new InputError(
         `${count(layout.columns - 1, "feature")} for ${count(start.outputs, "class", "classes")} make too many weights: ` +
-          `the limit is ${count(MOST_WEIGHTS, "weight")}. Lower features.hashBits, or raise features.minCount.`,
+          `the limit is ${count(MAX_WEIGHTS, "weight")}. Lower features.hashBits, or raise features.minCount.`,
       );
     }
     const heads = bases

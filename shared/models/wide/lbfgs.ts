@@ -1,4 +1,4 @@
-import { addSingles, dotSingles } from "../../kernels/singles.ts";
+import { addFloat32, dotFloat32 } from "../../kernels/float32.ts";
 import { orthantStep, type Point, smoothStep } from "./orthant.ts";
 import { type Preconditioner, preconditionerAt } from "./preconditioner.ts";
 import { hasRunOff, type Solver, smoothGradient, type Turn } from "./solver.ts";
@@ -20,11 +20,11 @@ interface Note {
 
 const NEGLIGIBLE = 0.01;
 const ROUNDS_A_PRECONDITIONER = 10;
-const MOST_FAILURES = 12;
+const MAX_FAILURES = 12;
 /** One small step may be chance. */
 const QUIET_STEPS = 2;
 /** An objective that tends to 0, as in an exact fit, is measured against this share of its start. */
-const LEAST_OBJECTIVE = 1e-3;
+const MIN_OBJECTIVE = 1e-3;
 
 /**
  * An exact line search would make each move conjugate to the last, which is what makes conjugate gradients fast. Where
@@ -32,19 +32,19 @@ const LEAST_OBJECTIVE = 1e-3;
  */
 function conjugated(pair: Pair, last: Pair): Pair {
   const { move, change } = pair;
-  const [along, back] = [dotSingles(move, last.change), dotSingles(change, last.move)];
+  const [along, back] = [dotFloat32(move, last.change), dotFloat32(change, last.move)];
   const curvature = pair.curvature - (along * back) / last.curvature;
   const isQuadratic = (along - back) ** 2 <= NEGLIGIBLE * pair.curvature * last.curvature;
   if (!isQuadratic || along * back <= 0 || curvature <= NEGLIGIBLE * pair.curvature) return pair;
-  addSingles(move, move, last.move, -along / last.curvature);
-  addSingles(change, change, last.change, -back / last.curvature);
+  addFloat32(move, move, last.move, -along / last.curvature);
+  addFloat32(change, change, last.change, -back / last.curvature);
   return { move, change, curvature };
 }
 
 function pairBetween(from: Point, to: Point, last: Pair | undefined): Pair | undefined {
   const [move, change] = [new Float32Array(from.weights.length), new Float32Array(from.weights.length)];
-  addSingles(move, to.weights, from.weights, -1);
-  const curvature = addSingles(change, to.gradient, from.gradient, -1, move);
+  addFloat32(move, to.weights, from.weights, -1);
+  const curvature = addFloat32(change, to.gradient, from.gradient, -1, move);
   if (!(curvature > 0 && Number.isFinite(curvature))) return undefined;
   const pair = { move, change, curvature };
   return last ? conjugated(pair, last) : pair;
@@ -91,10 +91,10 @@ export function lbfgs(memory: number, terms: number): Solver<State, Note, Float3
         length: 2 ** -Math.max(0, problem.l1 > 0 ? failures : failures - 1),
       });
       const first = state?.first ?? objective;
-      const isSmall = Math.abs(promise) / 2 <= problem.tolerance * Math.max(point.objective, LEAST_OBJECTIVE * first);
+      const isSmall = Math.abs(promise) / 2 <= problem.tolerance * Math.max(point.objective, MIN_OBJECTIVE * first);
       const quiet = isSmall ? (state?.quiet ?? 0) + 1 : 0;
       const converged = quiet >= QUIET_STEPS || promise === 0;
-      const isLast = failures >= MOST_FAILURES || (state && !failed && steps + 1 >= problem.iterations);
+      const isLast = failures >= MAX_FAILURES || (state && !failed && steps + 1 >= problem.iterations);
       if (converged || isLast) return { taken, done: { weights: point.weights, converged } };
       return { taken, note, trials: [trial], state: { ...point, first, failures, quiet } };
     },

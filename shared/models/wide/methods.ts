@@ -18,20 +18,20 @@ export interface Method {
 }
 
 /** The weights of a wave. For each, a worker holds 16 to 32 bytes, and the reducer reads about 100 a round. */
-const MOST_WEIGHTS = 2 ** 22 + 2 ** 12;
-const MOST_STEPS = 500;
+const MAX_WEIGHTS = 2 ** 22 + 2 ** 12;
+const MAX_STEPS = 500;
 
 const weightCount = ({ space }: Problem) => space.size * space.outputs;
 
 /** More pairs take fewer rounds, and cost little while the vectors are short. */
 function pairsKept(weights: number): number {
-  return weights <= 2 ** 18 ? 30 : weights <= MOST_WEIGHTS ? 8 : 5;
+  return weights <= 2 ** 18 ? 30 : weights <= MAX_WEIGHTS ? 8 : 5;
 }
 
 /** gd or minibatch if the config asks for one, and else L-BFGS. */
 export function firstOrderMethod({ experiment }: Site, census: Census): Method {
   const { config, design, files, final } = experiment;
-  const share = (problem: Problem) => weightCount(problem) / MOST_WEIGHTS;
+  const share = (problem: Problem) => weightCount(problem) / MAX_WEIGHTS;
   if (takesSteps(experiment)) {
     const spans = files.flatMap(({ firstRow, rows }, file): Span[] =>
       census.files.has(file) ? [[firstRow, firstRow + rows]] : [],
@@ -42,5 +42,5 @@ export function firstOrderMethod({ experiment }: Site, census: Census): Method {
   const terms = 1 + final.dense.length + final.slots.length + WORDS * design.bags.length;
   const solver = (wave: Problem[]) =>
     lbfgs(pairsKept(wave.reduce((sum, problem) => sum + weightCount(problem), 0)), terms);
-  return { name: "L-BFGS", share, solver, iterations: MOST_STEPS };
+  return { name: "L-BFGS", share, solver, iterations: MAX_STEPS };
 }

@@ -1,4 +1,4 @@
-import { addSingles, dotSingles } from "../../kernels/singles.ts";
+import { addFloat32, dotFloat32 } from "../../kernels/float32.ts";
 import type { Preconditioner, Shift } from "./preconditioner.ts";
 import type { Problem } from "./solver.ts";
 import { type Pair, timesInverse } from "./two-loop.ts";
@@ -91,7 +91,7 @@ export function orthantStep(problem: Problem, point: Point, plan: StepPlan): Pro
   };
   const pairs = plan.pairs.flatMap((whole) => {
     const [move, change] = [confined(whole.move), confined(whole.change)];
-    const curvature = dotSingles(move, change);
+    const curvature = dotFloat32(move, change);
     // A move that was mostly in other coordinates says little about these.
     return curvature > 0.5 * whole.curvature ? [{ move, change, curvature }] : [];
   });
@@ -113,7 +113,7 @@ export function orthantStep(problem: Problem, point: Point, plan: StepPlan): Pro
     shifts[k] += means[i] * (moved - trial[place]);
   }
   for (let k = 0; k < outputs; k++) trial[k] += shifts[k];
-  let promise = dotSingles(slope, step);
+  let promise = dotFloat32(slope, step);
   for (const shift of plan.length === 1 ? plan.preconditioner.shifts : [])
     promise += slide(problem, point, trial, shift);
   return { trial, promise };
@@ -122,7 +122,7 @@ export function orthantStep(problem: Problem, point: Point, plan: StepPlan): Pro
 export function smoothStep(problem: Problem, { weights, gradient }: Point, plan: StepPlan): Proposal {
   const { pairs, preconditioner, firstScale, length } = plan;
   const trial = timesInverse(gradient, pairs, preconditioner, problem.space.outputs, firstScale);
-  const promise = dotSingles(gradient, trial);
-  addSingles(trial, weights, trial, -length);
+  const promise = dotFloat32(gradient, trial);
+  addFloat32(trial, weights, trial, -length);
   return { trial, promise };
 }

@@ -1,4 +1,4 @@
-import { addSingles } from "../../kernels/singles.ts";
+import { addFloat32 } from "../../kernels/float32.ts";
 
 export type Floats = Float32Array | Float64Array;
 
@@ -10,7 +10,7 @@ export interface Packed {
 }
 
 /** Shorter vectors are not worth a mask. */
-const LEAST_MASKED = 4096;
+const MIN_MASKED = 4096;
 /** One entry in so many tells whether it is worth one. */
 const SAMPLED = 61;
 
@@ -23,7 +23,7 @@ function countFilled(values: Floats, step: number): number {
 /** Leaves out the zeros if they are many, as they are when a task meets few of the features. */
 export function pack(values: Floats): Packed {
   const { length } = values;
-  if (length < LEAST_MASKED || countFilled(values, SAMPLED) > (0.6 * length) / SAMPLED) return { length, values };
+  if (length < MIN_MASKED || countFilled(values, SAMPLED) > (0.6 * length) / SAMPLED) return { length, values };
   const filled = countFilled(values, 1);
   const mask = new Uint32Array((length >>> 5) + 1);
   const kept = values.slice(0, filled);
@@ -37,7 +37,7 @@ export function pack(values: Floats): Packed {
 
 function addInto(sums: Floats, { mask, values }: Packed): Floats {
   if (!mask) {
-    if (sums instanceof Float32Array && values instanceof Float32Array) addSingles(sums, sums, values, 1);
+    if (sums instanceof Float32Array && values instanceof Float32Array) addFloat32(sums, sums, values, 1);
     else for (let i = 0; i < values.length; i++) sums[i] += values[i];
     return sums;
   }

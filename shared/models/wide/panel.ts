@@ -1,6 +1,6 @@
 import type { ExampleBatch, PartRange } from "../../features/batch.ts";
 import { triangle } from "../../kernels/floats.ts";
-import { MOST_LOG_LOSS } from "../../summaries/class-scores.ts";
+import { MAX_LOG_LOSS } from "../../summaries/class-scores.ts";
 import { SparseTerms } from "./sparse.ts";
 import { TOTALS, type Workspace } from "./workspace.ts";
 
@@ -45,7 +45,7 @@ function applyLoss(workspace: Workspace, heap: Float64Array, index: number, { pa
     for (let row = 0; row < padded; row++) heap[out + row] = heap[given + row] * classWeights[heap[target + row]];
   }
   const totals = at.totals + 8 * (index * TOTALS + (held ? TOTALS / 2 : 0));
-  const cap = held ? MOST_LOG_LOSS : Infinity;
+  const cap = held ? MAX_LOG_LOSS : Infinity;
   const { squaredLoss, logisticLoss, softmaxLoss, softmaxCurvature } = kernel.exports;
   if (shape.loss === "squared") squaredLoss(margins, curvatures, at.target, weights, padded, totals);
   else if (shape.loss === "logistic") logisticLoss(margins, curvatures, at.target, weights, padded, totals, cap);

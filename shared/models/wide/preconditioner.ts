@@ -1,5 +1,5 @@
+import { scaleCentredFloat32 } from "../../kernels/float32.ts";
 import { dot } from "../../kernels/floats.ts";
-import { scaleCentredSingles } from "../../kernels/singles.ts";
 import { denseInverse } from "./dense-block.ts";
 import { unpack } from "./packed.ts";
 import { clearFixed, isPenalised, type Probe, type Problem } from "./solver.ts";
@@ -34,9 +34,9 @@ export interface Shift {
 }
 
 /** Sums in single precision leave this much of a column that is constant. */
-const LEAST_SHARE = 1e-6;
+const MIN_SHARE = 1e-6;
 /** Rows that are fitted all but perfectly have no curvature, and must not invite endless steps. */
-const LEAST_CURVATURE = 1e-4;
+const MIN_CURVATURE = 1e-4;
 
 function sumAt(vector: Float32Array, places: Uint32Array): number {
   let sum = 0;
@@ -55,7 +55,7 @@ function shiftsOf(problem: Problem, means: Float32Array, inverses: Float32Array)
     for (const coordinates of isPenalised(problem) && inverses[output] > 0 ? categories : []) {
       const places = coordinates.map((i) => i * outputs + output).filter((place) => inverses[place] > 0);
       const mean = sumAt(means, places);
-      const curvature = (Math.abs(mean - 1) + LEAST_SHARE) / inverses[output] + problem.l2 * places.length;
+      const curvature = (Math.abs(mean - 1) + MIN_SHARE) / inverses[output] + problem.l2 * places.length;
       shifts.push({ output, places, mean, inverse: 1 / curvature });
     }
   }
@@ -74,10 +74,10 @@ export function preconditionerAt(problem: Problem, { weights, sums }: Probe): Pr
   if (centred) pullBack(means, space, first, 1);
   for (let k = 0; k < outputs; k++) {
     const whole = first[k];
-    const least = (LEAST_CURVATURE * whole) / total / total;
+    const least = (MIN_CURVATURE * whole) / total / total;
     for (let i = 1, at = outputs + k; i < space.size; i++, at += outputs) {
       const square = first[at] + (at < excess.length ? excess[at] : 0);
-      let curvature = Math.max(centred ? square - (first[at] * first[at]) / whole : square, LEAST_SHARE * square);
+      let curvature = Math.max(centred ? square - (first[at] * first[at]) / whole : square, MIN_SHARE * square);
       if (variances) curvature = variances[i - 1] * whole;
       else if (i < head) curvature *= starts[i + 1] > starts[i] ? values[starts[i + 1] - 1] ** 2 : 0;
       means[at] = whole > 0 ? means[at] / whole : 0;
@@ -137,7 +137,7 @@ function scaleCentred(
   const intercept = vector[k];
   if (outputs === 1) {
     // The intercept's mean is 0, so it is scaled like the rest.
-    const { product, alongMeans } = scaleCentredSingles(vector, means, inverses, intercept, factor);
+    const { product, alongMeans } = scaleCentredFloat32(vector, means, inverses, intercept, factor);
     vector[0] = factor * (intercept * inverses[0] - alongMeans);
     return product;
   }

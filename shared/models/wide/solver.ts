@@ -1,5 +1,5 @@
+import { combineFloat32, normsOfFloat32 } from "../../kernels/float32.ts";
 import { dot } from "../../kernels/floats.ts";
-import { combineSingles, normsOfSingles } from "../../kernels/singles.ts";
 import type { Span } from "./evaluate.ts";
 import { type Floats, unpack } from "./packed.ts";
 import { headSize, pullBack, type Space } from "./space.ts";
@@ -77,7 +77,7 @@ export function hasRunOff(problem: Problem, { sums, objective }: Probe): boolean
 }
 
 function normsOf(weights: Floats): { sizes: number; squares: number } {
-  if (weights instanceof Float32Array) return normsOfSingles(weights);
+  if (weights instanceof Float32Array) return normsOfFloat32(weights);
   return { sizes: weights.reduce((sum, weight) => sum + Math.abs(weight), 0), squares: dot(weights, weights) };
 }
 
@@ -105,7 +105,7 @@ export function smoothGradient<Vector extends Floats>(out: Vector, problem: Prob
   pullBack(out.subarray(0, head), space, summed, share);
   for (let i = space.outputs; i < head; i++) out[i] += l2 * weights[i];
   if (areSingles) {
-    combineSingles(
+    combineFloat32(
       out.subarray(head),
       share,
       summed.subarray(space.headColumns * space.outputs),

@@ -2,7 +2,7 @@ import type { ExampleBatch } from "../../features/batch.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Up to this many lanes, slots are taken one at a time, each with a short copy of its weights that stays in cache. */
-const MOST_COPIED_LANES = 2;
+const MAX_COPIED_LANES = 2;
 /** Panels end on a multiple of 4 rows, and a code is read as 4 bytes. */
 const PADDING = 16;
 
@@ -50,7 +50,7 @@ export class SparseTerms {
       features: this.placeColumns(features),
       counts: this.place(counts),
     }));
-    const isCopied = lanes <= MOST_COPIED_LANES && shape.curvature !== "full" && this.slots.length > 0;
+    const isCopied = lanes <= MAX_COPIED_LANES && shape.curvature !== "full" && this.slots.length > 0;
     this.values = isCopied ? this.gatherSlots(first, 4 * Math.ceil((end - first) / 4)) : undefined;
   }
 

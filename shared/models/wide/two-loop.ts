@@ -1,4 +1,4 @@
-import { addSingles, dotSingles } from "../../kernels/singles.ts";
+import { addFloat32, dotFloat32 } from "../../kernels/float32.ts";
 import { type Preconditioner, precondition } from "./preconditioner.ts";
 
 /** A move between two points, and the change in the gradient. */
@@ -27,16 +27,16 @@ export function timesInverse(
     return vector;
   }
   const shares = new Float64Array(pairs.length);
-  let product = dotSingles(vector, latest.move);
+  let product = dotFloat32(vector, latest.move);
   for (let i = pairs.length - 1; i >= 0; i--) {
     shares[i] = product / pairs[i].curvature;
-    product = addSingles(vector, vector, pairs[i].change, -shares[i], pairs[i - 1]?.move);
+    product = addFloat32(vector, vector, pairs[i].change, -shares[i], pairs[i - 1]?.move);
   }
   const scale = latest.curvature / precondition(latest.change.slice(), preconditioner, outputs, 1);
   precondition(vector, preconditioner, outputs, scale);
-  product = dotSingles(vector, pairs[0].change);
+  product = dotFloat32(vector, pairs[0].change);
   for (const [i, { move, curvature }] of pairs.entries()) {
-    product = addSingles(vector, vector, move, shares[i] - product / curvature, pairs[i + 1]?.change);
+    product = addFloat32(vector, vector, move, shares[i] - product / curvature, pairs[i + 1]?.change);
   }
   return vector;
 }

@@ -8,8 +8,8 @@ import type { Model, SumShape, Sums, Tally } from "./sums.ts";
 /** The floats of a panel, which should stay in the second-level cache. */
 const PANEL_FLOATS = 2 ** 15;
 /** With up to this many dense columns, a diagonal comes with their whole block. */
-const MOST_PAIRED = 64;
-const LEAST_ROUNDED = 2 ** 14;
+const MAX_PAIRED = 64;
+const MIN_ROUNDED = 2 ** 14;
 /** Loss, correct weight and weight: of the training rows, then of the held-out ones. */
 export const TOTALS = 6;
 
@@ -26,7 +26,7 @@ export function openWorkspace(kernel: LaneKernel, design: Design, layout: Layout
   const columns = layout.columns + 1;
   const excessColumns = curvature !== "diagonal" ? 0 : design.bags.length > 0 ? columns : dense;
   // The first columns, whose products with each other are summed.
-  const paired = full ? columns : curvature === "diagonal" && dense <= MOST_PAIRED ? dense : 0;
+  const paired = full ? columns : curvature === "diagonal" && dense <= MAX_PAIRED ? dense : 0;
   const floatsPerRow = design.dense.length + lanes + (full ? 2 : 1) * curvatureLanes + layout.slots.length / 2;
   // Never a multiple of 16, at which the columns would compete for the same lines of the cache.
   const rows = 16 * Math.max(4, Math.min(128, Math.floor(PANEL_FLOATS / floatsPerRow / 16))) + 8;
@@ -94,7 +94,7 @@ export function readSums(workspace: Workspace): Sums[] {
   const { kernel, layout, shape, models, at, lanes, sumLanes, paired, excessColumns } = workspace;
   const { outputs, curvature } = shape;
   const heap = new Float64Array(kernel.reserve(0));
-  const Kind = shape.rounded && layout.columns * outputs >= LEAST_ROUNDED ? Float32Array : Float64Array;
+  const Kind = shape.rounded && layout.columns * outputs >= MIN_ROUNDED ? Float32Array : Float64Array;
   const tally = (first: number): Tally => ({ loss: heap[first], correct: heap[first + 1], weight: heap[first + 2] });
   return models.map((_, model) => {
     const vector = (address: number, width: number, columns = layout.columns) =>

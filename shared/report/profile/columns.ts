@@ -6,7 +6,7 @@ import { card, facts, folded, table, wideCard } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
 
 const SHOWN_LEVELS = 5;
-const MOST_STEMS = 1000;
+const MAX_STEMS = 1000;
 const DAY = 86_400_000;
 
 const valueText = (value: CellValue | undefined) => (typeof value === "string" ? value : figure(value as number));
@@ -87,7 +87,7 @@ export function groupsCards({ by, rows }: ProfileResult): Content {
   const unit = points.every(([value]) => Number.isInteger(value)) ? "whole" : undefined;
   const chart =
     points.length > 2 &&
-    points.length <= MOST_STEMS &&
+    points.length <= MAX_STEMS &&
     plot({ label: column, unit }, { label: "Rows", unit: "whole" }, [{ kind: "stems", points: stems }]);
   const body = table(groups, [
     [named(column), ({ value }) => (value === null ? html`<i>missing</i>` : named(String(value))), "text"],

@@ -7,7 +7,7 @@ import { card, table, wideCard } from "../layout.ts";
 import { type Content, named } from "../markup.ts";
 import { judged, type TrainedRun } from "./run.ts";
 
-const MOST_CLASSES = 20;
+const MAX_CLASSES = 20;
 
 function curveCards({ roc, pr, calibration }: ClassCurves, metrics: ClassMetrics, side: string): Content {
   const share = (label: string) => ({ label, domain: [0, 1] as [number, number] });
@@ -54,7 +54,7 @@ function confusionCard(classes: string[], { confusion }: ClassMetrics, side: str
   const support = confusion.map((row) => sum(row));
   const shown = [...classes.keys()]
     .sort((a, b) => support[b] - support[a])
-    .slice(0, MOST_CLASSES)
+    .slice(0, MAX_CLASSES)
     .sort((a, b) => a - b);
   const labels = shown.map((index) => named(classes[index], shown.length > 4 ? 16 : 30));
   const chart = heatMap({

@@ -10,8 +10,8 @@ import { type Content, named } from "../markup.ts";
 import { colouredDots } from "./colours.ts";
 import type { TrainedRun } from "./run.ts";
 
-const MOST_CENTRES = 12;
-const MOST_MAPPED_FEATURES = 40;
+const MAX_CENTRES = 12;
+const MAX_MAPPED_FEATURES = 40;
 const POWER_STEPS = 15;
 
 type Feature = SampleRows["dense"][0];
@@ -53,7 +53,7 @@ function takeDirection(columns: Float64Array[]): Float64Array {
 function mapAxes({ dense, components, predicted }: SampleRows): Feature[] {
   if (components.length > 1) return components.map((values, index) => ({ name: `Component ${index + 1}`, values }));
   if (dense.length <= 2) return [...dense, { name: "Cluster", values: Float64Array.from(predicted) }];
-  const columns = dense.slice(0, MOST_MAPPED_FEATURES).map(({ values }) => {
+  const columns = dense.slice(0, MAX_MAPPED_FEATURES).map(({ values }) => {
     const [centre, spread] = [mean(values) ?? 0, deviation(values) || 1];
     return values.map((value) => (value - centre) / spread);
   });
@@ -80,7 +80,7 @@ function centresCard({ result: { model }, charts: { sample } }: TrainedRun): Con
   const { centers = [] } = model;
   const share = (cluster: number) => sample.predicted.filter((own) => own === cluster).length / sample.predicted.length;
   const columns = centers
-    .slice(0, MOST_CENTRES)
+    .slice(0, MAX_CENTRES)
     .map(
       (centre, cluster): TableColumn<string | undefined> => [
         `Cluster ${cluster}`,
@@ -94,8 +94,7 @@ function centresCard({ result: { model }, charts: { sample } }: TrainedRun): Con
   );
   return (columns.length > 4 ? wideCard : card)("Centres", body, [
     "In the columns' own units.",
-    centers.length > MOST_CENTRES &&
-      ` The first ${MOST_CENTRES} of ${centers.length} are shown; all are in result.json.`,
+    centers.length > MAX_CENTRES && ` The first ${MAX_CENTRES} of ${centers.length} are shown; all are in result.json.`,
   ]);
 }
 

@@ -10,7 +10,7 @@ import { card, table, wideCard } from "../layout.ts";
 import { type Content, clip, html, named } from "../markup.ts";
 import type { TrainedRun } from "./run.ts";
 
-const MOST_HISTOGRAMS = 24;
+const MAX_HISTOGRAMS = 24;
 
 function usedCard(columns: ColumnUse[]): Content {
   const used = columns.filter(({ leftOut }) => leftOut === undefined);
@@ -60,7 +60,7 @@ function histogramsCard({ result, charts: { sample, importance } }: TrainedRun):
   const features = sample.dense.toSorted((a, b) => rankOf(a.name) - rankOf(b.name));
   const target =
     result.task === "regression" ? [{ name: result.target ?? "", values: Float64Array.from(sample.actual) }] : [];
-  const shown = [...target, ...features].slice(0, MOST_HISTOGRAMS);
+  const shown = [...target, ...features].slice(0, MAX_HISTOGRAMS);
   const dates = new Set(result.columns.filter(({ type }) => type === "date").map(({ name }) => name));
   const charts = shown.flatMap(({ name, values }) => {
     const counted = countFloats(values);

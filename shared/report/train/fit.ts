@@ -8,8 +8,8 @@ import { card, table } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
 import type { TrainedRun } from "./run.ts";
 
-const MOST_PATHS = 8;
-const MOST_POINTS = 300;
+const MAX_PATHS = 8;
+const MAX_POINTS = 300;
 
 function importanceCard({ charts: { importance }, result: { model } }: TrainedRun): Content {
   if (!importance) return false;
@@ -52,7 +52,7 @@ function coefficientsCard({ charts, result: { model } }: TrainedRun): Content {
 const line = (xs: (index: number) => number, ys: number[]) =>
   thinned(
     ys.map((y, index): Point => [xs(index), y]),
-    MOST_POINTS,
+    MAX_POINTS,
   );
 
 function largestPaths(weights: Record<string, number[]>, xs: (index: number) => number): Mark[] {
@@ -63,7 +63,7 @@ function largestPaths(weights: Record<string, number[]>, xs: (index: number) => 
   }));
   return paths
     .sort((a, b) => b.size - a.size)
-    .slice(0, MOST_PATHS)
+    .slice(0, MAX_PATHS)
     .map(({ name, path }, index) => ({
       kind: "line",
       points: line(xs, path),

@@ -6,7 +6,7 @@ import { card } from "../layout.ts";
 import type { Content } from "../markup.ts";
 import { metricText, metricWords } from "./run.ts";
 
-const [MOST_ROWS, MOST_COLUMNS] = [18, 6];
+const [MAX_ROWS, MAX_COLUMNS] = [18, 6];
 
 /** The search among the candidates of the winner's type. */
 export interface Grid {
@@ -46,7 +46,7 @@ export function gridCard(grid: Grid): Content {
   const { candidates, chosen, varied, error } = grid;
   if (varied.length < 2) return false;
   const [rowKeys, columnKeys] = [varied.slice(0, -1), varied.slice(-1)];
-  const [rows, columns] = [labelsOf(grid, rowKeys, MOST_ROWS), labelsOf(grid, columnKeys, MOST_COLUMNS)];
+  const [rows, columns] = [labelsOf(grid, rowKeys, MAX_ROWS), labelsOf(grid, columnKeys, MAX_COLUMNS)];
   const places = new Map(candidates.map((one) => [`${labelOf(one, rowKeys)}/${labelOf(one, columnKeys)}`, one]));
   const cells = rows.map((row) => columns.map((column) => places.get(`${row}/${column}`)));
   // Shades follow rank, so that one diverged fit does not make all the others look alike.

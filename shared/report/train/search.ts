@@ -9,7 +9,7 @@ import type { Content } from "../markup.ts";
 import { type Grid, gridCard, gridOf } from "./grid.ts";
 import { MODEL_NAMES, metricLabel, metricOf, metricText, metricWords, type TrainedRun } from "./run.ts";
 
-const MOST_CURVES = 6;
+const MAX_CURVES = 6;
 
 /** The candidates that differ only along `axis`, the chosen one's curve first and then the best. */
 function curvesAlong(axis: string, { candidates, chosen, varied, error }: Grid): [label: string, Candidate[]][] {
@@ -39,7 +39,7 @@ function curveCard(grid: Grid, axis: string, metric: string): Content {
   const xOf = ({ params }: Candidate) => Number(params[axis]) || (log ? least / 10 : 0);
   const point = (candidate: Candidate): Point => [xOf(candidate), metricOf(candidate.score, metric)];
   const curves = curvesAlong(axis, grid);
-  const marks = curves.slice(0, MOST_CURVES).flatMap(([label, curve], index): Mark[] => {
+  const marks = curves.slice(0, MAX_CURVES).flatMap(([label, curve], index): Mark[] => {
     const series = { points: thinned(curve, 200).map((one) => point(one)), colour: seriesColour(index) };
     return [
       { kind: "line", ...series, label: label || undefined },
@@ -64,7 +64,7 @@ function curveCard(grid: Grid, axis: string, metric: string): Content {
     "The ring marks the choice.",
     chosen.folds.length > 1 && ` The band is one standard deviation over ${count(chosen.folds.length, "fold")}.`,
     log && values.includes(0) && ` The leftmost point is ${axis} 0.`,
-    curves.length > MOST_CURVES && ` The best ${MOST_CURVES} of ${curves.length} curves are drawn.`,
+    curves.length > MAX_CURVES && ` The best ${MAX_CURVES} of ${curves.length} curves are drawn.`,
   ]);
 }
 

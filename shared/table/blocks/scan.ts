@@ -1,5 +1,5 @@
+import { BufferLease } from "../../base/buffer-pool.ts";
 import { prefetch } from "../../base/concurrency.ts";
-import { Loan } from "../../base/loan.ts";
 import { isS3, type Store } from "../../store/store.ts";
 import type { Batch, Block, Cells, Column } from "../types.ts";
 import { decodeFooter, type Footer, footerBytes, type Segment, segmentAt } from "./format.ts";
@@ -16,7 +16,7 @@ interface OpenBlock {
   footer: Footer;
   /** The block's last bytes, which came with the footer. */
   tail: Uint8Array;
-  loan: Loan;
+  lease: BufferLease;
 }
 
 /** Neighbouring segments that one request fetches. */
@@ -34,12 +34,12 @@ interface BatchPlan {
 }
 
 async function openBlock(store: Store, block: Block): Promise<OpenBlock> {
-  const loan = new Loan();
+  const lease = new BufferLease();
   const last = (bytes: number) =>
-    store.read(block.address, { start: block.bytes - bytes, end: block.bytes, allocate: loan.allocate });
+    store.read(block.address, { start: block.bytes - bytes, end: block.bytes, allocate: lease.allocate });
   let tail = await last(block.bytes <= WHOLE_BLOCK_BYTES ? block.bytes : TAIL_BYTES);
   if (footerBytes(tail) > tail.length) tail = await last(footerBytes(tail));
-  return { block, footer: decodeFooter(tail), tail, loan };
+  return { block, footer: decodeFooter(tail), tail, lease };
 }
 
 function* planBatches({ block, footer }: OpenBlock, wanted: Set<string>): Generator<BatchPlan> {
@@ -67,7 +67,7 @@ async function readBatch(
   open: OpenBlock,
   plan: BatchPlan,
   columns: readonly Column[],
-  loan: Loan,
+  lease: BufferLease,
 ): Promise<Batch> {
   const { block, footer, tail } = open;
   const { firstRow, rows } = plan;
@@ -78,9 +78,9 @@ async function readBatch(
       const atHand = start >= tailStart || start === end;
       const bytes = atHand
         ? tail.subarray(start - tailStart)
-        : await store.read(block.address, { start, end, allocate: loan.allocate });
+        : await store.read(block.address, { start, end, allocate: lease.allocate });
       for (const segment of segments) {
-        stored.set(footer.names[segment.column], unpack(segment, bytes.subarray(segment.start - start), rows, loan));
+        stored.set(footer.names[segment.column], unpack(segment, bytes.subarray(segment.start - start), rows, lease));
       }
     }),
   );
@@ -93,25 +93,25 @@ export async function* scan(store: Store, blocks: readonly Block[], columns: rea
   const unread = columns.find((column) => column.unread);
   if (unread) throw new Error(`The column ${unread.name} was not read, since the job's hints did not ask for it.`);
   const wanted = new Set(columns.map((column) => column.name));
-  const started: { batch: Promise<Batch>; bytes: number; loans: Loan[] }[] = [];
+  const started: { batch: Promise<Batch>; bytes: number; leases: BufferLease[] }[] = [];
   const isFull = () =>
     started.length > BATCHES_AHEAD || started.slice(1).reduce((sum, { bytes }) => sum + bytes, 0) > BYTES_AHEAD;
   async function* oldest() {
-    const [{ batch, loans }] = started.splice(0, 1);
+    const [{ batch, leases }] = started.splice(0, 1);
     yield await batch;
-    for (const loan of loans) loan.end();
+    for (const lease of leases) lease.release();
   }
   for await (const open of prefetch(blocks, 4, (block) => openBlock(store, block))) {
     for (const plan of planBatches(open, wanted)) {
-      const loan = new Loan();
+      const lease = new BufferLease();
       const isLast = plan.firstRow + plan.rows === open.block.firstRow + open.block.rows;
-      const batch = readBatch(store, open, plan, columns, loan);
+      const batch = readBatch(store, open, plan, columns, lease);
       // A failure surfaces when its turn comes.
       batch.catch(() => {});
       started.push({
         batch,
         bytes: plan.spans.reduce((sum, { start, end }) => sum + end - start, 0),
-        loans: isLast ? [loan, open.loan] : [loan],
+        leases: isLast ? [lease, open.lease] : [lease],
       });
       while (isFull()) yield* oldest();
     }

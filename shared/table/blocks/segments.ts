@@ -1,11 +1,11 @@
 import { aligned } from "../../base/aligned.ts";
-import type { Loan } from "../../base/loan.ts";
+import type { BufferLease } from "../../base/buffer-pool.ts";
 import { fromNibbles, nibbleBytes, toNibbles } from "../../kernels/nibbles.ts";
 import { entryCount, isLevels, missingCode } from "../cells.ts";
 import type { Cells, Codes, Column, Dictionary, NumberCells } from "../types.ts";
 import { bytesOf, type Segment } from "./format.ts";
 
-const LONGEST_SHARED = 64;
+const MAX_SHARED_LENGTH = 64;
 
 export interface Packed extends Pick<Segment, "width" | "entries" | "base" | "divisor"> {
   /** Each starts at a multiple of 8. */
@@ -25,13 +25,13 @@ function sharedLength({ offsets }: Dictionary): number {
   return length;
 }
 
-function packValues(values: NumberCells["values"], loan: Loan): { width: number; bytes: Uint8Array } {
-  const nibbles = values instanceof Uint8Array && toNibbles(values, loan.allocate);
+function packValues(values: NumberCells["values"], lease: BufferLease): { width: number; bytes: Uint8Array } {
+  const nibbles = values instanceof Uint8Array && toNibbles(values, lease.allocate);
   return nibbles ? { width: 0.5, bytes: nibbles } : { width: values.BYTES_PER_ELEMENT, bytes: bytesOf(values) };
 }
 
 /** How cells are stored; nothing if all are missing, unless nothing would mean zeros. */
-export function pack(cells: Cells, rows: number, loan: Loan, sparse = false): Packed | undefined {
+export function pack(cells: Cells, rows: number, lease: BufferLease, sparse = false): Packed | undefined {
   if (cells.kind === "numbers") {
     const { base, divisor } = cells;
     const values = cells.values.subarray(0, rows);
@@ -39,7 +39,7 @@ export function pack(cells: Cells, rows: number, loan: Loan, sparse = false): Pa
       const value = values[0] === missingCode(values) ? Number.NaN : (base + values[0]) / divisor;
       return Number.isNaN(value) && !sparse ? undefined : { width: 0, entries: 0, base: value, divisor: 1, parts: [] };
     }
-    const { width, bytes } = packValues(values, loan);
+    const { width, bytes } = packValues(values, lease);
     return { width, entries: 0, base, divisor, parts: [bytes] };
   }
   const { codes, dictionary } = cells;
@@ -47,7 +47,7 @@ export function pack(cells: Cells, rows: number, loan: Loan, sparse = false): Pa
   if (entries <= 1 && !sparse) return undefined;
   const text = dictionary.bytes.subarray(0, dictionary.offsets[entries]);
   const length = sharedLength(dictionary);
-  const { width, bytes } = packValues(codes.subarray(0, rows), loan);
+  const { width, bytes } = packValues(codes.subarray(0, rows), lease);
   const parts = [bytes, text, ...(length === 0 ? [bytesOf(dictionary.offsets)] : [])];
   return { width, entries, base: length, divisor: text.length, parts };
 }
@@ -65,7 +65,7 @@ function evenOffsets(entries: number, length: number): Uint32Array {
   if (!offsets || offsets.length <= entries) {
     offsets = new Uint32Array(entries + 1);
     for (let entry = 2; entry <= entries; entry++) offsets[entry] = (entry - 1) * length;
-    if (length <= LONGEST_SHARED) sharedOffsets.set(length, offsets);
+    if (length <= MAX_SHARED_LENGTH) sharedOffsets.set(length, offsets);
   }
   return offsets.subarray(0, entries + 1);
 }
@@ -75,12 +75,17 @@ function constantNumbers(value: number, rows: number): NumberCells {
   return { kind: "numbers", values: new Float64Array(rows).fill(value), base: 0, divisor: 1 };
 }
 
-/** Views of `bytes`, which begin with the segment, or of memory from `loan`. */
-export function unpack({ width, entries, base, divisor }: Segment, bytes: Uint8Array, rows: number, loan: Loan): Cells {
+/** Views of `bytes`, which begin with the segment, or of memory from `lease`. */
+export function unpack(
+  { width, entries, base, divisor }: Segment,
+  bytes: Uint8Array,
+  rows: number,
+  lease: BufferLease,
+): Cells {
   const { buffer, byteOffset } = bytes;
   if (width === 0) return constantNumbers(base, rows);
   if (width === 8) return { kind: "numbers", values: new Float64Array(buffer, byteOffset, rows), base, divisor };
-  const codes = width === 0.5 ? fromNibbles(bytes, loan.allocate(rows)) : codesAt(buffer, byteOffset, width, rows);
+  const codes = width === 0.5 ? fromNibbles(bytes, lease.allocate(rows)) : codesAt(buffer, byteOffset, width, rows);
   if (entries === 0) return { kind: "numbers", values: codes, base, divisor };
   const text = new Uint8Array(buffer, byteOffset + aligned(width < 1 ? nibbleBytes(rows) : rows * width), divisor);
   const offsets =

@@ -1,5 +1,5 @@
 import { aligned } from "../../base/aligned.ts";
-import { Loan } from "../../base/loan.ts";
+import { BufferLease } from "../../base/buffer-pool.ts";
 import type { Store } from "../../store/store.ts";
 import type { Batch, Block } from "../types.ts";
 import { appendSegment, encodeFooter, type Outline } from "./format.ts";
@@ -20,13 +20,13 @@ class BlockEncoder {
     this.block = { address, firstRow: 0, rows: 0, bytes: 0 };
   }
 
-  batch({ firstRow, rows, cells, sparse }: StoredBatch, loan: Loan): Uint8Array {
+  batch({ firstRow, rows, cells, sparse }: StoredBatch, lease: BufferLease): Uint8Array {
     const { block, places } = this;
     const batchStart = block.bytes;
     const parts: [Uint8Array, number][] = [];
     let segments = 0;
     for (const [name, column] of cells) {
-      const packed = pack(column, rows, loan, sparse);
+      const packed = pack(column, rows, lease, sparse);
       if (!packed) continue;
       if (!places.has(name)) places.set(name, places.size);
       const start = block.bytes;
@@ -49,7 +49,7 @@ class BlockEncoder {
     if (block.rows === 0) block.firstRow = firstRow;
     block.rows += rows;
     this.batches.push({ rows, segments, sparse });
-    const bytes = loan.allocate(block.bytes - batchStart);
+    const bytes = lease.allocate(block.bytes - batchStart);
     for (const [part, at] of parts) {
       bytes.set(part, at);
       for (let padding = at + part.length; padding % 8 !== 0; padding++) bytes[padding] = 0;
@@ -73,9 +73,9 @@ export async function writeBlock(
   const encoder = new BlockEncoder(address);
   async function* pieces() {
     for await (const batch of batches) {
-      const loan = new Loan();
-      if (batch.rows > 0) yield encoder.batch(batch, loan);
-      loan.end();
+      const lease = new BufferLease();
+      if (batch.rows > 0) yield encoder.batch(batch, lease);
+      lease.release();
     }
     yield encoder.footer();
   }
@@ -93,13 +93,13 @@ export async function* writeBlocks(
   let next = await batches.next();
   async function* pieces(encoder: BlockEncoder) {
     while (!next.done && encoder.block.bytes < mostBytes) {
-      const loan = new Loan();
-      const bytes = encoder.batch(next.value, loan);
+      const lease = new BufferLease();
+      const bytes = encoder.batch(next.value, lease);
       const following = batches.next();
       // A failure surfaces below, unless the store fails first.
       following.catch(() => {});
       yield bytes;
-      loan.end();
+      lease.release();
       next = await following;
     }
     yield encoder.footer();

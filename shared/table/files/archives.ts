@@ -37,9 +37,9 @@ async function* guarded<Item>(items: AsyncIterable<Item>, onError: (error: unkno
 
 /** In the archive's order. A member's bytes end when the next is asked for. */
 export async function* tarMembers(source: ByteSource, label: string): AsyncGenerator<Member> {
-  const { extract } = await import("tar-stream");
+  const { default: tar } = await import("tar-stream");
   const blame = new Blame(label);
-  const entries = extract();
+  const entries = tar.extract();
   pipeline(Readable.from(guarded(source, blame.onRead), { highWaterMark: 1 }), entries, () => {});
   for await (const entry of guarded(entries, blame.onFailure)) {
     const pieces = guarded(entry as ByteSource, blame.onFailure);

@@ -1,5 +1,5 @@
+import { BufferLease } from "../../base/buffer-pool.ts";
 import { prefetch } from "../../base/concurrency.ts";
-import { Loan } from "../../base/loan.ts";
 import { isS3, type ObjectInfo, type Store } from "../../store/store.ts";
 
 const KIB = 1024;
@@ -39,9 +39,9 @@ export async function* fileBytes(
   yield* onDemand(Math.min(eager.start, end));
   const eagerEnd = Math.max(at, Math.min(eager.end, end));
   const starts = Array.from({ length: Math.ceil((eagerEnd - at) / window) }, (_, i) => at + i * window);
-  const loans: Loan[] = [];
+  const leases: BufferLease[] = [];
   const fetch = (from: number) => {
-    const allocate = forgets ? loans[loans.push(new Loan()) - 1].allocate : undefined;
+    const allocate = forgets ? leases[leases.push(new BufferLease()) - 1].allocate : undefined;
     return store.read(file.address, {
       start: from,
       end: Math.min(from + window, eagerEnd),
@@ -54,14 +54,14 @@ export async function* fileBytes(
     for await (const bytes of prefetch(starts, 3, fetch)) {
       given++;
       yield bytes;
-      loans[given - 3]?.end();
+      leases[given - 3]?.release();
     }
     at = eagerEnd;
     yield* onDemand(end);
     isExhausted = true;
   } finally {
     // A reader that reaches the end may still hold the last pieces. One that closes the stream is done with them.
-    for (const loan of isExhausted ? [] : loans.slice(0, given)) loan.end();
+    for (const lease of isExhausted ? [] : leases.slice(0, given)) lease.release();
   }
 }
 

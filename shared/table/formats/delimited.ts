@@ -4,9 +4,9 @@ import type { StoredBatch } from "../blocks/write.ts";
 import { batchOf, type Collector, LineFault } from "../ingest/collector.ts";
 import { TOO_LONG } from "../limits.ts";
 import { markOf, type RawColumn } from "../typing/interpret.ts";
-import type { DelimitedLayout } from "./layout.ts";
 import { skipToLine, type TextRange } from "./lines.ts";
 import { recoded } from "./recode.ts";
+import type { DelimitedFormat } from "./text-format.ts";
 
 const GUESSES = 200;
 const BAD_QUOTE =
@@ -29,7 +29,7 @@ export class DelimitedReader {
   private readonly scanner: Scanner;
   private names: string[] = [];
   private encoding: string | undefined;
-  private last: { layout: DelimitedLayout; folders: string } | undefined;
+  private last: { layout: DelimitedFormat; folders: string } | undefined;
   private isStarted = false;
 
   constructor(private readonly collector: Collector) {
@@ -66,7 +66,7 @@ export class DelimitedReader {
     );
   }
 
-  private *configure({ encoding, partition }: TextRange, layout: DelimitedLayout): Generator<StoredBatch> {
+  private *configure({ encoding, partition }: TextRange, layout: DelimitedFormat): Generator<StoredBatch> {
     const folders = partition.length > 0 ? JSON.stringify(partition) : "";
     if (layout === this.last?.layout && folders === this.last.folders && encoding === this.encoding) return;
     this.last = { layout, folders };
@@ -91,14 +91,14 @@ export class DelimitedReader {
     );
   }
 
-  private wrongWidth({ dialect, headings }: DelimitedLayout): string {
+  private wrongWidth({ dialect, headings }: DelimitedFormat): string {
     const cells = this.scanner.get("badWidth");
     const hint = cells > dialect.width ? " A cell that holds the delimiter needs quotes." : "";
     const whose = headings ? "the header has" : "the others have";
     return `the row has ${count(cells, "cell")}, but ${whose} ${dialect.width}.${hint}`;
   }
 
-  async *read(whole: TextRange, layout: DelimitedLayout): AsyncGenerator<StoredBatch> {
+  async *read(whole: TextRange, layout: DelimitedFormat): AsyncGenerator<StoredBatch> {
     const { collector, scanner } = this;
     const { source, report } = collector;
     const range = whole.isAtRecord ? whole : await skipToLine(whole, [10, 13]);

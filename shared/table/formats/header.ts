@@ -1,7 +1,7 @@
 import { textOf } from "../files/encoding.ts";
 import { fold } from "../names.ts";
 import { MissingMarkers, spellingOf } from "../typing/spelling.ts";
-import type { SniffContext } from "./layout.ts";
+import type { SniffContext } from "./text-format.ts";
 
 type Cells = readonly string[];
 

@@ -1,5 +1,5 @@
 import { count, quote } from "../../base/words.ts";
-import { MOST_COLUMNS } from "../limits.ts";
+import { MAX_COLUMNS } from "../limits.ts";
 import { BadRecord } from "./records.ts";
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
@@ -30,9 +30,9 @@ export function parseLibsvm(line: string): unknown[] | undefined {
     const key = token.slice(0, Math.max(0, colon));
     const value = numberIn(/^(\d+|qid)$/.test(key) ? token.slice(colon + 1) : "", token);
     const index = Number(key);
-    if (index >= MOST_COLUMNS) {
+    if (index >= MAX_COLUMNS) {
       throw new BadRecord(
-        `the index ${key} is past the limit of ${count(MOST_COLUMNS, "column")}. Renumber or hash the features.`,
+        `the index ${key} is past the limit of ${count(MAX_COLUMNS, "column")}. Renumber or hash the features.`,
       );
     }
     const name = key === "qid" ? key : featureName(index);

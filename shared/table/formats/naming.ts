@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors.ts";
 import { count, list, quote } from "../../base/words.ts";
 import { fold } from "../names.ts";
-import type { Reference, SniffContext } from "./layout.ts";
+import type { Reference, SniffContext } from "./text-format.ts";
 
 /** An empty name becomes c1, c2, ... by its place; a repeated one gets _2, _3, ... */
 export function uniqueNames(headings: readonly string[]): string[] {

@@ -7,9 +7,9 @@ import { labelOf, type Range } from "../files/sources.ts";
 import { batchOf, type Collector } from "../ingest/collector.ts";
 import { matchingColumns } from "../names.ts";
 import type { Cells } from "../types.ts";
-import type { SniffContext } from "./layout.ts";
 import { checkOverlap, matchedNames, uniqueNames } from "./naming.ts";
 import { extentsOf, groupStart, type Leaf, ParquetFile, type Values } from "./parquet-file.ts";
+import type { SniffContext } from "./text-format.ts";
 import { rawColumn } from "./values.ts";
 
 /** A row group that would take more than this is read in several slabs, to bound memory. */

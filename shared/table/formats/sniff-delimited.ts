@@ -2,9 +2,9 @@ import { count, list, quote } from "../../base/words.ts";
 import { checkColumnCount } from "../limits.ts";
 import { detectDelimiter, statedDelimiter } from "./delimiter.ts";
 import { decoded, holdsNames, isHeader, knownNames, sortOf, standsOut } from "./header.ts";
-import type { DelimitedLayout, SniffContext } from "./layout.ts";
 import { namesFromHeader, namesWithoutHeader } from "./naming.ts";
 import { filled, type SampleRecord, sampleRecords, usualWidth } from "./split.ts";
+import type { DelimitedFormat, SniffContext } from "./text-format.ts";
 
 /** Whole lines from the top of a file. */
 export interface Head {
@@ -19,7 +19,7 @@ export interface Head {
 }
 
 const SEPARATOR_LINE = /"?sep=([^\r\n"\d\x80-\xff])"?[,;\t]*(?:\r\n?|\n)/iy;
-const MOST_TITLES = 60;
+const MAX_TITLES = 60;
 
 export function lineCount(text: string): number {
   return text.match(/\r\n?|\n/g)?.length ?? 0;
@@ -34,7 +34,7 @@ function titleCount(text: string, records: SampleRecord[], context: SniffContext
   const { width } = usualWidth(records.slice(records.length >> 1));
   const known = knownNames(context);
   let titles = 0;
-  for (const { cells, start } of records.slice(0, Math.min(MOST_TITLES, records.length - 1))) {
+  for (const { cells, start } of records.slice(0, Math.min(MAX_TITLES, records.length - 1))) {
     const isNarrow = cells.length < width && (cells.length === 1 || 2 * filled(cells) <= width);
     const isPadded = width > 1 && filled(cells) === 1 && cells[0] !== "";
     const [next, ...body] = cellsOf(records.slice(titles + 1));
@@ -72,7 +72,7 @@ function lacksRowIndex(text: string, header: SampleRecord, body: SampleRecord[])
   return isLonger && (isNamed || isNumbered) && body.some(({ cells }) => cells.at(-1) !== "");
 }
 
-type Columns = Pick<DelimitedLayout, "names" | "headings" | "trailing" | "hasRowIndex" | "notes">;
+type Columns = Pick<DelimitedFormat, "names" | "headings" | "trailing" | "hasRowIndex" | "notes">;
 
 function headedColumns(head: Head, [first, ...body]: SampleRecord[], context: SniffContext): Columns {
   const written = first.cells.map((cell) =>
@@ -127,7 +127,7 @@ function layoutFrom(
   skipBytes: number,
   header: SampleRecord | undefined,
   { reading, hints }: SniffContext,
-): DelimitedLayout {
+): DelimitedFormat {
   const width = columns.names.length;
   const latin1 = (start: number, end: number) => Buffer.from(head.text.slice(start, end), "latin1");
   checkColumnCount(width, head.label);
@@ -163,7 +163,7 @@ function buriedTable({ text, start }: Head): string[] {
 }
 
 /** Nothing for a file without a record. */
-export function sniffDelimited(head: Head, context: SniffContext): DelimitedLayout | undefined {
+export function sniffDelimited(head: Head, context: SniffContext): DelimitedFormat | undefined {
   const { text } = head;
   const { reading } = context;
   const quotes = reading.quotes ?? true;

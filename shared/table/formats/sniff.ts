@@ -4,12 +4,11 @@ import { type ByteStream, HEAD_BYTES } from "../files/bytes.ts";
 import { type DecodedText, markBytes } from "../files/encoding.ts";
 import { labelOf, type Origin } from "../files/sources.ts";
 import { ROW_BYTES, TOO_LONG } from "../limits.ts";
-import type { DelimitedLayout, Format, Layout, SniffContext } from "./layout.ts";
 import { lineCount, sniffDelimited } from "./sniff-delimited.ts";
-
 import { sampleRecords } from "./split.ts";
+import type { DelimitedFormat, Format, SniffContext, TextFormat } from "./text-format.ts";
 
-const LEAST_LINES = 20;
+const MIN_LINES = 20;
 const JSON_ARRAY = /^\s*\[\s*[{[\]]/;
 
 function afterLines(text: string, start: number, lines: number): number {
@@ -28,7 +27,7 @@ async function headText(stream: ByteStream, skipRows: number, label: string): Pr
     if (bytes.length < length || JSON_ARRAY.test(text.slice(start, start + 1000))) return { text, start };
     const content = start + Math.max(0, text.slice(start).search(/[^\s,;|"]|$/));
     const end = Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r", length - 2)) + 1;
-    const hasEnough = afterLines(text, content, length < 2 ** 20 ? LEAST_LINES : 2) < text.length;
+    const hasEnough = afterLines(text, content, length < 2 ** 20 ? MIN_LINES : 2) < text.length;
     if (hasEnough || (length > ROW_BYTES && end > content)) return { text: text.slice(0, end), start };
     if (length > ROW_BYTES) throw new InputError(`${label}, line ${lineCount(text) + 1}: ${TOO_LONG}`);
   }
@@ -49,7 +48,7 @@ function detectFormat(text: string, name: string): Format {
   return ending?.endsWith("svm") || (hasLabel && pairs.test(text.slice(0, 4096))) ? "libsvm" : "csv";
 }
 
-function startsWithTop(head: Buffer, { top }: DelimitedLayout): boolean {
+function startsWithTop(head: Buffer, { top }: DelimitedFormat): boolean {
   if (top.length === 0 || head.length < top.length) return false;
   const last = top[top.length - 1];
   const isWholeLine = last === 10 || (last === 13 && head[top.length] !== 10);
@@ -57,7 +56,7 @@ function startsWithTop(head: Buffer, { top }: DelimitedLayout): boolean {
 }
 
 /** Whether a part of a table without headers starts with a row like the first part's. */
-function startsWithRow(head: Buffer, { headings, skipBytes, dialect }: DelimitedLayout): boolean {
+function startsWithRow(head: Buffer, { headings, skipBytes, dialect }: DelimitedFormat): boolean {
   if (headings || skipBytes > 0) return false;
   const line = head.toString("latin1", 0, markBytes(head) > 0 ? 0 : head.subarray(0, HEAD_BYTES).indexOf(10));
   const [first] = sampleRecords(line, 0, dialect.delimiter, dialect.quotes, 1);
@@ -66,7 +65,7 @@ function startsWithRow(head: Buffer, { headings, skipBytes, dialect }: Delimited
 }
 
 /** The thousands of parts of one table are spared the full inspection. */
-export function isPartOf(head: Buffer, known: DelimitedLayout): boolean {
+export function isPartOf(head: Buffer, known: DelimitedFormat): boolean {
   return startsWithTop(head, known) || startsWithRow(head, known);
 }
 
@@ -75,7 +74,7 @@ export async function sniff(
   source: Origin & DecodedText,
   folders: string[],
   context: SniffContext,
-): Promise<Layout | undefined> {
+): Promise<TextFormat | undefined> {
   const { reading, reference } = context;
   const { stream, encoding } = source;
   const label = labelOf(source);

@@ -9,7 +9,7 @@ export interface SampleRecord {
 
 const SAMPLE_RECORDS = 100;
 /** A wide table is judged by fewer records, but by no fewer than this many. */
-const LEAST_RECORDS = 20;
+const MIN_RECORDS = 20;
 const SAMPLE_CELLS = 4000;
 
 const patterns = new Map<string, RegExp>();
@@ -55,7 +55,7 @@ export function sampleRecords(
   pattern.lastIndex = start;
   for (
     let seen = 0;
-    records.length < (seen < SAMPLE_CELLS ? most : Math.min(most, LEAST_RECORDS)) && from < text.length;
+    records.length < (seen < SAMPLE_CELLS ? most : Math.min(most, MIN_RECORDS)) && from < text.length;
     seen++
   ) {
     const [, cell, between, lineEnd] = pattern.exec(text) as RegExpExecArray;

@@ -6,8 +6,8 @@ import { readRange } from "../files/bytes.ts";
 import type { DataFile } from "../files/find.ts";
 import { containerOf, MAGIC_BYTES } from "../files/magic.ts";
 import { sourcesOf, zipAccess } from "../files/sources.ts";
-import type { Format, SniffContext } from "../formats/layout.ts";
 import { sniff } from "../formats/sniff.ts";
+import type { Format, SniffContext } from "../formats/text-format.ts";
 import { partitionIn } from "./reader.ts";
 import type { Chunk, Piece, TextPart } from "./types.ts";
 

@@ -5,7 +5,7 @@ import type { Store } from "../../store/store.ts";
 import { encodingNamed } from "../files/encoding.ts";
 import { type DataFile, findFiles } from "../files/find.ts";
 import { isDocument } from "../files/magic.ts";
-import type { SniffContext } from "../formats/layout.ts";
+import type { SniffContext } from "../formats/text-format.ts";
 import { findColumns } from "../names.ts";
 import type { Column, IngestHints } from "../types.ts";
 import { chunkSize, planChunks } from "./chunks.ts";

@@ -7,12 +7,12 @@ import { type DataFile, partitionOf } from "../files/find.ts";
 import { isBareText, labelOf, type Range, type Source, sourcesOf, zipSources } from "../files/sources.ts";
 import { DelimitedReader } from "../formats/delimited.ts";
 import { elementsOf, jsonParser } from "../formats/json.ts";
-import type { Layout } from "../formats/layout.ts";
 import { parseLibsvm } from "../formats/libsvm.ts";
 import { linesOf, type TextRange } from "../formats/lines.ts";
 import { checkOverlap } from "../formats/naming.ts";
 import { type RecordParser, RecordReader } from "../formats/records.ts";
 import { isPartOf, sniff } from "../formats/sniff.ts";
+import type { TextFormat } from "../formats/text-format.ts";
 import type { Collector } from "./collector.ts";
 import type { Piece, TextPart } from "./types.ts";
 
@@ -72,7 +72,7 @@ export class ChunkReader {
     }
   }
 
-  async *text(range: TextRange, layout: Layout): AsyncGenerator<StoredBatch> {
+  async *text(range: TextRange, layout: TextFormat): AsyncGenerator<StoredBatch> {
     const { collector } = this;
     const { source, report, params } = collector;
     this.checkFormat(layout.format);

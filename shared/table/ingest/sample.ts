@@ -5,8 +5,8 @@ import { ByteStream, readRange } from "../files/bytes.ts";
 import type { DataFile } from "../files/find.ts";
 import { labelOf, type Source } from "../files/sources.ts";
 import { wrapperProblem } from "../formats/json.ts";
-import type { Layout, SniffContext } from "../formats/layout.ts";
 import { BadRecord } from "../formats/records.ts";
+import type { SniffContext, TextFormat } from "../formats/text-format.ts";
 import { ROW_BYTES } from "../limits.ts";
 import { Collector } from "./collector.ts";
 import { ChunkReader, partitionIn } from "./reader.ts";
@@ -19,7 +19,7 @@ const PROBES = [0.25, 0.5, 0.75, 1];
 
 type TextSource = Source & { kind: "text" };
 
-async function checkWrapper({ stream, ...origin }: TextSource, { skipBytes }: Layout): Promise<void> {
+async function checkWrapper({ stream, ...origin }: TextSource, { skipBytes }: TextFormat): Promise<void> {
   const top = (await stream.peek(skipBytes + HEAD_BYTES)).toString("latin1", skipBytes);
   if (!/^\s*\{/.test(top) || /\}\s*\n\{/.test(top)) return;
   const whole = await stream.peek(ROW_BYTES);
@@ -36,7 +36,7 @@ function wholeLines(bytes: Uint8Array): Uint8Array {
   return bytes.subarray(0, Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13)) + 1);
 }
 
-function probes(store: Store, source: TextSource, file: DataFile, layout: Layout): Promise<Uint8Array[]> {
+function probes(store: Store, source: TextSource, file: DataFile, layout: TextFormat): Promise<Uint8Array[]> {
   const isSeekable = !source.isPacked && !source.isConverted && layout.format !== "json";
   const shares = isSeekable && file.size > layout.skipBytes + 4 * HEAD_BYTES ? PROBES : [];
   const ends = shares.map((share) => layout.skipBytes + Math.floor(share * (file.size - layout.skipBytes)));
@@ -48,7 +48,7 @@ export async function readSample(
   store: Store,
   source: TextSource,
   file: DataFile,
-  layout: Layout,
+  layout: TextFormat,
   context: SniffContext,
 ): Promise<{ sample: ChunkReport; rowsPerByte: number }> {
   if (layout.format.startsWith("json") && !context.hints.trained) await checkWrapper(source, layout);

@@ -1,5 +1,5 @@
-import type { SniffContext } from "../formats/layout.ts";
 import { libsvmOrder } from "../formats/libsvm.ts";
+import type { SniffContext } from "../formats/text-format.ts";
 import { isGlob, matchingColumns } from "../names.ts";
 import type { ColumnType } from "../types.ts";
 import { type Conventions, type Decision, decide, detectedType, readsAlike, shownMark } from "../typing/decide.ts";

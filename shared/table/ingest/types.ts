@@ -1,6 +1,6 @@
 import type { DataFile } from "../files/find.ts";
 import type { Origin, Range } from "../files/sources.ts";
-import type { Format, Layout, SniffContext } from "../formats/layout.ts";
+import type { Format, SniffContext, TextFormat } from "../formats/text-format.ts";
 import type { Block, ColumnType } from "../types.ts";
 import type { Conventions } from "../typing/decide.ts";
 import type { Example } from "../typing/evidence.ts";
@@ -10,7 +10,7 @@ import type { Reading } from "../typing/spelling.ts";
 /** Part of a text file: the records that begin in its range. */
 export interface TextPart {
   kind: "text";
-  layout: Layout;
+  layout: TextFormat;
   encoding?: string;
   /** Where its first record begins. Without this the mapper guesses, and the reducer checks. */
   begin?: number;

@@ -1,20 +1,20 @@
 import { count, list, quote } from "../../base/words.ts";
 import { isLevels } from "../cells.ts";
 import { labelOf } from "../files/sources.ts";
-import { type Evidence, NUMBERS, ORDERED, type Tally, total } from "../typing/evidence.ts";
+import { type Counter, type Evidence, NUMBERS, ORDERED, total } from "../typing/evidence.ts";
 import { LISTED_BAD_ROWS } from "./collector.ts";
 import type { Places } from "./places.ts";
 import type { DecidedColumn } from "./schema.ts";
 import type { ChunkReport, Oddity, SourceReport } from "./types.ts";
 
-function examples(evidence: Evidence, places: Places, tallies: Tally[], most = 3): string {
+function examples(evidence: Evidence, places: Places, tallies: Counter[], most = 3): string {
   const found = tallies
     .flatMap((what) => evidence.examples[what] ?? [])
     .sort((a, b) => a.chunk - b.chunk || a.line - b.line);
   return list(found.slice(0, most).map((example) => `${quote(example.text)} (${places.describe(example)})`));
 }
 
-function suchAs(evidence: Evidence, places: Places, tallies: Tally[], most?: number): string {
+function suchAs(evidence: Evidence, places: Places, tallies: Counter[], most?: number): string {
   const shown = examples(evidence, places, tallies, most);
   return shown === "" ? "" : `, such as ${shown}`;
 }
@@ -38,7 +38,7 @@ function nearMiss(name: string, evidence: Evidence, places: Places): string[] {
   const [numbers, dates] = [total(evidence, ...NUMBERS), total(evidence, "date", ...ORDERED)];
   const type = numbers >= dates ? "number" : "date";
   if (evidence.uncounted || evidence.declaredText || 2 * Math.max(numbers, dates) <= evidence.present) return [];
-  const others: Tally[] = [
+  const others: Counter[] = [
     "word",
     "code",
     "true",
@@ -135,11 +135,13 @@ function absenceWarnings(sources: readonly SourceReport[], names: readonly strin
   );
 }
 
-const MOST_OF_A_KIND = 10;
+const MAX_WARNINGS_PER_KIND = 10;
 
 function few(warnings: string[]): string[] {
-  const more = warnings.length - MOST_OF_A_KIND;
-  return more > 1 ? [...warnings.slice(0, MOST_OF_A_KIND), `There are ${more} more warnings of this kind.`] : warnings;
+  const more = warnings.length - MAX_WARNINGS_PER_KIND;
+  return more > 1
+    ? [...warnings.slice(0, MAX_WARNINGS_PER_KIND), `There are ${more} more warnings of this kind.`]
+    : warnings;
 }
 
 /** `names` are the columns that every file is expected to have. */

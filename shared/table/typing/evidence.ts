@@ -1,7 +1,7 @@
 import type { Kind } from "./spelling.ts";
 
 /** A column with more different words and codes than this is a category, whatever else it holds. */
-const MOST_STRAYS = 100;
+const MAX_STRAYS = 100;
 const EXAMPLES = 3;
 const EXCERPT = 200;
 
@@ -13,7 +13,7 @@ export interface Example {
 }
 
 /** `blanked` cells had no value in the column's reading. */
-export type Tally = Kind | "blanked" | "long";
+export type Counter = Kind | "blanked" | "long";
 
 /** What a column's cells looked like. Merged in order, it is the same however the input was cut. */
 export interface Evidence {
@@ -21,9 +21,9 @@ export interface Evidence {
   rows: number;
   /** Cells that are not spelled as missing. */
   present: number;
-  counts: Partial<Record<Tally, number>>;
+  counts: Partial<Record<Counter, number>>;
   /** The first few different cells. Numbers that the kernel parsed leave none. */
-  examples: Partial<Record<Tally, Example[]>>;
+  examples: Partial<Record<Counter, Example[]>>;
   /** Different words and codes, until there are too many. */
   strays: Set<string> | "many";
   /** The column was plainly a category, so counting stopped. */
@@ -41,15 +41,15 @@ export function noEvidence(): Evidence {
   };
 }
 
-export function total({ counts }: Evidence, ...tallies: Tally[]): number {
+export function total({ counts }: Evidence, ...tallies: Counter[]): number {
   return tallies.reduce((sum, tally) => sum + (counts[tally] ?? 0), 0);
 }
 
-export const MARKED: Tally[] = ["point", "comma", "pointOrGroup", "commaOrGroup"];
-export const NUMBERS: Tally[] = ["integer", ...MARKED];
-export const ORDERED: Tally[] = ["dmy", "mdy", "eitherOrder"];
+export const MARKED: Counter[] = ["point", "comma", "pointOrGroup", "commaOrGroup"];
+export const NUMBERS: Counter[] = ["integer", ...MARKED];
+export const ORDERED: Counter[] = ["dmy", "mdy", "eitherOrder"];
 
-export function tally({ counts }: Evidence, what: Tally, cells: number): void {
+export function tally({ counts }: Evidence, what: Counter, cells: number): void {
   if (cells > 0) counts[what] = (counts[what] ?? 0) + cells;
 }
 
@@ -58,25 +58,25 @@ function excerpt(text: string): string {
   return Buffer.from(text.slice(0, EXCERPT)).toString();
 }
 
-export function wantsExample({ examples }: Evidence, what: Tally, text: string): boolean {
+export function wantsExample({ examples }: Evidence, what: Counter, text: string): boolean {
   const known = examples[what] ?? [];
   return known.length < EXAMPLES && known.every((example) => example.text !== text.slice(0, EXCERPT));
 }
 
-export function addExample(evidence: Evidence, what: Tally, example: Example): void {
+export function addExample(evidence: Evidence, what: Counter, example: Example): void {
   if (wantsExample(evidence, what, example.text))
     evidence.examples[what] = [...(evidence.examples[what] ?? []), { ...example, text: excerpt(example.text) }];
 }
 
 export function addStray(evidence: Evidence, text: string): void {
   if (evidence.strays === "many" || evidence.strays.has(text)) return;
-  if (evidence.strays.add(excerpt(text)).size > MOST_STRAYS) evidence.strays = "many";
+  if (evidence.strays.add(excerpt(text)).size > MAX_STRAYS) evidence.strays = "many";
 }
 
 export function mergeEvidence(into: Evidence, later: Evidence): void {
   into.rows += later.rows;
   into.present += later.present;
-  for (const what of Object.keys(later.counts) as Tally[]) {
+  for (const what of Object.keys(later.counts) as Counter[]) {
     tally(into, what, total(later, what));
     for (const example of later.examples[what] ?? []) addExample(into, what, example);
   }

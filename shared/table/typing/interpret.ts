@@ -6,7 +6,7 @@ import { entryCount, entryText, isLevels, toFloats } from "../cells.ts";
 import { asBuffer } from "../files/bytes.ts";
 import type { Cells, ColumnType, LevelCells, NumberCells } from "../types.ts";
 import { type Conventions, decide, detectedType } from "./decide.ts";
-import { addExample, addStray, type Evidence, NUMBERS, type Tally, tally, total, wantsExample } from "./evidence.ts";
+import { addExample, addStray, type Counter, type Evidence, NUMBERS, tally, total, wantsExample } from "./evidence.ts";
 import { type MissingMarkers, type Reading, type Spelling, spellingOf, valueIn } from "./spelling.ts";
 
 /** A batch's column as a format gives it: the plain numbers, and a dictionary of all other cells. */
@@ -34,7 +34,7 @@ interface BatchContext {
   conventions: Conventions;
 }
 
-const STRAYS: Tally[] = ["word", "code", "filler"];
+const STRAYS: Counter[] = ["word", "code", "filler"];
 
 /** One batch's dictionary, whose entries are judged once each, however many cells hold them. */
 class Entries {
@@ -51,7 +51,7 @@ class Entries {
     this.cellCounts = codeCounts(codes, undefined, entryCount(dictionary)).slice();
   }
 
-  count(entry: number, what: Tally): void {
+  count(entry: number, what: Counter): void {
     const { evidence, context } = this;
     tally(evidence, what, this.cellCounts[entry]);
     const text = this.texts[entry];

@@ -16,8 +16,8 @@ export interface Reading {
 
 const USUAL_MISSING = "NA N/A n/a NaN nan NAN -nan null NULL Null ? #N/A <NA> \\N".split(" ");
 const FILLERS = new Set(["none", "nil", "na", "nat", "n.a.", "-", "--", "–", "—", ".", ".."]);
-const LONGEST_VALUE = 400;
-const REMEMBERED = { most: 2 ** 14, longest: 12 };
+const MAX_VALUE_LENGTH = 400;
+const REMEMBERED = { max: 2 ** 14, longest: 12 };
 
 /** The spellings of a missing cell. Those that are numbers also match by value, so -999 covers -999.0. */
 export class MissingMarkers {
@@ -37,7 +37,7 @@ export class MissingMarkers {
 export function spellingOf(cell: string, missing: MissingMarkers): Spelling {
   const text = cell.trim();
   if (text === "" || missing.texts.has(text)) return { kind: "missing" };
-  if (text.length > LONGEST_VALUE) return { kind: "word" };
+  if (text.length > MAX_VALUE_LENGTH) return { kind: "word" };
   const spelling = known.get(text) ?? remembered(text);
   if (!("point" in spelling)) return spelling;
   const plain = spelling.kind === "comma" || spelling.kind === "commaOrGroup" ? spelling.comma : spelling.point;
@@ -50,7 +50,7 @@ const known = new Map<string, Spelling>();
 function remembered(text: string): Spelling {
   const spelling = judged(text);
   // A longer slice would keep the whole text that it was cut from in memory.
-  if (text.length <= REMEMBERED.longest && known.size < REMEMBERED.most) known.set(text, spelling);
+  if (text.length <= REMEMBERED.longest && known.size < REMEMBERED.max) known.set(text, spelling);
   return spelling;
 }
 

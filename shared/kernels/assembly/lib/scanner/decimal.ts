@@ -6,7 +6,7 @@ const TENS = memory.data<f64>([
   1e21, 1e22,
 ]);
 const WHOLE_TENS = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]);
-const LARGEST_POWER = 64;
+const MAX_POWER = 64;
 const EXACT: u64 = u64(1) << 53;
 const MINUS: u32 = 45;
 const PLUS: u32 = 43;
@@ -54,8 +54,8 @@ function highProduct(a: u64, b: u64): u64 {
  * which can change the rounding only beside a halfway point.
  */
 function scaleWidely(whole: u64, exponent: i32): f64 {
-  if (abs(exponent) > LARGEST_POWER) return f64.NaN;
-  const power = get(Word.Powers) + (exponent + LARGEST_POWER) * 16;
+  if (abs(exponent) > MAX_POWER) return f64.NaN;
+  const power = get(Word.Powers) + (exponent + MAX_POWER) * 16;
   const zeros = clz(whole);
   const product = highProduct(whole << zeros, load<u64>(power));
   const shift = 10 + (product >> 63);

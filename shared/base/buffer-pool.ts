@@ -1,9 +1,9 @@
 import { aligned } from "./aligned.ts";
 
 const SLAB_BYTES = 2 ** 20;
-const MOST_IDLE_BYTES = 64 * 2 ** 20;
+const MAX_IDLE_BYTES = 64 * 2 ** 20;
 
-/** Buffers that are not lent out, longest idle first. */
+/** The pool: buffers that no lease holds, longest idle first. */
 const idle: ArrayBuffer[] = [];
 let idleBytes = 0;
 
@@ -15,10 +15,10 @@ function bufferOf(size: number): ArrayBuffer {
 }
 
 /**
- * Memory for a while. A pass goes through far more bytes than it holds at once; with fresh buffers for all of them, page
- * faults and the garbage collector took a tenth of a run.
+ * Buffers from the pool, held until `release`. A pass goes through far more bytes than it holds at once, and without a
+ * pool it spends a tenth of its time on page faults and garbage collection.
  */
-export class Loan {
+export class BufferLease {
   protected readonly buffers: ArrayBuffer[] = [];
   private free = 0;
 
@@ -35,14 +35,14 @@ export class Loan {
     return new Uint8Array(buffer, buffer.byteLength - this.free - room, length);
   };
 
-  /** Nothing may read what was allocated after this. A loan that never ends is collected like any garbage. */
-  end(): void {
+  /** Nothing may read what was allocated after this. A lease that is never released is collected like any garbage. */
+  release(): void {
     for (const buffer of this.buffers.splice(0)) {
-      if (buffer.byteLength > MOST_IDLE_BYTES) continue;
+      if (buffer.byteLength > MAX_IDLE_BYTES) continue;
       idleBytes += buffer.byteLength;
       idle.push(buffer);
     }
     // The sizes that an earlier pass needed give way to this one's.
-    while (idleBytes > MOST_IDLE_BYTES) idleBytes -= (idle.shift() as ArrayBuffer).byteLength;
+    while (idleBytes > MAX_IDLE_BYTES) idleBytes -= (idle.shift() as ArrayBuffer).byteLength;
   }
 }

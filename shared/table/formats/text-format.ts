@@ -12,7 +12,7 @@ interface Top {
   notes: string[];
 }
 
-export interface DelimitedLayout extends Top {
+export interface DelimitedFormat extends Top {
   format: "csv";
   dialect: Dialect;
   names: string[];
@@ -25,14 +25,14 @@ export interface DelimitedLayout extends Top {
   hasRowIndex: boolean;
 }
 
-interface RecordLayout extends Top {
+interface RecordFormat extends Top {
   format: "jsonl" | "json" | "libsvm";
   /** LF, or CR in a file without LF. */
   lineEnd: number;
 }
 
 /** What the top of a text says about the rest of it. */
-export type Layout = DelimitedLayout | RecordLayout;
+export type TextFormat = DelimitedFormat | RecordFormat;
 
 /** The first file, which the others are matched with. */
 export interface Reference {
@@ -40,7 +40,7 @@ export interface Reference {
   format: Format;
   names: string[];
   headings?: string[];
-  layout?: DelimitedLayout;
+  layout?: DelimitedFormat;
 }
 
 export interface SniffContext {

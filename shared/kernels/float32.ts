@@ -1,4 +1,4 @@
-import binary from "./generated/singles.ts";
+import binary from "./generated/float32.ts";
 import { loadKernel } from "./loader.ts";
 
 type Exports = Record<"dot" | "addScaled" | "combine" | "addNorms" | "scaleCentred", (...args: number[]) => number>;
@@ -28,7 +28,7 @@ function drain(window: Float32Array, vector: Float32Array, start: number): void 
 }
 
 /** Right to about six digits. */
-export function dotSingles(a: Float32Array, b: Float32Array): number {
+export function dotFloat32(a: Float32Array, b: Float32Array): number {
   opened ??= open();
   const { exports, left, right } = opened;
   let product = 0;
@@ -39,7 +39,7 @@ export function dotSingles(a: Float32Array, b: Float32Array): number {
 }
 
 /** Writes `a + factor * b` to `out`, which may be either, and gives the product of that and `next`, if any. */
-export function addSingles(out: Float32Array, a: Float32Array, b: Float32Array, factor: number, next?: Float32Array) {
+export function addFloat32(out: Float32Array, a: Float32Array, b: Float32Array, factor: number, next?: Float32Array) {
   opened ??= open();
   const { exports, left, right } = opened;
   let product = 0;
@@ -52,7 +52,7 @@ export function addSingles(out: Float32Array, a: Float32Array, b: Float32Array, 
 }
 
 /** Writes `first * a + second * b` to `out`, rounded once. */
-export function combineSingles(out: Float32Array, first: number, a: Float32Array, second: number, b: Float32Array) {
+export function combineFloat32(out: Float32Array, first: number, a: Float32Array, second: number, b: Float32Array) {
   opened ??= open();
   const { exports, left, right } = opened;
   for (let start = 0; start < out.length; start += WINDOW) {
@@ -62,7 +62,7 @@ export function combineSingles(out: Float32Array, first: number, a: Float32Array
 }
 
 /** In double precision. */
-export function normsOfSingles(vector: Float32Array): { sizes: number; squares: number } {
+export function normsOfFloat32(vector: Float32Array): { sizes: number; squares: number } {
   opened ??= open();
   const { exports, left, sums } = opened;
   sums.fill(0);
@@ -73,7 +73,7 @@ export function normsOfSingles(vector: Float32Array): { sizes: number; squares: 
 }
 
 /** With c = vector - shift * means and s = c * scales: sets `vector` to factor * s, and gives c . s and means . s. */
-export function scaleCentredSingles(
+export function scaleCentredFloat32(
   vector: Float32Array,
   means: Float32Array,
   scales: Float32Array,
