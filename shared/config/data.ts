@@ -4,9 +4,16 @@ import { columnName, oneOrMore, paths } from "./values.ts";
 const reading = {
   path: paths.describe("A file, folder, glob or s3:// address, or a list of them."),
   members: z.string().min(1).optional().describe("A name or glob for the files to read inside archives. Default: all."),
+  requesterPays: z.boolean().optional().describe("Accepts the charges of a requester-pays bucket."),
+  anonymous: z.boolean().optional().describe("Reads a public bucket without credentials."),
   format: z.enum(["csv", "jsonl", "json", "parquet", "libsvm"]).optional().describe("Default: detected."),
+  sheet: z.string().min(1).optional().describe("The sheet of a workbook. Default: the only one that has cells."),
   delimiter: z.string().min(1).optional().describe("One character; a space means runs of spaces. Default: detected."),
   quotes: z.boolean().optional().describe("Whether double quotes may enclose a cell. Default: true."),
+  escape: z
+    .string()
+    .optional()
+    .describe("The character that escapes quotes, delimiters and line ends; empty for none. Default: detected."),
   header: z.boolean().optional().describe("Whether the first row names the columns. Default: detected."),
   encoding: z.string().optional().describe("Such as utf-8, utf-16le or windows-1252. Default: detected."),
   decimal: z.enum([".", ","]).optional().describe("The decimal mark. Default: detected."),

@@ -104,7 +104,12 @@ export interface IngestHints {
    * For `predict`: the training data's columns. They give their types, a first row that holds their names is a header,
    * and a file without one takes these names, less `target` if it is one column short.
    */
-  trained?: { columns: Pick<Column, "name" | "type" | "decimal" | "dateOrder">[]; target?: string };
+  trained?: {
+    columns: Pick<Column, "name" | "type" | "decimal" | "dateOrder">[];
+    target?: string;
+    /** The model is of format 1. Values keep the units and spellings that it was trained on. */
+    legacy?: boolean;
+  };
   /** Names or globs of columns to keep a second time, as written, in the hidden text column `verbatimName(name)`. */
   verbatim?: string[];
   /** The keys of `types` may name another table's columns, and the caller checks them. */
