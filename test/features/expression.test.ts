@@ -74,6 +74,37 @@ describe("an expression", () => {
     ["this", /not a valid expression/],
   ])("%s is refused", (text, message) => expect(() => evaluate(text)).toThrow(message));
 
+  // Each shape with the largest size that is allowed, and its value in the first row at that size.
+  describe.each([
+    ["brackets", (n) => `${"(".repeat(n)}note${")".repeat(n)}`, 250, 5],
+    ["calls", (n) => `${"abs(".repeat(n)}note${")".repeat(n)}`, 250, 5],
+    ["signs", (n) => `${"-".repeat(n)}note`, 250, 5],
+    ["choices", (n) => `${"note > 9 ? 0 : ".repeat(n)}note`, 250, 5],
+    ["sums", (n) => `note${"+1".repeat(n)}`, 1000, 1005],
+    ["powers", (n) => `note${"^1".repeat(n)}`, 1000, 5],
+    ["negations", (n) => `${"not ".repeat(n)}train`, 1000, 1],
+    ["chained comparisons", (n) => `note${"<=5".repeat(n)}`, 1000, 1],
+    ["memberships", (n) => `train${" not in 0".repeat(n)}`, 500, 1],
+    ["a list", (n) => `note in (${"1,".repeat(n)}5)`, 124_994, 1],
+  ])("of %s", (_, written, limit, value) => {
+    test("is evaluated at the limit", () => expect(evaluate(written(limit))[0]).toBe(value));
+
+    test.each([limit + 1, 15 * limit, 200_000])("is refused briefly at size %i", (size) => {
+      expect(() => evaluate(written(size))).toThrow(/^data.where .{0,40}the limit is .{0,130}$/);
+    });
+  });
+
+  test.each([
+    ["`in`", (inner) => `(${inner}) in (1, 2, 3)`],
+    ["a chained comparison", (inner) => `0 < (${inner}) < 9`],
+  ])("that doubles at each level of %s is refused", (_, wrap) => {
+    expect(() => evaluate(Array.from({ length: 60 }).reduce(wrap, "note"))).toThrow(/limit is 250,000 terms/);
+  });
+
+  test("is not repeated in full by an error", () => {
+    expect(() => evaluate(`note${" + 1".repeat(900)} +`)).toThrow(/^[\s\S]{0,450}$/);
+  });
+
   test("must be true or false to choose rows", () => {
     expect(() => compileCondition("year + 1", columns, "data.where")).toThrow(/data.where must be true or false/);
   });

@@ -6,7 +6,7 @@ import type { Batch, Column, LevelCells, NumberCells } from "../../table/types.t
 import { spelledDate } from "../../table/typing/dates.ts";
 import { truthOf } from "../truth.ts";
 import { COMPARATORS, FUNCTIONS, OPERATORS, type Operation } from "./operations.ts";
-import { namesIn, parseExpression, type Syntax } from "./parse.ts";
+import { excerpt, namesIn, parseExpression, type Syntax } from "./parse.ts";
 
 type Typed = Pick<Column, "name" | "type">;
 type Evaluate = (batch: Batch) => Float64Array;
@@ -22,13 +22,31 @@ export interface Expression extends Numeric {
 
 const MIRRORED: Record<string, string> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=" };
 
-function applied(operation: Operation, operands: Evaluate[]): Numeric {
+function elementwise(operation: Operation, [first, second, third]: Evaluate[]): Numeric {
   return {
     type: operation.logical ? "boolean" : "number",
     evaluate(batch) {
-      const [a, b = a, c = a] = operands.map((operand) => operand(batch));
+      const a = first(batch);
+      const b = second?.(batch) ?? a;
+      const c = third?.(batch) ?? a;
       const result = new Float64Array(batch.rows);
       for (let row = 0; row < result.length; row++) result[row] = operation.apply(a[row], b[row], c[row]);
+      return result;
+    },
+  };
+}
+
+/** `or` over a list, in a loop, so that a list of any length takes no more stack than a short one. */
+function anyOf([first, ...others]: Numeric[]): Numeric {
+  const or = OPERATORS.get("or") as Operation;
+  return {
+    type: "boolean",
+    evaluate(batch) {
+      const result = first.evaluate(batch);
+      for (const test of others) {
+        const next = test.evaluate(batch);
+        for (let row = 0; row < result.length; row++) result[row] = or.apply(result[row], next[row], 0);
+      }
       return result;
     },
   };
@@ -46,7 +64,7 @@ function byLevel({ name }: Textual, test: (level: string) => number): Numeric {
   };
 }
 
-/** Such as 2024, or 2024-01-31, which is a subtraction. */
+/** Whether it is a number that no column enters, such as 2024. An unquoted 2024-01-31 is one too: a subtraction. */
 function isPlainNumber(syntax: Syntax): boolean {
   return syntax.kind === "literal" ? typeof syntax.value === "number" : namesIn(syntax).length === 0;
 }
@@ -64,8 +82,18 @@ class Compiler {
   value(syntax: Syntax): Value {
     if (syntax.kind === "literal") return { type: "constant", value: syntax.value };
     if (syntax.kind === "list") return this.fail("a list can only follow `in`.");
-    if (syntax.kind === "call") return this.call(syntax.name, syntax.operands);
-    const { name, type } = findColumn(this.columns, syntax.name, this.setting);
+    if (syntax.kind === "column") return this.column(syntax.name);
+    const { name, operands } = syntax;
+    if (name === "in") return this.membership(operands);
+    if (COMPARATORS.has(name)) return this.comparison(name, this.sides(operands[0], operands[1]));
+    // A loop takes a third of the stack frames that `map` would, and deep expressions need them.
+    const values: Value[] = [];
+    for (let i = 0; i < operands.length; i++) values.push(this.value(operands[i]));
+    return this.call(name, values);
+  }
+
+  private column(written: string): Value {
+    const { name, type } = findColumn(this.columns, written, this.setting);
     if (isLevels(type)) return { type: "levels", name };
     return { type, evaluate: (batch) => toFloats(batch.cells.get(name) as NumberCells) };
   }
@@ -98,21 +126,19 @@ class Compiler {
     return constant;
   }
 
-  private call(name: string, operands: Syntax[]): Numeric {
-    if (name === "in") {
-      const [subject, choices] = operands;
-      const tests = (choices.kind === "list" ? choices.items : [choices]).map((item) =>
-        this.call("==", [subject, item]),
-      );
-      if (tests.length === 0) this.fail("the list after `in` is empty.");
-      return tests.reduce((a, b) => applied(OPERATORS.get("or") as Operation, [a.evaluate, b.evaluate]));
-    }
-    if (COMPARATORS.has(name)) return this.comparison(name, ...this.sides(operands[0], operands[1]));
-    const values = operands.map((operand) => this.value(operand));
+  private membership([subject, choices]: Syntax[]): Numeric {
+    const items = choices.kind === "list" ? choices.items : [choices];
+    if (items.length === 0) this.fail("the list after `in` is empty.");
+    const tests: Numeric[] = [];
+    for (const item of items) tests.push(this.comparison("==", this.sides(subject, item)));
+    return anyOf(tests);
+  }
+
+  private call(name: string, values: Value[]): Numeric {
     const operation = OPERATORS.get(name) ?? FUNCTIONS.get(name);
     if (!operation) return this.fail(`there is no function ${quote(name)}. ${suggest(name, [...FUNCTIONS.keys()])}`);
     if (values.length !== operation.operands) this.fail(`${name} takes ${count(operation.operands, "argument")}.`);
-    return applied(
+    return elementwise(
       operation,
       values.map((value) => this.numeric(value).evaluate),
     );
@@ -133,15 +159,15 @@ class Compiler {
     return [left, right];
   }
 
-  private comparison(name: string, left: Value, right: Value): Numeric {
+  private comparison(name: string, [left, right]: [Value, Value]): Numeric {
     if (left.type === "constant" && right.type !== "constant")
-      return this.comparison(MIRRORED[name] ?? name, right, left);
+      return this.comparison(MIRRORED[name] ?? name, [right, left]);
     const compare = COMPARATORS.get(name) as (a: number | string, b: number | string) => boolean;
     if (right.type === "constant" && right.value === null) {
       if (name !== "==" && name !== "!=") this.fail("a missing value has no order. Write `is null` or `is not null`.");
       if (left.type === "levels") return byLevel(left, (level) => Number(compare(level, "")));
       const isMissing = (a: number) => Number(Number.isNaN(a) === (name === "=="));
-      return applied({ operands: 1, logical: true, apply: isMissing }, [this.numeric(left).evaluate]);
+      return elementwise({ operands: 1, logical: true, apply: isMissing }, [this.numeric(left).evaluate]);
     }
     if (left.type === "levels" && right.type === "constant") {
       const { value } = right;
@@ -154,7 +180,7 @@ class Compiler {
     }
     if (left.type === "levels" && right.type === "levels") return compareColumns(left, right, compare);
     const sides = [this.numeric(left, right.type), this.numeric(right, left.type)];
-    return applied(OPERATORS.get(name) as Operation, [sides[0].evaluate, sides[1].evaluate]);
+    return elementwise(OPERATORS.get(name) as Operation, [sides[0].evaluate, sides[1].evaluate]);
   }
 }
 
@@ -189,7 +215,7 @@ export function compileCondition(text: string, columns: readonly Typed[], settin
   const condition = compileExpression(text, columns, setting);
   if (condition.type !== "boolean") {
     throw new InputError(
-      `${setting} must be true or false for each row, but is a number: ${text}\nAdd a comparison, such as > 0.`,
+      `${setting} must be true or false for each row, but is a number: ${excerpt(text)}\nAdd a comparison, such as > 0.`,
     );
   }
   return condition;

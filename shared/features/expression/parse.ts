@@ -1,19 +1,47 @@
 import jsep from "jsep";
 import { InputError, messageOf } from "../../base/errors.ts";
+import { checkLength, checkNesting, checkTree, LimitError } from "./limits.ts";
 
 export type Syntax =
   | { kind: "column"; name: string }
   | { kind: "literal"; value: number | string | boolean | null }
   | { kind: "list"; items: Syntax[] }
-  /** Operators too, under one spelling each. */
+  /** A function or an operator. Operators with several spellings get one name. */
   | { kind: "call"; name: string; operands: Syntax[] };
 
-/** The parts of jsep's parser that its hooks need and its types leave out. */
+/** The parts of jsep's parser that we need and that its types leave out. */
 interface Parser {
   expr: string;
   index: number;
+  parse(): jsep.Expression;
+  gobbleExpression(): jsep.Expression | false;
   gobbleGroup(): jsep.Expression | false;
+  gobbleToken(): jsep.Expression | false;
 }
+
+const { Jsep } = jsep as unknown as { Jsep: new (text: string) => Parser };
+
+/** All of jsep's recursion goes through these two methods, so counting their open calls bounds it. */
+class BoundedParser extends Jsep {
+  private openExpressions = 0;
+  private openTokens = 0;
+
+  override gobbleExpression() {
+    checkNesting(this.openExpressions++);
+    const node = super.gobbleExpression();
+    this.openExpressions--;
+    return node;
+  }
+
+  override gobbleToken() {
+    checkNesting(this.openTokens++);
+    const node = super.gobbleToken();
+    this.openTokens--;
+    return node;
+  }
+}
+
+const MAX_QUOTED_LENGTH = 200;
 
 const COMPARISONS = ["==", "!=", "<", "<=", ">", ">="];
 const SPELLINGS = new Map(
@@ -64,6 +92,27 @@ function operatorOf(node: jsep.Expression): string {
   return SPELLINGS.get(spelling) ?? spelling;
 }
 
+const isComparison = (node: jsep.Expression) =>
+  node.type === "BinaryExpression" && COMPARISONS.includes(operatorOf(node));
+
+/** Such as `a < b < c`, which means `a < b and b < c`. */
+function isChainedComparison(node: jsep.Expression): boolean {
+  const left = node.left as jsep.Expression;
+  return isComparison(node) && isComparison(left) && !left.grouped;
+}
+
+const isNode = (value: unknown): value is jsep.Expression => typeof value === "object" && value !== null;
+const childrenOf = (node: jsep.Expression) => Object.values(node).flat().filter(isNode);
+
+/** The subject of `in` is evaluated once for each choice, and the middle of a chained comparison twice. */
+function operandsOf(node: jsep.Expression): [jsep.Expression, times: number][] {
+  const { left, right } = node as jsep.BinaryExpression;
+  if (operatorOf(node) === "not in") return [[{ ...node, operator: "in" }, 1]];
+  const choices = operatorOf(node) === "in" ? Math.max(1, childrenOf(right).length) : 1;
+  const operands = isChainedComparison(node) ? [left, left.right as jsep.Expression, right] : childrenOf(node);
+  return operands.map((operand) => [operand, operand === left ? choices : 1]);
+}
+
 function binary(node: jsep.BinaryExpression): Syntax {
   const { left } = node;
   const [name, right] = [operatorOf(node), convert(node.right)];
@@ -75,8 +124,7 @@ function binary(node: jsep.BinaryExpression): Syntax {
   if (name === "^" && left.type === "UnaryExpression" && left.operator === "-" && !left.grouped) {
     return call("negate", call("^", convert(left.argument as jsep.Expression), right));
   }
-  const chained = left.type === "BinaryExpression" && !left.grouped && COMPARISONS.includes(operatorOf(left));
-  if (chained && COMPARISONS.includes(name)) {
+  if (isChainedComparison(node)) {
     return call("and", convert(left), call(name, convert(left.right as jsep.Expression), right));
   }
   return call(name, convert(left), right);
@@ -116,19 +164,28 @@ function convert(expression: jsep.Expression): Syntax {
   throw new Error("an operator or a value is missing");
 }
 
+/** As much of an expression as a message should repeat. */
+export function excerpt(text: string): string {
+  return text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}...` : text;
+}
+
 /** `setting` is the config key that holds the text, for the message. */
 export function parseExpression(text: string, setting: string): Syntax {
   try {
-    return convert(jsep(text));
+    checkLength(text);
+    const tree = new BoundedParser(text).parse();
+    checkTree(tree, operandsOf);
+    return convert(tree);
   } catch (error) {
+    if (error instanceof LimitError) throw new InputError(`${setting} ${error.message}`);
     throw new InputError(
-      `${setting} is not a valid expression (${messageOf(error)}): ${text}\n` +
+      `${setting} is not a valid expression (${excerpt(messageOf(error))}): ${excerpt(text)}\n` +
         "Write it like: age >= 18 and state == 'DE'. Put a column name with spaces or signs in `backticks`.",
     );
   }
 }
 
-/** The names as written. */
+/** The column names in an expression, as they are written there. */
 export function namesIn(syntax: Syntax): string[] {
   if (syntax.kind === "column") return [syntax.name];
   if (syntax.kind === "literal") return [];
