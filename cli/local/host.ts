@@ -13,6 +13,7 @@ import { findFiles } from "../../shared/table/index.ts";
 import { runName } from "../config.ts";
 import type { AnyResult } from "../summary/index.ts";
 import { cacheBound, openCacheFolder } from "./cache.ts";
+import { usableMemory } from "./resources.ts";
 import { complete, type Outcome, type Watcher } from "./run.ts";
 import { checkReplaceable, install, resultIn, WORK_FOLDER } from "./run-folder.ts";
 import { Workspace } from "./workspace.ts";
@@ -57,6 +58,7 @@ function newSpec(id: string, config: ResolvedConfig, workspace: Workspace, optio
     config,
     runFolder: workspace.staged,
     cacheFolder: cacheFolderFor(options),
+    taskMemoryBytes: usableMemory(),
     workers: options.workers ?? Math.min(availableParallelism(), config.limits.concurrency ?? Infinity),
     startedAt: Date.now(),
   };

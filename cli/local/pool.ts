@@ -29,7 +29,8 @@ export class Pool {
     }
   }
 
-  async run(requests: MapRequest[], afterTask: (done: number) => void): Promise<void> {
+  /** Runs up to `concurrency` tasks at once. */
+  async run(requests: MapRequest[], concurrency: number, afterTask: (done: number) => void): Promise<void> {
     if (this.crash) throw this.crash;
     const round: SharedRound = { requests, taken: new Int32Array(new SharedArrayBuffer(4)) };
     let done = 0;
@@ -44,7 +45,7 @@ export class Pool {
         }
       };
     });
-    for (const thread of this.threads.slice(0, requests.length - 1)) thread.postMessage(round);
+    for (const thread of this.threads.slice(0, concurrency - 1)) thread.postMessage(round);
     const ownShare = takeTasks(this.runtime, round, () => {
       this.onReport({});
       // Lets signals and the other threads' reports in.

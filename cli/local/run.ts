@@ -9,6 +9,7 @@ import { openStore } from "../../shared/store/index.ts";
 import type { AnyResult } from "../summary/index.ts";
 import { CacheUse } from "./cache.ts";
 import { Pool } from "./pool.ts";
+import { shareMachine } from "./resources.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** A shorter round is over before a new thread could help. */
@@ -58,8 +59,10 @@ async function runRounds({ spec, workspace, watcher }: LocalRun, cache: CacheUse
       const progress = (done: number) => watcher?.progress(plan, plan.tasks - requests.length + done);
       progress(0);
       if (requests.length > 1) plannedSeconds += plan.seconds;
-      if (plannedSeconds >= THREAD_WORTH_SECONDS) pool.prepare(requests.length);
-      return pool.run(requests, progress);
+      const { concurrency, resources } = shareMachine(spec, plan, requests.length);
+      if (plannedSeconds >= THREAD_WORTH_SECONDS) pool.prepare(concurrency);
+      const provided = requests.map((request) => ({ ...request, resources }));
+      return pool.run(provided, concurrency, progress);
     });
   } catch (error) {
     await pool.close();

@@ -1,10 +1,11 @@
 import { BufferLease } from "../base/buffer-pool.ts";
 import { encode } from "../base/codec.ts";
 import { InputError } from "../base/errors.ts";
+import type { Resources } from "../pass/task.ts";
 import { readAssignment } from "./assignment.ts";
 import { addSpent } from "./cost.ts";
 import { mergePartials, type Partial } from "./partials.ts";
-import { addresses, type Runtime } from "./run.ts";
+import { addresses, DEFAULT_TASK_MEMORY_BYTES, type Runtime } from "./run.ts";
 import { loadValue } from "./values.ts";
 
 export interface MapRequest {
@@ -13,9 +14,14 @@ export interface MapRequest {
   /** As in the round's plan. */
   author: string;
   task: number;
+  /** By default one thread, the memory of a mapper function and no deadline. */
+  resources?: Resources;
 }
 
-async function runTask(runtime: Runtime, { workFolder, round, author, task }: MapRequest): Promise<Partial> {
+const DEFAULT_RESOURCES: Resources = { deadline: Infinity, memoryBytes: DEFAULT_TASK_MEMORY_BYTES, threads: 1 };
+
+async function runTask(runtime: Runtime, request: MapRequest): Promise<Partial> {
+  const { workFolder, round, author, task, resources = DEFAULT_RESOURCES } = request;
   const { store, registry } = runtime;
   const at = addresses(workFolder);
   const { orders, units } = await readAssignment(store, at.assignment(round, author), task);
@@ -24,6 +30,7 @@ async function runTask(runtime: Runtime, { workFolder, round, author, task }: Ma
     return mergePartials(runtime, workFolder, earlier, units as number[]);
   }
   const total = await registry.task(orders.task).run(orders.params, units, {
+    ...resources,
     store,
     outputPrefix: at.outputPrefix(round, task),
     load: (ref) => loadValue(store, ref),

@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { type RoundShape, secondsInFunction } from "./cost.ts";
 import { CALL_SECONDS, FUNCTIONS, INLINE_TASKS, RATES } from "./rates.ts";
-import { type AnyPass, type RunSpec, sum } from "./run.ts";
+import { type AnyPass, type RunSpec, sum, upTo } from "./run.ts";
 
 const MIB = 2 ** 20;
 /** Chunks grow past 275 GB of input, so that rounds stay at thousands of tasks. */
@@ -9,11 +9,12 @@ const AWS_CHUNK_BYTES = { min: 64 * MIB, max: 256 * MIB };
 /** Long enough that partials cost little, short enough that progress shows. */
 const LOCAL_TASK_SECONDS = 5;
 /** Less work than this is done before a thread could start. */
-const LOCAL_LEAST_SECONDS = 0.05;
+const LOCAL_MIN_SECONDS = 0.05;
 const LARGE_PARTIAL_BYTES = MIB;
+const MAX_TASK_SECONDS = 0.9 * FUNCTIONS.mapper.seconds;
 
 type Host = Pick<RunSpec, "host" | "workers"> & { config: Pick<RunSpec["config"], "limits"> };
-type Work = Pick<AnyPass, "label" | "units" | "size" | "chunked" | "partialBytes">;
+type Work = Pick<AnyPass, "label" | "units" | "size" | "chunked" | "heavy" | "partialBytes">;
 /** `tooLong` names a unit that cannot be split, and says how to make it smaller. */
 type Size = ReturnType<AnyPass["size"]> & { tooLong?: string };
 
@@ -27,11 +28,11 @@ export function chunkBytesFor({ config, host, workers }: Host, inputBytes: numbe
   return Math.ceil(inputBytes / (workers * Math.ceil(inputBytes / (workers * 32 * MIB))));
 }
 
-function packWithin(sizes: Size[], most: Size): number[] {
+function packWithin(sizes: Size[], max: Size): number[] {
   const starts = [0];
   let [bytes, seconds] = [0, 0];
   sizes.forEach((size, unit) => {
-    if (unit > 0 && (bytes + size.bytes > most.bytes || seconds + size.seconds > most.seconds)) {
+    if (unit > 0 && (bytes + size.bytes > max.bytes || seconds + size.seconds > max.seconds)) {
       starts.push(unit);
       [bytes, seconds] = [0, 0];
     }
@@ -70,17 +71,18 @@ function startsOnAws(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Siz
 
 /** The first unit of each task. */
 function taskStarts(host: Host, work: Work, sizes: Size[]): number[] {
+  if (work.heavy) return upTo(sizes.length);
   const chunkBytes = chunkBytesFor(host, sum(sizes.map((size) => size.bytes)));
   if (host.host === "aws") return startsOnAws(host, work, sizes, chunkBytes);
   if (work.chunked) return packWithin(sizes, { bytes: chunkBytes, seconds: Infinity });
   const seconds = sizes.map((size) => size.seconds);
   const large = (work.partialBytes ?? 0) >= LARGE_PARTIAL_BYTES;
   const waves = large ? 1 : Math.ceil(sum(seconds) / (host.workers * LOCAL_TASK_SECONDS));
-  return packEvenly(seconds, Math.min(host.workers * waves, Math.ceil(sum(seconds) / LOCAL_LEAST_SECONDS)));
+  return packEvenly(seconds, Math.min(host.workers * waves, Math.ceil(sum(seconds) / LOCAL_MIN_SECONDS)));
 }
 
 function refuseEndless(label: string, sizes: Size[]): void {
-  const endless = sizes.find(({ seconds }) => seconds > 0.9 * FUNCTIONS.mapper.seconds);
+  const endless = sizes.find(({ seconds }) => seconds > MAX_TASK_SECONDS);
   if (!endless) return;
   const remedy =
     endless.tooLong ?? "Lower limits.chunkBytes, store the data in smaller parts, or run this job locally.";
@@ -94,7 +96,8 @@ function refuseEndless(label: string, sizes: Size[]): void {
 export function planTasks(host: Host, work: Work): { groups: unknown[][]; shape: RoundShape } {
   const sizes = work.units.map((unit) => {
     const size = work.size(unit);
-    return host.host === "aws" ? { ...size, seconds: secondsInFunction(size) } : size;
+    if (host.host !== "aws") return size;
+    return { ...size, seconds: Math.min(secondsInFunction(size), work.heavy ? MAX_TASK_SECONDS : Infinity) };
   });
   if (host.host === "aws") refuseEndless(work.label, sizes);
   const starts = taskStarts(host, work, sizes);

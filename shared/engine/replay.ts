@@ -5,7 +5,7 @@ import { forgetValue, loadValue, saveValue } from "./values.ts";
 
 export interface Replay {
   journal: Journal;
-  settings: Pick<Rounds, "store" | "workFolder" | "cacheFolder" | "chunkBytes">;
+  settings: Pick<Rounds, "store" | "workFolder" | "cacheFolder" | "cacheDays" | "taskMemoryBytes" | "chunkBytes">;
   newAddress(): string;
   /** The merged total of the pass that the last round ran, if there was one. */
   lastTotal: (() => Promise<unknown>) | undefined;

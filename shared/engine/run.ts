@@ -3,6 +3,10 @@ import type { Registry } from "../jobs/registry.ts";
 import type { Pass } from "../pass/rounds.ts";
 import type { Store } from "../store/store.ts";
 import type { RoundShape, Spent } from "./cost.ts";
+import { FUNCTIONS } from "./rates.ts";
+
+export const DEFAULT_CACHE_DAYS = 7;
+export const DEFAULT_TASK_MEMORY_BYTES = FUNCTIONS.mapper.megabytes * 2 ** 20;
 
 export type AnyPass = Pass<unknown, unknown, unknown>;
 
@@ -21,6 +25,10 @@ export interface RunSpec {
   config: ResolvedConfig;
   runFolder: string;
   cacheFolder: string | undefined;
+  /** See `Rounds`. */
+  cacheDays?: number;
+  /** See `Rounds`. By default that of a mapper function. */
+  taskMemoryBytes?: number;
   /** Tasks that can run at once. */
   workers: number;
   /** Milliseconds since 1970. */
@@ -35,6 +43,7 @@ export interface RoundPlan extends RoundShape {
   reads: AnyPass["reads"];
   units: number;
   loss?: number;
+  heavy?: AnyPass["heavy"];
   startedAt: number;
   /** Dollars spent before this round. */
   cost: number;

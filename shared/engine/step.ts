@@ -5,8 +5,16 @@ import { Journal } from "./journal.ts";
 import { checkLimits, emptyLedger, enterRound, type Ledger, usageOf } from "./ledger.ts";
 import { mergeGroups, mergePartials, partialBytesOf } from "./partials.ts";
 import { chunkBytesFor, planTasks } from "./planner.ts";
-import { replay } from "./replay.ts";
-import { addresses, type RoundPlan, type RunSpec, type Runtime, upTo } from "./run.ts";
+import { type Replay, replay } from "./replay.ts";
+import {
+  addresses,
+  DEFAULT_CACHE_DAYS,
+  DEFAULT_TASK_MEMORY_BYTES,
+  type RoundPlan,
+  type RunSpec,
+  type Runtime,
+  upTo,
+} from "./run.ts";
 
 /** One try at working out a round. Until it is committed, it writes only to addresses that hold its `author`. */
 export interface Attempt {
@@ -55,6 +63,7 @@ async function mergeLevel(attempt: Attempt, before: Underway): Promise<Underway 
     ...plan,
     label: "merging",
     reads: "other",
+    heavy: undefined,
     tasks: groups.length,
     units: plan.tasks,
     bytes: plan.tasks * partialBytes,
@@ -65,9 +74,15 @@ async function mergeLevel(attempt: Attempt, before: Underway): Promise<Underway 
   return { ...assigned, journal, merging: { round: plan.round, tasks: plan.tasks } };
 }
 
+function settingsOf({ runtime, workFolder, spec }: Attempt): Replay["settings"] {
+  const { cacheFolder, cacheDays = DEFAULT_CACHE_DAYS, taskMemoryBytes = DEFAULT_TASK_MEMORY_BYTES } = spec;
+  const chunkBytes = (inputBytes: number) => chunkBytesFor(spec, inputBytes);
+  return { store: runtime.store, workFolder, cacheFolder, cacheDays, taskMemoryBytes, chunkBytes };
+}
+
 async function continueJob(attempt: Attempt, ledger: Ledger, journal: Journal): Promise<Checkpoint> {
   const { runtime, workFolder, spec, before, newAddress } = attempt;
-  const { config, runFolder, cacheFolder } = spec;
+  const { config, runFolder } = spec;
   async function lastTotal(plan: RoundPlan): Promise<unknown> {
     const { total, spent } = await mergePartials(runtime, workFolder, plan, upTo(plan.tasks));
     ledger.spent = addSpent(ledger.spent, spent);
@@ -78,7 +93,7 @@ async function continueJob(attempt: Attempt, ledger: Ledger, journal: Journal): 
     {
       journal,
       newAddress,
-      settings: { store: runtime.store, workFolder, cacheFolder, chunkBytes: (bytes) => chunkBytesFor(spec, bytes) },
+      settings: settingsOf(attempt),
       lastTotal: before && (() => lastTotal(before.plan)),
     },
     (rounds) => runtime.registry.job(config).run({ rounds, config, runFolder, usage }),
@@ -86,9 +101,9 @@ async function continueJob(attempt: Attempt, ledger: Ledger, journal: Journal): 
   if ("output" in outcome) {
     return { runFolder, files: outcome.output.files, result: `${JSON.stringify(outcome.output.result, null, 2)}\n` };
   }
-  const { task, params, label, reads, units, loss } = outcome.pass;
+  const { task, params, label, reads, units, loss, heavy } = outcome.pass;
   const { groups, shape } = planTasks(spec, outcome.pass);
-  const work = { ...shape, label, reads, units: units.length, loss };
+  const work = { ...shape, label, reads, units: units.length, loss, heavy };
   const entries = await journal.persist(newAddress);
   return { ...(await assign(attempt, ledger, work, { task: task.name, params }, groups)), journal: entries };
 }

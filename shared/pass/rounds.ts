@@ -14,6 +14,11 @@ export interface Pass<Params, Unit, Total> {
   size(unit: Unit): { bytes: number; seconds: number };
   /** Keeps each task within `chunkBytes` on every host. Otherwise a host may prefer few, long tasks. */
   chunked?: boolean;
+  /**
+   * Each unit is a task of its own that holds up to `memoryBytes`, and that stops by itself before its deadline. A
+   * laptop runs as many at once as its memory allows, and shares its threads among them.
+   */
+  heavy?: { memoryBytes: number };
   /** The size of one task's total, where it is large enough to matter. */
   partialBytes?: number;
   /** The latest training loss, for the progress display. */
@@ -35,6 +40,10 @@ export interface Rounds {
   workFolder: string;
   /** Where column blocks outlive the run, unless caching is off. */
   cacheFolder: string | undefined;
+  /** How long after they were written blocks in S3 may be reused. */
+  cacheDays: number;
+  /** The memory of a `heavy` task that runs alone, the runtime's own included. */
+  taskMemoryBytes: number;
   /** The chunk size for an input of this many bytes: `limits.chunkBytes`, or the host's choice. */
   chunkBytes(inputBytes: number): number;
 

@@ -7,7 +7,17 @@ export interface Ref<Value> {
   value?: Value;
 }
 
-export interface TaskContext {
+/** What one task may use. */
+export interface Resources {
+  /** When the host stops the task, in milliseconds since 1970. Infinity on a laptop. */
+  deadline: number;
+  /** All its memory, the runtime's own included. */
+  memoryBytes: number;
+  /** Its own thread included. */
+  threads: number;
+}
+
+export interface TaskContext extends Resources {
   store: Store;
   /** A prefix that is this task's alone, for the objects that it writes. A second attempt gets the same one. */
   outputPrefix: string;
