@@ -16,7 +16,7 @@ export const SIZES = {
   finisher: { megabytes: 512, seconds: 120 },
 };
 
-export type Functions = Record<keyof typeof SIZES, LambdaFunction>;
+export type Functions = Record<Exclude<keyof typeof SIZES, "trainer">, LambdaFunction>;
 
 export function logGroup(scope: Construct, id: string, retention: RetentionDays): LogGroup {
   return new LogGroup(scope, `${id}Logs`, { retention, removalPolicy: RemovalPolicy.DESTROY });

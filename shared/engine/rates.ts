@@ -14,6 +14,10 @@ export const PRICES = {
   expressChildren: 1e-6,
   /** At the least billed size of 64 MB. */
   expressSeconds: 0.00001667 / 16,
+  /** Of S3 Standard, for column blocks. */
+  gbMonths: 0.023,
+  /** From a bucket in another region. */
+  transferGb: 0.02,
 };
 
 export const RATES = {
@@ -28,13 +32,24 @@ export const RATES = {
   startsPerSecond: { inline: Infinity, express: 1000, standard: 100 },
 };
 
+/** AWS bills a gigabyte of 2^30 bytes. */
+export const BILLED_GB = 2 ** 30;
+export const DEFAULT_CACHE_DAYS = 7;
+
 /** A mapper has one thread, and 1,769 MB buys one full processor. New accounts allow no more than 3,008 MB. */
 export const FUNCTIONS = {
   reducer: { megabytes: 3008, seconds: 900 },
   mapper: { megabytes: 1769, seconds: 900 },
   /** The same code, stopped early enough for two attempts within an Express child's 300 s. */
   quickMapper: { megabytes: 1769, seconds: 90 },
+  /** The same code again, for tasks that hold their rows in memory and use every core. */
+  trainer: { megabytes: 3008, seconds: 900 },
 };
+
+export type FunctionSizes = typeof FUNCTIONS;
+
+/** The threads that a function of this size can keep busy. A part of a processor counts from one half. */
+export const coresFor = (megabytes: number): number => Math.max(1, Math.round(megabytes / 1769));
 
 /** Bytes of partials. A function reads this much in about as long as a round of merges takes. */
 export const MAX_REDUCER_BYTES = 512 * 2 ** 20;

@@ -105,10 +105,10 @@ function linkUnlessThere(draft: string, address: string): boolean {
 }
 
 export const folderStore: Store = {
-  async list(prefix) {
+  async list(prefix, { max } = {}) {
     const [folder, namePrefix] = /[/\\]$/.test(prefix) ? [prefix, ""] : [dirname(prefix), basename(prefix)];
     const files = filesBelow(folder, namePrefix, []);
-    return files.sort((a, b) => (a.address < b.address ? -1 : 1));
+    return files.sort((a, b) => (a.address < b.address ? -1 : 1)).slice(0, max);
   },
 
   stat: async (address) => infoOf(address, statsOf(address)),

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, InputError, messageOf } from "../base/errors.ts";
-import { changedDuringRun, MissingObject, ServiceError } from "./store.ts";
+import type { AccessMode } from "./access.ts";
+import { AccessDenied, changedDuringRun, MissingObject, ServiceError } from "./store.ts";
 
 const ATTEMPTS = 5;
 const NETWORK_FAULTS = ["ECONNRESET", "EPIPE", "ETIMEDOUT", "EAI_AGAIN", "ERR_STREAM_PREMATURE_CLOSE"];
@@ -8,11 +9,19 @@ const NETWORK_FAULTS = ["ECONNRESET", "EPIPE", "ETIMEDOUT", "EAI_AGAIN", "ERR_ST
 interface SdkError {
   name?: string;
   $metadata?: { httpStatusCode?: number; attempts?: number };
+  $response?: { headers?: Record<string, string> };
+  Region?: string;
 }
 
 export const statusOf = (error: unknown) => (error as SdkError)?.$metadata?.httpStatusCode;
 export const attemptsOf = (error: unknown) => (error as SdkError)?.$metadata?.attempts ?? 1;
 export const nameOf = (error: unknown) => (error as SdkError)?.name ?? "";
+
+/** The bucket's region, which S3 gives in a header, or in the body if it refuses a signature for another. */
+export function regionNamedIn(error: unknown): string | undefined {
+  const { $response, Region } = (error ?? {}) as SdkError;
+  return $response?.headers?.["x-amz-bucket-region"] ?? Region;
+}
 
 /** A body that stalled, ended early or was not the one asked for. */
 export class BrokenBody extends Error {}
@@ -20,7 +29,7 @@ export class BrokenBody extends Error {}
 function isTransient(error: unknown): boolean {
   const status = statusOf(error) ?? 0;
   if (status === 409 || status === 429 || status >= 500 || error instanceof BrokenBody) return true;
-  return /Timeout/.test(nameOf(error)) || NETWORK_FAULTS.includes(codeOf(error) ?? "");
+  return /Timeout|Throttl/.test(nameOf(error)) || NETWORK_FAULTS.includes(codeOf(error) ?? "");
 }
 
 /** The SDK retries neither a broken body nor a 409, and gives up early once its retry budget is spent. */
@@ -35,23 +44,50 @@ export async function withRetries<Value>(attempt: (number: number) => Promise<Va
   }
 }
 
-/** Turns S3's answer into what the user can do about it. */
-export function explained(error: unknown, verb: "list" | "read" | "write" | "delete", address: string): unknown {
-  const [name, status] = [nameOf(error), statusOf(error)];
+export type Verb = "list" | "read" | "write" | "delete";
+
+const PERMISSIONS = { list: "s3:ListBucket", read: "s3:GetObject", write: "s3:PutObject", delete: "s3:DeleteObject" };
+const BAD_CREDENTIALS =
+  /^(CredentialsProviderError|ExpiredToken|TokenRefresh|InvalidAccessKeyId|InvalidToken|Signature)/;
+
+/** S3's code and its own words. An answer to HEAD has neither. */
+function reasonOf(error: unknown): string {
+  const name = codeOf(error) ?? nameOf(error);
+  const message = messageOf(error).replace(/\.$/, "");
+  if (message === "UnknownError") return `HTTP ${statusOf(error)}`;
+  if (error instanceof BrokenBody || message.includes(name)) return message;
+  return message ? `${name}: ${message}` : name;
+}
+
+function remedyForDenial(reason: string, verb: Verb, mode: AccessMode): string {
+  if (/\bkms:/.test(reason)) return "Allow that on the key. A stack is given keys by dataKeys, bucketKey or workKey.";
+  if (mode === "anonymous") return `The bucket does not grant ${PERMISSIONS[verb]} to the public. Remove anonymous.`;
+  const remedies = [`It takes ${PERMISSIONS[verb]}, and the use of the KMS key if there is one.`];
+  if (verb === "read") remedies.push("Without s3:ListBucket, S3 says the same of an object that does not exist.");
+  if (mode === "signed" && (verb === "read" || verb === "list")) {
+    remedies.push("A requester-pays bucket needs data.requesterPays: true.");
+  }
+  return remedies.join(" ");
+}
+
+/** Keeps S3's reason, and adds what the user can do about it. */
+export function explained(error: unknown, verb: Verb, address: string, mode: AccessMode): unknown {
+  const [name, status, reason] = [nameOf(error), statusOf(error), reasonOf(error)];
   const cannot = `Cannot ${verb} ${address}`;
-  const refusal = (remedy: string) => new InputError(`${cannot}: ${remedy}`);
-  if (name === "CredentialsProviderError" || /^(ExpiredToken|InvalidAccessKeyId|InvalidToken|Signature)/.test(name)) {
-    return refusal(`no valid AWS credentials (${messageOf(error)}). Sign in, or set AWS_PROFILE.`);
+  const refusal = (text: string) => new InputError(`${cannot}: ${text}`);
+  if (BAD_CREDENTIALS.test(name)) {
+    const publicBucket = status === undefined ? " For a public bucket, set data.anonymous: true." : "";
+    return refusal(`no valid AWS credentials (${reason}). Sign in, or set AWS_PROFILE.${publicBucket}`);
   }
   if (name === "NoSuchBucket") return refusal("there is no such bucket. Check its name.");
-  if (name === "InvalidObjectState") return refusal("it is archived. Restore it from Glacier first.");
+  if (name === "InvalidObjectState") return refusal(`it is archived (${reason}). Restore it from Glacier first.`);
+  if (name === "RequestTimeTooSkewed") return refusal(`${reason}. Set this machine's clock.`);
+  if (name.startsWith("KMS.") && !isTransient(error)) return refusal(`${reason}. Check the state of its KMS key.`);
   if (status === 404 && verb === "read") return new MissingObject(address);
   if (status === 412 && verb === "read") return changedDuringRun(address);
   if (status === 403) {
-    const rights = { list: "s3:ListBucket", read: "s3:GetObject", write: "s3:PutObject", delete: "s3:DeleteObject" };
-    const absent = verb === "read" ? " Without s3:ListBucket, S3 says the same of an object that does not exist." : "";
-    return refusal(`access is denied. It takes ${rights[verb]}, and the use of the KMS key if there is one.${absent}`);
+    return new AccessDenied(`${cannot}: access is denied (${reason}). ${remedyForDenial(reason, verb, mode)}`);
   }
   if (status === undefined && codeOf(error) === undefined && !isTransient(error)) return error;
-  return new ServiceError(`${cannot}: ${messageOf(error) || codeOf(error) || name}`, { cause: error });
+  return new ServiceError(`${cannot}: ${reason}`, { cause: error });
 }

@@ -1,7 +1,6 @@
 import type { Readable } from "node:stream";
-import { GetObjectCommand, type GetObjectCommandOutput, type S3Client } from "@aws-sdk/client-s3";
+import type { GetObjectCommandOutput } from "@aws-sdk/client-s3";
 import { messageOf } from "../base/errors.ts";
-import { locate } from "./s3-client.ts";
 import { BrokenBody, statusOf, withRetries } from "./s3-errors.ts";
 import { type ByteRange, changedDuringRun } from "./store.ts";
 
@@ -38,7 +37,7 @@ async function collect(body: Readable, bytes: Uint8Array, stallMs: number): Prom
 
 /** The request and its body are retried together, so no caller sees part of a broken attempt. */
 export async function readObject(
-  client: S3Client,
+  get: (conditions: { Range?: string; IfMatch?: string }) => Promise<GetObjectCommandOutput>,
   address: string,
   range: ByteRange | undefined,
   stallMs: number,
@@ -48,7 +47,7 @@ export async function readObject(
   const Range = range && `bytes=${range.start}-${Number.isFinite(range.end) ? range.end - 1 : ""}`;
   try {
     return await withRetries(async () => {
-      const answer = await client.send(new GetObjectCommand({ ...locate(address), Range, IfMatch: range?.version }));
+      const answer = await get({ Range, IfMatch: range?.version });
       const body = answer.Body as Readable;
       try {
         if (range?.version !== undefined && answer.ETag !== range.version) throw changedDuringRun(address);

@@ -1,11 +1,20 @@
 import { extname } from "node:path/posix";
 import { Readable } from "node:stream";
-import { DeleteObjectCommand, HeadObjectCommand, ListObjectsV2Command, PutObjectCommand } from "@aws-sdk/client-s3";
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  HeadObjectCommand,
+  ListObjectsV2Command,
+  PutObjectCommand,
+  type S3Client,
+} from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
-import { locate, type S3Options, STALL_MS, s3Client } from "./s3-client.ts";
-import { attemptsOf, explained, nameOf, statusOf, withRetries } from "./s3-errors.ts";
+import { type BucketAccess, bucketOf, modeFor } from "./access.ts";
+import { locate, S3Clients, type S3Options } from "./s3-client.ts";
+import { attemptsOf, explained, nameOf, statusOf, type Verb, withRetries } from "./s3-errors.ts";
+import { headInfo, listObjects } from "./s3-list.ts";
 import { readObject } from "./s3-read.ts";
-import { type Content, type ObjectInfo, type Store, unlessMissing } from "./store.ts";
+import { type ByteRange, type Content, type Store, unlessMissing } from "./store.ts";
 
 /** With S3's 10,000 parts, this allows objects of 160 GiB. */
 const PART_BYTES = 16 * 2 ** 20;
@@ -21,6 +30,10 @@ export interface S3Store extends Store {
    * if `change` gives nothing.
    */
   update(address: string, change: (content: Uint8Array | undefined) => Uint8Array | undefined): Promise<void>;
+  /** The same connections, for a config that reads requester-pays or public buckets. */
+  withAccess(access: BucketAccess | undefined): S3Store;
+  /** The region of a bucket, or without one the configured region. */
+  regionOf(bucket?: string): Promise<string>;
 }
 
 /** The upload keeps pieces until a part is full, by when their writer may have reused them. */
@@ -28,66 +41,82 @@ async function* copies(pieces: Exclude<Content, Uint8Array>): AsyncGenerator<Buf
   for await (const piece of pieces) yield Buffer.from(piece);
 }
 
-export function s3Store(options: S3Options = {}): S3Store {
-  const client = s3Client(options);
-  const target = (address: string) => ({ ...locate(address), ContentType: CONTENT_TYPES[extname(address)] });
-  const get = (address: string, range?: Parameters<Store["read"]>[1]) =>
-    readObject(client, address, range, options.stallMs ?? STALL_MS).catch(failure("read", address));
+function storeOver(clients: S3Clients, account: Store["account"], access?: BucketAccess): S3Store {
+  const modeAt = (address: string) => modeFor(access, bucketOf(address));
+  const payer = (address: string) => (modeAt(address) === "requesterPays" ? ("requester" as const) : undefined);
+  const source = (address: string) => ({ ...locate(address), RequestPayer: payer(address) });
+  const target = (address: string) => ({ ...source(address), ContentType: CONTENT_TYPES[extname(address)] });
+  const send = <Value>(address: string, request: (client: S3Client) => Promise<Value>) =>
+    clients.send(locate(address).Bucket, modeAt(address), request);
 
-  function failure(verb: Parameters<typeof explained>[1], address: string) {
+  function failure(verb: Verb, address: string) {
     return (error: unknown): never => {
-      throw explained(error, verb, address);
+      throw explained(error, verb, address, modeAt(address));
     };
   }
 
-  function putIf(address: string, Body: Uint8Array, condition: { IfMatch: string } | { IfNoneMatch: "*" }) {
+  function get(address: string, range?: ByteRange) {
+    const request = (conditions: object) =>
+      send(address, (s3) => s3.send(new GetObjectCommand({ ...source(address), ...conditions })));
+    return readObject(request, address, range, clients.timeouts.stallMs).catch(failure("read", address));
+  }
+
+  async function head(address: string) {
+    try {
+      return await withRetries(() => send(address, (s3) => s3.send(new HeadObjectCommand(source(address)))));
+    } catch (error) {
+      // An answer to HEAD has no body, so it takes a GET to learn why S3 refuses.
+      if (statusOf(error) === 400 || statusOf(error) === 403) await get(address, { start: 0, end: 1 });
+      return failure("read", address)(error);
+    }
+  }
+
+  function putBytes(address: string, Body: Uint8Array, condition = {}) {
+    return send(address, (s3) => s3.send(new PutObjectCommand({ ...target(address), Body, ...condition })));
+  }
+
+  function putIf(address: string, bytes: Uint8Array, condition: { IfMatch: string } | { IfNoneMatch: "*" }) {
     return withRetries(async (attempt) => {
       try {
-        await client.send(new PutObjectCommand({ ...target(address), Body, ...condition }));
+        await putBytes(address, bytes, condition);
         return true;
       } catch (error) {
         if (statusOf(error) !== 412 && nameOf(error) !== "NoSuchKey") throw error;
         if (attempt === 1 && attemptsOf(error) === 1) return false;
         // The writer who came first may be this one, in an attempt whose answer was lost.
         const stored = await get(address).catch(unlessMissing);
-        return stored !== undefined && Buffer.compare(stored.bytes, Body) === 0;
+        return stored !== undefined && Buffer.compare(stored.bytes, bytes) === 0;
       }
     }).catch(failure("write", address));
   }
 
   async function put(address: string, content: Content): Promise<unknown> {
-    if (content instanceof Uint8Array) {
-      return withRetries(() => client.send(new PutObjectCommand({ ...target(address), Body: content })));
-    }
+    if (content instanceof Uint8Array) return withRetries(() => putBytes(address, content));
+    const client = await clients.clientFor(locate(address).Bucket, modeAt(address));
     const params = { ...target(address), Body: Readable.from(copies(content), { highWaterMark: 1 }) };
     return new Upload({ client, params, partSize: PART_BYTES, queueSize: 2 }).done();
   }
 
   return {
-    async list(prefix) {
-      const { Bucket, Key: Prefix } = locate(prefix);
-      const found: ObjectInfo[] = [];
-      let ContinuationToken: string | undefined;
-      do {
-        const command = new ListObjectsV2Command({ Bucket, Prefix, ContinuationToken });
-        const page = await withRetries(() => client.send(command)).catch(failure("list", prefix));
-        for (const { Key = "", Size = 0, ETag = "" } of page.Contents ?? []) {
-          // The console's folders are empty objects.
-          if (!Key.endsWith("/")) found.push({ address: `s3://${Bucket}/${Key}`, size: Size, version: ETag });
-        }
-        ContinuationToken = page.NextContinuationToken;
-      } while (ContinuationToken);
-      // S3 orders by UTF-8 bytes. Splits follow the order of files, so it must be the folder store's.
-      return found.sort((a, b) => (a.address < b.address ? -1 : 1));
+    account,
+    withAccess: (given) => storeOver(clients, account, given),
+    regionOf: (bucket) => (bucket ? clients.regionOf(bucket, modeFor(access, bucket)) : clients.homeRegion()),
+
+    async list(prefix, { max } = {}) {
+      const RequestPayer = payer(prefix);
+      return listObjects(
+        (request) =>
+          withRetries(() => send(prefix, (s3) => s3.send(new ListObjectsV2Command({ ...request, RequestPayer })))),
+        locate(prefix),
+        max,
+      ).catch(failure("list", prefix));
     },
 
     async stat(address) {
-      const place = locate(address);
-      if (place.Key === "" || place.Key.endsWith("/")) return undefined;
-      const head = await withRetries(() => client.send(new HeadObjectCommand(place)))
-        .catch(failure("read", address))
-        .catch(unlessMissing);
-      return head && { address, size: head.ContentLength ?? 0, version: head.ETag ?? "" };
+      const { Key } = locate(address);
+      if (Key === "" || Key.endsWith("/")) return undefined;
+      const answer = await head(address).catch(unlessMissing);
+      return answer && headInfo(address, answer);
     },
 
     read: async (address, range) => (await get(address, range)).bytes,
@@ -95,7 +124,8 @@ export function s3Store(options: S3Options = {}): S3Store {
     create: (address, content) => putIf(address, content, { IfNoneMatch: "*" }),
 
     async remove(address) {
-      await withRetries(() => client.send(new DeleteObjectCommand(locate(address)))).catch(failure("delete", address));
+      const request = () => send(address, (s3) => s3.send(new DeleteObjectCommand(source(address))));
+      await withRetries(request).catch(failure("delete", address));
     },
 
     async update(address, change) {
@@ -107,4 +137,8 @@ export function s3Store(options: S3Options = {}): S3Store {
       }
     },
   };
+}
+
+export function s3Store(options: S3Options = {}): S3Store {
+  return storeOver(new S3Clients(options), { profile: options.profile, region: options.region });
 }

@@ -6,6 +6,14 @@ export interface ObjectInfo {
   size: number;
   /** Changes whenever the content does: an ETag, or a file's size and times. */
   version: string;
+  /** Set if the object cannot be read until it is restored. */
+  archived?: { storageClass: string; restoring: boolean };
+}
+
+/** Whose AWS credentials and region to use, if not the environment's. */
+export interface Account {
+  profile?: string;
+  region?: string;
 }
 
 export interface ByteRange {
@@ -21,8 +29,9 @@ export interface ByteRange {
 export type Content = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 export interface Store {
-  /** Every object whose address starts with `prefix`, at any depth, in order of address. */
-  list(prefix: string): Promise<ObjectInfo[]>;
+  account?: Account;
+  /** Every object whose address starts with `prefix`, at any depth, in order of address; or any `max` of them. */
+  list(prefix: string, options?: { max?: number }): Promise<ObjectInfo[]>;
   stat(address: string): Promise<ObjectInfo | undefined>;
   /** The caller owns the bytes, which start at a multiple of 8 in their buffer. Throws `MissingObject` if absent. */
   read(address: string, range?: ByteRange): Promise<Uint8Array>;
@@ -49,6 +58,9 @@ export class MissingObject extends InputError {
   }
 }
 
+/** S3's 403. Without s3:ListBucket it is also the answer for an object that does not exist, such as a folder. */
+export class AccessDenied extends InputError {}
+
 /** AWS could not be reached, or refused. The message says all; a stack trace would add nothing. */
 export class ServiceError extends Error {}
 
@@ -65,7 +77,7 @@ export function unlessMissing(error: unknown): undefined {
 /** A store that hands each call to the one that `choose` gives for its address. */
 export function routed(choose: (address: string, access: "read" | "write") => Store | Promise<Store>): Store {
   return {
-    list: async (prefix) => (await choose(prefix, "read")).list(prefix),
+    list: async (prefix, options) => (await choose(prefix, "read")).list(prefix, options),
     stat: async (address) => (await choose(address, "read")).stat(address),
     read: async (address, range) => (await choose(address, "read")).read(address, range),
     write: async (address, content) => (await choose(address, "write")).write(address, content),
