@@ -7,11 +7,11 @@ const MAX_IDLE_BYTES = 64 * 2 ** 20;
 const idle: ArrayBuffer[] = [];
 let idleBytes = 0;
 
-function bufferOf(size: number): ArrayBuffer {
-  const place = idle.findLastIndex((buffer) => buffer.byteLength === size);
-  if (place < 0) return Buffer.allocUnsafeSlow(size).buffer as ArrayBuffer;
+function takeBuffer(size: number): ArrayBuffer {
+  const index = idle.findLastIndex((buffer) => buffer.byteLength === size);
+  if (index < 0) return Buffer.allocUnsafeSlow(size).buffer as ArrayBuffer;
   idleBytes -= size;
-  return idle.splice(place, 1)[0];
+  return idle.splice(index, 1)[0];
 }
 
 /**
@@ -22,17 +22,17 @@ export class BufferLease {
   protected readonly buffers: ArrayBuffer[] = [];
   private free = 0;
 
-  /** Bytes of any content, which start at a multiple of 8 in their buffer. */
+  /** Gives uninitialised bytes, aligned to 8. */
   readonly allocate = (length: number): Uint8Array => {
-    const room = aligned(length);
-    if (room > this.free || this.buffers.length === 0) {
-      const size = Math.max(SLAB_BYTES, 2 ** Math.ceil(Math.log2(room)));
-      this.buffers.push(bufferOf(size));
+    const padded = aligned(length);
+    if (padded > this.free || this.buffers.length === 0) {
+      const size = Math.max(SLAB_BYTES, 2 ** Math.ceil(Math.log2(padded)));
+      this.buffers.push(takeBuffer(size));
       this.free = size;
     }
     const buffer = this.buffers[this.buffers.length - 1];
-    this.free -= room;
-    return new Uint8Array(buffer, buffer.byteLength - this.free - room, length);
+    this.free -= padded;
+    return new Uint8Array(buffer, buffer.byteLength - this.free - padded, length);
   };
 
   /** Nothing may read what was allocated after this. A lease that is never released is collected like any garbage. */
@@ -42,7 +42,7 @@ export class BufferLease {
       idleBytes += buffer.byteLength;
       idle.push(buffer);
     }
-    // The sizes that an earlier pass needed give way to this one's.
+    // Evict the oldest buffers, whose sizes suited an earlier pass.
     while (idleBytes > MAX_IDLE_BYTES) idleBytes -= (idle.shift() as ArrayBuffer).byteLength;
   }
 }

@@ -1,23 +1,23 @@
-// V8's own format holds the structure, and the typed arrays follow it, each at a multiple of 8. Inside that format they
-// would be copied as the output grows, and again on reading wherever they start unevenly.
+// V8's serialisation format holds the structure, and the typed arrays follow it, each aligned to 8 bytes. Inside V8's
+// format they would be copied whenever the output grows, and again on reading if they were not aligned.
 import { DefaultDeserializer, DefaultSerializer } from "node:v8";
 import { aligned } from "./aligned.ts";
 
-// biome-ignore format: a list, not a column
+// biome-ignore format: one name a line would take 13 lines
 const KINDS = [
   Buffer, Uint8Array, Float64Array, Uint32Array, Uint16Array, Float32Array, Int32Array, Int16Array, Int8Array,
   BigInt64Array, BigUint64Array,
 ];
 const HEADER_BYTES = 8;
 
-type Items = ArrayBufferView & { length: number };
-type Viewer = new (buffer: ArrayBufferLike, offset: number, length: number) => Items;
+type TypedArray = ArrayBufferView & { length: number };
+type TypedArrayConstructor = new (buffer: ArrayBufferLike, offset: number, length: number) => TypedArray;
 
 class Writer extends DefaultSerializer {
-  readonly arrays: Items[] = [];
+  readonly arrays: TypedArray[] = [];
   arrayBytes = 0;
 
-  _writeHostObject(array: Items): void {
+  _writeHostObject(array: TypedArray): void {
     const kind = KINDS.findIndex((Kind) => array instanceof Kind);
     if (kind < 0) throw new Error(`A step cannot hand on a ${array.constructor.name}.`);
     this.writeUint32(kind);
@@ -36,16 +36,18 @@ class Reader extends DefaultDeserializer {
     super(structure);
   }
 
-  _readHostObject(): Items {
+  _readHostObject(): TypedArray {
     const { buffer, byteOffset } = this.arrays;
     const [kind, at, length] = [this.readUint32(), byteOffset + 8 * this.readUint32(), this.readUint32()];
-    return KINDS[kind] === Buffer ? Buffer.from(buffer, at, length) : new (KINDS[kind] as Viewer)(buffer, at, length);
+    return KINDS[kind] === Buffer
+      ? Buffer.from(buffer, at, length)
+      : new (KINDS[kind] as TypedArrayConstructor)(buffer, at, length);
   }
 }
 
 /**
- * Bytes for what passes between the steps of a run: plain objects, arrays, Maps and typed arrays, with NaN and
- * infinities intact. Their length is a multiple of 8. Nothing that users keep is stored this way.
+ * Serialises what the steps of a run exchange: plain objects, arrays, Maps and typed arrays, with NaN and
+ * infinities intact. The length is a multiple of 8. Nothing that users keep is stored this way.
  */
 export function encode(value: unknown, allocate: (length: number) => Uint8Array = Buffer.allocUnsafeSlow): Uint8Array {
   const writer = new Writer();

@@ -1,4 +1,4 @@
-/** Yields `fetch(item)` in order while up to `ahead` later fetches are under way, so reads overlap with compute. */
+/** Yields `fetch(item)` in order while up to `ahead` later fetches are in flight, so reads overlap with compute. */
 export async function* prefetch<Item, Value>(
   items: Iterable<Item>,
   ahead: number,

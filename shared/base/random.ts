@@ -1,4 +1,4 @@
-/** Scatters a 32-bit integer: every input bit flips each output bit about half of the time. One to one. */
+/** A bijective hash of a 32-bit integer: every input bit flips each output bit about half of the time. */
 export function mix(value: number): number {
   let x = Math.imul(value ^ (value >>> 16), 0x21f0aaad);
   x = Math.imul(x ^ (x >>> 15), 0x735a2d97);

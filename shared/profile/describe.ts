@@ -1,23 +1,23 @@
 import type { Approximation, CellValue, ColumnProfile } from "../results/profile.ts";
 import { entryAtRank, histogram } from "../summaries/histogram.ts";
-import { commonestLevels, firstInOrder, type LevelSketch, sumOverLevels } from "../summaries/level-sketch.ts";
+import { commonestLevels, type LevelSketch, sumOverLevels, topK } from "../summaries/level-sketch.ts";
 import { binRange } from "../summaries/value-counts.ts";
 import type { Column, ColumnType } from "../table/types.ts";
-import type { ColumnTally, LevelTally, NumberTally } from "./tally.ts";
+import type { CategorySummary, ColumnSummary, NumberSummary } from "./column-summary.ts";
 
 const TOP = 10;
 const RARE_BELOW = 100;
 const DAY = 86_400_000;
 
-/** The day, and the time unless it is midnight. Days that no calendar reaches stay a number. */
-function measured(value: number, type: ColumnType): number | string {
+/** Writes a date as ISO text, without the time if it is midnight. Numbers and out-of-range dates stay numbers. */
+function displayValue(value: number, type: ColumnType): number | string {
   const date = type === "date" ? new Date(Math.round(value * DAY)) : undefined;
   return date?.toJSON()?.replace(/T00:00:00\.000Z$|\.000(?=Z$)/, "") ?? value;
 }
 
 /** A boolean is spelled as the data spells it. */
 export function cellValue(value: number, { type, labels = ["false", "true"] }: Column): CellValue {
-  return type === "boolean" ? labels[value] : measured(value, type);
+  return type === "boolean" ? labels[value] : displayValue(value, type);
 }
 
 function distinctOf(sketch: LevelSketch, present: number): number {
@@ -27,15 +27,15 @@ function distinctOf(sketch: LevelSketch, present: number): number {
   );
 }
 
-function approximation({ halvings, sample, shortfall }: LevelSketch): Approximation {
-  return { distinct: Math.sqrt((1 - 2 ** -halvings) / Math.max(1, sample.table.size)), top: shortfall };
+function approximation({ sampleBits, sample, maxUndercount }: LevelSketch): Approximation {
+  return { distinct: Math.sqrt((1 - 2 ** -sampleBits) / Math.max(1, sample.table.size)), top: maxUndercount };
 }
 
-function describeLevels({ levels, missing: [missing] }: LevelTally, rows: number) {
+function describeLevels({ levels, missing: [missing] }: CategorySummary, rows: number) {
   const present = rows - missing;
   const distinct = distinctOf(levels, present);
-  const ofRare = (term: (rows: number) => number) =>
-    sumOverLevels(levels, (tallies, at) => (tallies[at] < RARE_BELOW ? term(tallies[at]) : 0));
+  const sumOverRare = (term: (rows: number) => number) =>
+    sumOverLevels(levels, (sums, at) => (sums[at] < RARE_BELOW ? term(sums[at]) : 0));
   return {
     missing,
     distinct,
@@ -44,30 +44,30 @@ function describeLevels({ levels, missing: [missing] }: LevelTally, rows: number
       below: RARE_BELOW,
       levels: Math.min(
         distinct,
-        ofRare(() => 1),
+        sumOverRare(() => 1),
       ),
       rows: Math.min(
         present,
-        ofRare((own) => own),
+        sumOverRare((own) => own),
       ),
     },
-    approximate: levels.halvings > 0 ? approximation(levels) : undefined,
+    approximate: levels.sampleBits > 0 ? approximation(levels) : undefined,
   };
 }
 
-function commonestValues({ values: { values, counts }, overflow }: NumberTally): { value: number; count: number }[] {
+function commonestValues({ values: { values, counts }, overflow }: NumberSummary): { value: number; count: number }[] {
   if (overflow) {
     return commonestLevels(overflow, TOP).map(({ bytes, count }) => ({
       value: new Float64Array(Uint8Array.from(bytes).buffer)[0],
       count,
     }));
   }
-  const entries = firstInOrder(values.length, TOP, (a, b) => counts[b] - counts[a] || a - b);
+  const entries = topK(values.length, TOP, (a, b) => counts[b] - counts[a] || a - b);
   return entries.map((entry) => ({ value: values[entry], count: counts[entry] }));
 }
 
-/** Where neighbours were merged, the middle of a bin stands for its values, and `errors` has half its width. */
-function representatives({ values: counted, stats: { min, max } }: NumberTally) {
+/** Where values were binned, the middle of each bin stands for them, and `errors` holds half of each bin's width. */
+function representatives({ values: counted, stats: { min, max } }: NumberSummary) {
   if (counted.droppedBits === 0) return { counted, errors: undefined };
   const ranges = Array.from(counted.values, (_, bin) =>
     binRange(counted, bin).map((end) => Math.max(min, Math.min(max, end))),
@@ -76,16 +76,16 @@ function representatives({ values: counted, stats: { min, max } }: NumberTally) 
   return { counted: { values, counts: counted.counts }, errors: ranges.map(([low, high]) => high / 2 - low / 2) };
 }
 
-function describeNumbers(tally: NumberTally, column: Column, rows: number) {
-  const { stats, overflow } = tally;
+function describeNumbers(summary: NumberSummary, column: Column, rows: number) {
+  const { stats, overflow } = summary;
   const counts = {
     missing: rows - stats.count - stats.infinite,
-    distinct: overflow ? distinctOf(overflow, stats.count) : tally.values.values.length,
-    top: commonestValues(tally).map(({ value, count }) => ({ value: cellValue(value, column), count })),
+    distinct: overflow ? distinctOf(overflow, stats.count) : summary.values.values.length,
+    top: commonestValues(summary).map(({ value, count }) => ({ value: cellValue(value, column), count })),
     infinite: stats.infinite || undefined,
   };
   if (stats.count === 0) return counts;
-  const { counted, errors } = representatives(tally);
+  const { counted, errors } = representatives(summary);
   // Interpolated between the two nearest rows, as NumPy does.
   const quartiles = [0.25, 0.5, 0.75].map((share) => {
     const rank = share * (stats.count - 1);
@@ -93,7 +93,7 @@ function describeNumbers(tally: NumberTally, column: Column, rows: number) {
     const value = counted.values[low] + (counted.values[high] - counted.values[low]) * (rank % 1);
     return { value, error: errors ? Math.max(errors[low], errors[high]) : 0 };
   });
-  const shown = (value: number) => measured(value, column.type);
+  const shown = (value: number) => displayValue(value, column.type);
   const bins = histogram(counted);
   return {
     ...counts,
@@ -110,11 +110,11 @@ function describeNumbers(tally: NumberTally, column: Column, rows: number) {
   };
 }
 
-export function describeColumn(column: Column, tally: ColumnTally, rows: number): ColumnProfile {
+export function describeColumn(column: Column, summary: ColumnSummary, rows: number): ColumnProfile {
   const { name, type } = column;
   return {
     name,
     type,
-    ...(tally.kind === "levels" ? describeLevels(tally, rows) : describeNumbers(tally, column, rows)),
+    ...(summary.kind === "levels" ? describeLevels(summary, rows) : describeNumbers(summary, column, rows)),
   };
 }

@@ -3,20 +3,20 @@ import { count, quote } from "../base/words.ts";
 import type { ColumnProfile, ProfileResult, ValueCount } from "../results/profile.ts";
 import { entryText } from "../table/cells.ts";
 import type { Column } from "../table/types.ts";
+import type { ColumnSummary } from "./column-summary.ts";
 import { cellValue } from "./describe.ts";
-import type { ColumnTally } from "./tally.ts";
 
 export const MAX_GROUPS = 100_000;
 
-function valuesOf(tally: ColumnTally, column: Column): ValueCount[] {
-  if (tally.kind === "numbers") {
-    const { values, counts } = tally.values;
+function valuesOf(summary: ColumnSummary, column: Column): ValueCount[] {
+  if (summary.kind === "numbers") {
+    const { values, counts } = summary.values;
     return Array.from(values, (value, entry) => ({ value: cellValue(value, column), count: counts[entry] }));
   }
-  const { sample, width } = tally.levels;
+  const { sample, width } = summary.levels;
   return Array.from({ length: sample.table.size }, (_, level) => ({
     value: entryText(sample.table, level),
-    count: sample.tallies[level * width],
+    count: sample.sums[level * width],
   })).sort((a, b) => (a.value < b.value ? -1 : 1));
 }
 
@@ -24,7 +24,7 @@ function valuesOf(tally: ColumnTally, column: Column): ValueCount[] {
 export function groupsOf(
   column: Column,
   { name, distinct, missing, infinite = 0, approximate }: ColumnProfile,
-  tally: ColumnTally,
+  summary: ColumnSummary,
 ): ProfileResult["by"] {
   if (approximate || distinct > MAX_GROUPS) {
     throw new InputError(
@@ -33,5 +33,5 @@ export function groupsOf(
     );
   }
   const without = missing + infinite > 0 ? [{ value: null, count: missing + infinite }] : [];
-  return { column: name, groups: [...valuesOf(tally, column), ...without] };
+  return { column: name, groups: [...valuesOf(summary, column), ...without] };
 }

@@ -11,23 +11,23 @@ import { findColumn } from "../table/names.ts";
 import type { Column, Table } from "../table/types.ts";
 import { describeColumn } from "./describe.ts";
 import { groupsOf } from "./groups.ts";
-import { profiledRows, roomFor } from "./plan.ts";
-import { examineTarget, type KnownTarget } from "./target.ts";
-import { type Profiled, type ProfileParams, profileTask, tallyWidth } from "./task.ts";
+import { profiledRows, withCapacities } from "./plan.ts";
+import { examineTarget, type TargetSummary } from "./target.ts";
+import { type ProfileParams, profileTask, sumsPerLevel, type TableSummary } from "./task.ts";
 import { leftOutReason, profileWarnings } from "./usable.ts";
 
 const MAX_CORRELATED = 500;
 
 export type Profile = Omit<ProfileResult, "formatVersion" | "job" | "passes" | "run">;
 
-/** All but those that `features` leaves out. The target and the `by` column are always described. */
+/** The columns that `features` does not leave out. The target and the `by` column are always described. */
 function chosenColumns(roles: Roles, by: Column | undefined): Column[] {
   return roles.columns.filter((column) => column === by || !roles.leftOut.get(column.name)?.includes("in features."));
 }
 
-function tallyColumns(rounds: Rounds, table: Table, params: ProfileParams): Promise<Profiled> {
+function summariseColumns(rounds: Rounds, table: Table, params: ProfileParams): Promise<TableSummary> {
   const { described, correlated } = params;
-  const values = described.reduce((sum, { most }) => sum + Math.min(most, table.blocks[0].rows), 0);
+  const values = described.reduce((sum, { maxValues }) => sum + Math.min(maxValues, table.blocks[0].rows), 0);
   return rounds.pass({
     task: profileTask,
     params,
@@ -39,19 +39,24 @@ function tallyColumns(rounds: Rounds, table: Table, params: ProfileParams): Prom
   });
 }
 
-async function describeColumns(roles: Roles, columns: Column[], total: Profiled, target: KnownTarget | undefined) {
+async function describeColumns(
+  roles: Roles,
+  columns: Column[],
+  total: TableSummary,
+  target: TargetSummary | undefined,
+) {
   // The distributions take a while to load, and only a target needs them.
   const tests = target && (await import("./relation.ts"));
   return columns.map((column, index): ColumnProfile => {
-    const tally = total.columns[index];
-    const profile = describeColumn(column, tally, total.rows);
+    const summary = total.columns[index];
+    const profile = describeColumn(column, summary, total.rows);
     if (column === roles.target) return profile;
-    const relation = target && tests?.relationOf(tally, target);
-    return { ...profile, relation, leftOut: leftOutReason(roles, profile, tally, total.rows) };
+    const relation = target && tests?.relationOf(summary, target);
+    return { ...profile, relation, leftOut: leftOutReason(roles, profile, summary, total.rows) };
   });
 }
 
-function correlationOf(names: string[], columns: ColumnProfile[], { pairs }: Profiled): Profile["correlation"] {
+function correlationOf(names: string[], columns: ColumnProfile[], { pairs }: TableSummary): Profile["correlation"] {
   const varying = new Set(columns.filter(({ distinct }) => distinct > 1).map(({ name }) => name));
   const at = (i: number, j: number) => {
     const r = i !== j ? pairCorrelation(pairs, i, j) : varying.has(names[i]) ? 1 : Number.NaN;
@@ -60,10 +65,10 @@ function correlationOf(names: string[], columns: ColumnProfile[], { pairs }: Pro
   return { columns: names, values: names.map((_, i) => names.map((_, j) => at(i, j))) };
 }
 
-function droppedRows(table: Table, { rows, tally }: Profiled): Profile["dropped"] {
+function droppedRows(table: Table, { rows, tally }: TableSummary): Profile["dropped"] {
   if (rows > 0) return { ...table.dropped, ...Object.fromEntries(tally.dropped) };
-  const fates = [...tally.dropped].map(([reason, own]) => `${count(own, "row")} ${reason}`);
-  throw new InputError(`No rows are left to describe: ${list(fates)}. Check data.where, data.sample and data.join.`);
+  const reasons = [...tally.dropped].map(([reason, own]) => `${count(own, "row")} ${reason}`);
+  throw new InputError(`No rows are left to describe: ${list(reasons)}. Check data.where, data.sample and data.join.`);
 }
 
 export async function profile(rounds: Rounds, config: ResolvedConfig, table: Table): Promise<Profile> {
@@ -75,8 +80,8 @@ export async function profile(rounds: Rounds, config: ResolvedConfig, table: Tab
     (config.target && roles.target && (await examineTarget(rounds, table, rows, config.target, roles.target))) ?? {};
   const numbers = chosen.filter(holdsNumbers).map(({ name }) => name);
   const correlated = numbers.slice(0, MAX_CORRELATED);
-  const described = roomFor(table, chosen, by, tallyWidth(target?.plan));
-  const total = await tallyColumns(rounds, table, {
+  const described = withCapacities(table, chosen, by, sumsPerLevel(target?.plan));
+  const total = await summariseColumns(rounds, table, {
     columns: table.columns,
     rows,
     described,
@@ -86,7 +91,7 @@ export async function profile(rounds: Rounds, config: ResolvedConfig, table: Tab
 
   const dropped = droppedRows(table, total);
   const columns = await describeColumns(roles, chosen, total, target);
-  const cutShort =
+  const truncationWarning =
     `The correlation matrix stops at ${quote(correlated.at(-1) ?? "")}, the ${MAX_CORRELATED}th of ` +
     `${count(numbers.length, "number column")}. Choose others with features.include.`;
   return {
@@ -104,7 +109,7 @@ export async function profile(rounds: Rounds, config: ResolvedConfig, table: Tab
       ...table.warnings,
       ...warnings,
       ...profileWarnings(roles, columns, total.rows),
-      ...(numbers.length > correlated.length ? [cutShort] : []),
+      ...(numbers.length > correlated.length ? [truncationWarning] : []),
     ],
   };
 }

@@ -5,12 +5,12 @@ import { holdsNumbers } from "../table/cells.ts";
 import type { Column, Table } from "../table/types.ts";
 import { MAX_GROUPS } from "./groups.ts";
 
-/** A table within all of these has every value counted. */
+/** In a table within all of these limits, every value is counted exactly. */
 const SMALL = { rows: 2 ** 20, cells: 2 ** 24, bytes: 2 ** 28 };
-/** Otherwise: the values that are counted exactly in all columns together, and the bounds on one column's part. */
-const ROOM = { all: 2 ** 21, min: 2 ** 10, max: 2 ** 15 };
-/** A category's levels times the tallies of each, which grow with the target's classes. */
-const MAX_TALLIES = 2 ** 23;
+/** In a larger table: how many values are counted exactly in all columns together, and the bounds for one column. */
+const CAPACITY = { all: 2 ** 21, min: 2 ** 10, max: 2 ** 15 };
+/** The limit on a category's levels times its sums per level, whose number grows with the target's classes. */
+const MAX_SUMS = 2 ** 23;
 
 export function profiledRows({ data, split }: ResolvedConfig, table: Table, roles: Roles): RowPlan {
   return {
@@ -26,16 +26,18 @@ export function profiledRows({ data, split }: ResolvedConfig, table: Table, role
 }
 
 /** How many values of each column to count exactly. */
-export function roomFor(table: Table, columns: Column[], by: Column | undefined, tallyWidth: number) {
+export function withCapacities(table: Table, columns: Column[], by: Column | undefined, sumsPerLevel: number) {
   const bytes = table.blocks.reduce((sum, block) => sum + block.bytes, 0);
   const isSmall = table.rows <= SMALL.rows && table.rows * columns.length <= SMALL.cells && bytes <= SMALL.bytes;
-  const most = isSmall ? table.rows : Math.max(ROOM.min, Math.min(ROOM.max, Math.floor(ROOM.all / columns.length)));
+  const maxValues = isSmall
+    ? table.rows
+    : Math.max(CAPACITY.min, Math.min(CAPACITY.max, Math.floor(CAPACITY.all / columns.length)));
   return columns.map((column) => {
-    const own = holdsNumbers(column) ? most : Math.min(most, Math.floor(MAX_TALLIES / tallyWidth));
+    const own = holdsNumbers(column) ? maxValues : Math.min(maxValues, Math.floor(MAX_SUMS / sumsPerLevel));
     return {
       name: column.name,
       holdsNumbers: holdsNumbers(column),
-      most: column === by ? Math.max(own, MAX_GROUPS) : own,
+      maxValues: column === by ? Math.max(own, MAX_GROUPS) : own,
     };
   });
 }

@@ -4,10 +4,10 @@ import { sumOverLevels } from "../summaries/level-sketch.ts";
 import { type NumberStats, numberStats } from "../summaries/numbers.ts";
 import { pearson } from "../summaries/pairwise.ts";
 import { chiSquarePValue, correlationPValue, welchTest } from "../summaries/significance.ts";
-import type { ColumnTally, LevelTally, NumberTally } from "./tally.ts";
-import type { KnownTarget } from "./target.ts";
+import type { CategorySummary, ColumnSummary, NumberSummary } from "./column-summary.ts";
+import type { TargetSummary } from "./target.ts";
 
-/** JSON has no infinity, and a column that tells the target exactly should still stand out. */
+/** JSON has no infinity, and a column that predicts the target exactly should still stand out. */
 const finite = (value: number) => Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, value));
 
 /** `between` is the part of the `total` sum of squares that the groups' means account for. */
@@ -39,44 +39,43 @@ function acrossClasses(byClass: NumberStats[]): Relation | undefined {
   return { test: "welch", t: finite(t), degrees: degrees || all.count - 2, pValue, eta, means };
 }
 
-function withNumber({ pair: { products, squares, weight } }: NumberTally): Relation | undefined {
+function withNumber({ pair: { products, squares, weight } }: NumberSummary): Relation | undefined {
   const r = pearson(products[0], squares[0], squares[1]);
   return Number.isNaN(r) || weight < 3 ? undefined : { test: "pearson", r, pValue: correlationPValue(r, weight) };
 }
 
 /** Missing is a level of its own, as it is in training. */
-function overLevels({ levels, missing }: LevelTally, term: (tallies: Float64Array, at: number) => number): number {
+function overLevels({ levels, missing }: CategorySummary, term: (sums: Float64Array, at: number) => number): number {
   return sumOverLevels(levels, term) + term(missing, 0);
 }
 
-function chiSquareTest(tally: LevelTally, { classRows, rows }: KnownTarget): Relation | undefined {
-  const rowsOf = (tallies: Float64Array, at: number) =>
-    classRows.reduce((sum, _, label) => sum + tallies[at + 1 + label], 0);
+function chiSquareTest(summary: CategorySummary, { classRows, rows }: TargetSummary): Relation | undefined {
+  const rowsOf = (sums: Float64Array, at: number) => classRows.reduce((sum, _, label) => sum + sums[at + 1 + label], 0);
   const levels = Math.min(
     rows,
-    overLevels(tally, (tallies, at) => Math.sign(rowsOf(tallies, at))),
+    overLevels(summary, (sums, at) => Math.sign(rowsOf(sums, at))),
   );
   if (levels < 2) return undefined;
-  const chiSquare = overLevels(tally, (tallies, at) => {
-    const share = rowsOf(tallies, at) / rows;
-    const misfit = (own: number, label: number) => (tallies[at + 1 + label] - share * own) ** 2 / (share * own);
-    return share === 0 ? 0 : classRows.reduce((sum, own, label) => sum + misfit(own, label), 0);
+  const chiSquare = overLevels(summary, (sums, at) => {
+    const share = rowsOf(sums, at) / rows;
+    const cellTerm = (own: number, label: number) => (sums[at + 1 + label] - share * own) ** 2 / (share * own);
+    return share === 0 ? 0 : classRows.reduce((sum, own, label) => sum + cellTerm(own, label), 0);
   });
   const degrees = (levels - 1) * (classRows.length - 1);
   const cramersV = Math.sqrt(Math.min(1, chiSquare / rows / (Math.min(levels, classRows.length) - 1)));
   return { test: "chi-square", chiSquare, degrees, pValue: chiSquarePValue(chiSquare, degrees), cramersV };
 }
 
-/** Nothing where the test is not defined, as for a constant. */
-export function relationOf(tally: ColumnTally, target: KnownTarget): Relation | undefined {
+/** Tests the column against the target. Gives undefined where no test applies, as for a constant column. */
+export function relationOf(summary: ColumnSummary, target: TargetSummary): Relation | undefined {
   const hasClasses = target.plan.kind === "class";
-  if (tally.kind === "numbers") return hasClasses ? acrossClasses(tally.byClass) : withNumber(tally);
-  if (hasClasses) return chiSquareTest(tally, target);
-  const between = overLevels(tally, (tallies, at) => tallies[at + 2] ** 2 / Math.max(1, tallies[at + 1]));
+  if (summary.kind === "numbers") return hasClasses ? acrossClasses(summary.byClass) : withNumber(summary);
+  if (hasClasses) return chiSquareTest(summary, target);
+  const between = overLevels(summary, (sums, at) => sums[at + 2] ** 2 / Math.max(1, sums[at + 1]));
   return anova(
     between,
     target.squares,
-    overLevels(tally, (tallies, at) => Math.sign(tallies[at + 1])),
+    overLevels(summary, (sums, at) => Math.sign(sums[at + 1])),
     target.rows,
   );
 }

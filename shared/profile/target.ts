@@ -11,7 +11,7 @@ import type { Column, Table } from "../table/types.ts";
 const MAX_TESTED_CLASSES = 100;
 
 /** The target on the rows that have one. */
-export interface KnownTarget {
+export interface TargetSummary {
   plan: TargetPlan;
   rows: number;
   classRows: number[];
@@ -19,14 +19,14 @@ export interface KnownTarget {
   squares: number;
 }
 
-/** Reads the target column alone, and takes it for classes or for a number as training would. */
+/** Reads the target column alone, and decides between classes and a number as training would. */
 export async function examineTarget(
   rounds: Rounds,
   table: Table,
   rows: RowPlan,
   config: TargetConfig,
   column: Column,
-): Promise<{ target?: KnownTarget; warnings: string[] }> {
+): Promise<{ target?: TargetSummary; warnings: string[] }> {
   const plain = plainTarget(config, column, undefined);
   const nothingElse = { numbers: [], ordered: [], slots: [], meanOnly: true, mostLevels: 0 };
   const survey = await rounds.pass({

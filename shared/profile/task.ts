@@ -8,13 +8,13 @@ import { missingCode } from "../table/cells.ts";
 import type { Block, Cells, Column, NumberCells } from "../table/types.ts";
 import {
   addCells,
-  type ColumnTally,
+  type ColumnSummary,
   compactColumn,
   emptyLevels,
   emptyNumbers,
   mergeColumns,
   type TargetRows,
-} from "./tally.ts";
+} from "./column-summary.ts";
 
 /** Rows times columns that the correlation holds as floats at once. */
 const SLICE_CELLS = 2 ** 20;
@@ -23,22 +23,22 @@ export interface ProfileParams {
   columns: Column[];
   /** It has no target, so that rows without one are described too. */
   rows: RowPlan;
-  /** The columns to describe, each with the most values to count exactly. */
-  described: { name: string; holdsNumbers: boolean; most: number }[];
+  /** The columns to describe, each with the number of distinct values to count exactly. */
+  described: { name: string; holdsNumbers: boolean; maxValues: number }[];
   correlated: string[];
-  /** A number's `shift` is its mean. */
+  /** For a number target, `shift` is its mean. */
   target?: TargetPlan;
 }
 
-export interface Profiled {
+export interface TableSummary {
   rows: number;
   tally: RowTally;
-  columns: ColumnTally[];
+  columns: ColumnSummary[];
   pairs: Pairwise;
 }
 
-/** The length of a level's tallies. */
-export function tallyWidth(target: TargetPlan | undefined): number {
+/** How many sums a `CategorySummary` keeps for each level. */
+export function sumsPerLevel(target: TargetPlan | undefined): number {
   if (!target) return 1;
   return target.kind === "class" ? 1 + target.classes.length : 3;
 }
@@ -58,7 +58,11 @@ function floatsAt({ values, base, divisor }: NumberCells, rows: Uint16Array): Fl
   return floats;
 }
 
-function addBatch(total: Profiled, { described, correlated, target }: ProfileParams, selected: SelectedBatch): void {
+function addBatch(
+  total: TableSummary,
+  { described, correlated, target }: ProfileParams,
+  selected: SelectedBatch,
+): void {
   const { batch, order } = selected;
   const targets = target && targetRows(target, selected);
   total.rows += order.length;
@@ -75,16 +79,16 @@ function addBatch(total: Profiled, { described, correlated, target }: ProfilePar
   }
 }
 
-export const profileTask: Task<ProfileParams, Block, Profiled> = {
+export const profileTask: Task<ProfileParams, Block, TableSummary> = {
   name: "profile",
   async run(params, blocks, { store }) {
     const { described, target } = params;
     const classes = target?.kind === "class" ? target.classes.length : 0;
-    const total: Profiled = {
+    const total: TableSummary = {
       rows: 0,
       tally: emptyTally(params.rows),
-      columns: described.map(({ holdsNumbers, most }) =>
-        holdsNumbers ? emptyNumbers(most, classes) : emptyLevels(most, tallyWidth(target)),
+      columns: described.map(({ holdsNumbers, maxValues }) =>
+        holdsNumbers ? emptyNumbers(maxValues, classes) : emptyLevels(maxValues, sumsPerLevel(target)),
       ),
       pairs: pairwise.empty(params.correlated.length),
     };

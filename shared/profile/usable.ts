@@ -2,13 +2,13 @@ import { list, quote } from "../base/words.ts";
 import type { Roles } from "../features/plan/roles.ts";
 import { looksLikeKey, unrepeatedReason } from "../features/plan/usable.ts";
 import type { ColumnProfile } from "../results/profile.ts";
-import type { ColumnTally } from "./tally.ts";
+import type { ColumnSummary } from "./column-summary.ts";
 
 /** Why training on these rows, with the default settings, would not use the column. */
 export function leftOutReason(
   roles: Roles,
   column: ColumnProfile,
-  tally: ColumnTally,
+  summary: ColumnSummary,
   rows: number,
 ): string | undefined {
   const { name, type, distinct, missing } = column;
@@ -16,9 +16,9 @@ export function leftOutReason(
   if (distinct === 0) return "no values";
   if (type === "text") return undefined;
   // A missing category is a level of its own, but a missing number is filled with the mean.
-  if (distinct === 1 && (tally.kind === "numbers" || missing === 0)) return "constant";
-  if (tally.kind === "numbers" || roles.named.has(name)) return undefined;
-  return unrepeatedReason({ present: rows - missing, distinct, textBytes: tally.textBytes });
+  if (distinct === 1 && (summary.kind === "numbers" || missing === 0)) return "constant";
+  if (summary.kind === "numbers" || roles.named.has(name)) return undefined;
+  return unrepeatedReason({ present: rows - missing, distinct, textBytes: summary.textBytes });
 }
 
 export function profileWarnings(roles: Roles, columns: ColumnProfile[], rows: number): string[] {

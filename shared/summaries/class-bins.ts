@@ -1,10 +1,10 @@
 /**
  * The weight of positive and negative rows by score. Bins start so fine that each distinct score has its own, and are
- * doubled in width whenever more than `most` are occupied. So the width depends on the scores alone, not on their order.
+ * doubled in width whenever more than `maxBins` are occupied. So the width does not depend on the scores' order.
  */
 export interface ScoreBins {
-  most: number;
-  /** A bin's key is `floor(place * resolution)`. A power of two. */
+  maxBins: number;
+  /** A bin's key is `floor(score * resolution)`, and the resolution is a power of two. */
   resolution: number;
   size: number;
   /** Key, negative weight and positive weight of each occupied bin, in order of arrival. */
@@ -12,26 +12,26 @@ export interface ScoreBins {
 }
 
 export interface ScoreBin {
-  /** At the bin's middle. */
+  /** The probability at the middle of the bin. */
   probability: number;
   negative: number;
   positive: number;
 }
 
-/** Log odds are squeezed into (-REACH, REACH), so that extreme scores stay apart and yet take few bins. */
-const REACH = 32;
-const FINEST = 2 ** 45;
+/** A score is the log odds, compressed to within this bound, so that extremes stay distinct but take few bins. */
+const MAX_SCORE = 32;
+const MAX_RESOLUTION = 2 ** 45;
 
-function placeOf(probability: number): number {
+function scoreOf(probability: number): number {
   const odds = Math.log(probability / (1 - probability));
-  return Number.isFinite(odds) ? odds / (1 + Math.abs(odds) / REACH) : probability > 0.5 ? REACH : -REACH;
+  return Number.isFinite(odds) ? odds / (1 + Math.abs(odds) / MAX_SCORE) : probability > 0.5 ? MAX_SCORE : -MAX_SCORE;
 }
 
-function probabilityAt(place: number): number {
-  return 1 / (1 + Math.exp(-place / Math.max(0, 1 - Math.abs(place) / REACH)));
+function probabilityAt(score: number): number {
+  return 1 / (1 + Math.exp(-score / Math.max(0, 1 - Math.abs(score) / MAX_SCORE)));
 }
 
-/** Open addressing from key to cell + 1. It is kept beside the value, which therefore stays small when stored. */
+/** Hash tables, with open addressing, from a key to its cell's index + 1. They are not stored with the bins. */
 const indexes = new WeakMap<ScoreBins, Int32Array>();
 
 function slotOf(index: Int32Array, cells: Float64Array, key: number): number {
@@ -42,20 +42,20 @@ function slotOf(index: Int32Array, cells: Float64Array, key: number): number {
   return slot;
 }
 
-/** Enters the bins anew at a resolution that is no finer, with room for as many again. */
+/** Inserts the bins again at the same or a coarser resolution, with capacity for twice as many. */
 function rebuild(bins: ScoreBins, resolution: number): Int32Array {
   const { cells, size } = bins;
-  const capacity = Math.min(bins.most + 1, Math.max(16, 2 * size));
+  const capacity = Math.min(bins.maxBins + 1, Math.max(16, 2 * size));
   const index = new Int32Array(2 ** Math.ceil(Math.log2(2 * capacity)));
   const factor = resolution / bins.resolution;
   Object.assign(bins, { resolution, size: 0, cells: new Float64Array(3 * capacity) });
   for (let at = 0; at < 3 * size; at += 3)
-    enter(bins, index, Math.floor(cells[at] * factor), cells[at + 1], cells[at + 2]);
+    insert(bins, index, Math.floor(cells[at] * factor), cells[at + 1], cells[at + 2]);
   indexes.set(bins, index);
   return index;
 }
 
-function enter(bins: ScoreBins, index: Int32Array, key: number, negative: number, positive: number): void {
+function insert(bins: ScoreBins, index: Int32Array, key: number, negative: number, positive: number): void {
   const { cells } = bins;
   const slot = slotOf(index, cells, key);
   if (index[slot] === 0) {
@@ -72,11 +72,11 @@ function sortedKeys({ cells, size }: ScoreBins): Float64Array {
   return keys.sort();
 }
 
-/** The finest resolution at which the bins fit. One row too many may call for dozens of halvings at first. */
+/** The finest resolution at which the bins fit. The first overflow may need dozens of halvings at once. */
 function fittingResolution(bins: ScoreBins): number {
-  const { most, resolution } = bins;
+  const { maxBins, resolution } = bins;
   const keys = sortedKeys(bins);
-  for (let factor = 0.5; ; factor /= 2) if (occupied(keys, factor) <= most) return resolution * factor;
+  for (let factor = 0.5; ; factor /= 2) if (occupied(keys, factor) <= maxBins) return resolution * factor;
 }
 
 function occupied(ascending: Float64Array, factor: number): number {
@@ -87,18 +87,18 @@ function occupied(ascending: Float64Array, factor: number): number {
   return bins;
 }
 
-function withRoom(bins: ScoreBins): Int32Array {
-  if (bins.size <= bins.most) return rebuild(bins, bins.resolution);
-  let index = rebuild(bins, bins.resolution === FINEST ? fittingResolution(bins) : bins.resolution / 2);
-  while (bins.size > bins.most) index = rebuild(bins, bins.resolution / 2);
+function resize(bins: ScoreBins): Int32Array {
+  if (bins.size <= bins.maxBins) return rebuild(bins, bins.resolution);
+  let index = rebuild(bins, bins.resolution === MAX_RESOLUTION ? fittingResolution(bins) : bins.resolution / 2);
+  while (bins.size > bins.maxBins) index = rebuild(bins, bins.resolution / 2);
   return index;
 }
 
-export function emptyBins(most: number): ScoreBins {
-  return { most, resolution: FINEST, size: 0, cells: new Float64Array(0) };
+export function emptyBins(maxBins: number): ScoreBins {
+  return { maxBins, resolution: MAX_RESOLUTION, size: 0, cells: new Float64Array(0) };
 }
 
-/** Adds the rows of these arrays, of which those whose target is `positive` are the positive ones. */
+/** Adds scored rows. A row is positive if its target equals `positive`. */
 export function addScores(
   bins: ScoreBins,
   probabilities: Float64Array,
@@ -106,21 +106,21 @@ export function addScores(
   positive: number,
   weights: Float64Array | undefined,
 ): void {
-  let index = indexes.get(bins) ?? withRoom(bins);
+  let index = indexes.get(bins) ?? resize(bins);
   for (let row = 0; row < target.length; row++) {
     const weight = weights ? weights[row] : 1;
     const hit = target[row] === positive ? weight : 0;
-    enter(bins, index, Math.floor(placeOf(probabilities[row]) * bins.resolution), weight - hit, hit);
-    if (3 * bins.size === bins.cells.length) index = withRoom(bins);
+    insert(bins, index, Math.floor(scoreOf(probabilities[row]) * bins.resolution), weight - hit, hit);
+    if (3 * bins.size === bins.cells.length) index = resize(bins);
   }
 }
 
 export function mergeBins(earlier: ScoreBins, { cells, size, resolution }: ScoreBins): ScoreBins {
   let index =
-    resolution < earlier.resolution ? rebuild(earlier, resolution) : (indexes.get(earlier) ?? withRoom(earlier));
+    resolution < earlier.resolution ? rebuild(earlier, resolution) : (indexes.get(earlier) ?? resize(earlier));
   for (let at = 0; at < 3 * size; at += 3) {
-    enter(earlier, index, Math.floor((cells[at] * earlier.resolution) / resolution), cells[at + 1], cells[at + 2]);
-    if (3 * earlier.size === earlier.cells.length) index = withRoom(earlier);
+    insert(earlier, index, Math.floor((cells[at] * earlier.resolution) / resolution), cells[at + 1], cells[at + 2]);
+    if (3 * earlier.size === earlier.cells.length) index = resize(earlier);
   }
   return earlier;
 }

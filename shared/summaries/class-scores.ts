@@ -5,15 +5,15 @@ import type { Summary } from "./summary.ts";
 export const MAX_LOG_LOSS = -Math.log(Number.EPSILON);
 const BINS = { twoClasses: 16384, allClasses: 49152, min: 1024 };
 
-/** All that class metrics need to know of some scored rows. Its size does not grow with them. */
+/** The sufficient statistics of the classification metrics. Their size does not grow with the number of rows. */
 export interface ClassScores {
   classes: number;
   rows: number;
-  /** Summed, by weight. */
+  /** The weighted sum over the rows. */
   logLoss: number;
   /** Weights, at `actual * classes + predicted`. */
   confusion: Float64Array;
-  /** Each class against the rest; of two classes, only the second. */
+  /** One-against-the-rest bins for each class. With two classes, only the second has them. */
   bins: ScoreBins[];
 }
 
@@ -30,8 +30,9 @@ export interface ScoredRows {
 
 export const classScores: Summary<ClassScores, ScoredRows, number> = {
   empty(classes) {
-    const most = Math.max(BINS.min, Math.floor(BINS.allClasses / classes));
-    const bins = classes === 2 ? [emptyBins(BINS.twoClasses)] : Array.from({ length: classes }, () => emptyBins(most));
+    const maxBins = Math.max(BINS.min, Math.floor(BINS.allClasses / classes));
+    const bins =
+      classes === 2 ? [emptyBins(BINS.twoClasses)] : Array.from({ length: classes }, () => emptyBins(maxBins));
     return { classes, rows: 0, logLoss: 0, confusion: new Float64Array(classes * classes), bins };
   },
   add(value, { probabilities, stride, start, end, target, weight }) {

@@ -17,8 +17,8 @@ export function entryAtRank({ counts }: CountedValues, rank: number): number {
   return entry;
 }
 
-/** The range to divide evenly: all of it, but for a tail that would squeeze the other rows into a few bins. */
-function body(counted: CountedValues): [number, number] {
+/** The range to divide into equal bins. It leaves out a long tail that would squeeze the other rows into a few. */
+function coreRange(counted: CountedValues): [number, number] {
   const { values, counts } = counted;
   const last = counts.reduce((sum, count) => sum + count, 0) - 1;
   const [min, low, high, max] = [0, TAIL, 1 - TAIL, 1].map(
@@ -28,19 +28,19 @@ function body(counted: CountedValues): [number, number] {
   return [low - min > high - low ? low : min, max - high > high - low ? high : max];
 }
 
-/** Bins of one round width, whole for whole numbers. There must be at least one value. */
+/** Bins of equal, round width, which is an integer for integer data. There must be at least one value. */
 export function histogram(counted: CountedValues): Histogram {
   const { values } = counted;
-  const [low, high] = body(counted);
+  const [low, high] = coreRange(counted);
   const size = Math.max(Math.abs(low), Math.abs(high));
-  const least = Math.max(
+  const minWidth = Math.max(
     high / BINS - low / BINS || size / BINS,
     size * 1e-14,
     values.every(Number.isInteger) ? 1 : 1e-300,
   );
-  const power = Math.floor(Math.log10(least));
-  const digit = [1, 2, 5].find((candidate) => Number(`${candidate}e${power}`) >= least) ?? 10;
-  // Through text, so that the edge 0.3 is the number that a file spells 0.3.
+  const power = Math.floor(Math.log10(minWidth));
+  const digit = [1, 2, 5].find((candidate) => Number(`${candidate}e${power}`) >= minWidth) ?? 10;
+  // Parsed from text, so that the edge 0.3 equals a file's 0.3. The product 3 * 0.1 would not.
   const edge = (index: number) => Number(`${index * digit}e${power}`);
   const binOf = (value: number) => {
     const near = Math.round(value / edge(1));

@@ -22,12 +22,12 @@ export function hashBytes(bytes: Uint8Array, start: number, end: number): number
 }
 
 /**
- * Numbers byte strings in order of arrival. It is plain data in a few typed arrays, because a Map of millions of
- * strings is several times as large and as slow.
+ * Interns byte strings: each gets the next index when it is first added. It is plain data in a few typed arrays, because
+ * a Map of millions of strings is several times as large and as slow.
  */
 export interface LevelTable extends Dictionary {
   size: number;
-  /** Open addressing: pairs of a hash and an entry's number plus 1. Empty until the first search. */
+  /** Open addressing: pairs of a hash and an entry's index plus 1. Empty until the first search. */
   buckets: Int32Array;
 }
 
@@ -39,7 +39,7 @@ export function tableOf({ bytes, offsets }: Dictionary): LevelTable {
   return { size: offsets.length - 1, bytes, offsets, buckets: new Int32Array(0) };
 }
 
-/** The entries without the table's spare room. */
+/** The entries without the table's spare capacity. */
 export function entriesOf({ size, bytes, offsets }: LevelTable): Dictionary {
   return { bytes: bytes.subarray(0, offsets[size]), offsets: offsets.subarray(0, size + 1) };
 }
@@ -73,7 +73,7 @@ function probe(table: LevelTable, text: Uint8Array, start: number, end: number, 
   }
 }
 
-/** The number of `text[start .. end]`, or -1. */
+/** The index of `text[start .. end]`, or -1. */
 export function findEntry(
   table: LevelTable,
   text: Uint8Array,
@@ -94,7 +94,7 @@ export function withRoom<Items extends Uint8Array | Uint32Array | Float64Array>(
   return grown;
 }
 
-/** The number of `text[start .. end]`, which is added if it is new. */
+/** The index of `text[start .. end]`, which is added if it is new. */
 export function intern(
   table: LevelTable,
   text: Uint8Array,

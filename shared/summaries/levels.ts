@@ -21,21 +21,21 @@ export interface CountedLevels {
   counts: Float64Array;
 }
 
-/** Exact counts while a column has at most `most` levels, and past that only an estimate of how many it has. */
+/** Exact counts while a column has at most `maxLevels` levels, and past that only an estimate of how many it has. */
 export interface LevelCounts {
-  most: number;
+  maxLevels: number;
   rows: number;
   missing: number;
   /** The length of all cells together. */
   textBytes: number;
   exact: { table: LevelTable; counts: Float64Array } | undefined;
-  /** HyperLogLog: a standard error of 1.6%. */
+  /** HyperLogLog registers, which estimate the number of levels with a standard error of 1.6%. */
   registers: Uint8Array;
 }
 
 /** Counts the codes of these rows. */
 export function countCodes({ codes, dictionary }: LevelCells, rows: Uint16Array): CountedLevels {
-  // Rows are distinct, so as many as the codes are all of them.
+  // No row is listed twice, so a list as long as the codes selects every row.
   const counts = codeCounts(codes, rows.length === codes.length ? undefined : rows, entryCount(dictionary));
   return { levels: dictionary, counts: new Float64Array(counts) };
 }
@@ -70,7 +70,7 @@ function addLevels(value: LevelCounts, { levels, counts }: CountedLevels): Level
     const level = intern(value.exact.table, bytes, offsets[entry], offsets[entry + 1], hashes[entry]);
     if (level >= value.exact.counts.length) value.exact.counts = withRoom(value.exact.counts, level + 1);
     value.exact.counts[level] += counts[entry];
-    if (level >= value.most) value.exact = undefined;
+    if (level >= value.maxLevels) value.exact = undefined;
   }
   return value;
 }
@@ -81,8 +81,8 @@ export function exactLevels({ exact }: LevelCounts): CountedLevels | undefined {
 }
 
 export const levelCounts: Summary<LevelCounts, CountedLevels, number> = {
-  empty: (most) => ({
-    most,
+  empty: (maxLevels) => ({
+    maxLevels,
     rows: 0,
     missing: 0,
     textBytes: 0,
@@ -103,21 +103,21 @@ export const levelCounts: Summary<LevelCounts, CountedLevels, number> = {
   },
 };
 
-/** The same value without its spare room, for storing. */
+/** The same value without its spare capacity, for storing. */
 export function compactCounts(value: LevelCounts): LevelCounts {
   const exact = exactLevels(value);
   return { ...value, exact: exact && { table: tableOf(exact.levels), counts: exact.counts } };
 }
 
-/** The number of levels, the missing one among them. */
-export function distinctLevels({ exact, registers, most, rows }: LevelCounts): number {
+/** The number of levels, including the missing one. */
+export function distinctLevels({ exact, registers, maxLevels, rows }: LevelCounts): number {
   if (exact) return exact.table.size;
   const size = registers.length;
   const unused = registers.filter((rank) => rank === 0).length;
   const harmonic = registers.reduce((sum, rank) => sum + 2 ** -rank, 0);
   const raw = ((0.7213 / (1 + 1.079 / size)) * size * size) / harmonic;
   const estimate = raw <= 2.5 * size && unused > 0 ? size * Math.log(size / unused) : raw;
-  return Math.min(rows, Math.max(most + 1, Math.round(estimate)));
+  return Math.min(rows, Math.max(maxLevels + 1, Math.round(estimate)));
 }
 
 /** The levels of at least `minCount` rows, in the order of their bytes, which no chunking changes. */

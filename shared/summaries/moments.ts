@@ -28,7 +28,7 @@ function mergeRow(
   for (let j = 0; j < length; j++) into[at + j] += from[at + j] + factor * by[j];
 }
 
-/** Chan's update, into `earlier`. Only the gap between the two means enters, so a large offset costs no digits. */
+/** Chan's update, into `earlier`. It uses only the difference of the means, so a large offset loses no precision. */
 export function mergeMoments(earlier: Moments, later: Moments): Moments {
   earlier.rows += later.rows;
   if (later.weight === 0) return earlier;
@@ -39,20 +39,20 @@ export function mergeMoments(earlier: Moments, later: Moments): Moments {
   }
   const { products, cross, origin } = earlier;
   const share = later.weight / (earlier.weight + later.weight);
-  const moves = later.origin.map((value, j) => value - origin[j]);
-  const gaps = moves.map((move, j) => move + (later.offset[j] - earlier.offset[j]));
-  for (let i = 0; i < gaps.length; i++) {
-    mergeRow(products, later.products, triangle(i), i + 1, earlier.weight * share * gaps[i], gaps);
+  const originShifts = later.origin.map((value, j) => value - origin[j]);
+  const deltas = originShifts.map((move, j) => move + (later.offset[j] - earlier.offset[j]));
+  for (let i = 0; i < deltas.length; i++) {
+    mergeRow(products, later.products, triangle(i), i + 1, earlier.weight * share * deltas[i], deltas);
   }
   for (let a = 0; a < later.sums.length; a++)
-    mergeRow(cross, later.cross, a * moves.length, moves.length, later.sums[a], moves);
-  addScaled(earlier.offset, gaps, share);
+    mergeRow(cross, later.cross, a * originShifts.length, originShifts.length, later.sums[a], originShifts);
+  addScaled(earlier.offset, deltas, share);
   for (const name of PLAIN_SUMS) addScaled(earlier[name], later[name], 1);
   earlier.weight += later.weight;
   return earlier;
 }
 
-/** The moments of all these together; they are left as they are. */
+/** Merges the moments without changing them. */
 export function pooledMoments(all: readonly Moments[]): Moments {
   return all.reduce(mergeMoments, emptyMoments({ columns: all[0].origin.length, reach: all[0].reach }));
 }
@@ -89,7 +89,7 @@ export function squaresOf(moments: Moments, column: number): number {
   return own > 1e-12 * squares[a] ? own : 0;
 }
 
-/** Adds what the first `length` entries of a row of a symmetric matrix, and their mirror images, give to a product. */
+/** One step of a symmetric matrix-vector product: adds a row's first `length` entries and their transpose. */
 function addSymmetric(
   out: Float64Array,
   entries: Float64Array,

@@ -3,7 +3,7 @@ import { NumberDecoder } from "../kernels/numbers.ts";
 import type { NumberCells } from "../table/types.ts";
 import type { Summary } from "./summary.ts";
 
-/** One number column. Infinite cells are counted apart and enter nothing else. */
+/** One number column. Infinite cells are counted separately, and left out of the other statistics. */
 export interface NumberStats {
   count: number;
   infinite: number;
@@ -18,7 +18,7 @@ export interface NumberStats {
 export interface NumberRows {
   cells: NumberCells;
   rows: Uint16Array;
-  /** Leaves `squares` and `cubes` without meaning, and saves most of the work. */
+  /** Skips `squares` and `cubes`, which saves most of the work. Their values must then be ignored. */
   meanOnly?: boolean;
 }
 
@@ -30,19 +30,19 @@ function merge(a: NumberStats, b: NumberStats): NumberStats {
   const infinite = a.infinite + b.infinite;
   if (a.count === 0 || b.count === 0) return { ...(a.count === 0 ? b : a), infinite };
   const count = a.count + b.count;
-  const gap = b.mean - a.mean;
+  const delta = b.mean - a.mean;
   const paired = (a.count * b.count) / count;
   return {
     count,
     infinite,
     min: Math.min(a.min, b.min),
     max: Math.max(a.max, b.max),
-    mean: a.mean + (gap * b.count) / count,
-    squares: a.squares + b.squares + gap * gap * paired,
+    mean: a.mean + (delta * b.count) / count,
+    squares: a.squares + b.squares + delta * delta * paired,
     cubes:
       a.cubes +
       b.cubes +
-      (gap ** 3 * paired * (a.count - b.count) + 3 * gap * (a.count * b.squares - b.count * a.squares)) / count,
+      (delta ** 3 * paired * (a.count - b.count) + 3 * delta * (a.count * b.squares - b.count * a.squares)) / count,
   };
 }
 

@@ -3,7 +3,7 @@ import { Gram } from "../kernels/gram.ts";
 import { type Spread, spread } from "./spread.ts";
 import type { Summary } from "./summary.ts";
 
-/** A pair's variance that is less than this share of a column's own has lost too many digits to subtraction. */
+/** A pair's variance below this share of the column's has suffered cancellation, and is computed again directly. */
 const MIN_SHARE = 1e-5;
 /** Rows; the two means; the two sums of squared deviations; the co-moment. */
 const FIELDS = 6;
@@ -11,14 +11,14 @@ const FIELDS = 6;
 /** Moments of each pair of columns (i, j < i), on the rows that have both, from `FIELDS * (triangle(i - 1) + j)`. */
 export type Pairwise = Float64Array;
 
-/** Kept between calls: a wide table asks for thousands of pairs. */
-let room = new Float64Array(0);
+/** Reused between calls, because a wide table asks for thousands of pairs. */
+let scratch = new Float64Array(0);
 
 /** The moments of two columns on the rows where both are finite. */
 export function pairSpread(x: Float64Array, y: Float64Array): Spread {
   const stride = x.length;
-  if (room.length < 2 * stride) room = new Float64Array(2 * stride);
-  const values = room;
+  if (scratch.length < 2 * stride) scratch = new Float64Array(2 * stride);
+  const values = scratch;
   let rows = 0;
   for (let row = 0; row < stride; row++) {
     if (!Number.isFinite(x[row]) || !Number.isFinite(y[row])) continue;
@@ -28,7 +28,7 @@ export function pairSpread(x: Float64Array, y: Float64Array): Spread {
   return spread.add(spread.empty(2), { values, stride, rows });
 }
 
-/** A column less its mean, with 0 in its gaps. */
+/** A column minus its mean, with 0 for missing cells. */
 interface Centred {
   values: Float64Array;
   present: Uint8Array;
@@ -51,7 +51,7 @@ function centre(column: Float64Array): Centred {
   return { values, present, mean };
 }
 
-/** For each column: its cells, their sum and their sum of squares, on these rows. */
+/** For each column: the number of cells present, their sum and their sum of squares, on these rows. */
 function sumsOn(columns: Centred[], rows: Uint32Array): Float64Array {
   const sums = new Float64Array(3 * columns.length);
   columns.forEach(({ values, present }, j) => {
@@ -71,27 +71,27 @@ function sumsOn(columns: Centred[], rows: Uint32Array): Float64Array {
   return sums;
 }
 
-function rowsWhere(marks: Uint8Array, mark: number): Uint32Array {
-  const rows = new Uint32Array(marks.length);
+function rowsWhere(flags: Uint8Array, flag: number): Uint32Array {
+  const rows = new Uint32Array(flags.length);
   let found = 0;
-  for (let row = 0; row < marks.length; row++) if (marks[row] === mark) rows[found++] = row;
+  for (let row = 0; row < flags.length; row++) if (flags[row] === flag) rows[found++] = row;
   return rows.subarray(0, found);
 }
 
-/** For each column, `sumsOn` the rows that it has. Columns with the same gaps share the work, and few gaps cost little. */
+/** For each column, `sumsOn` the rows where it is present. Columns that miss the same rows share the result. */
 function sumsWherePresent(columns: Centred[]): Float64Array[] {
   const everyRow = new Uint32Array(columns[0].values.length).map((_, row) => row);
   const all = sumsOn(columns, everyRow);
-  const byGaps = new Map<string, Float64Array>();
+  const byPattern = new Map<string, Float64Array>();
   return columns.map(({ present }, j) => {
     if (all[3 * j] === everyRow.length) return all;
     const key = Buffer.from(present.buffer).toString("latin1");
-    if (!byGaps.has(key)) {
+    if (!byPattern.has(key)) {
       const rarer = Number(2 * all[3 * j] < everyRow.length);
       const sums = sumsOn(columns, rowsWhere(present, rarer));
-      byGaps.set(key, rarer === 1 ? sums : sums.map((sum, at) => all[at] - sum));
+      byPattern.set(key, rarer === 1 ? sums : sums.map((sum, at) => all[at] - sum));
     }
-    return byGaps.get(key) as Float64Array;
+    return byPattern.get(key) as Float64Array;
   });
 }
 
@@ -154,7 +154,7 @@ function merge(earlier: Pairwise, later: Pairwise): Pairwise {
   return earlier;
 }
 
-/** Its rows are columns of one length, in which a cell that is not finite is a gap. */
+/** `add` takes columns of equal length. A cell that is not finite counts as missing. */
 export const pairwise: Summary<Pairwise, Float64Array[], number> = {
   empty: (columns) => new Float64Array(FIELDS * triangle(columns - 1)),
   add: (value, columns) => merge(value, ofColumns(columns)),
@@ -166,7 +166,7 @@ export function pearson(xy: number, xx: number, yy: number): number {
   return xx > 0 && yy > 0 ? Math.max(-1, Math.min(1, xy / Math.sqrt(xx) / Math.sqrt(yy))) : Number.NaN;
 }
 
-/** Of two different columns. */
+/** The correlation of two different columns. */
 export function pairCorrelation(pairs: Pairwise, i: number, j: number): number {
   const at = FIELDS * (triangle(Math.max(i, j) - 1) + Math.min(i, j));
   return pearson(pairs[at + 5], pairs[at + 3], pairs[at + 4]);

@@ -6,7 +6,7 @@ const MODE_BINS = 32;
 
 export interface Wanted {
   counts: ValueCounts;
-  /** Quantiles from 0 to 1, interpolated as NumPy does; `mode` is the commonest value, the least of a tie. */
+  /** Quantiles from 0 to 1, interpolated as NumPy does; `mode` is the commonest value, or the smallest of several. */
   statistics: (number | "mode")[];
 }
 
@@ -17,10 +17,10 @@ export interface Zoom {
   high: number;
 }
 
-/** Counts each range again with room for `most` values: a pass over the data. */
-export type Refine = (zooms: Zoom[], most: number) => Promise<ValueCounts[]>;
+/** Makes a pass over the data that counts each range again, with up to `maxValues` distinct values in each. */
+export type Refine = (ranges: Zoom[], maxValues: number) => Promise<ValueCounts[]>;
 
-/** Follows one value from bin to finer bin. Without a rank it follows the fullest bin. */
+/** The search for the value of one rank through ever finer bins. Without a rank, it follows the fullest bin. */
 interface Search {
   series: number;
   counts: ValueCounts;
@@ -36,8 +36,8 @@ function descend(series: number, counts: ValueCounts, rank: number | undefined):
   return { series, counts, bin, rank: within };
 }
 
-function fullestBins({ counts }: ValueCounts, most: number): number[] {
-  return [...counts.keys()].sort((a, b) => counts[b] - counts[a] || a - b).slice(0, most);
+function fullestBins({ counts }: ValueCounts, k: number): number[] {
+  return [...counts.keys()].sort((a, b) => counts[b] - counts[a] || a - b).slice(0, k);
 }
 
 const foundValue = ({ counts, bin }: Search) => counts.values[bin];
@@ -64,24 +64,24 @@ function startSearches(series: number, counts: ValueCounts, statistic: number | 
  * takes one more pass up to some tens of millions of distinct values. A mode is then sought in the 32 fullest bins.
  */
 export async function exactStatistics(wanted: Wanted[], refine: Refine): Promise<number[][]> {
-  const questions = wanted.map(({ counts, statistics }, series) =>
+  const queries = wanted.map(({ counts, statistics }, series) =>
     statistics.map((statistic) => startSearches(series, counts, statistic)),
   );
-  const all = questions.flat().flatMap((question) => question.searches);
+  const all = queries.flat().flatMap((query) => query.searches);
   const unfinished = () => all.filter((search) => search.counts.droppedBits > 0);
   for (let open = unfinished(); open.length > 0; open = unfinished()) {
-    const zooms = new Map<string, Zoom>();
+    const ranges = new Map<string, Zoom>();
     const keys = open.map(({ series, counts, bin }) => {
       const [low, high] = binRange(counts, bin);
       const key = `${series} ${low}`;
-      zooms.set(key, { series, low, high });
+      ranges.set(key, { series, low, high });
       return key;
     });
-    const refined = await refine([...zooms.values()], Math.max(1024, Math.floor(REFINING_BUDGET / zooms.size)));
-    const byKey = new Map([...zooms.keys()].map((key, index) => [key, refined[index]]));
+    const refined = await refine([...ranges.values()], Math.max(1024, Math.floor(REFINING_BUDGET / ranges.size)));
+    const byKey = new Map([...ranges.keys()].map((key, index) => [key, refined[index]]));
     open.forEach((search, index) => {
       Object.assign(search, descend(search.series, byKey.get(keys[index]) as ValueCounts, search.rank));
     });
   }
-  return questions.map((series) => series.map((question) => question.answer()));
+  return queries.map((series) => series.map((query) => query.answer()));
 }

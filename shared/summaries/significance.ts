@@ -1,4 +1,4 @@
-// Large, and few runs need it: load this file with a dynamic import.
+// Load this file with a dynamic import: it is large, and few runs need it.
 import betainc from "@stdlib/math-base-special-betainc";
 import tCdf from "@stdlib/stats-base-dists-t-cdf";
 
@@ -7,13 +7,16 @@ export function tPValue(t: number, degrees: number): number {
   return degrees === Infinity ? chiSquarePValue(t * t, 1) : 2 * tCdf(-Math.abs(t), degrees);
 }
 
-/** Makes the F distribution a chi-square. The library's own gamma tail loses digits past a few hundred degrees. */
-const ENDLESS_DEGREES = 1e18;
+/**
+ * With this many denominator degrees of freedom, the F distribution is a chi-square. That route is taken because the
+ * library's incomplete gamma function loses precision past a few hundred degrees of freedom.
+ */
+const HUGE_DEGREES = 1e18;
 
-/** From the upper tail itself, so that tiny values keep their digits. */
+/** Computed from the upper tail, not as 1 - CDF, so that tiny p-values keep their precision. */
 export function chiSquarePValue(statistic: number, degrees: number): number {
   if (statistic === Infinity) return 0;
-  return betainc(statistic / (ENDLESS_DEGREES + statistic), degrees / 2, ENDLESS_DEGREES / 2, true, true);
+  return betainc(statistic / (HUGE_DEGREES + statistic), degrees / 2, HUGE_DEGREES / 2, true, true);
 }
 
 export interface Group {
@@ -23,7 +26,7 @@ export interface Group {
   squares: number;
 }
 
-/** Welch's test of equal means. NaN where a group has under two rows or neither varies nor differs. */
+/** Welch's test of equal means. NaN if a group has under two rows, or if both are the same constant. */
 export function welchTest(a: Group, b: Group): { t: number; degrees: number; pValue: number } {
   const [errorA, errorB] = [a, b].map((group) => group.squares / (group.count - 1) / group.count);
   const t = a.count < 2 || b.count < 2 ? Number.NaN : (a.mean - b.mean) / Math.sqrt(errorA + errorB);

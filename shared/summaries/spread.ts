@@ -22,18 +22,18 @@ function empty(columns: number): Spread {
   return { weight: 0, mean: zeros(), squares: zeros(), products: zeros() };
 }
 
-/** Chan's update: deviations are taken from each side's own mean, so a large offset costs no digits. */
+/** Chan's update: deviations are taken from each side's own mean, so a large offset loses no precision. */
 function merge(earlier: Spread, later: Spread): Spread {
   if (later.weight === 0) return earlier;
   const weight = earlier.weight + later.weight;
   const share = later.weight / weight;
   const last = earlier.mean.length - 1;
-  const lastGap = later.mean[last] - earlier.mean[last];
+  const lastDelta = later.mean[last] - earlier.mean[last];
   for (let j = 0; j <= last; j++) {
-    const gap = later.mean[j] - earlier.mean[j];
-    earlier.squares[j] += later.squares[j] + earlier.weight * share * gap * gap;
-    earlier.products[j] += later.products[j] + earlier.weight * share * gap * lastGap;
-    earlier.mean[j] += share * gap;
+    const delta = later.mean[j] - earlier.mean[j];
+    earlier.squares[j] += later.squares[j] + earlier.weight * share * delta * delta;
+    earlier.products[j] += later.products[j] + earlier.weight * share * delta * lastDelta;
+    earlier.mean[j] += share * delta;
   }
   earlier.weight = weight;
   return earlier;
@@ -57,7 +57,7 @@ export const spread: Summary<Spread, Panel, number> = {
   merge,
 };
 
-/** The spread of all these together; they are left as they are. */
+/** Merges the spreads without changing them. */
 export function pooled(spreads: readonly Spread[]): Spread {
   return spreads.reduce(merge, empty(spreads[0].mean.length));
 }

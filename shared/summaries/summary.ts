@@ -1,6 +1,6 @@
 /**
- * A mergeable statistic over plain data, so that it travels as it is (see `base/codec.ts`). Merging is associative,
- * `empty` is its identity, and however the rows are split the merged value is the same, up to rounding.
+ * A mergeable statistic over plain data, so that it can be serialised directly (see `base/codec.ts`). Merging is
+ * associative and `empty` is its identity, so any split of the rows gives the same value, up to rounding.
  */
 export interface Summary<Value, Rows, Shape = void> {
   empty(shape: Shape): Value;

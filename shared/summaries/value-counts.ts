@@ -9,11 +9,11 @@ export interface CountedValues {
 }
 
 /**
- * Exact counts while there are at most `most` distinct values. Past that, each value loses its last `droppedBits` bits,
- * as few as it takes. That depends on the values alone and not on their order, so every chunking gives the same bins.
+ * Exact counts while there are at most `maxValues` distinct values. Past that, each value loses its last
+ * `droppedBits` bits, as few as needed. That does not depend on the values' order, so any chunking gives the same bins.
  */
 export interface ValueCounts extends CountedValues {
-  most: number;
+  maxValues: number;
   droppedBits: number;
 }
 
@@ -36,10 +36,15 @@ export function binRange({ values, droppedBits }: ValueCounts, bin: number): [lo
   return inner > 0 ? [inner, outer || Number.MAX_VALUE] : [outer || -Number.MAX_VALUE, inner];
 }
 
-/** Merges two ascending lists, after dropping bits; gives up past `most` values. */
-function combine(a: CountedValues, b: CountedValues, droppedBits: number, most: number): CountedValues | undefined {
-  const room = Math.min(most, a.values.length + b.values.length);
-  const [values, counts] = [new Float64Array(room), new Float64Array(room)];
+/** Merges two ascending lists, after dropping bits; gives up past `maxValues` values. */
+function combine(
+  a: CountedValues,
+  b: CountedValues,
+  droppedBits: number,
+  maxValues: number,
+): CountedValues | undefined {
+  const capacity = Math.min(maxValues, a.values.length + b.values.length);
+  const [values, counts] = [new Float64Array(capacity), new Float64Array(capacity)];
   let size = 0;
   for (let i = 0, j = 0; i < a.values.length || j < b.values.length; ) {
     const fromA = j === b.values.length || (i < a.values.length && a.values[i] <= b.values[j]);
@@ -47,7 +52,7 @@ function combine(a: CountedValues, b: CountedValues, droppedBits: number, most: 
     // Adding 0 turns -0 into 0.
     const value = (droppedBits > 0 ? withLowBits(exact, droppedBits, false) : exact) + 0;
     if (size === 0 || values[size - 1] !== value) {
-      if (size === most) return undefined;
+      if (size === maxValues) return undefined;
       values[size++] = value;
     }
     counts[size - 1] += fromA ? a.counts[i++] : b.counts[j++];
@@ -55,17 +60,17 @@ function combine(a: CountedValues, b: CountedValues, droppedBits: number, most: 
   return { values: values.subarray(0, size), counts: counts.subarray(0, size) };
 }
 
-function absorb(value: ValueCounts, more: CountedValues, leastBits: number): ValueCounts {
-  for (let droppedBits = Math.max(value.droppedBits, leastBits); ; droppedBits++) {
-    const combined = combine(value, more, droppedBits, value.most);
-    if (combined) return { most: value.most, droppedBits, ...combined };
+function mergeCounts(value: ValueCounts, more: CountedValues, minDroppedBits: number): ValueCounts {
+  for (let droppedBits = Math.max(value.droppedBits, minDroppedBits); ; droppedBits++) {
+    const combined = combine(value, more, droppedBits, value.maxValues);
+    if (combined) return { maxValues: value.maxValues, droppedBits, ...combined };
   }
 }
 
 export const valueCounts: Summary<ValueCounts, CountedValues, number> = {
-  empty: (most) => ({ most, droppedBits: 0, values: new Float64Array(0), counts: new Float64Array(0) }),
-  add: (value, more) => absorb(value, more, 0),
-  merge: (earlier, later) => absorb(earlier, later, later.droppedBits),
+  empty: (maxValues) => ({ maxValues, droppedBits: 0, values: new Float64Array(0), counts: new Float64Array(0) }),
+  add: (value, more) => mergeCounts(value, more, 0),
+  merge: (earlier, later) => mergeCounts(earlier, later, later.droppedBits),
 };
 
 /** Counts the finite values from `low` to `high`. */
@@ -76,7 +81,7 @@ export function countFloats(floats: Float64Array, low = -Number.MAX_VALUE, high 
   return { values: values.subarray(0, size).sort(), counts: new Float64Array(size).fill(1) };
 }
 
-/** Counts the finite values of these rows. Narrow codes are tallied, which is far quicker than sorting. */
+/** Counts the finite values of these rows. Small codes are counted in an array, which is far quicker than sorting. */
 export function countCells({ values: codes, base, divisor }: NumberCells, rows: Uint16Array): CountedValues {
   const missing = missingCode(codes);
   if (!(missing <= Math.max(255, 16 * rows.length))) {
@@ -86,13 +91,13 @@ export function countCells({ values: codes, base, divisor }: NumberCells, rows: 
     }
     return countFloats(floats);
   }
-  const tally = new Uint32Array(missing + 1);
-  for (let i = 0; i < rows.length; i++) tally[codes[rows[i]]]++;
+  const codeCounts = new Uint32Array(missing + 1);
+  for (let i = 0; i < rows.length; i++) codeCounts[codes[rows[i]]]++;
   const used: number[] = [];
-  for (let code = 0; code < missing; code++) if (tally[code] > 0) used.push(code);
+  for (let code = 0; code < missing; code++) if (codeCounts[code] > 0) used.push(code);
   return {
     values: Float64Array.from(used, (code) => (base + code) / divisor),
-    counts: Float64Array.from(used, (code) => tally[code]),
+    counts: Float64Array.from(used, (code) => codeCounts[code]),
   };
 }
 

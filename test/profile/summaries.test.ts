@@ -2,10 +2,16 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { encode } from "../../shared/base/codec.ts";
 import { randomNumbers } from "../../shared/base/random.ts";
+import {
+  addCells,
+  compactColumn,
+  emptyLevels,
+  emptyNumbers,
+  mergeColumns,
+} from "../../shared/profile/column-summary.ts";
 import { describeColumn } from "../../shared/profile/describe.ts";
 import { groupsOf } from "../../shared/profile/groups.ts";
 import { relationOf } from "../../shared/profile/relation.ts";
-import { addCells, compactColumn, emptyLevels, emptyNumbers, mergeColumns } from "../../shared/profile/tally.ts";
 import { histogram } from "../../shared/summaries/histogram.ts";
 import { commonestLevels, levelSketch, sumOverLevels } from "../../shared/summaries/level-sketch.ts";
 import { pairCorrelation, pairwise } from "../../shared/summaries/pairwise.ts";
@@ -15,17 +21,17 @@ import { summaryLaws } from "../support/laws.ts";
 
 const levelLaws = {
   row: fc.integer({ min: 0, max: 40 }).map(String),
-  batch: (rows) => ({ levels: dictionaryOf(rows), tallies: new Float64Array(rows.length).fill(1) }),
+  batch: (rows) => ({ levels: dictionaryOf(rows), sums: new Float64Array(rows.length).fill(1) }),
 };
-summaryLaws("a level sketch with room", levelSketch, {
+summaryLaws("a level sketch within its capacity", levelSketch, {
   ...levelLaws,
-  shape: { most: 50, width: 1 },
+  shape: { maxLevels: 50, width: 1 },
   view: (sketch) => commonestLevels(sketch, 50).map(({ bytes, count }) => [Buffer.from(bytes).toString(), count]),
 });
 summaryLaws("the sample of a full level sketch", levelSketch, {
   ...levelLaws,
-  shape: { most: 6, width: 1 },
-  view: (sketch) => sumOverLevels({ ...sketch, frequent: undefined }, (tallies, at) => tallies[at] ** 2),
+  shape: { maxLevels: 6, width: 1 },
+  view: (sketch) => sumOverLevels({ ...sketch, frequent: undefined }, (sums, at) => sums[at] ** 2),
 });
 summaryLaws("pairwise moments", pairwise, {
   row: fc.array(fc.oneof(fc.integer({ min: -5, max: 5 }), fc.constant(Number.NaN)), { minLength: 3, maxLength: 3 }),
@@ -68,14 +74,14 @@ test("a histogram holds each value in the bin that its edges say", () => {
   });
 });
 
-describe("a column with more values than there is room for", () => {
-  const [ROWS, BATCH, ROOM] = [200_000, 10_000, 2048];
+describe("a column with more values than there is capacity for", () => {
+  const [ROWS, BATCH, CAPACITY] = [200_000, 10_000, 2048];
   const everyRow = new Uint16Array(BATCH).map((_, row) => row);
   const countsOf = (values) =>
     values.reduce((counts, value) => counts.set(value, (counts.get(value) ?? 0) + 1), new Map());
 
   /** Four tasks, merged. */
-  function tallied(values, empty, cellsOf, targetOf = () => undefined) {
+  function summarised(values, empty, cellsOf, targetOf = () => undefined) {
     const tasks = Array.from({ length: 4 }, empty);
     for (let start = 0; start < ROWS; start += BATCH) {
       addCells(tasks[(start / BATCH) % 4], cellsOf(values.slice(start, start + BATCH)), everyRow, targetOf(start));
@@ -85,8 +91,8 @@ describe("a column with more values than there is room for", () => {
 
   function expectWithinBounds({ distinct, top, approximate }, counts) {
     expect(Math.abs(distinct / counts.size - 1)).toBeLessThan(3 * approximate.distinct);
-    expect(approximate.distinct).toBeLessThan(1.5 / Math.sqrt(ROOM));
-    expect(approximate.top).toBeLessThanOrEqual(ROWS / ROOM);
+    expect(approximate.distinct).toBeLessThan(1.5 / Math.sqrt(CAPACITY));
+    expect(approximate.top).toBeLessThanOrEqual(ROWS / CAPACITY);
     for (const { value, count } of top) {
       expect(count).toBeLessThanOrEqual(counts.get(value));
       expect(count).toBeGreaterThanOrEqual(counts.get(value) - approximate.top);
@@ -102,10 +108,10 @@ describe("a column with more values than there is room for", () => {
       kind: "class",
       rowsOfClass: [0, 1].map((label) => everyRow.filter((row) => labels[start + row] === label)),
     });
-    const [tally, exact] = [ROOM, ROWS].map((room) =>
-      tallied(values, () => emptyLevels(room, 3), levelCells, targetOf),
+    const [summary, exact] = [CAPACITY, ROWS].map((capacity) =>
+      summarised(values, () => emptyLevels(capacity, 3), levelCells, targetOf),
     );
-    const [found, truth] = [tally, exact].map((one) => describeColumn({ name: "c", type: "category" }, one, ROWS));
+    const [found, truth] = [summary, exact].map((one) => describeColumn({ name: "c", type: "category" }, one, ROWS));
     expectWithinBounds(found, countsOf(values));
     expect(found.top.map(({ value }) => value)).toEqual(truth.top.map(({ value }) => value));
     expect(found.rare.rows / truth.rare.rows).toBeCloseTo(1, 1);
@@ -114,9 +120,9 @@ describe("a column with more values than there is room for", () => {
       rows: ROWS,
       classRows: [0, 1].map((label) => countsOf(labels).get(label)),
     };
-    expect(relationOf(tally, target).cramersV).toBeCloseTo(relationOf(exact, target).cramersV, 1);
-    expect(encode(compactColumn(tally)).length).toBeLessThan(100 * ROOM);
-    expect(() => groupsOf(found, found, tally)).toThrow(/by lists at most/);
+    expect(relationOf(summary, target).cramersV).toBeCloseTo(relationOf(exact, target).cramersV, 1);
+    expect(encode(compactColumn(summary)).length).toBeLessThan(100 * CAPACITY);
+    expect(() => groupsOf(found, found, summary)).toThrow(/by lists at most/);
   });
 
   test("has quartiles within the stated error, and exact extremes", () => {
@@ -124,9 +130,9 @@ describe("a column with more values than there is room for", () => {
     const values = Array.from({ length: ROWS }, () => (random() < 0.1 ? 12.345 : Math.log(random()) * 50 + 20));
     const found = describeColumn(
       { name: "x", type: "number" },
-      tallied(
+      summarised(
         values,
-        () => emptyNumbers(ROOM, 0),
+        () => emptyNumbers(CAPACITY, 0),
         (some) => floatCells(Float64Array.from(some)),
       ),
       ROWS,

@@ -16,7 +16,7 @@ export interface Axis {
   ticks: { at: number; text: string }[];
 }
 
-/** Of the finite values; [Infinity, -Infinity] if there are none. */
+/** The minimum and maximum of the finite values; [Infinity, -Infinity] if there are none. */
 export function extent(values: Iterable<number>): [number, number] {
   let [low, high] = [Infinity, -Infinity];
   for (const value of values) {

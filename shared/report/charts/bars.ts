@@ -9,7 +9,7 @@ interface BarOptions<Row> {
   interval?(row: Row): [number, number] | undefined;
 }
 
-/** A table's column of bars from zero. Names beside them wrap as text does, so no length or number of them collides. */
+/** A table's column of bars from zero. In a table the names beside them wrap, so they cannot overlap. */
 export function bars<Row>(
   rows: readonly Row[],
   measure: (row: Row) => number,

@@ -3,7 +3,7 @@ import { type Axis, type AxisOptions, axisFor } from "./axis.ts";
 import { fitted, textWidth } from "./text.ts";
 
 const [WIDTH, HEIGHT, FONT_SIZE] = [420, 270, 12];
-/** Dots are drawn in this many see-through layers, so that dense places are darker at 12 bytes a dot. */
+/** Dots are drawn in this many translucent paths, so that dense areas look darker while a dot takes only 12 bytes. */
 const DOT_LAYERS = 5;
 
 export type Point = [x: number, y: number];
@@ -24,10 +24,13 @@ export const seriesColour = (index: number) => `var(--c${index % SERIES_COLOURS}
 const colourOf = ({ colour, kind }: Mark) => colour ?? (kind === "guide" ? "var(--soft)" : seriesColour(0));
 const round = (value: number) => Math.round(value * 10) / 10;
 
-/** At most `most` points, evenly spaced, with the first and the last. */
-export function thinned<Item>(items: Item[], most: number): Item[] {
-  if (items.length <= most) return items;
-  return Array.from({ length: most }, (_, index) => items[Math.round((index * (items.length - 1)) / (most - 1))]);
+/** At most `maxItems` points, evenly spaced, with the first and the last. */
+export function thinned<Item>(items: Item[], maxItems: number): Item[] {
+  if (items.length <= maxItems) return items;
+  return Array.from(
+    { length: maxItems },
+    (_, index) => items[Math.round((index * (items.length - 1)) / (maxItems - 1))],
+  );
 }
 
 function dotPath(points: string[], width: number, opacity: number, colour: string): Content {
@@ -52,7 +55,7 @@ function drawMark(mark: Mark, points: string[]): Content {
   return html`<path class="${mark.kind}" style="color:${colour}" d="M${points.join("L")}h0"/>`;
 }
 
-/** Layer by layer and not series by series, so that no series hides the others. */
+/** Draws layer by layer and not series by series, so that no series hides the others. */
 function drawDots(series: { mark: Mark; points: string[] }[]): Content {
   const dots = series.reduce((sum, { points }) => sum + points.length, 0);
   const [width, opacity] = dots < 150 ? [6.5, 0.75] : dots < 800 ? [4.8, 0.65] : [3.8, 0.55];
@@ -66,7 +69,7 @@ function drawDots(series: { mark: Mark; points: string[] }[]): Content {
 
 const labelWidth = ({ ticks }: Axis) => FONT_SIZE * Math.max(1, ...ticks.map(({ text }) => textWidth(text)));
 
-/** The most ticks whose labels do not touch. */
+/** The axis with as many ticks as fit without their labels touching. */
 function fittedAxis(options: AxisOptions, data: number[], width: number): Axis {
   for (let count = 7; ; count--) {
     const axis = axisFor(options, data, count);

@@ -11,7 +11,7 @@ function chunk(type: string, data: Uint8Array): Buffer {
   return bytes;
 }
 
-/** A square PNG as a data address. `colourAt` gives an index into the palette. */
+/** A square PNG as a data URL. `colourAt` gives an index into the palette. */
 export function squareImage(size: number, palette: Rgba[], colourAt: (row: number, column: number) => number): string {
   // Each row starts with the number of its filter: 0, for none.
   const pixels = new Uint8Array(size * (size + 1));

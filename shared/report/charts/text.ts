@@ -1,6 +1,6 @@
 import { shorten } from "../markup.ts";
 
-/** In ems, and on the wide side: SVG cannot wrap text, and the reader's font is not known. */
+/** Estimates a width in ems, erring on the wide side: SVG cannot wrap text, and the reader's font is not known. */
 export function textWidth(text: string): number {
   let width = 0;
   for (const character of text) {
@@ -13,7 +13,7 @@ export function textWidth(text: string): number {
 
 /** The text, shortened until it is at most so many ems wide. */
 export function fitted(text: string, ems: number): string {
-  let most = Math.min(text.length, Math.ceil(3 * ems));
-  while (most > 3 && textWidth(shorten(text, most)) > ems) most--;
-  return shorten(text, most);
+  let length = Math.min(text.length, Math.ceil(3 * ems));
+  while (length > 3 && textWidth(shorten(text, length)) > ems) length--;
+  return shorten(text, length);
 }

@@ -21,7 +21,7 @@ function answer(result: ProfileResult): Content {
       ({ type }) => type,
     ),
   ];
-  const gapped = columns.filter(({ missing }) => missing > 0).length;
+  const withMissing = columns.filter(({ missing }) => missing > 0).length;
   const missing = columns.reduce((sum, column) => sum + column.missing, 0) / (rows * columns.length);
   const unused = columns.filter(({ leftOut }) => leftOut !== undefined).length;
   const strongest = byStrength(columns)
@@ -29,7 +29,7 @@ function answer(result: ProfileResult): Content {
     .map(({ name }) => html`<b>${named(name)}</b>`);
   const sentences = [
     html`The data has <b>${count(rows, "row")}</b>${rows < rowsRead && ` (of ${whole(rowsRead)} read)`} and <b>${count(columns.length, "column")}</b>: ${listed(types.map(([type, amount]) => count(amount, type, PLURALS[type])))}.`,
-    gapped === 0 ? " No cell is missing." : ` ${count(gapped, "column has", "columns have")} gaps.`,
+    withMissing === 0 ? " No cell is missing." : ` ${count(withMissing, "column has", "columns have")} gaps.`,
     unused > 0 && ` Training would leave out ${count(unused, "column")}.`,
     target && strongest.length > 0 && html` ${named(target.column)} goes most closely with ${listed(strongest)}.`,
   ];

@@ -6,7 +6,7 @@ import { type Content, html, named } from "../markup.ts";
 
 type Related = ColumnProfile & { relation: Relation };
 
-/** From -1 to 1. */
+/** The effect size, from -1 to 1. */
 function effect(relation: Relation): number {
   if (relation.test === "welch") return Math.sign(relation.t) * relation.eta;
   if (relation.test === "chi-square") return relation.cramersV;
@@ -19,7 +19,7 @@ function statistic(relation: Relation): number | undefined {
   return relation.test === "anova" ? relation.f : undefined;
 }
 
-/** The squared effect, less what so many levels would give by chance. */
+/** The squared effect size, minus what a column with that many levels would reach by chance. */
 function strength(relation: Relation): number {
   const chance =
     relation.test === "chi-square"
