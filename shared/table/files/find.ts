@@ -1,6 +1,7 @@
 import { InputError } from "../../base/errors.ts";
 import { count } from "../../base/words.ts";
 import type { ObjectInfo, Store } from "../../store/store.ts";
+import type { FileFacts } from "../lake/types.ts";
 
 const GLOB = /[*?[{]/;
 const SEPARATOR = /[/\\]/;
@@ -10,6 +11,17 @@ export interface DataFile extends ObjectInfo {
   named: boolean;
   /** The `key=value` folders of its address. */
   partition: [string, string][];
+  /** For a file of a table. */
+  lake?: FileFacts;
+  /** The runs of row groups to read, by the offsets at which groups begin, if `where` ruled out others. */
+  spans?: { start: number; end: number }[];
+  /** Rows that `where` ruled out just before this file. No block may span them. */
+  skippedBefore?: number;
+}
+
+/** All that decides which rows a file gives. */
+export function fileIdentity({ address, size, version, partition, lake, spans }: DataFile): unknown[] {
+  return [address, size, version, partition, lake, spans];
 }
 
 /** What Spark, Hadoop, the S3 console and macOS leave beside the data. `path` is relative. */

@@ -104,13 +104,13 @@ async function largeFilePieces(
   return [wholeFile(file, format, false)];
 }
 
-/** Cuts large files and gathers small ones. Only the large are looked into. */
-export async function planChunks(
+/** The pieces of each file, in order. Only large files are looked into. */
+export async function cutFiles(
   store: Store,
   files: DataFile[],
   chunkBytes: number,
   context: SniffContext,
-): Promise<Chunk[]> {
+): Promise<Piece[][]> {
   const format = context.reference?.format ?? "csv";
   async function cut(file: DataFile): Promise<[DataFile, Piece[]]> {
     try {
@@ -124,11 +124,21 @@ export async function planChunks(
   const large = files.filter(({ size }) => size > chunkBytes);
   const piecesOf = new Map<DataFile, Piece[]>();
   for await (const [file, pieces] of prefetch(large, 32, cut)) piecesOf.set(file, pieces);
+  return files.map((file) => piecesOf.get(file) ?? [wholeFile(file, format)]);
+}
+
+/** Cuts large files and gathers small ones. */
+export async function planChunks(
+  store: Store,
+  files: DataFile[],
+  chunkBytes: number,
+  context: SniffContext,
+): Promise<Chunk[]> {
   const chunks: Chunk[] = [];
   let room = 0;
-  for (const file of files) {
-    for (const piece of piecesOf.get(file) ?? [wholeFile(file, format)]) {
-      if (piece.part || piece.file.size > room) {
+  for (const pieces of await cutFiles(store, files, chunkBytes, context)) {
+    for (const piece of pieces) {
+      if (piece.part || piece.file.skippedBefore || piece.file.size > room) {
         chunks.push({ index: chunks.length, pieces: [] });
         room = piece.part ? 0 : chunkBytes;
       }

@@ -6,6 +6,7 @@ import { encodingNamed } from "../files/encoding.ts";
 import { type DataFile, findFiles } from "../files/find.ts";
 import { isDocument } from "../files/magic.ts";
 import type { SniffContext } from "../formats/text-format.ts";
+import type { Provenance } from "../lake/types.ts";
 import { findColumns } from "../names.ts";
 import type { Column, IngestHints } from "../types.ts";
 import { chunkSize, planChunks } from "./chunks.ts";
@@ -19,6 +20,7 @@ export interface Input {
   bytes: number;
   look: FirstLook | undefined;
   context: SniffContext;
+  origin: Provenance;
   warnings: string[];
 }
 
@@ -52,6 +54,7 @@ export async function openInput(store: Store, { path, ...options }: ReadingConfi
     look,
     // What `named` had to say is in the reference by now.
     context: { reading, reference, hints: { wanted, trained: hints.trained, verbatim: hints.verbatim } },
+    origin: { gaps: [] },
     warnings:
       documents.length > 0
         ? [`Passed over ${count(documents.length, "document")} among the data files, such as ${documents[0].address}.`]

@@ -1,0 +1,59 @@
+import type { ObjectInfo } from "../../store/store.ts";
+
+/** A value that the metadata gives for every row of a file. A date is ISO text. */
+export type Constant = string | number | boolean | null;
+
+/** A column of a table's schema. The fields of a struct are columns of their own, named `a.b`. */
+export interface SchemaColumn {
+  name: string;
+  type: "number" | "category" | "boolean" | "date";
+  /** The field id by which a file holds it, if the format goes by ids. */
+  id?: number;
+  /** Where a file without ids holds it. */
+  paths: string[][];
+  /** Its value in files that were written before it was added. */
+  initial?: Constant;
+}
+
+/** Where the rows that were deleted from a data file are listed. */
+export type Deletes =
+  | { kind: "inline-vector"; z85: string; bytes: number }
+  /** A deletion vector between its length and its checksum, as Delta and Iceberg both store it. */
+  | { kind: "vector"; address: string; start: number; end: number }
+  /** `path` is the data file's name in the table's metadata. */
+  | { kind: "positions"; file: ObjectInfo; path: string }
+  | { kind: "equality"; file: ObjectInfo; ids: number[] };
+
+/** What a table's metadata says about one of its files. */
+export interface FileFacts {
+  /** A key of the context's `schemas`. */
+  schema: string;
+  /** Partition values, by column. */
+  constants: [string, Constant][];
+  deletes: Deletes[];
+}
+
+/** The state of a table that a run reads. */
+export interface Snapshot {
+  format: "delta" | "iceberg" | "hudi" | "hive";
+  /** Text where it is too long for a number. A Hive table has none. */
+  version: number | string | null;
+  /** Files that are read. */
+  files: number;
+  /** Files that `where` ruled out. */
+  filesSkipped: number;
+}
+
+/** Rows that `where` ruled out unread. They lie in or before the file at `address`, after `after` of its read rows. */
+export interface Gap {
+  address: string;
+  after: number;
+  rows: number;
+}
+
+/** What the blocks do not tell about where their rows come from. */
+export interface Provenance {
+  snapshot?: Snapshot;
+  /** In order of position. */
+  gaps: Gap[];
+}
