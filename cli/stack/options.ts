@@ -21,4 +21,8 @@ export interface PlanOptions extends StackOptions {
   size?: number;
   archives?: number;
   accountConcurrency?: number;
+  /** As the stack was deployed with. */
+  cacheDays?: number;
+  memorySize?: number;
+  trainerMemorySize?: number;
 }

@@ -1,4 +1,4 @@
-import { CALL_SECONDS, FUNCTIONS, INLINE_TASKS, MAX_REDUCER_BYTES, PRICES, RATES } from "./rates.ts";
+import { CALL_SECONDS, FUNCTIONS, INLINE_TASKS, MAX_REDUCER_BYTES, memorySizes, PRICES, RATES } from "./rates.ts";
 
 /** Amounts of what AWS bills. */
 export type Spent = Partial<Record<keyof typeof PRICES, number>>;
@@ -15,6 +15,10 @@ export interface RoundShape {
   partialBytes?: number;
   /** Tasks that can run at once. */
   workers: number;
+  /** Set if the tasks run on the trainer function, each in a call of its own. */
+  heavy?: object;
+  /** For a round that reads the user's files: their transfer, and the storage of their blocks. */
+  inputSpent?: Spent;
 }
 
 const amounts = (spent: Spent) => Object.entries(spent) as [keyof Spent, number][];
@@ -39,9 +43,13 @@ export function secondsInFunction({ bytes, seconds }: { bytes: number; seconds: 
   return Math.max(bytes / RATES.networkBytesPerSecond, seconds * RATES.slowdown) + RATES.requestSeconds / 4;
 }
 
-export function laneFor({ tasks, longestSeconds }: Pick<RoundShape, "tasks" | "longestSeconds">): Lane {
+export function laneFor({
+  tasks,
+  longestSeconds,
+  heavy,
+}: Pick<RoundShape, "tasks" | "longestSeconds" | "heavy">): Lane {
   if (tasks <= INLINE_TASKS) return "inline";
-  return longestSeconds <= FUNCTIONS.quickMapper.seconds / 2 ? "express" : "standard";
+  return !heavy && longestSeconds <= FUNCTIONS.quickMapper.seconds / 2 ? "express" : "standard";
 }
 
 /** Leaves room for the reducer, and in a large account for its other functions. */
@@ -50,13 +58,14 @@ export function workersWithin(accountLimit: number, wanted: number | undefined):
   return Math.min(room, wanted ?? Math.max(8, Math.floor(accountLimit / 2)), 10_000);
 }
 
-/** Beside its units, a task reads its orders and writes its partial. */
+/** Beside its units, a task reads its assignment and writes its partial. */
 function overheadSeconds({ partialBytes = 0 }: RoundShape): number {
   return 3 * RATES.requestSeconds + partialBytes / RATES.networkBytesPerSecond;
 }
 
 /** Short tasks that would have to queue anyway share a call of the mapper, which saves a transition for each. */
 export function tasksPerCall(round: RoundShape): number {
+  if (round.heavy) return 1;
   const fitting = Math.floor(CALL_SECONDS.max / (round.longestSeconds + overheadSeconds(round)));
   const queued = Math.ceil(round.tasks / round.workers);
   // Equal shares, so that the last turn of calls is as full as the others.
@@ -73,7 +82,7 @@ export function orchestration(round: RoundShape): Spent {
 }
 
 /** A round's modelled duration and bill, its reducer included. */
-export function estimateRound(round: RoundShape): { seconds: number; spent: Spent } {
+export function estimateRound(round: RoundShape, megabytes = memorySizes()): { seconds: number; spent: Spent } {
   const { tasks, bytes, workers, partialBytes = 0 } = round;
   const lane = laneFor(round);
   const perTask = overheadSeconds(round);
@@ -89,8 +98,8 @@ export function estimateRound(round: RoundShape): { seconds: number; spent: Spen
   const asTree = RATES.overheadSeconds[lane] + 2 * (RATES.reducerSeconds + Math.sqrt(tasks) * perPartial);
   return {
     seconds: RATES.overheadSeconds[lane] + fanOut + (tasks * partialBytes > MAX_REDUCER_BYTES ? asTree : reducing),
-    spent: addSpent(orchestration(round), {
-      gbSeconds: (mapping * FUNCTIONS.mapper.megabytes + reducing * FUNCTIONS.reducer.megabytes) / 1024,
+    spent: addSpent(orchestration(round), round.inputSpent, {
+      gbSeconds: (mapping * megabytes[round.heavy ? "trainer" : "mapper"] + reducing * megabytes.reducer) / 1024,
       invocations: callsOf(round) + 1,
       reads: 3 * tasks + Math.ceil(bytes / RATES.requestBytes) + 3,
       writes: tasks + 3,

@@ -34,7 +34,10 @@ export const RATES = {
 
 /** AWS bills a gigabyte of 2^30 bytes. */
 export const BILLED_GB = 2 ** 30;
-export const DEFAULT_CACHE_DAYS = 7;
+/** In column blocks, on average. Small integers take one byte, and long decimals eight. */
+export const BYTES_PER_CELL = 3;
+/** How long the work bucket keeps column blocks, and a run's other objects. */
+export const RETENTION_DAYS = { cache: 7, work: 14 };
 
 /** A mapper has one thread, and 1,769 MB buys one full processor. New accounts allow no more than 3,008 MB. */
 export const FUNCTIONS = {
@@ -46,7 +49,17 @@ export const FUNCTIONS = {
   trainer: { megabytes: 3008, seconds: 900 },
 };
 
-export type FunctionSizes = typeof FUNCTIONS;
+/** The megabytes of a deployment's functions. */
+export type MemorySizes = Record<"reducer" | "mapper" | "trainer", number>;
+
+/** The sizes that follow from the construct's properties. Only the mappers can get less than their default. */
+export function memorySizes(memorySize?: number, trainerMemorySize?: number): MemorySizes {
+  return {
+    mapper: memorySize ?? FUNCTIONS.mapper.megabytes,
+    reducer: Math.max(memorySize ?? 0, FUNCTIONS.reducer.megabytes),
+    trainer: trainerMemorySize ?? Math.max(memorySize ?? 0, FUNCTIONS.trainer.megabytes),
+  };
+}
 
 /** The threads that a function of this size can keep busy. A part of a processor counts from one half. */
 export const coresFor = (megabytes: number): number => Math.max(1, Math.round(megabytes / 1769));

@@ -14,6 +14,15 @@ export interface BucketAccess {
 
 export const bucketOf = (address: string): string => address.split("/", 3)[2];
 
+/** The bytes of these files in each bucket. Local files are left out. */
+export function bytesByBucket(files: Iterable<{ address: string; size: number }>): Map<string, number> {
+  const bytes = new Map<string, number>();
+  for (const { address, size } of files) {
+    if (isS3(address)) bytes.set(bucketOf(address), (bytes.get(bucketOf(address)) ?? 0) + size);
+  }
+  return bytes;
+}
+
 export function modeFor(access: BucketAccess | undefined, bucket: string): AccessMode {
   return access?.named.get(bucket) ?? access?.others ?? "signed";
 }

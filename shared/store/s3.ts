@@ -9,7 +9,7 @@ import {
   type S3Client,
 } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
-import { type BucketAccess, bucketOf, modeFor } from "./access.ts";
+import { type AccessMode, type BucketAccess, bucketOf, modeFor } from "./access.ts";
 import { locate, S3Clients, type S3Options } from "./s3-client.ts";
 import { attemptsOf, explained, nameOf, statusOf, type Verb, withRetries } from "./s3-errors.ts";
 import { headInfo, listObjects } from "./s3-list.ts";
@@ -34,6 +34,7 @@ export interface S3Store extends Store {
   withAccess(access: BucketAccess | undefined): S3Store;
   /** The region of a bucket, or without one the configured region. */
   regionOf(bucket?: string): Promise<string>;
+  modeOf(bucket: string): AccessMode;
 }
 
 /** The upload keeps pieces until a part is full, by when their writer may have reused them. */
@@ -100,6 +101,7 @@ function storeOver(clients: S3Clients, account: Store["account"], access?: Bucke
   return {
     account,
     withAccess: (given) => storeOver(clients, account, given),
+    modeOf: (bucket) => modeFor(access, bucket),
     regionOf: (bucket) => (bucket ? clients.regionOf(bucket, modeFor(access, bucket)) : clients.homeRegion()),
 
     async list(prefix, { max } = {}) {
