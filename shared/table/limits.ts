@@ -4,11 +4,14 @@ import { count } from "../base/words.ts";
 export { ROW_BYTES } from "../kernels/scanner-memory.ts";
 
 export const MAX_COLUMNS = 20_000;
-export const JSON_DEPTH = 32;
+/** Of a row's objects and lists, in any format. */
+export const MAX_DEPTH = 32;
 /** Archives and compression inside each other. */
 export const NESTING = 4;
 /** Expansion is refused once it passes both of these. */
 export const EXPANSION = { ratio: 500, bytes: 256 * 2 ** 20 };
+/** A block of a compressed or Avro file, which has to be held whole. */
+export const BLOCK_BYTES = 256 * 2 ** 20;
 /** A Parquet file inside an archive has to be held whole. */
 export const PACKED_PARQUET_BYTES = 128 * 2 ** 20;
 
@@ -19,5 +22,11 @@ export function checkColumnCount(columns: number, where: string): void {
   throw new InputError(
     `${where} has more than ${count(MAX_COLUMNS, "column")}, which is the limit. ` +
       "Check its format, or write it again with fewer columns.",
+  );
+}
+
+export function tooDeep(where: string): InputError {
+  return new InputError(
+    `${where} has values nested more than ${MAX_DEPTH} deep, which is the limit. Write it again with flatter columns.`,
   );
 }

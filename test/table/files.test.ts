@@ -155,7 +155,6 @@ describe("archives", () => {
     [zip(members, { flags: 1 }), /encrypted/],
     [zip({ "[Content_Types].xml": "<x/>", "xl/workbook.xml": "<x/>" }), /Excel.*Save each sheet as CSV/],
     [Buffer.from("d0cf11e0a1b11ae1", "hex"), /Excel/],
-    [Buffer.from("28b52ffd0000", "hex"), /Zstandard/],
     [Buffer.from("0001020304ff0000", "hex"), /binary file/],
     [gzipSync(gzipSync(gzipSync(gzipSync(gzipSync(FIRST))))), /packed more than 4 times/],
   ])("what cannot be read is named (%#)", async (bytes, message) => {

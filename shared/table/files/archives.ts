@@ -1,38 +1,17 @@
 import { pipeline, Readable } from "node:stream";
 import zlib from "node:zlib";
 import type { Entry } from "yauzl";
-import { InputError, messageOf } from "../../base/errors.ts";
+import { InputError } from "../../base/errors.ts";
+import { decompress } from "../compression/index.ts";
 import type { ByteSource, RandomAccess } from "./bytes.ts";
-import { checkExpansion, damaged, inflate } from "./inflate.ts";
+import { Blame, checkExpansion, damaged, guarded } from "./damage.ts";
 import { Unreadable, WORKBOOK } from "./magic.ts";
+
+export { Blame };
 
 export interface Member {
   name: string;
   bytes: ByteSource;
-}
-
-/** Tells a failure of the store, which a retry may cure, from a library's complaint about the bytes. */
-export class Blame {
-  private outside: unknown;
-
-  constructor(private readonly label: string) {}
-
-  readonly onRead = (error: unknown): never => {
-    this.outside = error;
-    throw error;
-  };
-
-  readonly onFailure = (error: unknown): never => {
-    throw this.outside ?? (error instanceof InputError ? error : damaged(this.label, messageOf(error)));
-  };
-}
-
-async function* guarded<Item>(items: AsyncIterable<Item>, onError: (error: unknown) => never): AsyncGenerator<Item> {
-  try {
-    yield* items;
-  } catch (error) {
-    onError(error);
-  }
 }
 
 /** In the archive's order. A member's bytes end when the next is asked for. */
@@ -123,7 +102,7 @@ export async function* zipBytes(file: RandomAccess, entry: ZipEntry, label: stri
   const start = entry.offset + 30 + header.readUInt16LE(26) + header.readUInt16LE(28);
   const packed = file.stream(start, Math.min(start + entry.packedBytes, file.size));
   let [length, crc] = [0, 0];
-  for await (const bytes of entry.method === 0 ? packed : inflate(packed, "deflate", label)) {
+  for await (const bytes of entry.method === 0 ? packed : decompress(packed, "deflate", label)) {
     length += bytes.length;
     if (length > entry.bytes) break;
     crc = zlib.crc32(bytes, crc);

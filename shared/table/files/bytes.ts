@@ -87,15 +87,21 @@ export class ByteStream {
     return this.held.subarray(0, length);
   }
 
+  /** All the bytes at hand, which are at least `length` before the end. They stay in the stream. */
+  async next(length = 1): Promise<Buffer> {
+    await this.peek(length);
+    return this.held;
+  }
+
   /** Passes over bytes that were peeked at. */
   skip(length: number): void {
     this.held = this.held.subarray(length);
   }
 
-  /** Takes at most `most` bytes; none only at the end. */
-  async take(most: number): Promise<Buffer> {
+  /** Takes at most `max` bytes; none only at the end. */
+  async take(max: number): Promise<Buffer> {
     if (this.held.length === 0) await this.peek(1);
-    const taken = this.held.subarray(0, most);
+    const taken = this.held.subarray(0, max);
     this.skip(taken.length);
     return taken;
   }

@@ -1,5 +1,7 @@
 import { InputError } from "../../base/errors.ts";
+import { codecOf } from "../compression/detect.ts";
 
+/** What holds a table or several. "gzip" is any of the codecs. */
 type Container = "gzip" | "zip" | "tar" | "parquet";
 
 const EXPORT = "Export the table as CSV or Parquet.";
@@ -10,11 +12,6 @@ export const WORKBOOK = ["an Excel or other office document", "Save each sheet a
 const FOREIGN: [start: string | RegExp, what: string, remedy: string][] = [
   ["\xd0\xcf\x11\xe0", ...WORKBOOK],
   ["%PDF-", "a PDF document", EXPORT],
-  [/^BZh\d1AY/, "compressed with bzip2", UNPACK],
-  ["\xfd7zXZ", "compressed with xz", UNPACK],
-  ["\x28\xb5\x2f\xfd", "compressed with Zstandard", UNPACK],
-  ["\x04\x22\x4d\x18", "compressed with LZ4", UNPACK],
-  ["\xff\x06\0\0sNaPpY", "compressed with Snappy", UNPACK],
   ["7z\xbc\xaf", "a 7-Zip archive", UNPACK],
   ["Rar!\x1a", "a RAR archive", UNPACK],
   ["SQLite format 3", "an SQLite database", EXPORT],
@@ -51,12 +48,12 @@ export class Unreadable extends InputError {
 export const MAGIC_BYTES = 512;
 
 /** Nothing for what may be text. */
-export function containerOf(head: Buffer, label: string): Container | undefined {
+export function containerOf(head: Buffer, label: string, name = label): Container | undefined {
   const start = head.toString("latin1", 0, MAGIC_BYTES);
-  if (start.startsWith("\x1f\x8b")) return "gzip";
   if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) return "zip";
   if (start.startsWith("ustar", 257) && start.includes("\0")) return "tar";
   if (/^PAR1[^ -~]/.test(start) && !/^PAR1[\t\r\n]/.test(start)) return "parquet";
+  if (codecOf(head, name)) return "gzip";
   for (const [magic, what, remedy] of FOREIGN) {
     if (typeof magic === "string" ? start.startsWith(magic) : magic.test(start))
       throw new Unreadable(label, what, remedy);

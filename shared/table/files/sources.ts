@@ -1,13 +1,15 @@
 import { InputError } from "../../base/errors.ts";
 import type { ReadingConfig } from "../../config/data.ts";
 import type { ObjectInfo, Store } from "../../store/store.ts";
+import { COMPRESSED_NAME, type Codec, codecOf } from "../compression/detect.ts";
+import { decompress } from "../compression/index.ts";
 import { NESTING, PACKED_PARQUET_BYTES } from "../limits.ts";
 import { matchingColumns } from "../names.ts";
 import { type Member, tarMembers, zipBytes, zipDirectory } from "./archives.ts";
 import { type ByteSource, ByteStream, fileBytes, HEAD_BYTES, inMemory, inStore, type RandomAccess } from "./bytes.ts";
+import { checkExpansion } from "./damage.ts";
 import { type DecodedText, decodedText } from "./encoding.ts";
 import { isClutter } from "./find.ts";
-import { checkExpansion, inflate } from "./inflate.ts";
 import { containerOf, isDocument, MAGIC_BYTES, Unreadable } from "./magic.ts";
 
 export interface Origin {
@@ -50,7 +52,7 @@ function isChosen(path: string, glob: string | undefined): boolean {
 }
 
 class Unpacker {
-  /** Bytes that came out of gzip, at any depth. */
+  /** Bytes that came out of a codec, at any depth. */
   private expanded = 0;
 
   constructor(
@@ -58,8 +60,8 @@ class Unpacker {
     private readonly options: SourceOptions,
   ) {}
 
-  private async *gunzip(stream: ByteStream, label: string): ByteSource {
-    for await (const bytes of inflate(stream, "gzip", label)) {
+  private async *expand(stream: ByteStream, codec: Codec, label: string): ByteSource {
+    for await (const bytes of decompress(stream, codec, label)) {
       this.expanded += bytes.length;
       checkExpansion(this.file.size, this.expanded, this.file.address);
       yield bytes;
@@ -100,15 +102,20 @@ class Unpacker {
     origin: Origin,
     depth: number,
     whole?: (kind: string) => RandomAccess,
+    name = origin.member ?? origin.address,
   ): AsyncGenerator<Source> {
     const label = labelOf(origin);
     const isPacked = depth > 0;
     if (depth > NESTING) throw new InputError(`${label} is packed more than ${NESTING} times over. Unpack it first.`);
     try {
-      const container = containerOf(await stream.peek(MAGIC_BYTES), label);
+      const head = await stream.peek(MAGIC_BYTES);
+      const container = containerOf(head, label, name);
+      const codec = container === "gzip" && codecOf(head, name);
       const access = async (kind: string) => whole?.(kind) ?? held(stream, label);
-      if (container === "gzip") yield* this.sources(new ByteStream(this.gunzip(stream, label)), origin, depth + 1);
-      else if (container === "tar") yield* this.members(tarMembers(stream, label), origin, depth);
+      if (codec) {
+        const expanded = new ByteStream(this.expand(stream, codec, label));
+        yield* this.sources(expanded, origin, depth + 1, undefined, name.replace(COMPRESSED_NAME, ""));
+      } else if (container === "tar") yield* this.members(tarMembers(stream, label), origin, depth);
       else if (container === "zip") yield* this.zip(await access(container), origin, depth);
       else if (container === "parquet") yield { ...origin, isPacked, kind: "parquet", access: await access(container) };
       else yield { ...origin, isPacked, kind: "text", ...(await decodedText(stream, this.options.encoding, label)) };

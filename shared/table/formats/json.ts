@@ -1,11 +1,11 @@
 import { messageOf } from "../../base/errors.ts";
 import { quote } from "../../base/words.ts";
 import { type Collector, LineFault } from "../ingest/collector.ts";
-import { JSON_DEPTH, ROW_BYTES, TOO_LONG } from "../limits.ts";
+import { MAX_DEPTH, ROW_BYTES, TOO_LONG } from "../limits.ts";
 import { recordText, type TextRange, type TextRecord, WINDOW_BYTES } from "./lines.ts";
 import { BadRecord, type RecordParser } from "./records.ts";
 
-const TOO_DEEP = `the JSON is nested more than ${JSON_DEPTH} deep, which is the limit.`;
+const TOO_DEEP = `the JSON is nested more than ${MAX_DEPTH} deep, which is the limit.`;
 const AS_RECORDS = 'Write one object for each row, as pandas does with orient="records".';
 const STRING = '"[^"\\\\]*(?:\\\\.[^"\\\\]*)*"';
 // Integers that JSON.parse would round, and what Python writes for NaN and infinities.
@@ -24,7 +24,7 @@ function isObject(value: unknown): value is Record<string, unknown> {
 
 function checkDepth(value: unknown, depth: number): void {
   if (typeof value !== "object" || value === null) return;
-  if (depth > JSON_DEPTH) throw new BadRecord(TOO_DEEP);
+  if (depth > MAX_DEPTH) throw new BadRecord(TOO_DEEP);
   for (const inner of Object.values(value)) checkDepth(inner, depth + 1);
 }
 
@@ -35,7 +35,7 @@ interface Path {
 }
 
 function flatten(object: Record<string, unknown>, path: Path, depth: number, cells: unknown[]): void {
-  if (depth > JSON_DEPTH) throw new BadRecord(TOO_DEEP);
+  if (depth > MAX_DEPTH) throw new BadRecord(TOO_DEEP);
   for (const key in object) {
     let inner = path.inner.get(key);
     if (!inner) {

@@ -1,5 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import { count } from "../../base/words.ts";
+import { COMPRESSED_NAME } from "../compression/detect.ts";
 import { type ByteStream, HEAD_BYTES } from "../files/bytes.ts";
 import { type DecodedText, markBytes } from "../files/encoding.ts";
 import { labelOf, type Origin } from "../files/sources.ts";
@@ -35,7 +36,7 @@ async function headText(stream: ByteStream, skipRows: number, label: string): Pr
 
 function detectFormat(text: string, name: string): Format {
   const firstLine = /^[^#\r\n].*/m.exec(text.trimStart())?.[0].trim() ?? "";
-  const ending = /\.(jsonl|ndjson|json|libsvm|svm)(\.gz)?$/i.exec(name)?.[1].toLowerCase();
+  const ending = /\.(jsonl|ndjson|json|libsvm|svm)$/i.exec(name.replace(COMPRESSED_NAME, ""))?.[1].toLowerCase();
   if (JSON_ARRAY.test(text) || (ending === "json" && !/^\s*\{/.test(text) && /^\[|":/.test(text))) return "json";
   if (ending === "jsonl" || ending === "ndjson") return "jsonl";
   if (/^\s*\{\s*["}]/.test(text) || (ending === "json" && firstLine.startsWith("{"))) {
