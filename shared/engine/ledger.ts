@@ -2,6 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { count } from "../base/words.ts";
 import type { RunUsage, StageUsage } from "../results/usage.ts";
 import { addSpent, dollarsFor, estimateRound, formatDollars, orchestration, type Spent } from "./cost.ts";
+import { dataCosts } from "./cost-of-data.ts";
 import { type RoundPlan, type RunSpec, sum } from "./run.ts";
 
 export const DEFAULT_LIMITS = { maxCost: 5, maxRounds: 10_000 };
@@ -16,6 +17,8 @@ export interface Ledger {
   rereadChunks: number;
   shuffles: number;
   spent: Spent;
+  /** About the bill. They join the job's own. */
+  warnings?: string[];
 }
 
 export const emptyLedger = (): Ledger => ({ stages: [], passes: 0, rereadChunks: 0, shuffles: 0, spent: {} });
@@ -36,9 +39,20 @@ export function enterRound(ledger: Ledger, { host }: RunSpec, plan: RoundPlan): 
   if (host === "aws") ledger.spent = addSpent(ledger.spent, orchestration(plan));
 }
 
-export function usageOf({ id, host, startedAt }: RunSpec, { stages, spent, ...counts }: Ledger): RunUsage {
+export function addWarnings(ledger: Ledger, warnings: string[] = []): void {
+  if (warnings.length > 0) ledger.warnings = [...new Set([...(ledger.warnings ?? []), ...warnings])];
+}
+
+export function withWarnings(result: { warnings?: string[] }, { warnings }: Ledger): object {
+  return warnings ? { ...result, warnings: [...(result.warnings ?? []), ...warnings] } : result;
+}
+
+export function usageOf(
+  { id, host, startedAt }: RunSpec,
+  { stages, spent, warnings: _warnings, ...counts }: Ledger,
+): RunUsage {
   const total = (key: "rounds" | "tasks" | "bytes") => sum(stages.map((stage) => stage[key]));
-  const { gbSeconds = 0, expressSeconds: _, ...requests } = spent;
+  const { gbSeconds = 0, expressSeconds: _seconds, gbMonths: _stored, transferGb: _moved, ...requests } = spent;
   return {
     id,
     host,
@@ -48,8 +62,17 @@ export function usageOf({ id, host, startedAt }: RunSpec, { stages, spent, ...co
     bytes: total("bytes"),
     ...counts,
     stages,
-    ...(host === "aws" && { requests, gbSeconds, cost: dollarsFor(spent) }),
+    ...(host === "aws" && { requests, gbSeconds, cost: dollarsFor(spent), ...dataCosts(spent) }),
   };
+}
+
+function inputShare({ inputSpent = {} }: RoundPlan): string {
+  const { storageCost, transferCost } = dataCosts(inputSpent);
+  const parts = [
+    ...(storageCost > 0 ? [`${formatDollars(storageCost)} to store column blocks`] : []),
+    ...(transferCost > 0 ? [`${formatDollars(transferCost)} for transfer between regions`] : []),
+  ];
+  return parts.length > 0 ? ` (with ${parts.join(" and ")})` : "";
 }
 
 /** Stops a run before a round that would take it past a limit. */
@@ -65,7 +88,7 @@ export function checkLimits({ config, host }: RunSpec, plan: RoundPlan): void {
   if (plan.cost + next > maxCost) {
     throw new LimitError(
       `Stopped at "${plan.label}": the run has cost ${formatDollars(plan.cost)}, and about ${formatDollars(next)} for ` +
-        `the next round would pass limits.maxCost of ${formatDollars(maxCost)}. ${remedy("--max-cost")}`,
+        `the next round${inputShare(plan)} would pass limits.maxCost of ${formatDollars(maxCost)}. ${remedy("--max-cost")}`,
     );
   }
 }

@@ -61,6 +61,11 @@ export class MissingObject extends InputError {
 /** S3's 403. Without s3:ListBucket it is also the answer for an object that does not exist, such as a folder. */
 export class AccessDenied extends InputError {}
 
+/** For a path that may be a file or a folder, when S3 denies both. */
+export function bothDenied(asFile: AccessDenied, asFolder: AccessDenied): AccessDenied {
+  return new AccessDenied(`${asFile.message}\nAs a folder: ${asFolder.message}`);
+}
+
 /** AWS could not be reached, or refused. The message says all; a stack trace would add nothing. */
 export class ServiceError extends Error {}
 
