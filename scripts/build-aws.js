@@ -1,8 +1,8 @@
 import { build } from "esbuild";
 
 /** Bundles the functions and the construct. `forNode` holds the options that all bundles share. */
-export async function buildAws(forNode) {
-  await Promise.all([
+export function buildAws(forNode) {
+  return Promise.all([
     // One asset for all functions, split so that each loads only what it uses. The SDK is bundled to pin its version.
     build({
       ...forNode,
