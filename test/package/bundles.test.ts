@@ -1,25 +1,51 @@
-// Runs every case in `cases/` through the built command and through the built Lambda functions.
+// Runs every case in `cases/` through the built command and through the built Lambda functions. The default export of
+// each file there maps a title to a case:
+//   files     path -> content, placed in the working folder and in the bucket `main`
+//   config    a train or profile config
+//   expected  a part of its result
+//   env       optional: more environment variables, such as the endpoint of a double
+//   followUp  optional: a job on the trained run, as {command, config, expected}. In `command` the run is `run`.
+import { basename } from "node:path";
 import { expect, test } from "vitest";
-import { bucketfit, readJson } from "../cli/support.ts";
+import { printed, readJson } from "../cli/support.ts";
 import { scratch } from "../support/files.ts";
 import { builtLambdas } from "../support/lambda.ts";
 
-/** Each file's default export maps a title to `{files, config, expected}`. `expected` is a part of the result. */
 const cases = Object.values(import.meta.glob("./cases/*.ts", { eager: true, import: "default" })).flatMap(
   Object.entries,
 );
 
-const lambdas = await builtLambdas();
+const shared = await builtLambdas();
+const lambdasByEnv = new Map([[undefined, shared]]);
+for (const [, { env }] of cases) {
+  if (!lambdasByEnv.has(env)) lambdasByEnv.set(env, await builtLambdas({ env, s3: shared.s3 }));
+}
 
-test.each(cases)("%s", async (_title, { files, config, expected }) => {
-  const cwd = scratch({ ...files, "config.json": JSON.stringify(config) });
-  const { status, stderr } = await bucketfit(
-    cwd,
-    `${config.job === "profile" ? "profile --config" : "train"} config.json --out run`,
-  );
-  expect(status, stderr).toBe(0);
-  expect(readJson(cwd, "run/result.json")).toMatchObject(expected);
-
+test.each(cases)("%s", async (_title, { files, config, expected, env, followUp }) => {
+  const lambdas = lambdasByEnv.get(env);
   lambdas.s3.objects.clear();
-  expect((await lambdas.run(config, files)).result).toMatchObject(expected);
+  const { result, folder } = await lambdas.run(config, files);
+  expect(result).toMatchObject(expected);
+
+  const cwd = scratch({ ...files, "config.json": JSON.stringify(config) });
+  const command = config.job === "profile" ? "profile --config" : "train";
+  expect(await printed(cwd, `${command} config.json --out run`, env)).toMatchObject(expected);
+
+  if (!followUp) return;
+  expect((await lambdas.run({ ...followUp.config, run: folder })).result).toMatchObject(followUp.expected);
+  expect(await printed(cwd, followUp.command, env)).toMatchObject(followUp.expected);
+});
+
+test("the cases load every module that the functions import lazily", async () => {
+  const { inputs, outputs } = readJson("dist/metafiles.json").functions;
+  // What packages import lazily for themselves, such as the SDK's other ways to sign in, is theirs to test.
+  const lazy = Object.entries(inputs)
+    .filter(([importer]) => !importer.includes("node_modules/"))
+    .flatMap(([, { imports }]) => imports.filter(({ kind }) => kind === "dynamic-import").map(({ path }) => path));
+  const chunks = Object.entries(outputs).filter(([, { entryPoint }]) => lazy.includes(entryPoint));
+  expect(chunks).not.toHaveLength(0);
+
+  const loaded = (await Promise.all([...lambdasByEnv.values()].map((lambdas) => lambdas.loadedChunks()))).flat();
+  const untested = chunks.filter(([file]) => !loaded.includes(basename(file))).map(([, { entryPoint }]) => entryPoint);
+  expect(untested, "Add a case for each of these to test/package/cases").toEqual([]);
 });

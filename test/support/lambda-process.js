@@ -1,7 +1,19 @@
 // Stands in for Lambda's runtime: calls the built handlers in the working folder with the events that its parent sends.
+import { Session } from "node:inspector";
 import { pathToFileURL } from "node:url";
 
+/** A debugger that attaches is told of every script that has been loaded so far. */
+function loadedScripts() {
+  const [session, urls] = [new Session(), []];
+  session.connect();
+  session.on("Debugger.scriptParsed", ({ params }) => urls.push(params.url));
+  session.post("Debugger.enable");
+  session.disconnect();
+  return urls;
+}
+
 process.on("message", async ({ name, event }) => {
+  if (name === "loadedScripts") return process.send({ value: loadedScripts() });
   try {
     const { handler } = await import(pathToFileURL(`${name}.mjs`));
     process.send({ value: await handler(event, { memoryLimitInMB: "1769" }) });

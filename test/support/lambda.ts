@@ -2,7 +2,7 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { cpSync } from "node:fs";
 import { createServer } from "node:http";
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import { json } from "node:stream/consumers";
 import { afterAll } from "vitest";
 import { fakeS3 } from "../store/fake-s3.ts";
@@ -97,5 +97,8 @@ export async function builtLambdas({ env = {}, s3: given = undefined } = {}) {
     return { result: JSON.parse(file("result.json")), folder, file };
   }
 
-  return { run, s3, log: () => functions.log };
+  /** The names of the files of `dist/functions` that have been loaded so far. */
+  const loadedChunks = async () => (await functions.invoke("loadedScripts")).map((url) => basename(url));
+
+  return { run, s3, loadedChunks, log: () => functions.log };
 }
