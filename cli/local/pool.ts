@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import type { MapRequest } from "../../shared/engine/mapper.ts";
 import type { Runtime } from "../../shared/engine/run.ts";
+import type { BucketAccess } from "../../shared/store/access.ts";
 import { type Report, type SharedRound, takeTasks } from "./share.ts";
 
 /** The main thread and up to `size - 1` others. A round never waits for a thread to start: whoever is ready works. */
@@ -13,13 +14,14 @@ export class Pool {
   constructor(
     private readonly runtime: Runtime,
     private readonly size: number,
+    private readonly access?: BucketAccess,
   ) {}
 
   /** Starts the threads that this many tasks can keep busy. */
   prepare(tasks: number): void {
     while (this.threads.length < Math.min(tasks, this.size) - 1) {
       // Options of the user's own process, such as --input-type, need not suit a worker.
-      const thread = new Worker(new URL("./worker.js", import.meta.url), { execArgv: [] });
+      const thread = new Worker(new URL("./worker.js", import.meta.url), { execArgv: [], workerData: this.access });
       thread.on("message", (report: Report) => this.onReport(report));
       thread.on("error", (failure) => {
         this.crash = failure;

@@ -5,6 +5,7 @@ import { runToEnd } from "../../shared/engine/loop.ts";
 import { startRun } from "../../shared/engine/reducer.ts";
 import type { RoundPlan, RunSpec } from "../../shared/engine/run.ts";
 import { registry } from "../../shared/jobs/registry.ts";
+import { bucketAccess } from "../../shared/store/access.ts";
 import { openStore } from "../../shared/store/index.ts";
 import type { AnyResult } from "../summary/index.ts";
 import { CacheUse } from "./cache.ts";
@@ -49,8 +50,10 @@ function likelyBytes(paths: string[]): number {
 }
 
 async function runRounds({ spec, workspace, watcher }: LocalRun, cache: CacheUse | undefined): Promise<void> {
-  const runtime = { store: cache?.watch(openStore()) ?? openStore(), registry };
-  const pool = new Pool(runtime, spec.workers);
+  const access = bucketAccess(spec.config);
+  const store = openStore({ access });
+  const runtime = { store: cache?.watch(store) ?? store, registry };
+  const pool = new Pool(runtime, spec.workers, access);
   try {
     pool.prepare(Math.ceil(likelyBytes(spec.config.data.path) / BYTES_FOR_A_THREAD));
     await startRun(runtime, workspace.folder, spec);

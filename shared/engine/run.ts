@@ -1,9 +1,9 @@
 import type { ResolvedConfig } from "../config/schema.ts";
 import type { Registry } from "../jobs/registry.ts";
-import type { Pass } from "../pass/rounds.ts";
+import type { InputVolume, Pass } from "../pass/rounds.ts";
 import type { Store } from "../store/store.ts";
 import type { RoundShape, Spent } from "./cost.ts";
-import { FUNCTIONS } from "./rates.ts";
+import { FUNCTIONS, type MemorySizes } from "./rates.ts";
 
 export const DEFAULT_CACHE_DAYS = 7;
 export const DEFAULT_TASK_MEMORY_BYTES = FUNCTIONS.mapper.megabytes * 2 ** 20;
@@ -16,6 +16,8 @@ export interface Runtime {
   registry: Registry;
   /** On a host that bills: what the current call of the reducer or a mapper has used so far. */
   meter?(): Spent;
+  /** On a host that bills: what reading this input will add, and warnings about data in other regions. */
+  priceInput?(input: InputVolume): Promise<{ spent: Spent; warnings: string[] }>;
 }
 
 /** All that is fixed when a run starts. It is stored in the work folder, whose address is the handle to the run. */
@@ -29,6 +31,8 @@ export interface RunSpec {
   cacheDays?: number;
   /** See `Rounds`. By default that of a mapper function. */
   taskMemoryBytes?: number;
+  /** On AWS: the deployed functions' sizes, for estimates of cost. */
+  memorySizes?: MemorySizes;
   /** Tasks that can run at once. */
   workers: number;
   /** Milliseconds since 1970. */

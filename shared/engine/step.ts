@@ -2,7 +2,7 @@ import { encodeAssignment, type Orders } from "./assignment.ts";
 import type { Checkpoint, Underway } from "./checkpoint.ts";
 import { addSpent, dollarsFor, secondsInFunction } from "./cost.ts";
 import { Journal } from "./journal.ts";
-import { checkLimits, emptyLedger, enterRound, type Ledger, usageOf } from "./ledger.ts";
+import { addWarnings, checkLimits, emptyLedger, enterRound, type Ledger, usageOf, withWarnings } from "./ledger.ts";
 import { mergeGroups, mergePartials, partialBytesOf } from "./partials.ts";
 import { chunkBytesFor, planTasks } from "./planner.ts";
 import { type Replay, replay } from "./replay.ts";
@@ -64,6 +64,7 @@ async function mergeLevel(attempt: Attempt, before: Underway): Promise<Underway 
     label: "merging",
     reads: "other",
     heavy: undefined,
+    inputSpent: undefined,
     tasks: groups.length,
     units: plan.tasks,
     bytes: plan.tasks * partialBytes,
@@ -99,11 +100,14 @@ async function continueJob(attempt: Attempt, ledger: Ledger, journal: Journal): 
     (rounds) => runtime.registry.job(config).run({ rounds, config, runFolder, usage }),
   );
   if ("output" in outcome) {
-    return { runFolder, files: outcome.output.files, result: `${JSON.stringify(outcome.output.result, null, 2)}\n` };
+    const result = withWarnings(outcome.output.result, ledger);
+    return { runFolder, files: outcome.output.files, result: `${JSON.stringify(result, null, 2)}\n` };
   }
-  const { task, params, label, reads, units, loss, heavy } = outcome.pass;
+  const { task, params, label, reads, units, loss, heavy, input } = outcome.pass;
   const { groups, shape } = planTasks(spec, outcome.pass);
-  const work = { ...shape, label, reads, units: units.length, loss, heavy };
+  const priced = input && (await runtime.priceInput?.(input));
+  addWarnings(ledger, priced?.warnings);
+  const work = { ...shape, label, reads, units: units.length, loss, heavy, inputSpent: priced?.spent };
   const entries = await journal.persist(newAddress);
   return { ...(await assign(attempt, ledger, work, { task: task.name, params }, groups)), journal: entries };
 }

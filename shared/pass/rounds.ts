@@ -1,6 +1,12 @@
 import type { Store } from "../store/store.ts";
 import type { Ref, Task } from "./task.ts";
 
+/** What a pass reads of the user's files, and about how many cells it adds to the cache. */
+export interface InputVolume {
+  bytesByBucket: Map<string, number>;
+  cachedCells: number;
+}
+
 export interface Pass<Params, Unit, Total> {
   task: Task<Params, Unit, Total>;
   params: Params;
@@ -19,6 +25,8 @@ export interface Pass<Params, Unit, Total> {
    * laptop runs as many at once as its memory allows, and shares its threads among them.
    */
   heavy?: { memoryBytes: number };
+  /** Lets `limits.maxCost` count transfer and storage before they are incurred. */
+  input?: InputVolume;
   /** The size of one task's total, where it is large enough to matter. */
   partialBytes?: number;
   /** The latest training loss, for the progress display. */
