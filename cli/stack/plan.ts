@@ -7,14 +7,16 @@ import { formatDollars, workersWithin } from "../../shared/engine/cost.ts";
 import { awsHost, forecast, type Input, resized } from "../../shared/engine/forecast.ts";
 import { DEFAULT_LIMITS } from "../../shared/engine/ledger.ts";
 import { chunkBytesFor } from "../../shared/engine/planner.ts";
-import { DEFAULT_ACCOUNT_CONCURRENCY } from "../../shared/engine/rates.ts";
+import { DEFAULT_ACCOUNT_CONCURRENCY, memorySizes, RETENTION_DAYS } from "../../shared/engine/rates.ts";
 import { ingestHints } from "../../shared/features/hints.ts";
+import { bucketAccess } from "../../shared/store/access.ts";
 import { openStore } from "../../shared/store/index.ts";
 import type { Store } from "../../shared/store/store.ts";
 import { surveyInput } from "../../shared/table/index.ts";
 import { readConfigFile } from "../config.ts";
 import { figure, table, wrapped } from "../summary/format.ts";
 import type { PlanOptions } from "./options.ts";
+import { checkRegions } from "./regions.ts";
 
 const MAX_MODELLED_TASKS = 1e6;
 
@@ -26,14 +28,23 @@ export function duration(seconds: number): string {
 async function survey(store: Store, config: ResolvedConfig): Promise<Input> {
   const { where: _where, sample: _sample, join, ...reading } = config.data;
   const chunkBytes = (bytes: number) => chunkBytesFor(awsHost(config, 1), bytes);
-  const main = await surveyInput(store, { ...reading, path: tablePaths(config) }, chunkBytes, {
+  const main: Input = await surveyInput(store, { ...reading, path: tablePaths(config) }, chunkBytes, {
     ...ingestHints(config),
     sharesTypes: join !== undefined,
   });
   if (!join) return main;
-  const other = await surveyInput(store, join, chunkBytes);
+  const other: Input = await surveyInput(store, join, chunkBytes);
   const columns = [...main.columns, ...other.columns];
-  return { ...main, columns, bytes: main.bytes + other.bytes, chunks: [...main.chunks, ...other.chunks] };
+  const bytesByBucket = new Map(main.bytesByBucket);
+  for (const [bucket, bytes] of other.bytesByBucket ?? [])
+    bytesByBucket.set(bucket, (bytesByBucket.get(bucket) ?? 0) + bytes);
+  return {
+    ...main,
+    columns,
+    bytesByBucket,
+    bytes: main.bytes + other.bytes,
+    chunks: [...main.chunks, ...other.chunks],
+  };
 }
 
 /** A relative path that is not on this machine means the deployed bucket, as it does for `submit`. */
@@ -42,12 +53,15 @@ async function locateInput(file: string, options: PlanOptions): Promise<{ config
   const { profile, region } = options;
   const config = resolveConfig(document, base);
   try {
-    return { config, input: await survey(openStore({ profile, region }), config) };
+    return { config, input: await survey(openStore({ profile, region, access: bucketAccess(config) }), config) };
   } catch (error) {
     if (!(error instanceof InputError && error.message.startsWith(`No file matches ${base}`))) throw error;
     const stack = await (await import("./connect.ts")).connect(options).catch(() => Promise.reject(error));
     const inBucket = resolveConfig(document, `s3://${stack.bucket}`);
-    return { config: inBucket, input: await survey(stack.store, inBucket) };
+    return {
+      config: inBucket,
+      input: await survey(stack.store.withAccess(bucketAccess(inBucket, [stack.bucket])), inBucket),
+    };
   }
 }
 
@@ -60,7 +74,12 @@ function limitWarnings({ limits }: ResolvedConfig, { cost, rounds }: { cost: num
 }
 
 export async function plan(file: string, options: PlanOptions): Promise<void> {
-  const { size, archives, accountConcurrency = DEFAULT_ACCOUNT_CONCURRENCY } = options;
+  const {
+    size,
+    archives,
+    cacheDays = RETENTION_DAYS.cache,
+    accountConcurrency = DEFAULT_ACCOUNT_CONCURRENCY,
+  } = options;
   const { config, input: found } = await locateInput(file, options);
   if (
     (size ?? 0) / (config.limits.chunkBytes ?? Infinity) > MAX_MODELLED_TASKS ||
@@ -70,8 +89,10 @@ export async function plan(file: string, options: PlanOptions): Promise<void> {
   }
   const input = size || archives ? resized(found, config, size ?? found.bytes, archives) : found;
   const concurrency = workersWithin(accountConcurrency, config.limits.concurrency);
-  const planned = forecast(config, input, concurrency);
-  const warnings = limitWarnings(config, planned);
+  const regions = await checkRegions(config, [...(input.bytesByBucket?.keys() ?? [])], options);
+  const sizes = memorySizes(options.memorySize, options.trainerMemorySize);
+  const planned = forecast(config, input, concurrency, { cacheDays, memorySizes: sizes, remote: regions.remote });
+  const warnings = [...regions.warnings, ...limitWarnings(config, planned)];
   for (const warning of warnings) console.error(`warning: ${warning}`);
   const { files, bytes, rows } = input;
   if (options.json) {
@@ -86,6 +107,11 @@ export async function plan(file: string, options: PlanOptions): Promise<void> {
     duration(stage.seconds),
     formatDollars(stage.cost),
   ]);
+  const dataCosts = [
+    [`storing blocks for ${count(cacheDays, "day")}`, planned.storageCost],
+    ["transfer between regions", planned.transferCost],
+  ] as const;
+  for (const [label, cost] of dataCosts) if (cost > 0) lines.splice(-1, 0, [label, "", "", "", formatDollars(cost)]);
   const assumed = [
     `up to ${count(concurrency, "task")} run at once`,
     "no column blocks are cached",

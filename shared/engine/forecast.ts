@@ -1,11 +1,11 @@
 import type { ResolvedConfig } from "../config/schema.ts";
 import { dollarsFor, estimateRound } from "./cost.ts";
+import { dataCosts, type RemoteBucket, storageOf, transferOf } from "./cost-of-data.ts";
 import { type DataShape, outline } from "./outline.ts";
 import { chunkBytesFor, planTasks } from "./planner.ts";
+import { BYTES_PER_CELL, type MemorySizes, RETENTION_DAYS } from "./rates.ts";
 import { sum, upTo } from "./run.ts";
 
-/** In column blocks. Small integers take one byte, and long decimals eight. */
-const BYTES_PER_CELL = 3;
 const MAX_BLOCK_BYTES = 32 * 2 ** 20;
 
 type Size = { bytes: number; seconds: number };
@@ -13,6 +13,14 @@ type Size = { bytes: number; seconds: number };
 export interface Input extends DataShape {
   bytes: number;
   chunks: Size[];
+  bytesByBucket?: Map<string, number>;
+}
+
+/** What the bill depends on beside the config and the data. */
+export interface StackSettings {
+  cacheDays?: number;
+  memorySizes?: MemorySizes;
+  remote?: RemoteBucket[];
 }
 
 export interface ForecastStage {
@@ -32,14 +40,22 @@ export function resized(input: Input, config: ResolvedConfig, bytes: number, arc
   const count = archives ?? Math.ceil(bytes / chunkBytesFor(awsHost(config, 1), bytes));
   const chunk = { bytes: bytes / count, seconds: (factor * sum(input.chunks.map(({ seconds }) => seconds))) / count };
   const chunks = upTo(count).map(() => chunk);
-  return { ...input, bytes, chunks, files: archives ?? input.files, rows: Math.round(input.rows * factor) };
+  const bytesByBucket = new Map([...(input.bytesByBucket ?? [])].map(([bucket, held]) => [bucket, held * factor]));
+  return {
+    ...input,
+    bytes,
+    bytesByBucket,
+    chunks,
+    files: archives ?? input.files,
+    rows: Math.round(input.rows * factor),
+  };
 }
 
 /** Models a run on AWS with the planner and the rates that the run itself would use. */
-export function forecast(config: ResolvedConfig, input: Input, workers: number) {
+export function forecast(config: ResolvedConfig, input: Input, workers: number, stack: StackSettings = {}) {
   function stage(label: string, rounds: number, units: Size[], more: { chunked?: boolean; partialBytes?: number }) {
     const { shape } = planTasks(awsHost(config, workers), { label, units, size: (unit) => unit as Size, ...more });
-    const { seconds, spent } = estimateRound(shape);
+    const { seconds, spent } = estimateRound(shape, stack.memorySizes);
     return { label, rounds, tasks: shape.tasks, seconds: rounds * seconds, cost: rounds * dollarsFor(spent) };
   }
   const reading = stage("reading files", 1, input.chunks, { chunked: true });
@@ -53,11 +69,17 @@ export function forecast(config: ResolvedConfig, input: Input, workers: number) 
   });
   const stages: ForecastStage[] = [reading, ...later];
   const total = (amount: (stage: ForecastStage) => number) => sum(stages.map(amount));
+  const { storageCost, transferCost } = dataCosts({
+    ...storageOf(blockBytes, stack.cacheDays ?? RETENTION_DAYS.cache),
+    ...transferOf(input.bytesByBucket ?? new Map(), stack.remote ?? []),
+  });
   return {
     rounds: total(({ rounds }) => rounds),
     tasks: total(({ rounds, tasks }) => rounds * tasks),
     seconds: total(({ seconds }) => seconds),
-    cost: total(({ cost }) => cost),
+    cost: total(({ cost }) => cost) + storageCost + transferCost,
+    storageCost,
+    transferCost,
     stages,
     assumptions: passes.flatMap(({ assumption }) => assumption ?? []),
   };

@@ -25,4 +25,7 @@ export interface RunUsage {
   requests?: Record<string, number>;
   gbSeconds?: number;
   cost?: number;
+  /** Parts of `cost`: keeping the run's new column blocks until they expire, and reading from other regions. */
+  storageCost?: number;
+  transferCost?: number;
 }

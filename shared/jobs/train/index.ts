@@ -51,7 +51,9 @@ async function evaluate(
 }
 
 function savedModel({ table, experiment, savedDesign, fitted }: Trained, predictor: Predictor): SavedModel {
-  const { path: _path, where: _where, sample: _sample, join: _join, ...reading } = experiment.config.data;
+  const { path: _path, where: _where, sample: _sample, join: _join, ...settings } = experiment.config.data;
+  // How the training data's bucket was reached says nothing about other data.
+  const { requesterPays: _requesterPays, anonymous: _anonymous, ...reading } = settings;
   return {
     formatVersion: 1,
     task: experiment.task,
