@@ -5,7 +5,7 @@ import { batchOf, type Collector, LineFault } from "../ingest/collector.ts";
 import { TOO_LONG } from "../limits.ts";
 import { markOf, type RawColumn } from "../typing/interpret.ts";
 import { skipToLine, type TextRange } from "./lines.ts";
-import { recoded } from "./recode.ts";
+import { recoded, withoutMarkers } from "./recode.ts";
 import type { DelimitedFormat } from "./text-format.ts";
 
 const GUESSES = 200;
@@ -44,7 +44,8 @@ export class DelimitedReader {
     const column = this.collector.column(name);
     const type = column.reading?.type ?? "number";
     const decimal = markOf(column, this.collector.params.conventions);
-    return { mode: type === "number" ? "numbers" : type === "text" ? "text" : "levels", decimal };
+    const keepsMarkers = type === "text" || this.collector.literals(name) !== undefined;
+    return { mode: type === "number" ? "numbers" : keepsMarkers ? "text" : "levels", decimal };
   }
 
   private raw(place: number, lines: Uint32Array): RawColumn {
@@ -52,7 +53,9 @@ export class DelimitedReader {
     if (!texts) return { numbers };
     const { codes, bytes, offsets, absent } = texts;
     const levels = { kind: "levels" as const, codes, dictionary: { bytes, offsets }, absent };
-    return { numbers, texts: recoded(levels, lines, this.encoding, this.collector) };
+    const decoded = recoded(levels, lines, this.encoding, this.collector);
+    const literals = this.collector.literals(this.names[place]);
+    return { numbers, texts: literals ? withoutMarkers(decoded, this.collector.missing, literals) : decoded };
   }
 
   *flush(): Generator<StoredBatch> {

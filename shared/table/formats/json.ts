@@ -2,8 +2,10 @@ import { messageOf } from "../../base/errors.ts";
 import { quote } from "../../base/words.ts";
 import { type Collector, LineFault } from "../ingest/collector.ts";
 import { MAX_DEPTH, ROW_BYTES, TOO_LONG } from "../limits.ts";
+import { KeySpellings } from "./keys.ts";
 import { recordText, type TextRange, type TextRecord, WINDOW_BYTES } from "./lines.ts";
 import { BadRecord, type RecordParser } from "./records.ts";
+import type { SniffContext } from "./text-format.ts";
 
 const TOO_DEEP = `the JSON is nested more than ${MAX_DEPTH} deep, which is the limit.`;
 const AS_RECORDS = 'Write one object for each row, as pandas does with orient="records".';
@@ -59,7 +61,8 @@ function parsed(text: string): unknown {
   }
 }
 
-export function jsonParser(): RecordParser {
+export function jsonParser(context: SniffContext): RecordParser {
+  const spellings = context.hints.trained?.legacy ? undefined : new KeySpellings(context);
   const root: Path = { name: "", inner: new Map() };
   return (text) => {
     const trimmed = text.trim();
@@ -68,6 +71,7 @@ export function jsonParser(): RecordParser {
     if (!isObject(record)) throw new BadRecord(`the row is ${quote(trimmed)}, not a JSON object. ${AS_RECORDS}`);
     const cells: unknown[] = [];
     flatten(record, root, 1, cells);
+    spellings?.respell(cells);
     return cells;
   };
 }

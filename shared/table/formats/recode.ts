@@ -4,6 +4,8 @@ import { asBuffer } from "../files/bytes.ts";
 import { textOf } from "../files/encoding.ts";
 import { type Collector, LineFault } from "../ingest/collector.ts";
 import type { RawColumn } from "../typing/interpret.ts";
+import { respelledLevels } from "../typing/levels.ts";
+import type { MissingMarkers } from "../typing/spelling.ts";
 
 type Texts = NonNullable<RawColumn["texts"]>;
 
@@ -41,4 +43,15 @@ export function recoded(
   if (broken > 0) checkUtf8(entries[broken], lines[codes.indexOf(broken)], encoding, collector);
   const decoded = entries.map((entry) => textOf(entry, encoding));
   return { ...levelCells(Array.from(codes, (code) => decoded[code])), absent: texts.absent };
+}
+
+/** Empties the cells that are spelled as missing, other than the `literals`. */
+export function withoutMarkers(texts: Texts, missing: MissingMarkers, literals: ReadonlySet<string>): Texts {
+  const cells = respelledLevels(texts, (written) => {
+    const text = written.trim();
+    return missing.texts.has(text) && !literals.has(text) ? "" : text;
+  });
+  let absent = 0;
+  for (const code of cells.codes) absent += Number(code === 0);
+  return { ...cells, absent };
 }

@@ -2,9 +2,8 @@ import { batchRows } from "../../kernels/scanner.ts";
 import type { StoredBatch } from "../blocks/write.ts";
 import { floatCells } from "../cells.ts";
 import { batchOf, type Collector } from "../ingest/collector.ts";
-import type { Cells } from "../types.ts";
+import { columnCells, type NamedCells } from "./columns.ts";
 import type { TextRecord } from "./lines.ts";
-import { rawColumn } from "./values.ts";
 
 const BATCH_TEXT = 4 * 2 ** 20;
 
@@ -74,15 +73,10 @@ export class RecordReader {
     const { collector, values, lines, sparse } = this;
     if (lines.length === 0) return;
     [this.values, this.lines, this.textLength] = [new Map(), [], 0];
-    const columns = [...values].flatMap(([name, cells]) =>
-      collector.storedNames(name).map((stored): [string, Cells] => {
-        const raw = rawColumn(cells, lines.length, collector.column(stored), collector.missing, sparse ? 0 : undefined);
-        return [
-          stored,
-          collector.cells(stored, raw, lines) ?? floatCells(new Float64Array(lines.length).fill(Number.NaN)),
-        ];
-      }),
-    );
+    const allMissing = () => floatCells(new Float64Array(lines.length).fill(Number.NaN));
+    const columns = [...values]
+      .flatMap(([name, cells]) => columnCells(collector, name, cells, lines, { absent: sparse ? 0 : undefined }))
+      .map(([name, cells]): NamedCells => [name, cells ?? allMissing()]);
     yield { ...batchOf(lines.length, columns), sparse };
   }
 }

@@ -1,10 +1,12 @@
 import { narrow } from "../../kernels/narrow.ts";
 import { levelCells } from "../cells.ts";
+import { addLiteral } from "../typing/evidence.ts";
 import type { ColumnState, RawColumn } from "../typing/interpret.ts";
 import type { MissingMarkers } from "../typing/spelling.ts";
 
 function jsonOf(value: unknown): string {
   return JSON.stringify(value, (_, inner) => {
+    if (inner instanceof Float64Array) return Array.from(inner);
     if (typeof inner !== "bigint") return inner;
     return Number.isSafeInteger(Number(inner)) ? Number(inner) : String(inner);
   });
@@ -30,13 +32,17 @@ function plain(floats: Float64Array): RawColumn["numbers"] {
   return { ...narrow(floats), marked: 0, ambiguous: 0 };
 }
 
-/** A batch's column from values as JSON and Parquet have them. Those that are not there count as `absent`. */
+/**
+ * A batch's column from values as JSON and Parquet have them. Those that are not there count as `absent`. `literals`
+ * are spellings of a missing cell that are kept, to be levels if the column is a category.
+ */
 export function rawColumn(
   values: ArrayLike<unknown>,
   rows: number,
-  { reading }: ColumnState,
+  { reading, evidence }: ColumnState,
   missing: MissingMarkers,
   absent?: number,
+  literals?: ReadonlySet<string>,
 ): RawColumn {
   const type = reading?.type ?? "number";
   if (type === "number" && values instanceof Float64Array && missing.values.length === 0)
@@ -52,7 +58,11 @@ export function rawColumn(
       continue;
     }
     const text = type === "text" ? spelled(value) : spelled(value).trim();
-    if (text === "" || (type !== "text" && missing.texts.has(text))) continue;
+    if (text === "") continue;
+    if (type !== "text" && missing.texts.has(text)) {
+      if (!literals?.has(text)) continue;
+      addLiteral(evidence, text);
+    }
     texts ??= new Array(rows).fill("");
     texts[row] = text;
   }

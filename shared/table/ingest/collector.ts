@@ -2,7 +2,7 @@ import { InputError } from "../../base/errors.ts";
 import type { StoredBatch } from "../blocks/write.ts";
 import { labelOf, type Origin } from "../files/sources.ts";
 import { checkColumnCount } from "../limits.ts";
-import { matchingColumns } from "../names.ts";
+import { elementName, matchingColumns } from "../names.ts";
 import { type Cells, verbatimName } from "../types.ts";
 import { noEvidence } from "../typing/evidence.ts";
 import { interpret, type RawColumn } from "../typing/interpret.ts";
@@ -25,6 +25,7 @@ export class LineFault extends Error {
 export class Collector {
   readonly report: ChunkReport;
   readonly missing: MissingMarkers;
+  private readonly trained: Map<string, { literals?: string[] }>;
   private readonly stored = new Map<string, string[]>();
 
   constructor(
@@ -32,7 +33,35 @@ export class Collector {
     index: number,
   ) {
     this.report = { index, blocks: [], sources: [], lines: 0, columns: new Map(), badRows: [], badRowCount: 0 };
-    this.missing = new MissingMarkers(params.reading.missing);
+    this.missing = new MissingMarkers(params.reading.missing, params.hints.trained?.legacy);
+    this.trained = new Map(
+      params.hints.trained?.columns.map((column) => [column.name, column as { literals?: string[] }]),
+    );
+  }
+
+  /** Values are to keep the units and spellings that a model of format 1 was trained on. */
+  get isLegacy(): boolean {
+    return this.missing.isLegacy;
+  }
+
+  /** The usual spellings of a missing cell that are levels in this column: as in training, or all if it `hasNulls`. */
+  literals(name: string, hasNulls = false): ReadonlySet<string> | undefined {
+    const trained = this.trained.get(name);
+    if (trained) return trained.literals && new Set(trained.literals);
+    return hasNulls && !this.isLegacy ? this.missing.usual : undefined;
+  }
+
+  /** The number of elements of this vector in the training data, or 0. */
+  trainedLength(name: string): number {
+    let length = 0;
+    while (!this.trained.has(name) && this.trained.has(elementName(name, length))) length++;
+    return length;
+  }
+
+  /** Adds a warning about the source being read. */
+  note(text: string): void {
+    const { source } = this;
+    if (!source.notes.includes(text)) source.notes = [...source.notes, text];
   }
 
   /** The source being read. */

@@ -33,9 +33,10 @@ export class ChunkReader {
   private current: DelimitedReader | RecordReader | undefined;
   private readonly json: RecordReader;
   private readonly libsvm: RecordReader;
-  private readonly parseJson = jsonParser();
+  private readonly parseJson: RecordParser;
 
   constructor(private readonly collector: Collector) {
+    this.parseJson = jsonParser(collector.params);
     this.json = new RecordReader(collector, false);
     this.libsvm = new RecordReader(collector, true);
   }

@@ -3,6 +3,7 @@ import { isLevels } from "../cells.ts";
 import type { ColumnType } from "../types.ts";
 import { type Evidence, MARKED, NUMBERS, ORDERED, total } from "./evidence.ts";
 import type { Reading } from "./spelling.ts";
+import { VECTOR_READING, vectorLength } from "./vectors.ts";
 
 export interface Conventions extends Pick<ReadingConfig, "decimal" | "dateOrder"> {
   /** Of the first file, if that is delimited text. */
@@ -31,7 +32,7 @@ function areFew(strays: number, values: number): boolean {
 export function detectedType(evidence: Evidence): ColumnType {
   const { present, strays, fractional, hashLike, declaredText } = evidence;
   const sum = total.bind(null, evidence);
-  if (present === 0) return "number";
+  if (present === 0 || vectorLength(evidence) !== undefined) return "number";
   if (strays === "many" || evidence.uncounted) return "category";
   if (sum("true", "false") === present) return "boolean";
   const dates = sum("date", ...ORDERED);
@@ -97,12 +98,14 @@ export function decide(
   trained: Trained = {},
 ): Decision {
   const usual: Reading = { type, decimal: ".", dateOrder: "mdy" };
+  if (type === "number" && vectorLength(evidence) !== undefined) return VECTOR_READING;
   if (type === "number") return { ...usual, ...markFor(evidence, conventions, trained) };
   return type === "date" ? { ...usual, ...orderFor(evidence, conventions, trained) } : usual;
 }
 
 /** Whether cells with this evidence, stored under one reading, are what the other would give. */
 export function readsAlike(stored: Reading | undefined, wanted: Reading, evidence: Evidence): boolean {
+  if (stored?.isVector !== wanted.isVector && total(evidence, "list") > 0) return false;
   // Text has no spellings for a missing cell, so it may find values where another reading found none.
   if (stored?.type !== wanted.type) return evidence.present === 0 && wanted.type !== "text" && !evidence.counts.missing;
   if (evidence.uncounted && !isLevels(wanted.type)) return false;

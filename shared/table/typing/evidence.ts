@@ -12,8 +12,8 @@ export interface Example {
   chunk: number;
 }
 
-/** `blanked` cells had no value in the column's reading. */
-export type Counter = Kind | "blanked" | "long";
+/** `blanked` cells had no value in the column's reading. A `list` holds only numbers. */
+export type Counter = Kind | "blanked" | "long" | "list";
 
 /** What a column's cells looked like. Merged in order, it is the same however the input was cut. */
 export interface Evidence {
@@ -32,6 +32,12 @@ export interface Evidence {
   hashLike: boolean;
   /** The file's schema calls it a string. */
   declaredText: boolean;
+  /** The length that its lists of numbers share. */
+  listLength?: number | "mixed";
+  /** It is one element of such lists. */
+  isElement?: boolean;
+  /** Usual spellings of a missing cell that it holds as levels, since its format has nulls. */
+  literals?: string[];
 }
 
 export function noEvidence(): Evidence {
@@ -73,6 +79,14 @@ export function addStray(evidence: Evidence, text: string): void {
   if (evidence.strays.add(excerpt(text)).size > MAX_STRAYS) evidence.strays = "many";
 }
 
+export function addListLength(evidence: Evidence, length: number | "mixed"): void {
+  evidence.listLength = (evidence.listLength ?? length) === length ? length : "mixed";
+}
+
+export function addLiteral(evidence: Evidence, text: string): void {
+  if (!evidence.literals?.includes(text)) evidence.literals = [...(evidence.literals ?? []), text].sort();
+}
+
 export function mergeEvidence(into: Evidence, later: Evidence): void {
   into.rows += later.rows;
   into.present += later.present;
@@ -80,6 +94,9 @@ export function mergeEvidence(into: Evidence, later: Evidence): void {
     tally(into, what, total(later, what));
     for (const example of later.examples[what] ?? []) addExample(into, what, example);
   }
+  if (later.listLength !== undefined) addListLength(into, later.listLength);
+  if (later.isElement) into.isElement = true;
+  for (const text of later.literals ?? []) addLiteral(into, text);
   if (later.strays === "many") into.strays = "many";
   else for (const text of later.strays) addStray(into, text);
   for (const flag of ["uncounted", "fractional", "hashLike", "declaredText"] as const) into[flag] ||= later[flag];

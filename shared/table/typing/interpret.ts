@@ -7,6 +7,7 @@ import { asBuffer } from "../files/bytes.ts";
 import type { Cells, ColumnType, LevelCells, NumberCells } from "../types.ts";
 import { type Conventions, decide, detectedType } from "./decide.ts";
 import { addExample, addStray, type Counter, type Evidence, NUMBERS, tally, total, wantsExample } from "./evidence.ts";
+import { canonicalLevels } from "./levels.ts";
 import { type MissingMarkers, type Reading, type Spelling, spellingOf, valueIn } from "./spelling.ts";
 
 /** A batch's column as a format gives it: the plain numbers, and a dictionary of all other cells. */
@@ -132,11 +133,13 @@ export function interpret(raw: RawColumn, state: ColumnState, context: BatchCont
   if (!texts) return plain;
 
   evidence.present += context.rows - texts.absent;
-  if (evidence.uncounted || (state.given && isLevels(state.given))) return texts;
+  const levels = () =>
+    state.reading?.type === "category" && !context.missing.isLegacy ? canonicalLevels(texts) : texts;
+  if (evidence.uncounted || (state.given && isLevels(state.given))) return levels();
   const entries = new Entries(texts, evidence, context);
   entries.survey(state.given === undefined);
   state.reading ??= decide(detectedType(evidence), evidence, context.conventions);
   // Once counting has stopped, a chunk with any other reading is bound to be read again.
-  if (evidence.uncounted || isLevels(state.reading.type)) return texts;
+  if (evidence.uncounted || isLevels(state.reading.type)) return levels();
   return withEntries(plain, texts, entries.values(state.reading));
 }

@@ -12,9 +12,13 @@ export interface Reading {
   type: ColumnType;
   decimal: "." | ",";
   dateOrder: "dmy" | "mdy";
+  /** Its lists of numbers are stored as a column for each element. */
+  isVector?: true;
 }
 
 const USUAL_MISSING = "NA N/A n/a NaN nan NAN -nan null NULL Null ? #N/A <NA> \\N".split(" ");
+/** As Snowflake writes it. Models of format 1 were trained with this as a word. */
+const ESCAPED_NULL = "\\\\N";
 const FILLERS = new Set(["none", "nil", "na", "nat", "n.a.", "-", "--", "–", "—", ".", ".."]);
 const MAX_VALUE_LENGTH = 400;
 const REMEMBERED = { max: 2 ** 14, longest: 12 };
@@ -23,10 +27,18 @@ const REMEMBERED = { max: 2 ** 14, longest: 12 };
 export class MissingMarkers {
   readonly texts: Set<string>;
   readonly values: number[];
+  /** The usual spellings that the config does not list itself. */
+  readonly usual: ReadonlySet<string>;
 
-  constructor(added: readonly string[] = []) {
+  /** `isLegacy` is for a model of format 1. */
+  constructor(
+    added: readonly string[] = [],
+    readonly isLegacy = false,
+  ) {
     const trimmed = added.map((text) => text.trim()).filter((text) => text !== "");
-    this.texts = new Set([...USUAL_MISSING, ...trimmed]);
+    const usual = isLegacy ? USUAL_MISSING : [...USUAL_MISSING, ESCAPED_NULL];
+    this.usual = new Set(usual.filter((text) => !trimmed.includes(text)));
+    this.texts = new Set([...usual, ...trimmed]);
     this.values = trimmed
       .filter((text) => /^[-+.\de]+$/i.test(text))
       .map(Number)
