@@ -1,6 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import { count } from "../../base/words.ts";
-import type { ObjectInfo, Store } from "../../store/store.ts";
+import { AccessDenied, bothDenied, type ObjectInfo, type Store } from "../../store/store.ts";
 import type { FileFacts } from "../lake/types.ts";
 
 const GLOB = /[*?[{]/;
@@ -66,15 +66,26 @@ async function matching(store: Store, glob: string): Promise<ObjectInfo[]> {
   return (await store.list(prefix)).filter(({ address }) => matches(address.slice(base)));
 }
 
-function dataFile({ address, size, version }: ObjectInfo, named: boolean): DataFile {
-  return { address, size, version, named, partition: partitionOf(address) };
+function dataFile(info: ObjectInfo, named: boolean): DataFile {
+  return { ...info, named, partition: partitionOf(info.address) };
 }
 
 async function filesAt(store: Store, path: string): Promise<DataFile[]> {
-  const file = path.endsWith("/") ? undefined : await store.stat(path);
+  // A policy that grants only `clicks/*` denies a look at `clicks` itself.
+  let denial: AccessDenied | undefined;
+  const file = path.endsWith("/")
+    ? undefined
+    : await store.stat(path).catch((error) => {
+        if (!(error instanceof AccessDenied)) throw error;
+        denial = error;
+        return undefined;
+      });
   if (file && file.size > 0) return [dataFile(file, true)];
   let root = `${path.replace(/\/+$/, "")}/`;
-  let found = await store.list(root);
+  let found = await store.list(root).catch((error) => {
+    throw denial && error instanceof AccessDenied ? bothDenied(denial, error) : error;
+  });
+  if (denial && found.length === 0 && !GLOB.test(path)) throw denial;
   if (found.length === 0 && GLOB.test(path)) {
     root = path.slice(0, path.search(GLOB)).replace(/[^/\\]*$/, "");
     found = await matching(store, path);

@@ -1,6 +1,8 @@
 import { InputError } from "../../base/errors.ts";
 import { count } from "../../base/words.ts";
 import type { ReadingConfig } from "../../config/data.ts";
+import { bytesByBucket } from "../../store/access.ts";
+import { refuseArchived } from "../../store/archived.ts";
 import type { Store } from "../../store/store.ts";
 import { encodingNamed } from "../files/encoding.ts";
 import { type DataFile, findFiles } from "../files/find.ts";
@@ -38,6 +40,7 @@ export async function openInput(store: Store, { path, ...options }: ReadingConfi
   for (const file of found) (!file.named && isDocument(file.address) ? documents : files).push(file);
   if (files.length === 0)
     throw new InputError(`${path[0]} holds only documents, such as ${found[0].address}. Check the path.`);
+  refuseArchived(files);
   const look = await firstLook(store, files, { reading, hints });
   const reference = look?.reference;
   // A misspelt key need not wait for a pass, where one header names all columns.
@@ -77,6 +80,7 @@ export function firstGuess({ look, context }: Input): Pick<IngestParams, "readin
 export interface Survey {
   files: number;
   bytes: number;
+  bytesByBucket: Map<string, number>;
   chunks: ReturnType<typeof chunkSize>[];
   /** Estimated from the head of the first file, as the columns are. */
   rows: number;
@@ -97,6 +101,7 @@ export async function surveyInput(
   return {
     files: files.length,
     bytes,
+    bytesByBucket: bytesByBucket(files),
     chunks: (await planChunks(store, files, chunkBytes(bytes), context)).map(chunkSize),
     rows: Math.round(bytes * (look?.rowsPerByte ?? 0)),
     columns: [...names].map((name) => ({
