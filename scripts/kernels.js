@@ -27,12 +27,22 @@ export async function compile(file) {
   return Buffer.from(binary);
 }
 
+/** The signatures of a kernel's functions, so that the compiler checks every call. */
+function exportsInterface(text) {
+  const signatures = [...text.matchAll(/^export function (\w+)\(([^)]*)\): (\w+)/gm)].map(([, name, list, result]) => {
+    const parameters = list.replace(/: \w+/g, ": number").replace(/\s+/g, " ");
+    return `  ${name}(${parameters}): ${result === "void" ? "void" : "number"};\n`;
+  });
+  return `export interface Exports {\n${signatures.join("")}}\n`;
+}
+
 export async function buildKernels() {
   mkdirSync(GENERATED, { recursive: true });
   for (const name of readdirSync(SOURCES).filter((entry) => entry.endsWith(".ts"))) {
     const [source, output] = [join(SOURCES, name), join(GENERATED, name)];
-    const digest = createHash("sha256").update(FLAGS.join()).update(sourceWithImports(source)).digest("hex");
-    const stamp = `// ${digest}\n`;
+    const text = sourceWithImports(source);
+    const digest = createHash("sha256").update(FLAGS.join()).update(text).digest("hex");
+    const stamp = `// ${digest}\n${exportsInterface(text)}`;
     if (existsSync(output) && readFileSync(output, "utf8").startsWith(stamp)) continue;
     const base64 = (await compile(source)).toString("base64");
     writeFileSync(output, `${stamp}const binary: string = "${base64}";\nexport default binary;\n`);
