@@ -1,6 +1,6 @@
 import { planChunks } from "../shared/table/ingest/chunks.ts";
 import { firstGuess, openInput } from "../shared/table/ingest/input.ts";
-import { ingestTask } from "../shared/table/ingest/task.ts";
+import { parseChunk } from "../shared/table/ingest/task.ts";
 
 const ADDRESS = "/memory/data";
 
@@ -27,7 +27,7 @@ export async function measureScanner(bytes, runs = 15) {
   let [microseconds, blockBytes] = [Infinity, 0];
   for (let run = 0; run < runs; run++) {
     const before = process.cpuUsage();
-    const [{ blocks, fault }] = await ingestTask.run(params, chunks, { store, outputPrefix: "/memory" });
+    const { blocks, fault } = await parseChunk(store, params, chunks[0], "/memory/rows");
     const { user, system } = process.cpuUsage(before);
     if (fault) throw new Error(fault.message ?? fault.problem);
     [microseconds, blockBytes] = [Math.min(microseconds, user + system), blocks[0].bytes];

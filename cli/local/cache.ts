@@ -4,11 +4,13 @@ import { join, resolve } from "node:path";
 import { InputError } from "../../shared/base/errors.ts";
 import { quote } from "../../shared/base/words.ts";
 import { routed, type Store } from "../../shared/store/store.ts";
-import { claim, claimsOn, namesIn, release } from "./claim.ts";
+import { claim, claimsOn, isClaim, namesIn, release } from "./claim.ts";
 
 const DEFAULT_GB = 10;
-/** Every run measures every entry. */
-const MAX_ENTRIES = 200;
+/** Every run measures all that is kept. */
+const MAX_FOLDERS = 200;
+/** In one folder. */
+const MAX_GENERATIONS = 400;
 
 function userCacheFolder(): string {
   const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
@@ -37,16 +39,35 @@ function bytesAt(path: string): number {
   return namesIn(path).reduce((total, name) => total + bytesAt(join(path, name)), 0);
 }
 
-/** One run's use of the cache, in which each entry is a folder. An entry's time of change is that of its last use. */
+/** What is evicted as one: what a run added for one way of reading. Its time of change is that of its last use. */
+interface Generation {
+  path: string;
+  /** The folder for that way of reading, on which runs put their claims. */
+  folder: string;
+  usedAt: number;
+  bytes: number;
+}
+
+function generationsIn(folder: string): Generation[] {
+  const paths = namesIn(folder)
+    .filter((name) => !isClaim(name))
+    .map((name) => join(folder, name));
+  return paths.map((path) => {
+    const usedAt = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    return { path, folder, usedAt, bytes: bytesAt(path) };
+  });
+}
+
+/** One run's use of the cache. */
 export class CacheUse {
   private readonly claims = new Map<string, string>();
 
   constructor(
     private readonly folder: string,
-    private readonly mostBytes: number,
+    private readonly maxBytes: number,
   ) {}
 
-  /** `store`, claiming each entry that is touched through it, so that other runs do not evict it. */
+  /** `store`, claiming each folder that is touched through it, so that other runs evict nothing from it. */
   watch(store: Store): Store {
     return routed((address) => {
       const entry = address.startsWith(this.folder) && /^[/\\]([^/\\]+)[/\\]/.exec(address.slice(this.folder.length));
@@ -55,24 +76,27 @@ export class CacheUse {
     });
   }
 
-  /** Keeps the most recently used entries that fit. `spare` keeps this run's too, for a resume. */
+  /** Keeps the most recently used generations that fit. `spare` keeps this run's too, for a resume. */
   close({ spare }: { spare: boolean }): void {
     if (!spare) this.claims.forEach(release);
-    const entries = namesIn(this.folder)
-      .map((name) => join(this.folder, name))
-      .map((path) => ({ path, usedAt: statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0, bytes: bytesAt(path) }))
-      .sort((a, b) => b.usedAt - a.usedAt);
-    let [bytes, kept] = [0, 0];
-    for (const entry of entries) {
-      const fits = entry.bytes > 0 && bytes + entry.bytes <= this.mostBytes && kept < MAX_ENTRIES;
-      if (fits || claimsOn(entry.path).length > 0) [bytes, kept] = [bytes + entry.bytes, kept + 1];
-      else evict(entry.path);
+    const folders = namesIn(this.folder).map((name) => join(this.folder, name));
+    const generations = folders.flatMap(generationsIn).sort((a, b) => b.usedAt - a.usedAt);
+    const keptIn = new Map<string, number>();
+    let bytes = 0;
+    for (const { path, folder, bytes: own } of generations) {
+      const kept = keptIn.get(folder) ?? 0;
+      const hasPlace = kept > 0 ? kept < MAX_GENERATIONS : keptIn.size < MAX_FOLDERS;
+      if ((hasPlace && own > 0 && bytes + own <= this.maxBytes) || claimsOn(folder).length > 0) {
+        bytes += own;
+        keptIn.set(folder, kept + 1);
+      } else evict(path);
     }
+    for (const folder of folders) if (!keptIn.has(folder) && claimsOn(folder).length === 0) evict(folder);
     if (spare) this.claims.forEach(release);
   }
 }
 
-/** Renamed first, so that no run finds half an entry. */
+/** Renamed first, so that no run finds half of it. */
 function evict(path: string): void {
   const doomed = `${path}.evicted-${process.pid}`;
   try {

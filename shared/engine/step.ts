@@ -103,11 +103,11 @@ async function continueJob(attempt: Attempt, ledger: Ledger, journal: Journal): 
     const result = withWarnings(outcome.output.result, ledger);
     return { runFolder, files: outcome.output.files, result: `${JSON.stringify(result, null, 2)}\n` };
   }
-  const { task, params, label, reads, units, loss, heavy, input } = outcome.pass;
+  const { task, params, label, reads, units, rereadUnits, loss, heavy, input } = outcome.pass;
   const { groups, shape } = planTasks(spec, outcome.pass);
   const priced = input && (await runtime.priceInput?.(input));
   addWarnings(ledger, priced?.warnings);
-  const work = { ...shape, label, reads, units: units.length, loss, heavy, inputSpent: priced?.spent };
+  const work = { ...shape, label, reads, units: rereadUnits ?? units.length, loss, heavy, inputSpent: priced?.spent };
   const entries = await journal.persist(newAddress);
   return { ...(await assign(attempt, ledger, work, { task: task.name, params }, groups)), journal: entries };
 }

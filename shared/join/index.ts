@@ -78,6 +78,7 @@ export async function joinTables(
     columns: [...placed.main.map(listed), ...added, ...(matchedColumn ? [MATCHED] : [])],
     blocks,
     matchedColumn,
+    joinedSnapshot: joined.snapshot,
     unmatched,
     warnings: [...main.warnings, ...joined.warnings, ...warningsFor(join, main.rows, unmatched, placed.joined)],
   };

@@ -16,6 +16,8 @@ export interface Pass<Params, Unit, Total> {
   label: string;
   /** Only `data` counts among a result's `passes`; `reread` and `shuffle` are reported apart. */
   reads: "data" | "reread" | "shuffle" | "other";
+  /** The units that a `reread` reads again, if not all. */
+  rereadUnits?: number;
   /** The bytes that a unit reads, and a rough guess at its seconds on one core. */
   size(unit: Unit): { bytes: number; seconds: number };
   /** Keeps each task within `chunkBytes` on every host. Otherwise a host may prefer few, long tasks. */

@@ -1,3 +1,6 @@
+import type { Filter } from "./lake/filter.ts";
+import type { Snapshot } from "./lake/types.ts";
+
 export type ColumnType = "number" | "category" | "boolean" | "date" | "text";
 
 export interface Column {
@@ -39,6 +42,8 @@ export interface Block {
   firstRow: number;
   rows: number;
   bytes: number;
+  /** It is only some rows of the object at `address`, and `bytes` is their share. */
+  slice?: { skippedRows: number; objectBytes: number };
 }
 
 export interface Table {
@@ -54,6 +59,9 @@ export interface Table {
   dropped: Record<string, number>;
   /** After an inner join: the hidden boolean column that is true where a row found its partner. */
   matchedColumn?: string;
+  /** Which state of a lake table was read, and of the joined one. */
+  snapshot?: Snapshot;
+  joinedSnapshot?: Snapshot;
   warnings: string[];
 }
 
@@ -76,7 +84,7 @@ export interface Dictionary {
   offsets: Uint32Array;
 }
 
-/** Categories and text. Code 0 is a missing cell, and entry 0 is empty. No two other entries are equal. */
+/** Categories and text. Code 0 is a missing cell, and entry 0 is empty. No two other entries are equal; some may be unused. */
 export interface LevelCells {
   kind: "levels";
   codes: Codes;
@@ -98,6 +106,8 @@ export interface IngestHints {
   wanted?: string[];
   /** Names or globs of columns that the job does not read, unless they are `named`. */
   unwanted?: string[];
+  /** The shape of `where`, by which files and row groups may be skipped. */
+  filter?: Filter;
   /** Columns that a config names. A first row that holds them is a header. */
   named?: string[];
   /**

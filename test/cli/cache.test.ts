@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { CacheUse } from "../../cli/local/cache.ts";
 import { folderStore } from "../../shared/store/folder.ts";
+import { markUsed } from "../../shared/table/ingest/cache.ts";
 import { scratch } from "../support/files.ts";
 import { bucketfit, HOUSES, printed } from "./support.ts";
 
@@ -11,13 +12,13 @@ function cacheOf(sizes) {
   const folder = scratch(
     Object.fromEntries(Object.entries(sizes).map(([name, size]) => [`${name}/a/block`, "x".repeat(size)])),
   );
-  for (const [age, name] of Object.keys(sizes).entries()) utimesSync(join(folder, name), 1000 + age, 1000 + age);
+  for (const [age, name] of Object.keys(sizes).entries()) utimesSync(join(folder, name, "a"), 1000 + age, 1000 + age);
   return folder;
 }
 
 async function using(folder, bound, entry) {
   const use = new CacheUse(folder, bound);
-  await use.watch(folderStore).read(join(folder, entry, "a/block"));
+  await markUsed(use.watch(folderStore), [{ address: join(folder, entry, "a/block") }]);
   return use;
 }
 
@@ -26,6 +27,13 @@ describe("the cache's bound", () => {
     const folder = cacheOf({ a: 100, b: 100, c: 100, d: 100 });
     (await using(folder, 250, "a")).close({ spare: false });
     expect(readdirSync(folder)).toEqual(["a", "d"]);
+  });
+
+  it("evicts the blocks of files that are gone, and keeps the others that were read the same way", async () => {
+    const folder = scratch({ "t/a/block": "x".repeat(100), "t/gone/block": "x".repeat(100) });
+    for (const [age, name] of ["a", "gone"].entries()) utimesSync(join(folder, "t", name), 1000 + age, 1000 + age);
+    (await using(folder, 150, "t")).close({ spare: false });
+    expect(readdirSync(join(folder, "t"))).toEqual(["a"]);
   });
 
   it("drops an entry that could never fit, and not the others for its sake", async () => {

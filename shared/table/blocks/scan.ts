@@ -4,6 +4,7 @@ import { isS3, type Store } from "../../store/store.ts";
 import type { Batch, Block, Cells, Column } from "../types.ts";
 import { decodeFooter, type Footer, footerBytes, type Segment, segmentAt } from "./format.ts";
 import { absentCells, unpack } from "./segments.ts";
+import { objectBytes, sliceCells } from "./slice.ts";
 
 const KIB = 1024;
 const WHOLE_BLOCK_BYTES = 1024 * KIB;
@@ -29,15 +30,18 @@ interface Span {
 interface BatchPlan {
   firstRow: number;
   rows: number;
+  /** The rows of the stored batch, and how many of them come before those that are wanted. */
+  storedRows: number;
+  skippedRows: number;
   sparse: boolean;
   spans: Span[];
 }
 
 async function openBlock(store: Store, block: Block): Promise<OpenBlock> {
   const lease = new BufferLease();
-  const last = (bytes: number) =>
-    store.read(block.address, { start: block.bytes - bytes, end: block.bytes, allocate: lease.allocate });
-  let tail = await last(block.bytes <= WHOLE_BLOCK_BYTES ? block.bytes : TAIL_BYTES);
+  const end = objectBytes(block);
+  const last = (bytes: number) => store.read(block.address, { start: end - bytes, end, allocate: lease.allocate });
+  let tail = await last(end <= WHOLE_BLOCK_BYTES ? end : TAIL_BYTES);
   if (footerBytes(tail) > tail.length) tail = await last(footerBytes(tail));
   return { block, footer: decodeFooter(tail), tail, lease };
 }
@@ -45,8 +49,16 @@ async function openBlock(store: Store, block: Block): Promise<OpenBlock> {
 function* planBatches({ block, footer }: OpenBlock, wanted: Set<string>): Generator<BatchPlan> {
   // Reading through a gap this long takes about as long as another request.
   const gap = isS3(block.address) ? 1024 * KIB : 128 * KIB;
-  let [firstRow, index] = [block.firstRow, 0];
-  for (const { rows, segments, sparse = false } of footer.batches) {
+  let [storedEnd, index] = [block.firstRow - (block.slice?.skippedRows ?? 0), 0];
+  for (const { rows: storedRows, segments, sparse = false } of footer.batches) {
+    const storedStart = storedEnd;
+    storedEnd += storedRows;
+    const firstRow = Math.max(storedStart, block.firstRow);
+    const rows = Math.min(storedEnd, block.firstRow + block.rows) - firstRow;
+    if (rows <= 0) {
+      index += segments;
+      continue;
+    }
     const spans: Span[] = [];
     for (const last = index + segments; index < last; index++) {
       const segment = segmentAt(footer.table, index);
@@ -57,8 +69,7 @@ function* planBatches({ block, footer }: OpenBlock, wanted: Set<string>): Genera
         span.segments.push(segment);
       } else spans.push({ start: segment.start, end: segment.end, segments: [segment] });
     }
-    yield { firstRow, rows, sparse, spans };
-    firstRow += rows;
+    yield { firstRow, rows, storedRows, skippedRows: firstRow - storedStart, sparse, spans };
   }
 }
 
@@ -70,8 +81,8 @@ async function readBatch(
   lease: BufferLease,
 ): Promise<Batch> {
   const { block, footer, tail } = open;
-  const { firstRow, rows } = plan;
-  const tailStart = block.bytes - tail.length;
+  const { firstRow, rows, storedRows, skippedRows } = plan;
+  const tailStart = objectBytes(block) - tail.length;
   const stored = new Map<string, Cells>();
   await Promise.all(
     plan.spans.map(async ({ start, end, segments }) => {
@@ -80,7 +91,8 @@ async function readBatch(
         ? tail.subarray(start - tailStart)
         : await store.read(block.address, { start, end, allocate: lease.allocate });
       for (const segment of segments) {
-        stored.set(footer.names[segment.column], unpack(segment, bytes.subarray(segment.start - start), rows, lease));
+        const cells = unpack(segment, bytes.subarray(segment.start - start), storedRows, lease);
+        stored.set(footer.names[segment.column], rows < storedRows ? sliceCells(cells, skippedRows, rows) : cells);
       }
     }),
   );

@@ -83,16 +83,16 @@ export async function writeBlock(
   return encoder.block;
 }
 
-/** Writes batches as blocks of about `mostBytes`, none of them empty. The store writes one batch while the next is made. */
+/** Writes batches as blocks of about `maxBytes`, none of them empty. The store writes one batch while the next is made. */
 export async function* writeBlocks(
   store: Store,
   prefix: string,
   batches: AsyncIterator<StoredBatch>,
-  mostBytes: number,
+  maxBytes: number,
 ): AsyncGenerator<Block> {
   let next = await batches.next();
   async function* pieces(encoder: BlockEncoder) {
-    while (!next.done && encoder.block.bytes < mostBytes) {
+    while (!next.done && encoder.block.bytes < maxBytes) {
       const lease = new BufferLease();
       const bytes = encoder.batch(next.value, lease);
       const following = batches.next();

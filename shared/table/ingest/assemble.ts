@@ -1,10 +1,11 @@
 import { isLevels } from "../cells.ts";
+import { partitionOf } from "../files/find.ts";
 import type { Block, Column, Table, TableFile } from "../types.ts";
 import { MARKED, ORDERED, total } from "../typing/evidence.ts";
 import { isVerbatim } from "./collector.ts";
 import type { Places } from "./places.ts";
 import type { DecidedColumn, Schema } from "./schema.ts";
-import type { ChunkReport } from "./types.ts";
+import type { ChunkSummary, SourceReport } from "./types.ts";
 import { columnWarnings, fileWarnings, refusalOf } from "./warnings.ts";
 
 type Remark = [column: string, message: string];
@@ -20,7 +21,7 @@ export interface ParsedTable {
   remarks: Remark[];
 }
 
-function placedBlocks(reports: readonly ChunkReport[]): Block[] {
+function placedBlocks(reports: readonly ChunkSummary[]): Block[] {
   let firstRow = 0;
   return reports
     .flatMap((report) => report.blocks)
@@ -30,7 +31,7 @@ function placedBlocks(reports: readonly ChunkReport[]): Block[] {
     });
 }
 
-function placedFiles(reports: readonly ChunkReport[]): TableFile[] {
+function placedFiles(reports: readonly ChunkSummary[]): TableFile[] {
   const files: TableFile[] = [];
   let firstRow = 0;
   for (const { address, member, rows, continues } of reports.flatMap((report) => report.sources)) {
@@ -65,16 +66,19 @@ function columnOf(
   return column;
 }
 
-/** `folders` are the keys of `key=value` folders. Their columns come after the files' own. */
-export function assemble(
-  reports: readonly ChunkReport[],
-  schema: Schema,
-  places: Places,
-  folders: Set<string>,
-): ParsedTable {
+/** The keys of `key=value` folders. Their columns come after the files' own. */
+function folderKeys(sources: readonly SourceReport[]): Set<string> {
+  const keys = new Set<string>();
+  for (const { address, member = "" } of sources)
+    for (const [key] of [...partitionOf(address), ...partitionOf(member)]) keys.add(key);
+  return keys;
+}
+
+export function assemble(reports: readonly ChunkSummary[], schema: Schema, places: Places): ParsedTable {
   const blocks = placedBlocks(reports);
   const rows = blocks.reduce((sum, block) => sum + block.rows, 0);
   const sources = reports.flatMap((report) => report.sources);
+  const folders = folderKeys(sources);
   const own = new Set([...new Set(sources.map((source) => source.names))].flatMap((names) => names ?? []));
   const rank = (name: string) => (isVerbatim(name) ? 2 : Number(folders.has(name) && !own.has(name)));
   const decided = [...schema.columns].sort(([a], [b]) => rank(a) - rank(b));

@@ -1,17 +1,17 @@
 import { InputError } from "../../base/errors.ts";
 import type { ReadingConfig } from "../../config/data.ts";
 import { Places } from "./places.ts";
-import type { Chunk, ChunkReport } from "./types.ts";
+import type { ChunkSummary, PlannedChunk } from "./types.ts";
 
-interface Chain {
+export interface Chain {
   /** The chunks in which records begin, each with its start if that had to be guessed. */
-  chunks: Chunk[];
+  chunks: PlannedChunk[];
   /** Those that guessed their start wrongly. While there are any, the rest is provisional. */
-  misread: Chunk[];
+  misread: PlannedChunk[];
   places: Places;
 }
 
-function raiseFault(report: ChunkReport, places: Places, badRows: ReadingConfig["badRows"]): void {
+function raiseFault(report: ChunkSummary, places: Places, badRows: ReadingConfig["badRows"]): void {
   const at = (line: number) => places.describe({ chunk: report.index, line });
   const [bad] = report.badRows;
   if (bad && badRows === "fail") {
@@ -26,7 +26,7 @@ function raiseFault(report: ChunkReport, places: Places, badRows: ReadingConfig[
  * Checks that each part of a delimited file began where the part before it ended. Raises the input's first fault once
  * all before it is sure.
  */
-export function checkChain(chunks: Chunk[], reports: ChunkReport[], badRows: ReadingConfig["badRows"]): Chain {
+export function checkChain(chunks: PlannedChunk[], reports: ChunkSummary[], badRows: ReadingConfig["badRows"]): Chain {
   const chain: Chain = { chunks: [], misread: [], places: new Places() };
   let next: number | undefined;
   for (const planned of chunks) {

@@ -1,13 +1,13 @@
 import { labelOf } from "../files/sources.ts";
-import type { ChunkReport } from "./types.ts";
+import type { ChunkSummary } from "./types.ts";
 
 /** Turns the line numbers of chunks into places in files. */
 export class Places {
-  private readonly chunks = new Map<number, { report: ChunkReport; linesBefore: number }>();
+  private readonly chunks = new Map<number, { report: ChunkSummary; linesBefore: number }>();
   private linesOfLastSource = 0;
 
   /** In order, and without the chunks in which no record begins. */
-  add(report: ChunkReport): void {
+  add(report: ChunkSummary): void {
     const { sources, lines, index } = report;
     const linesBefore = sources[0]?.continues ? this.linesOfLastSource : 0;
     this.chunks.set(index, { report, linesBefore });
@@ -16,7 +16,7 @@ export class Places {
 
   /** Such as "/data/a.csv, line 7". */
   describe({ chunk, line }: { chunk: number; line: number }): string {
-    const { report, linesBefore } = this.chunks.get(chunk) as { report: ChunkReport; linesBefore: number };
+    const { report, linesBefore } = this.chunks.get(chunk) as { report: ChunkSummary; linesBefore: number };
     const source = report.sources.findLast(({ firstLine }) => firstLine <= line) ?? report.sources[0];
     return `${labelOf(source)}, ${source.format === "parquet" ? "row" : "line"} ${linesBefore + line - source.firstLine + 1}`;
   }

@@ -2,10 +2,10 @@ import { libsvmOrder } from "../formats/libsvm.ts";
 import type { SniffContext } from "../formats/text-format.ts";
 import { isGlob, matchingColumns } from "../names.ts";
 import type { ColumnType } from "../types.ts";
-import { type Conventions, type Decision, decide, detectedType, readsAlike, shownMark } from "../typing/decide.ts";
+import { type Conventions, type Decision, decide, detectedType, shownMark } from "../typing/decide.ts";
 import { type Evidence, mergeEvidence, noEvidence } from "../typing/evidence.ts";
 import { isVerbatim } from "./collector.ts";
-import type { ChunkReport } from "./types.ts";
+import type { ChunkReport, IngestParams } from "./types.ts";
 
 export interface DecidedColumn {
   evidence: Evidence;
@@ -38,23 +38,21 @@ export function givenTypes(names: readonly string[], { reading, hints }: SniffCo
   return given;
 }
 
-type Merged = Omit<DecidedColumn, "decision" | "isGiven">;
+type Observed = Pick<ChunkReport, "columns">;
 
-function mergeColumns(reports: readonly ChunkReport[], { reference, hints }: SniffContext): Map<string, Merged> {
-  const merged = new Map<string, Merged>();
-  for (const report of reports) {
-    for (const [name, { evidence, trailing, rowIndex, unread, reading }] of report.columns) {
-      const column = merged.get(name) ?? {
-        evidence: noEvidence(),
-        trailing,
-        rowIndex,
-        unread: unread ? reading?.type : undefined,
-      };
-      if (!unread) column.unread = undefined;
-      mergeEvidence(column.evidence, evidence);
-      merged.set(name, column);
-    }
+/** Adds what later chunks saw. A column keeps the place and the marks that it had where it first appeared. */
+export function mergeColumns(into: Observed["columns"], later: Observed["columns"]): void {
+  for (const [name, column] of later) {
+    const merged = into.get(name) ?? { ...column, evidence: noEvidence() };
+    if (!column.unread) merged.unread = undefined;
+    mergeEvidence(merged.evidence, column.evidence);
+    into.set(name, merged);
   }
+}
+
+function allColumns(reports: readonly Observed[], { reference, hints }: SniffContext): Observed["columns"] {
+  const merged: Observed["columns"] = new Map();
+  for (const { columns } of reports) mergeColumns(merged, columns);
   if (reference?.format !== "libsvm") return merged;
   const trained = hints.trained?.columns.map(({ name }) => name).filter((name) => /^f\d+$/.test(name)) ?? [];
   return new Map(
@@ -62,16 +60,24 @@ function mergeColumns(reports: readonly ChunkReport[], { reference, hints }: Sni
   );
 }
 
+/** The parameters under which chunks are stored as the schema asks. */
+export function paramsFor({
+  columns,
+  given,
+  conventions,
+}: Schema): Pick<IngestParams, "readings" | "given" | "conventions"> {
+  return { readings: new Map([...columns].map(([name, { decision }]) => [name, decision])), given, conventions };
+}
+
 /** Decides how each column is read, on all that these chunks saw. */
-export function decideSchema(reports: readonly ChunkReport[], context: SniffContext): Schema {
+export function decideSchema(reports: readonly Observed[], context: SniffContext): Schema {
   const { reading, reference } = context;
-  const merged = mergeColumns(reports, context);
+  const merged = allColumns(reports, context);
   const given = givenTypes([...merged.keys()], context);
-  const typed = [...merged].map(([name, column]) => ({
-    name,
-    column,
-    type: given.get(name) ?? column.unread ?? detectedType(column.evidence),
-  }));
+  const typed = [...merged].map(([name, { evidence, trailing, rowIndex, unread, reading: stored }]) => {
+    const column = { evidence, trailing, rowIndex, unread: unread ? stored?.type : undefined };
+    return { name, column, type: given.get(name) ?? column.unread ?? detectedType(evidence) };
+  });
   const conventions: Conventions = {
     decimal: reading.decimal,
     dateOrder: reading.dateOrder,
@@ -88,10 +94,4 @@ export function decideSchema(reports: readonly ChunkReport[], context: SniffCont
     });
   }
   return { columns, given, conventions };
-}
-
-export function isStoredAs(report: ChunkReport, { columns }: Schema): boolean {
-  return [...report.columns].every(([name, { reading, evidence, unread }]) => {
-    return unread || readsAlike(reading, (columns.get(name) as DecidedColumn).decision, evidence);
-  });
 }

@@ -29,6 +29,28 @@ export interface Chunk {
   pieces: Piece[];
 }
 
+export function chunkLength({ pieces }: Pick<Chunk, "pieces">): number {
+  return pieces.reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
+export interface StoredObject {
+  address: string;
+  bytes: number;
+}
+
+export interface PlannedChunk extends Chunk {
+  /** An earlier run has parsed it. If it `isPartial`, the saved report covers other files too. */
+  reused?: { saved: StoredObject; isPartial: boolean; chunkBytes: number };
+}
+
+/** In place of a chunk that has been parsed: where its report is. */
+export interface SavedChunk {
+  index: number;
+  saved: StoredObject;
+  /** The addresses of its files, if the report covers others too. */
+  files?: string[];
+}
+
 export interface IngestParams extends SniffContext {
   conventions: Conventions;
   /** The best knowledge so far. */
@@ -50,6 +72,8 @@ export interface SourceReport extends Origin {
   format?: Format;
   /** The chunk's number for its first line. */
   firstLine: number;
+  /** How many columns the chunk had met before it. */
+  columnsBefore?: number;
   rows: number;
   /** It goes on where the last chunk's source ended. */
   continues: boolean;
@@ -84,4 +108,12 @@ export interface ChunkReport {
   fault?: BadRow | { message: string };
   /** The first cell that was not UTF-8. */
   legacy?: Example;
+}
+
+export type ChunkSummary = Omit<ChunkReport, "columns">;
+
+/** What the reducer keeps of each report. */
+export interface SavedSummary extends ChunkSummary {
+  /** The whole report. */
+  saved: StoredObject;
 }

@@ -5,17 +5,17 @@ import { type Counter, type Evidence, NUMBERS, ORDERED, total } from "../typing/
 import { LISTED_BAD_ROWS } from "./collector.ts";
 import type { Places } from "./places.ts";
 import type { DecidedColumn } from "./schema.ts";
-import type { ChunkReport, Oddity, SourceReport } from "./types.ts";
+import type { ChunkSummary, Oddity, SourceReport } from "./types.ts";
 
-function examples(evidence: Evidence, places: Places, tallies: Counter[], most = 3): string {
+function examples(evidence: Evidence, places: Places, tallies: Counter[], max = 3): string {
   const found = tallies
     .flatMap((what) => evidence.examples[what] ?? [])
     .sort((a, b) => a.chunk - b.chunk || a.line - b.line);
-  return list(found.slice(0, most).map((example) => `${quote(example.text)} (${places.describe(example)})`));
+  return list(found.slice(0, max).map((example) => `${quote(example.text)} (${places.describe(example)})`));
 }
 
-function suchAs(evidence: Evidence, places: Places, tallies: Counter[], most?: number): string {
-  const shown = examples(evidence, places, tallies, most);
+function suchAs(evidence: Evidence, places: Places, tallies: Counter[], max?: number): string {
+  const shown = examples(evidence, places, tallies, max);
   return shown === "" ? "" : `, such as ${shown}`;
 }
 
@@ -145,7 +145,7 @@ function few(warnings: string[]): string[] {
 }
 
 /** `names` are the columns that every file is expected to have. */
-export function fileWarnings(reports: readonly ChunkReport[], names: readonly string[], places: Places): string[] {
+export function fileWarnings(reports: readonly ChunkSummary[], names: readonly string[], places: Places): string[] {
   const sources = reports.flatMap((report) => report.sources);
   const notes = [...grouped(sources, (source) => source.notes)].map(([note, files]) => `${filesNamed(files)}: ${note}`);
   const warnings = [...few(notes), ...oddityWarnings(sources), ...few(absenceWarnings(sources, names))];

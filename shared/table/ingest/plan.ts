@@ -1,0 +1,73 @@
+import type { Rounds } from "../../pass/rounds.ts";
+import type { DataFile } from "../files/find.ts";
+import type { ParsedTable } from "./assemble.ts";
+import { CacheListing, digest, folderFor, markUsed, newGeneration } from "./cache.ts";
+import { planChunks } from "./chunks.ts";
+import { firstGuess, type Input } from "./input.ts";
+import { fileKey, type ReusedChunk, reusableChunks, startsBlock } from "./reuse.ts";
+import type { Chunk, IngestParams, PlannedChunk } from "./types.ts";
+
+/** Small files make at least this many chunks, since a change to one file costs all that share its chunk. */
+const MIN_CHUNKS = 32;
+
+export interface Plan {
+  chunks: PlannedChunk[];
+  params: IngestParams;
+  /** A guess, for the price of keeping the blocks. */
+  cellsPerByte: number;
+  /** Where in the cache this run writes. */
+  cache?: { generation: string; tableKey: string };
+}
+
+/** Puts new and reused chunks in the order of the files. A new chunk is divided where reused files come between its own. */
+function inOrder(files: DataFile[], fresh: Chunk[], reused: Map<DataFile, ReusedChunk[]>): PlannedChunk[] {
+  const maxFiles = Math.ceil(files.length / MIN_CHUNKS);
+  const chunks: PlannedChunk[] = [];
+  let place = 0;
+  /** Says whether any file was passed. */
+  function addReusedBefore(file?: DataFile): boolean {
+    const start = place;
+    for (; place < files.length && files[place] !== file; place++)
+      for (const chunk of reused.get(files[place]) ?? []) chunks.push({ ...chunk, index: chunks.length });
+    return place > start + 1;
+  }
+  for (const { pieces } of fresh) {
+    const share = Math.ceil(pieces.length / Math.ceil(pieces.length / maxFiles));
+    pieces.forEach((piece, i) => {
+      const followsReused = addReusedBefore(piece.file);
+      if (followsReused || i % share === 0) chunks.push({ index: chunks.length, pieces: [] });
+      chunks[chunks.length - 1].pieces.push(piece);
+    });
+  }
+  addReusedBefore();
+  return chunks;
+}
+
+async function planWith(rounds: Rounds, input: Input, reused: Map<DataFile, ReusedChunk[]>): Promise<Plan> {
+  const { files, context, look } = input;
+  const covered = new Set([...reused.values()].flat().flatMap(({ pieces }) => pieces.map(({ file }) => file)));
+  const others = files.filter((file) => !covered.has(file));
+  const chunkBytes = rounds.chunkBytes(
+    covered.size > 0 ? others.reduce((sum, { size }) => sum + size, 0) : input.bytes,
+  );
+  const chunks = inOrder(files, await planChunks(rounds.store, others, chunkBytes, context), reused);
+  const cellsPerByte = look ? look.rowsPerByte * look.reference.names.length : 0;
+  return { chunks, cellsPerByte, params: { ...context, ...firstGuess(input), blockBytes: chunkBytes } };
+}
+
+/** The table that an earlier run made from the same files, or else which chunks to reuse and which to parse. */
+export async function planIngest(rounds: Rounds, input: Input): Promise<{ cached: ParsedTable } | { plan: Plan }> {
+  const { store, cacheFolder, cacheDays } = rounds;
+  if (cacheFolder === undefined) return { plan: await planWith(rounds, input, new Map()) };
+  const { files } = input;
+  const [folder, chunkBytes] = [folderFor(cacheFolder, input.context), rounds.chunkBytes(input.bytes)];
+  const keys = files.map(fileKey);
+  const tableKey = digest(files.map((file, place) => (startsBlock(file) ? `|${keys[place]}` : keys[place])));
+  const listing = await CacheListing.of(store, folder, cacheDays, chunkBytes);
+  const cached = await listing.table(tableKey);
+  if (cached) return { cached };
+  const plan = await planWith(rounds, input, await reusableChunks(listing.entries(), files, keys, chunkBytes));
+  const savedReports = plan.chunks.flatMap(({ reused }) => reused?.saved ?? []);
+  await markUsed(store, savedReports);
+  return { plan: { ...plan, cache: { generation: newGeneration(folder), tableKey } } };
+}
