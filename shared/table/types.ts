@@ -12,6 +12,8 @@ export interface Column {
   decimal?: "." | ",";
   /** Of a date column where the order mattered. */
   dateOrder?: "dmy" | "mdy";
+  /** Usual spellings of a missing cell, such as NA, that are levels of this category: its format has real nulls. */
+  literals?: string[];
   /** A row that does not name the column has 0 there, as in LIBSVM. */
   sparse?: true;
   /** For a boolean column: the first spelling of each value in the input. */
@@ -115,7 +117,7 @@ export interface IngestHints {
    * and a file without one takes these names, less `target` if it is one column short.
    */
   trained?: {
-    columns: Pick<Column, "name" | "type" | "decimal" | "dateOrder">[];
+    columns: Pick<Column, "name" | "type" | "decimal" | "dateOrder" | "literals">[];
     target?: string;
     /** The model is of format 1. Values keep the units and spellings that it was trained on. */
     legacy?: boolean;

@@ -2,6 +2,7 @@ import { isLevels } from "../cells.ts";
 import { partitionOf } from "../files/find.ts";
 import type { Block, Column, Table, TableFile } from "../types.ts";
 import { MARKED, ORDERED, total } from "../typing/evidence.ts";
+import { withElements } from "../typing/vectors.ts";
 import { isVerbatim } from "./collector.ts";
 import type { Places } from "./places.ts";
 import type { DecidedColumn, Schema } from "./schema.ts";
@@ -59,6 +60,7 @@ function columnOf(
   const hasCommas = decision.decimal === "," ? total(evidence, ...MARKED) : total(evidence, "commaOrGroup");
   if (type === "number" && hasCommas) column.decimal = decision.decimal;
   if (type === "date" && total(evidence, ...ORDERED) > 0) column.dateOrder = decision.dateOrder;
+  if (type === "category" && evidence.literals) column.literals = evidence.literals;
   if (isSparse && /^f\d+$/.test(name)) column.sparse = true;
   if (rowIndex) column.rowIndex = true;
   if (unread) column.unread = true;
@@ -81,7 +83,7 @@ export function assemble(reports: readonly ChunkSummary[], schema: Schema, place
   const folders = folderKeys(sources);
   const own = new Set([...new Set(sources.map((source) => source.names))].flatMap((names) => names ?? []));
   const rank = (name: string) => (isVerbatim(name) ? 2 : Number(folders.has(name) && !own.has(name)));
-  const decided = [...schema.columns].sort(([a], [b]) => rank(a) - rank(b));
+  const decided = withElements([...schema.columns]).sort(([a], [b]) => rank(a) - rank(b));
   const isSparse = sources.some(({ format }) => format === "libsvm");
   const parents = new Set(
     decided.flatMap(([name]) => [...name.matchAll(/\./g)].map(({ index }) => name.slice(0, index))),
@@ -93,12 +95,13 @@ export function assemble(reports: readonly ChunkSummary[], schema: Schema, place
     .map(([name]) => name);
   const expected = [...own].filter((name) => !spare.includes(name) && !folders.has(name));
   const badRows = reports.reduce((sum, report) => sum + report.badRowCount, 0);
+  const totals = sources.reduce((sum, source) => sum + (source.totals ?? 0), 0);
   const table: Table = {
     columns: decided.map(([name, column]) => columnOf(name, column, rows, isSparse)),
     files: placedFiles(reports),
     blocks,
     rows,
-    dropped: badRows > 0 ? { malformed: badRows } : {},
+    dropped: { ...(badRows > 0 && { malformed: badRows }), ...(totals > 0 && { totals }) },
     warnings: fileWarnings(reports, expected, places),
   };
   const refusals = decided.flatMap(([name, column]): Remark[] => {

@@ -1,5 +1,6 @@
 import { readsAlike } from "../typing/decide.ts";
 import type { Reading } from "../typing/spelling.ts";
+import { VECTOR_READING } from "../typing/vectors.ts";
 import type { Schema } from "./schema.ts";
 import type { ChunkColumn } from "./types.ts";
 
@@ -14,13 +15,12 @@ const READINGS: Reading[] = [
   { ...USUAL, type: "boolean" },
   { ...USUAL, type: "category" },
   { ...USUAL, type: "text" },
+  VECTOR_READING,
 ];
 
 function bitOf(reading: Reading): number {
-  const place = READINGS.findIndex(
-    ({ type, decimal, dateOrder }) =>
-      type === reading.type && decimal === reading.decimal && dateOrder === reading.dateOrder,
-  );
+  const keys = ["type", "decimal", "dateOrder", "isVector"] as const;
+  const place = READINGS.findIndex((known) => keys.every((key) => known[key] === reading[key]));
   if (place < 0) throw new Error(`${JSON.stringify(reading)} is not among the known readings.`);
   return 1 << place;
 }

@@ -1,6 +1,8 @@
 import { labelOf } from "../files/sources.ts";
 import type { ChunkSummary } from "./types.ts";
 
+const ROW_FORMATS = ["parquet", "avro", "arrow", "xlsx"];
+
 /** Turns the line numbers of chunks into places in files. */
 export class Places {
   private readonly chunks = new Map<number, { report: ChunkSummary; linesBefore: number }>();
@@ -18,6 +20,6 @@ export class Places {
   describe({ chunk, line }: { chunk: number; line: number }): string {
     const { report, linesBefore } = this.chunks.get(chunk) as { report: ChunkSummary; linesBefore: number };
     const source = report.sources.findLast(({ firstLine }) => firstLine <= line) ?? report.sources[0];
-    return `${labelOf(source)}, ${source.format === "parquet" ? "row" : "line"} ${linesBefore + line - source.firstLine + 1}`;
+    return `${labelOf(source)}, ${ROW_FORMATS.includes(source.format ?? "") ? "row" : "line"} ${linesBefore + line - source.firstLine + 1}`;
   }
 }

@@ -83,6 +83,8 @@ export interface SourceReport extends Origin {
   /** Of a format whose every row has the same columns. */
   names?: string[];
   notes: string[];
+  /** Lines of totals at its end that were left out. */
+  totals?: number;
   /** Lines of delimited text that were not plain rows. */
   oddities?: Record<Oddity, number>;
 }
