@@ -4,6 +4,7 @@ import { entryCount, entryText, isLevels, toFloats } from "../../table/cells.ts"
 import { findColumn, matchingColumns } from "../../table/names.ts";
 import type { Batch, Column, LevelCells, NumberCells } from "../../table/types.ts";
 import { spelledDate } from "../../table/typing/dates.ts";
+import { canonicalLevel } from "../../table/typing/levels.ts";
 import { truthOf } from "../truth.ts";
 import { COMPARATORS, FUNCTIONS, OPERATORS, type Operation } from "./operations.ts";
 import { excerpt, namesIn, parseExpression, type Syntax } from "./parse.ts";
@@ -174,8 +175,8 @@ class Compiler {
       if (typeof value === "boolean") {
         return byLevel(left, (level) => (level === "" ? NaN : Number(compare(Number(truthOf(level)), Number(value)))));
       }
-      const read = (level: string) => (typeof value === "number" ? Number(level) : level.normalize());
-      const wanted = typeof value === "number" ? value : String(value).normalize();
+      const read = (level: string) => (typeof value === "number" ? Number(level) : canonicalLevel(level));
+      const wanted = read(String(value));
       return byLevel(left, (level) => (level === "" ? NaN : Number(compare(read(level), wanted))));
     }
     if (left.type === "levels" && right.type === "levels") return compareColumns(left, right, compare);

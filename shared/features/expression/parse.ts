@@ -1,5 +1,6 @@
 import jsep from "jsep";
 import { InputError, messageOf } from "../../base/errors.ts";
+import { elementName } from "../../table/names.ts";
 import { checkLength, checkNesting, checkTree, LimitError } from "./limits.ts";
 
 export type Syntax =
@@ -143,6 +144,8 @@ function convert(expression: jsep.Expression): Syntax {
       return { kind: "list", items: node.expressions.map(convert) };
     case "MemberExpression": {
       const [outer, inner] = [convert(node.object), convert(node.property)];
+      if (node.computed && outer.kind === "column" && inner.kind === "literal" && Number.isInteger(inner.value))
+        return { kind: "column", name: elementName(outer.name, Number(inner.value)) };
       if (node.computed || outer.kind !== "column" || inner.kind !== "column") break;
       return { kind: "column", name: `${outer.name}.${inner.name}` };
     }
