@@ -1,6 +1,6 @@
 import { announcer } from "./host/announce.ts";
 import type { State } from "./host/dispatch.ts";
-import { type Ending, endingOfExecution, endRun, failedWith } from "./host/ending.ts";
+import { type Ending, endingOfExecution, endingOfState, endRun } from "./host/ending.ts";
 import { deployment, log } from "./host/environment.ts";
 
 /** Step Functions' own event. It reports what no state can catch: a stop, a timeout or a full history. */
@@ -21,7 +21,7 @@ export async function handler(event: State | ExecutionEvent): Promise<0> {
     const { status, input, error, cause } = event.detail;
     await record(JSON.parse(input), endingOfExecution(status, { Error: error, Cause: cause }));
   } else {
-    await record(event, event.failure ? failedWith(event.failure) : { status: "succeeded" });
+    await record(event, endingOfState(event));
   }
   return 0;
 }

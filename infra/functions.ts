@@ -1,11 +1,14 @@
 import { fileURLToPath } from "node:url";
 import { Duration, RemovalPolicy } from "aws-cdk-lib";
+import { SecurityGroup } from "aws-cdk-lib/aws-ec2";
 import { Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import { Architecture, Code, Function as LambdaFunction, LoggingFormat, Runtime } from "aws-cdk-lib/aws-lambda";
 import { LogGroup, type RetentionDays } from "aws-cdk-lib/aws-logs";
+import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
-import { FUNCTIONS } from "../shared/engine/rates.ts";
+import { FUNCTIONS, type MemorySizes } from "../shared/engine/rates.ts";
 import { accept } from "./exceptions.ts";
+import type { BucketfitProps } from "./props.ts";
 
 /** Built with the package, so that synthesis needs no bundler. The path holds from `infra/` and from `dist/`. */
 const BUNDLES = fileURLToPath(new URL("../dist/functions", import.meta.url));
@@ -16,45 +19,79 @@ export const SIZES = {
   finisher: { megabytes: 512, seconds: 120 },
 };
 
-export type Functions = Record<Exclude<keyof typeof SIZES, "trainer">, LambdaFunction>;
+export type Functions = Record<keyof typeof SIZES, LambdaFunction>;
+/** Both mappers have one role, so that the owner of a bucket has only two to allow. */
+export type Roles = Record<Exclude<keyof Functions, "quickMapper">, Role>;
 
-export function logGroup(scope: Construct, id: string, retention: RetentionDays): LogGroup {
-  return new LogGroup(scope, `${id}Logs`, { retention, removalPolicy: RemovalPolicy.DESTROY });
+interface FunctionOptions extends Pick<BucketfitProps, "vpc" | "vpcSubnets" | "securityGroups"> {
+  environment: Record<string, string>;
+  memorySizes: MemorySizes;
+  logRetention: RetentionDays;
+  deadLetterQueue: IQueue;
 }
 
-export function defineFunctions(
-  scope: Construct,
-  environment: Record<string, string>,
-  retention: RetentionDays,
-): Functions {
-  const code = Code.fromAsset(BUNDLES);
+export function logGroup(scope: Construct, id: string, retention: RetentionDays, logGroupName?: string): LogGroup {
+  return new LogGroup(scope, `${id}Logs`, { logGroupName, retention, removalPolicy: RemovalPolicy.DESTROY });
+}
 
-  function define(id: string, entry: string, { megabytes, seconds }: typeof SIZES.mapper): LambdaFunction {
-    const role = new Role(scope, `${id}Role`, { assumedBy: new ServicePrincipal("lambda.amazonaws.com") });
-    const logs = logGroup(scope, id, retention);
+export function defineRoles(scope: Construct): Roles {
+  function define(id: string): Role {
+    const role = new Role(scope, id, { assumedBy: new ServicePrincipal("lambda.amazonaws.com") });
+    accept(role, "IAM5", "Object keys, tables and network interfaces are not known at deployment.");
+    return role;
+  }
+  return {
+    starter: define("StarterRole"),
+    reducer: define("ReducerRole"),
+    mapper: define("MapperRole"),
+    // The id is that of a deployed role. Users' policies may name it, and could not be saved again if it were deleted.
+    trainer: define("QuickMapperRole"),
+    finisher: define("FinisherRole"),
+  };
+}
+
+function networkOf(scope: Construct, { vpc, vpcSubnets, securityGroups }: FunctionOptions) {
+  if (!vpc) return {};
+  return {
+    vpc,
+    vpcSubnets,
+    securityGroups: [...(securityGroups ?? [new SecurityGroup(scope, "SecurityGroup", { vpc })])],
+  };
+}
+
+export function defineFunctions(scope: Construct, roles: Roles, options: FunctionOptions): Functions {
+  const { environment, memorySizes, logRetention, deadLetterQueue } = options;
+  const [code, network] = [Code.fromAsset(BUNDLES), networkOf(scope, options)];
+  const megabytes: Partial<Record<keyof Functions, number>> = { ...memorySizes, quickMapper: memorySizes.mapper };
+
+  function define(id: string, name: keyof Functions, entry: string, more: { deadLetterQueue?: IQueue } = {}) {
+    const role = roles[name === "quickMapper" ? "mapper" : name];
+    const logs = logGroup(scope, id, logRetention);
     logs.grantWrite(role);
-    accept(role, "IAM5", "The keys of runs and data are not known at deployment; each wildcard is under a prefix.");
     const defined = new LambdaFunction(scope, id, {
       code,
       handler: `${entry}.handler`,
       runtime: Runtime.NODEJS_24_X,
       architecture: Architecture.ARM_64,
-      memorySize: megabytes,
-      timeout: Duration.seconds(seconds),
+      memorySize: megabytes[name] ?? SIZES[name].megabytes,
+      timeout: Duration.seconds(SIZES[name].seconds),
       role,
       logGroup: logs,
       loggingFormat: LoggingFormat.JSON,
       environment,
+      ...network,
+      ...more,
     });
     accept(defined, "L1", "The runtime is pinned: the checkpoints of a run must stay readable to the same version.");
     return defined;
   }
 
   return {
-    starter: define("Starter", "start", SIZES.starter),
-    reducer: define("Reducer", "reduce", SIZES.reducer),
-    mapper: define("Mapper", "map", SIZES.mapper),
-    quickMapper: define("QuickMapper", "map", SIZES.quickMapper),
-    finisher: define("Finisher", "finish", SIZES.finisher),
+    starter: define("Starter", "starter", "start", { deadLetterQueue }),
+    reducer: define("Reducer", "reducer", "reduce"),
+    mapper: define("Mapper", "mapper", "map"),
+    quickMapper: define("QuickMapper", "quickMapper", "map"),
+    trainer: define("Trainer", "trainer", "map"),
+    finisher: define("Finisher", "finisher", "finish", { deadLetterQueue }),
   };
 }

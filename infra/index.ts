@@ -1,1 +1,2 @@
-export { Bucketfit, type BucketfitProps } from "./bucketfit.ts";
+export { Bucketfit } from "./bucketfit.ts";
+export type { BucketfitProps } from "./props.ts";

@@ -9,7 +9,7 @@ import { PATIENT, QUICK } from "./retries.ts";
 
 const ALREADY_STARTED = "StepFunctions.ExecutionAlreadyExistsException";
 
-/** What the three Maps share. The mappers' results are dropped: partials are in S3. */
+/** What all Maps share. The mappers' results are dropped: partials are in S3. */
 const FAN_OUT = {
   maxConcurrencyPath: "$.wave.concurrency",
   itemSelector: {
@@ -24,11 +24,11 @@ const FAN_OUT = {
 function catchAll(
   state: sfn.Map | sfn.DistributedMap | LambdaInvoke | sfn.CustomState,
   handler: sfn.IChainable,
-  resultPath = "$.failure",
+  key: keyof State = "failure",
 ) {
   // States.ALL is documented to miss the first.
   for (const error of ["States.DataLimitExceeded", "States.ALL"])
-    state.addCatch(handler, { errors: [error], resultPath });
+    state.addCatch(handler, { errors: [error], resultPath: `$.${key}` });
 }
 
 function startNextExecution(scope: Construct): sfn.CustomState {
@@ -74,18 +74,26 @@ export function defineLoop(scope: Construct, functions: Functions, work: IBucket
 
   const inline = new sfn.Map(scope, "Inline", { ...FAN_OUT, itemsPath: "$.wave.calls" });
   inline.itemProcessor(invoke("Map", "mapper"));
+  const inlineTrainers = new sfn.Map(scope, "InlineTrainers", { ...FAN_OUT, itemsPath: "$.wave.calls" });
+  inlineTrainers.itemProcessor(invoke("Train", "trainer"));
 
   // A Distributed Map hides its children's errors, so the child records its own.
   const child = invoke("Map patiently", "mapper");
   catchAll(child, invoke("Record task failure", "finisher").next(new sfn.Fail(scope, "Task failed")));
   const standard = distributed("Standard", sfn.StateMachineType.STANDARD, child);
+  const trainer = invoke("Train in child", "trainer");
+  const trainerFailed = invoke("Record trainer failure", "finisher").next(new sfn.Fail(scope, "Trainer failed"));
+  catchAll(trainer, trainerFailed, "trainerFailure");
+  const standardTrainers = distributed("StandardTrainers", sfn.StateMachineType.STANDARD, trainer);
 
   const quick = express && distributed("Express", sfn.StateMachineType.EXPRESS, invoke("Map quickly", "quickMapper"));
-  if (quick) catchAll(quick, reduce, "$.expressFailure");
+  if (quick) catchAll(quick, reduce, "expressFailure");
 
   const handOver = startNextExecution(scope).addCatch(done, { errors: [ALREADY_STARTED] });
-  for (const state of [reduce, inline, standard, handOver]) catchAll(state, failed);
-  for (const map of [inline, standard, quick]) if (map) map.next(reduce);
+  catchAll(reduce, failed, "reducerFailure");
+  for (const state of [inline, standard, handOver]) catchAll(state, failed);
+  for (const state of [inlineTrainers, standardTrainers]) catchAll(state, failed, "trainerFailure");
+  for (const map of [inline, standard, quick, inlineTrainers, standardTrainers]) if (map) map.next(reduce);
 
   const branches: Record<Exclude<State["next"], "failed" | undefined>, sfn.IChainable> = {
     inline,
@@ -96,7 +104,10 @@ export function defineLoop(scope: Construct, functions: Functions, work: IBucket
     superseded: done,
   };
   const choice = new sfn.Choice(scope, "Choose").otherwise(failed);
-  for (const [next, branch] of Object.entries(branches))
-    choice.when(sfn.Condition.stringEquals("$.next", next), branch);
+  const nextIs = (next: string) => sfn.Condition.stringEquals("$.next", next);
+  const isHeavy = sfn.Condition.isPresent("$.wave.heavy");
+  choice.when(sfn.Condition.and(nextIs("inline"), isHeavy), inlineTrainers);
+  choice.when(sfn.Condition.and(nextIs("standard"), isHeavy), standardTrainers);
+  for (const [next, branch] of Object.entries(branches)) choice.when(nextIs(next), branch);
   return reduce.next(choice);
 }

@@ -9,9 +9,9 @@ const NOT_RUN = [
   "Lambda.SdkClientException",
   "Lambda.ClientExecutionTimeoutException",
 ];
-/** Either of the two kinds, depending on the runtime. */
+/** Throttling, a timeout or a kill, depending on the runtime. */
 const UNCLEAR = "Lambda.Unknown";
-/** A second attempt is cheap insurance; a third would only cost. */
+/** These may be chance, so they get a second attempt, but no third. */
 const OUT_OF_RESOURCES = ["Sandbox.Timedout", "States.Timeout", "Runtime.OutOfMemory", "Runtime.ExitError"];
 
 function retry(errors: string[], maxAttempts: number, longestWait: number, backoffRate = 1.3): RetryProps {

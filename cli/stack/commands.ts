@@ -15,6 +15,11 @@ function whole(text: string): number {
   return Number(text);
 }
 
+function days(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a whole number of days.");
+  return Number(text);
+}
+
 function size(text: string): number {
   const [, amount, unit = ""] = /^(\d*\.?\d+) ?([kmgt]?)b?$/.exec(text.toLowerCase()) ?? [];
   const bytes = Math.round(Number(amount) * 1000 ** UNITS.indexOf(unit));
@@ -52,6 +57,9 @@ export function addStackCommands(program: Command): void {
     .option("--size <bytes>", "model this much of the same data, such as 11GB", size)
     .option("--archives <n>", "model it as this many compressed files, which cannot be split", whole)
     .option("--account-concurrency <n>", "the account's limit on functions at once (default: 1000)", whole)
+    .option("--cache-days <n>", "the stack's cacheDays (default: 7)", days)
+    .option("--memory-size <mb>", "the stack's memorySize", whole)
+    .option("--trainer-memory-size <mb>", "the stack's trainerMemorySize", whole)
     .action(async (config, options) => (await import("./plan.ts")).plan(config, options));
 
   withStack(add("submit <config>", "run a config on AWS, and follow it", "submit census.yaml"))

@@ -84,5 +84,7 @@ export async function waitFor<Found>(what: string, look: () => Promise<Found | u
     const found = await look();
     if (found) return found;
   }
-  throw new ServiceError(`${what} after five minutes. It may yet start: see bucketfit runs, and the stack's logs.`);
+  throw new ServiceError(
+    `${what} after five minutes. It may yet start: see bucketfit runs, the stack's logs and its dead-letter queue.`,
+  );
 }

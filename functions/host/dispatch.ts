@@ -1,10 +1,12 @@
+import { prefetch } from "../../shared/base/concurrency.ts";
 import { InputError } from "../../shared/base/errors.ts";
 import { type Lane, laneFor, tasksPerCall } from "../../shared/engine/cost.ts";
 import { TASKS_PER_MAP_RUN } from "../../shared/engine/rates.ts";
 import { advance, type Pending, pickUp, readSpec, startRun } from "../../shared/engine/reducer.ts";
 import { type Runtime, upTo } from "../../shared/engine/run.ts";
 import { locate } from "../../shared/store/s3-client.ts";
-import { type Failure, failureOf } from "./ending.ts";
+import type { Store } from "../../shared/store/store.ts";
+import { type Failure, type Failures, failureOf } from "./ending.ts";
 import { type Execution, executionName, placesOf } from "./layout.ts";
 import { type Deployment, showAsLatest, updateStatus } from "./status.ts";
 
@@ -16,6 +18,8 @@ interface Wave {
   round: number;
   author: string;
   concurrency: number;
+  /** Present if the tasks need the trainer function. */
+  heavy?: true;
   /** Inline: the tasks of each call of the mapper. Otherwise the key of the same, as JSON in the work bucket. */
   calls?: number[][];
   callsKey?: string;
@@ -25,7 +29,7 @@ interface Wave {
 }
 
 /** What goes round the state machine. An execution starts with `run` alone, or with new `limits` too. */
-export interface State {
+export interface State extends Failures {
   run: Execution;
   limits?: { maxCost?: number; maxRounds?: number };
   next?: Lane | "handOver" | "succeeded" | "failed" | "superseded";
@@ -34,7 +38,6 @@ export interface State {
   events?: number;
   /** Set when the wave's Express children did not all finish. */
   expressFailure?: Failure;
-  failure?: Failure;
   handOver?: { name: string; input: State };
 }
 
@@ -64,15 +67,16 @@ async function pendingAfter(runtime: Runtime, workFolder: string, { wave, expres
 }
 
 async function nextWave(runtime: Runtime, workFolder: string, state: State, pending: Pending): Promise<State> {
-  const { round, author, workers, longestSeconds } = pending.plan;
+  const { round, author, workers, heavy } = pending.plan;
   const tasks = pending.tasks.slice(0, TASKS_PER_MAP_RUN);
-  const usual = laneFor({ tasks: tasks.length, longestSeconds });
-  // What Express children could not finish in their five minutes gets patient ones.
+  const usual = laneFor({ ...pending.plan, tasks: tasks.length });
+  // What Express children could not finish in their five minutes goes to Standard ones.
   const next = usual === "express" && state.expressFailure ? "standard" : usual;
   const wave: Wave = {
     round,
     author,
     concurrency: workers,
+    ...(heavy && { heavy: true }),
     firstTask: tasks[0],
     nextTask: pending.tasks[tasks.length],
   };
@@ -87,12 +91,25 @@ async function nextWave(runtime: Runtime, workFolder: string, state: State, pend
   return { run: state.run, next, wave, events: (state.events ?? 0) + 13 + 7 * (wave.calls?.length ?? 0) };
 }
 
+/** Encoded rows, joined blocks and the like can be as large as the data, and serve only a run that can be resumed. */
+async function removeTaskOutputs(store: Store, workFolder: string): Promise<void> {
+  try {
+    const outputs = await store.list(`${workFolder}/output/`);
+    for await (const _ of prefetch(outputs, 60, ({ address }) => store.remove(address)));
+  } catch {
+    // The run has succeeded, and what is left expires.
+  }
+}
+
 async function decide(deployment: Deployment, runtime: Runtime, state: State): Promise<State> {
   const { run, events = 0 } = state;
   const { workFolder } = placesOf(deployment, run);
   if (!state.wave && run.attempt > 1 && run.leg === 1) await beginAttempt(deployment, runtime, state);
   const pending = await pendingAfter(runtime, workFolder, state);
-  if (!pending) return { run, next: "succeeded" };
+  if (!pending) {
+    await removeTaskOutputs(runtime.store, workFolder);
+    return { run, next: "succeeded" };
+  }
 
   const { round, label, tasks, loss, cost } = pending.plan;
   const carrier = events >= EVENTS_PER_EXECUTION ? { ...run, leg: run.leg + 1 } : run;

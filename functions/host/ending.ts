@@ -12,6 +12,13 @@ export interface Failure {
   Cause?: string | null;
 }
 
+/** The state machine puts an error under the key of the function that raised it. */
+export interface Failures {
+  failure?: Failure;
+  reducerFailure?: Failure;
+  trainerFailure?: Failure;
+}
+
 export type Ending = Pick<RunStatus, "status" | "error" | "inputFault" | "execution">;
 
 export function failureOf(error: unknown): Failure {
@@ -27,21 +34,36 @@ function thrownMessage(cause: string): string {
   }
 }
 
-const SMALLER_TASKS = "Lower limits.chunkBytes, or use fewer features or candidates.";
-const MEANINGS: [RegExp, string][] = [
-  [
-    /^(Sandbox.Timedout|States.Timeout)$/,
-    `A function ran out of time (${FUNCTIONS.mapper.seconds} s). ${SMALLER_TASKS}`,
-  ],
-  [/^Runtime.(OutOfMemory|ExitError)$/, `A function was killed, most likely for lack of memory. ${SMALLER_TASKS}`],
-  [/^Lambda.TooManyRequests/, "The account's Lambda concurrency stayed used up. Resume the run when it is free."],
-];
+/** What makes each function need less. Smaller chunks ease a mapper's work, but add to the reducer's. */
+const REMEDIES = {
+  mapper: "Lower limits.chunkBytes, use fewer features or candidates, or deploy with a larger memorySize.",
+  reducer: "Raise limits.chunkBytes, use fewer files, features or candidates, or deploy with a larger memorySize.",
+  trainer: "Lower model.rowsInMemory, or deploy with a larger trainerMemorySize.",
+};
 
-export function failedWith(failure: Failure): Ending {
+function meaningOf(name: string, role: keyof typeof REMEDIES): string {
+  if (/^(Sandbox.Timedout|States.Timeout)$/.test(name)) {
+    return `A ${role} function ran out of time (${FUNCTIONS[role].seconds} s). ${REMEDIES[role]}`;
+  }
+  if (/^Runtime.(OutOfMemory|ExitError)$/.test(name)) {
+    return `A ${role} function was killed, most likely for lack of memory. ${REMEDIES[role]}`;
+  }
+  return name.startsWith("Lambda.TooManyRequests")
+    ? "The account's Lambda concurrency stayed used up. Resume the run when it is free."
+    : "The run failed, and can be resumed.";
+}
+
+export function failedWith(failure: Failure, role: keyof typeof REMEDIES = "mapper"): Ending {
   const [name, cause] = [failure.Error ?? "Error", failure.Cause ?? ""];
   if (name === "InputError") return { status: "failed", error: cause, inputFault: true };
-  const meaning = MEANINGS.find(([pattern]) => pattern.test(name))?.[1] ?? "The run failed, and can be resumed.";
-  return { status: "failed", error: `${meaning} ${name}: ${thrownMessage(cause)}`.slice(0, MAX_MESSAGE_LENGTH) };
+  const error = `${meaningOf(name, role)} ${name}: ${thrownMessage(cause)}`.slice(0, MAX_MESSAGE_LENGTH);
+  return { status: "failed", error };
+}
+
+export function endingOfState({ failure, reducerFailure, trainerFailure }: Failures): Ending {
+  if (reducerFailure) return failedWith(reducerFailure, "reducer");
+  if (trainerFailure) return failedWith(trainerFailure, "trainer");
+  return failure ? failedWith(failure) : { status: "succeeded" };
 }
 
 /** What the end of an execution means for its run. One that succeeds has recorded that, or has handed over. */

@@ -1,11 +1,14 @@
+import { InputError, messageOf } from "../../shared/base/errors.ts";
 import { parseConfigFile, resolveConfig } from "../../shared/config/resolve.ts";
 import { workersWithin } from "../../shared/engine/cost.ts";
 import { startRun } from "../../shared/engine/reducer.ts";
 import { addresses } from "../../shared/engine/run.ts";
+import { bucketAccess } from "../../shared/store/access.ts";
 import { unlessMissing } from "../../shared/store/store.ts";
 import { checkReadable } from "./confine.ts";
 import { type Ending, endRun, failedWith, failureOf } from "./ending.ts";
-import { type Execution, executionName, placesOf } from "./layout.ts";
+import { type Execution, executionName, placesOf, WORK } from "./layout.ts";
+import { reuseDays, type Settings } from "./settings.ts";
 import { type Deployment, parseStatus, type RunStatus, showAsLatest, statusBytes } from "./status.ts";
 import {
   checkUpload,
@@ -14,10 +17,11 @@ import {
   MAX_CONFIG_BYTES,
   nameOf,
   newRunId,
+  startErrorAddress,
   type UploadEvent,
 } from "./upload.ts";
 
-export interface Launcher extends Deployment {
+export interface Launcher extends Deployment, Settings {
   readable: string[];
   accountConcurrency(): Promise<number>;
   /** An execution of this name that exists already is no error. */
@@ -33,12 +37,23 @@ async function keyOf({ store, bucket }: Launcher, { detail: { object } }: Upload
   return asGiven !== `"${object.etag}"` && asDecoded === `"${object.etag}"` ? decoded : object.key;
 }
 
+/** Duplicates of an event differ in their time, so the first to come decides. */
+async function claimRunId({ store, workBucket }: Launcher, event: UploadEvent): Promise<string> {
+  const claim = `s3://${workBucket}/${WORK.uploads}/${fingerprint(event)}`;
+  try {
+    await store.create(claim, Buffer.from(newRunId(event)));
+    return Buffer.from(await store.read(claim)).toString();
+  } catch (error) {
+    // The run will fail on the same denial, but then it has a status to say so in.
+    if (error instanceof InputError) return newRunId(event);
+    throw error;
+  }
+}
+
 /** Gives the run of this upload, which a duplicate of the event may have opened already. */
 async function openRun(launcher: Launcher, event: UploadEvent, key: string): Promise<RunStatus> {
-  const { store, bucket, workBucket } = launcher;
-  const claim = `s3://${workBucket}/uploads/${fingerprint(event)}`;
-  await store.create(claim, Buffer.from(newRunId(event)));
-  const run = { runId: Buffer.from(await store.read(claim)).toString(), name: nameOf(key) };
+  const { store, bucket } = launcher;
+  const run = { runId: await claimRunId(launcher, event), name: nameOf(key) };
   const places = placesOf(launcher, run);
   const { etag, sequencer = "" } = event.detail.object;
   const startedAt = new Date(event.time).toISOString();
@@ -66,7 +81,7 @@ async function latestIfName({ store }: Launcher, run: string): Promise<string> {
 
 /** Validates the config and writes the spec. Gives an ending if there is nothing to run. */
 async function prepare(launcher: Launcher, status: RunStatus, key: string): Promise<Ending | undefined> {
-  const { store, bucket, readable } = launcher;
+  const { store, bucket, readable, cacheDays, memorySizes } = launcher;
   const { workFolder, runFolder, cacheFolder } = placesOf(launcher, status);
   if (await store.stat(addresses(workFolder).spec)) return undefined;
   const { address, etag } = status.config;
@@ -80,17 +95,39 @@ async function prepare(launcher: Launcher, status: RunStatus, key: string): Prom
   const bytes = await store.read(address, { start: 0, end: MAX_CONFIG_BYTES, version: etag });
   const config = resolveConfig(parseConfigFile(bytes, key), `s3://${bucket}`);
   checkReadable(config, readable);
+  // Refuses keys that contradict each other.
+  bucketAccess(config);
   if (config.run?.startsWith(`s3://${bucket}/runs/`)) config.run = await latestIfName(launcher, config.run);
   const workers = workersWithin(await launcher.accountConcurrency(), config.limits.concurrency);
-  const spec = { id: status.runId, host: "aws", config, runFolder, cacheFolder, workers } as const;
-  await startRun(launcher, workFolder, { ...spec, startedAt: Date.now() });
+  await startRun(launcher, workFolder, {
+    id: status.runId,
+    host: "aws",
+    config,
+    runFolder,
+    cacheFolder: cacheDays > 0 ? cacheFolder : undefined,
+    cacheDays: reuseDays(cacheDays),
+    taskMemoryBytes: memorySizes.trainer * 2 ** 20,
+    memorySizes,
+    workers,
+    startedAt: Date.now(),
+  });
   return undefined;
+}
+
+/** The main bucket cannot be written, as when the stack lacks its key. The event then goes to the dead-letter queue. */
+async function reportStartError(launcher: Launcher, event: UploadEvent, key: string, error: unknown): Promise<never> {
+  // Other errors may pass when Lambda tries the event again.
+  if (error instanceof InputError) {
+    const report = { upload: fingerprint(event), error: messageOf(error) };
+    await launcher.store.write(startErrorAddress(launcher, key), Buffer.from(JSON.stringify(report))).catch(() => {});
+  }
+  throw error;
 }
 
 /** Starts the run for an upload under `configs/`, or records why not. Each step may be repeated. */
 export async function launch(launcher: Launcher, event: UploadEvent): Promise<RunStatus> {
   const key = await keyOf(launcher, event);
-  const status = await openRun(launcher, event, key);
+  const status = await openRun(launcher, event, key).catch((error) => reportStartError(launcher, event, key, error));
   await showAsLatest(launcher, status);
   if (status.status !== "running" || status.attempt > 1) return status;
   const run = { name: status.name, runId: status.runId, attempt: 1, leg: 1 };

@@ -17,6 +17,8 @@ export interface Execution extends RunName {
 }
 
 export const CONFIGS = "configs/";
+/** The folders of the work bucket. */
+export const WORK = { runs: "runs", cache: "cache", uploads: "uploads" };
 
 export const latestAddress = ({ bucket }: Buckets, name: string) => `s3://${bucket}/runs/${name}/latest.json`;
 
@@ -25,8 +27,8 @@ export function placesOf({ bucket, workBucket }: Buckets, { name, runId }: RunNa
   return {
     runFolder,
     status: `${runFolder}/status.json`,
-    workFolder: `s3://${workBucket}/runs/${runId}`,
-    cacheFolder: `s3://${workBucket}/cache`,
+    workFolder: `s3://${workBucket}/${WORK.runs}/${runId}`,
+    cacheFolder: `s3://${workBucket}/${WORK.cache}`,
   };
 }
 

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { extname } from "node:path/posix";
 import { InputError } from "../../shared/base/errors.ts";
 import { quote } from "../../shared/base/words.ts";
-import { CONFIGS } from "./layout.ts";
+import { type Buckets, CONFIGS, WORK } from "./layout.ts";
 
 export const MAX_CONFIG_BYTES = 2 ** 20;
 const MAX_NAME_LENGTH = 200;
@@ -17,6 +17,11 @@ export interface UploadEvent {
 export function fingerprint({ detail: { object } }: UploadEvent): string {
   const identity = [object.key, object.etag, object.sequencer, object["version-id"]];
   return createHash("sha256").update(JSON.stringify(identity)).digest("hex");
+}
+
+/** Where the starter says why it could not even write a status for this config. `submit` looks there. */
+export function startErrorAddress({ workBucket }: Buckets, key: string): string {
+  return `s3://${workBucket}/${WORK.uploads}/error-${createHash("sha256").update(key).digest("hex")}`;
 }
 
 /** Such as 20261218-192216-3fa9c1d2, so that runs sort by time. */

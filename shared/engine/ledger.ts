@@ -76,7 +76,7 @@ function inputShare({ inputSpent = {} }: RoundPlan): string {
 }
 
 /** Stops a run before a round that would take it past a limit. */
-export function checkLimits({ config, host }: RunSpec, plan: RoundPlan): void {
+export function checkLimits({ config, host, memorySizes }: RunSpec, plan: RoundPlan): void {
   const { maxCost = DEFAULT_LIMITS.maxCost, maxRounds = DEFAULT_LIMITS.maxRounds } = config.limits;
   const remedy = (option: string) => `To go on, resume the run with a higher ${option}.`;
   if (plan.round > maxRounds) {
@@ -84,7 +84,7 @@ export function checkLimits({ config, host }: RunSpec, plan: RoundPlan): void {
       `Stopped at "${plan.label}" after ${count(maxRounds, "round")}, which is limits.maxRounds. ${remedy("--max-rounds")}`,
     );
   }
-  const next = host === "aws" ? dollarsFor(estimateRound(plan).spent) : 0;
+  const next = host === "aws" ? dollarsFor(estimateRound(plan, memorySizes).spent) : 0;
   if (plan.cost + next > maxCost) {
     throw new LimitError(
       `Stopped at "${plan.label}": the run has cost ${formatDollars(plan.cost)}, and about ${formatDollars(next)} for ` +

@@ -29,7 +29,8 @@ export class BrokenBody extends Error {}
 function isTransient(error: unknown): boolean {
   const status = statusOf(error) ?? 0;
   if (status === 409 || status === 429 || status >= 500 || error instanceof BrokenBody) return true;
-  return /Timeout|Throttl/.test(nameOf(error)) || NETWORK_FAULTS.includes(codeOf(error) ?? "");
+  // BadDigest: the body was damaged on its way.
+  return /Timeout|Throttl|BadDigest/.test(nameOf(error)) || NETWORK_FAULTS.includes(codeOf(error) ?? "");
 }
 
 /** The SDK retries neither a broken body nor a 409, and gives up early once its retry budget is spent. */

@@ -53,8 +53,8 @@ export function isS3(address: string): boolean {
 export class MissingObject extends InputError {
   readonly code = "ENOENT";
 
-  constructor(address: string) {
-    super(`${address} does not exist. Check the path; if it was deleted during a run, start the run again.`);
+  constructor(address: string, remedy = "Check the path; if it was deleted during a run, start the run again.") {
+    super(`${address} does not exist. ${remedy}`);
   }
 }
 

@@ -1,21 +1,24 @@
-import { confined } from "../../functions/host/confine.ts";
 import { dispatch } from "../../functions/host/dispatch.ts";
 import { endRun, failedWith } from "../../functions/host/ending.ts";
 import { launch } from "../../functions/host/launch.ts";
 import { placesOf } from "../../functions/host/layout.ts";
+import { runtimeFor as functionRuntime } from "../../functions/host/runtime.ts";
+import { DEFAULT_SETTINGS } from "../../functions/host/settings.ts";
 import { map } from "../../shared/engine/mapper.ts";
 import { s3Store } from "../../shared/store/s3.ts";
 
 let uploads = 0;
 
 /** The functions' own code over a fake S3, called in the order in which the state machine calls it. */
-export function hostOn(s3, registry, { accountLimit = 1000 } = {}) {
+export function hostOn(s3, registry, { accountLimit = 1000, ...settings } = {}) {
   const [executions, announced, states] = [new Map(), [], []];
   const deployment = {
     store: s3Store({ stallMs: 1500 }),
     bucket: "main",
     workBucket: "work",
     readable: ["s3://main", "s3://shared/public"],
+    ...DEFAULT_SETTINGS,
+    ...settings,
     accountConcurrency: async () => accountLimit,
     startExecution: async (name, input) => void executions.set(name, input),
     announce: async (status) => void announced.push(status),
@@ -23,11 +26,8 @@ export function hostOn(s3, registry, { accountLimit = 1000 } = {}) {
   const json = (key) => JSON.parse(s3.objects.get(key).body);
 
   function runtimeFor(run, wrap = (store) => store) {
-    const { workFolder, cacheFolder, runFolder } = placesOf(deployment, run);
-    return {
-      registry,
-      store: confined(wrap(deployment.store), deployment.readable, [workFolder, cacheFolder, runFolder]),
-    };
+    const runtime = functionRuntime(deployment, run, { registry, meter: () => ({}) });
+    return { ...runtime, store: wrap(runtime.store) };
   }
 
   /** Stores a config, and gives the event that S3 would send. */

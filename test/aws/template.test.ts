@@ -3,44 +3,16 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import validateStates from "asl-validator";
-import { App, Stack } from "aws-cdk-lib";
-import { Template } from "aws-cdk-lib/assertions";
 import { Key } from "aws-cdk-lib/aws-kms";
 import { Bucket } from "aws-cdk-lib/aws-s3";
 import { AwsSolutionsChecks } from "cdk-nag";
 import { describe, expect, test } from "vitest";
-import { Bucketfit } from "../../infra/index.ts";
 import { scratch } from "../support/files.ts";
-
-/** A template's value as text, with the names of resources in place of references. */
-function flat(value) {
-  if (typeof value === "string") return value;
-  if (value["Fn::Join"]) return value["Fn::Join"][1].map(flat).join("");
-  return (value.Ref ?? value["Fn::GetAtt"]?.[0] ?? "NAME").replace("AWS::Partition", "aws").replace(/[0-9A-F]{8}$/, "");
-}
-
-function synthesise(propsFor = (_stack) => ({})) {
-  const app = new App({ outdir: scratch() });
-  const stack = new Stack(app, "Test");
-  new Bucketfit(stack, "Default", propsFor(stack));
-  const template = Template.fromStack(stack).toJSON();
-  const all = (type) => Object.values(template.Resources).filter(({ Type }) => Type === `AWS::${type}`);
-  const properties = (type) => all(type).map((resource) => resource.Properties);
-  const text = flat(properties("StepFunctions::StateMachine")[0].DefinitionString);
-  /** "action resource" for all that a role may do. */
-  const rights = (role) =>
-    properties("IAM::Policy")
-      .filter(({ Roles }) => flat(Roles[0]) === `${role}Role`)
-      .flatMap(({ PolicyDocument }) => PolicyDocument.Statement)
-      .flatMap(({ Action, Resource }) =>
-        [Action].flat().flatMap((a) => [Resource].flat().map((r) => `${a} ${flat(r)}`)),
-      );
-  return { app, template, all, properties, text, states: JSON.parse(text).States, rights };
-}
+import { expiries, flat, synthesise } from "./synthesise.ts";
 
 const { app, template, all, properties, text, states, rights } = synthesise();
 const taskOf = ({ ItemProcessor }) => ItemProcessor.States[ItemProcessor.StartAt];
-const maps = [states.Inline, states.Express, states.Standard];
+const maps = [states.Inline, states.Express, states.Standard, states.InlineTrainers, states.StandardTrainers];
 const retrierFor = (task, error) =>
   task.Retry.find(({ ErrorEquals }) => ErrorEquals.includes(error) || ErrorEquals[0] === "States.ALL");
 
@@ -68,13 +40,15 @@ describe("the state machine", () => {
       { Mode: "INLINE" },
       { Mode: "DISTRIBUTED", ExecutionType: "EXPRESS" },
       { Mode: "DISTRIBUTED", ExecutionType: "STANDARD" },
+      { Mode: "INLINE" },
+      { Mode: "DISTRIBUTED", ExecutionType: "STANDARD" },
     ]);
     for (const map of maps) {
       expect(map).toMatchObject({ MaxConcurrencyPath: "$.wave.concurrency", ResultPath: null, Next: "Reduce" });
       expect(Object.keys(map).join()).not.toMatch(/Retry|Tolerated|ItemBatcher/);
-      // The function's own ARN gives its bare result, without the wrapper of lambda:invoke.
-      expect(taskOf(map).Resource).toMatch(/^(Quick)?Mapper$/);
     }
+    // The function's own ARN gives its bare result, without the wrapper of lambda:invoke.
+    expect(maps.map((map) => taskOf(map).Resource)).toEqual(["Mapper", "QuickMapper", "Mapper", "Trainer", "Trainer"]);
     expect(states.Express.ItemReader.Parameters).toEqual({ Bucket: "WorkBucket", "Key.$": "$.wave.callsKey" });
   });
 
@@ -108,7 +82,7 @@ describe("the state machine", () => {
   });
 
   test("records every error that it can catch, and is watched from outside for the rest", () => {
-    for (const state of [states.Reduce, states.Inline, states.Standard, states["Hand over"]]) {
+    for (const state of [states.Reduce, states["Hand over"], ...maps.filter((map) => map !== states.Express)]) {
       const caught = state.Catch.filter(({ Next }) => Next === "Record failure").flatMap((rule) => rule.ErrorEquals);
       expect(caught).toEqual(["States.DataLimitExceeded", "States.ALL"]);
     }
@@ -124,7 +98,7 @@ describe("the state machine", () => {
 });
 
 describe("the resources", () => {
-  test("functions fit a new account, and each has a role and a log group of its own", () => {
+  test("functions fit a new account, and each has a log group; only the mappers share a role", () => {
     const functions = properties("Lambda::Function");
     for (const { MemorySize, ...others } of functions) {
       expect(MemorySize).toBeLessThanOrEqual(3008);
@@ -132,7 +106,7 @@ describe("the resources", () => {
       expect(others).not.toHaveProperty("ReservedConcurrentExecutions");
     }
     expect(new Set(functions.map(({ Role }) => flat(Role))).size).toBe(5);
-    expect(properties("Logs::LogGroup").map((group) => group.RetentionInDays)).toEqual(Array(6).fill(30));
+    expect(properties("Logs::LogGroup").map((group) => group.RetentionInDays)).toEqual(Array(8).fill(30));
     expect(properties("IAM::Role").flatMap((role) => role.ManagedPolicyArns ?? [])).toEqual([]);
   });
 
@@ -143,10 +117,7 @@ describe("the resources", () => {
       expect(JSON.stringify(Properties)).toMatch(/AES256.*AbortIncompleteMultipartUpload/);
     }
     const [main, work] = properties("S3::Bucket");
-    expect([main, work].map((bucket) => bucket.LifecycleConfiguration.Rules[0].ExpirationInDays)).toEqual([
-      undefined,
-      14,
-    ]);
+    expect([main, work].map(expiries)).toEqual([{}, { "cache/": 7, "runs/": 14, "uploads/": 14 }]);
     expect(work).not.toHaveProperty("NotificationConfiguration");
     const denials = properties("S3::BucketPolicy").map(({ PolicyDocument }) => PolicyDocument.Statement[0]);
     const tlsOnly = { Effect: "Deny", Condition: { Bool: { "aws:SecureTransport": "false" } } };
@@ -158,7 +129,7 @@ describe("rights", () => {
   const changes = (role) => rights(role).filter((right) => /^s3:(Put|Delete)/.test(right));
 
   test("no function writes outside runs/ and the work bucket, and only the reducer deletes", () => {
-    for (const role of ["Starter", "Reducer", "Mapper", "QuickMapper", "Finisher"]) {
+    for (const role of ["Starter", "Reducer", "Mapper", "Trainer", "Finisher"]) {
       expect(changes(role).length).toBeGreaterThan(0);
       for (const right of changes(role)) expect(right).toMatch(/^s3:\w+ (Bucket\/runs|WorkBucket\/\w+)\//);
       expect(changes(role).some((right) => right.startsWith("s3:Delete"))).toBe(role === "Reducer");
@@ -177,7 +148,7 @@ describe("rights", () => {
         "states:StartExecution Loop",
         expect.stringMatching(/^states:DescribeExecution .*:execution:NAME:\*$/),
         expect.stringMatching(/^states:RedriveExecution .*:execution:NAME\/Express:\*$/),
-        ...["Reducer", "Mapper", "QuickMapper", "Finisher"].map((name) => `lambda:InvokeFunction ${name}`),
+        ...["Reducer", "Mapper", "QuickMapper", "Trainer", "Finisher"].map((name) => `lambda:InvokeFunction ${name}`),
       ]),
     );
   });
