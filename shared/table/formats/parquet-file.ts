@@ -1,133 +1,102 @@
 import {
-  type AsyncBuffer,
   type ColumnMetaData,
   type FileMetaData,
   parquetMetadataAsync,
-  parquetRead,
   parquetSchema,
   type RowGroup,
   type SchemaElement,
   type SchemaTree,
 } from "hyparquet";
-import { Blame } from "../files/archives.ts";
 import type { RandomAccess } from "../files/bytes.ts";
+import { Blame } from "../files/damage.ts";
 import type { Range } from "../files/sources.ts";
-import type { ColumnType } from "../types.ts";
-import { compressors } from "./parquet-codecs.ts";
+import { type Leaf, leavesOf, primitivesOf } from "./parquet-schema.ts";
+import { type Conversion, timeUnits } from "./parquet-values.ts";
 
-import { isPlainNumber, plainNumbers } from "./parquet-numbers.ts";
+const USUAL_FOOTER_BYTES = 16 * 1024;
 
-export type Values = unknown[] | Float64Array;
-
-/** A column of the table: a field of the file, perhaps inside structs. Lists and maps count as one value. */
-export interface Leaf {
-  path: string[];
-  /** As far as the schema tells. */
-  type: ColumnType;
-  /** A wide decimal without a fraction, which is read as an integer so that no key is rounded. */
-  isWideInteger: boolean;
-  /** About what a cell takes in a batch. */
-  cellBytes: number;
+export interface Group {
+  /** The offset of its first column. */
+  start: number;
+  /** The position of its first row in the file. */
+  firstRow: number;
+  rows: number;
+  num_rows: number;
+  /** One for each primitive field, in the schema's order. */
+  chunks: ColumnMetaData[];
 }
 
-function typeOf({ element, children }: SchemaTree): ColumnType {
-  const annotation = element.logical_type?.type ?? element.converted_type ?? "";
-  if (/^(DATE|TIMESTAMP)/.test(annotation) || element.type === "INT96") return "date";
-  if (element.type === "BOOLEAN") return "boolean";
-  const isBytes = element.type?.endsWith("BYTE_ARRAY") && annotation !== "DECIMAL" && annotation !== "FLOAT16";
-  return isBytes || children.length > 0 || element.repetition_type === "REPEATED" ? "category" : "number";
+export function extentOf(chunk: ColumnMetaData): Range {
+  const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+  return { start, end: start + Number(chunk.total_compressed_size) };
 }
 
-function leavesOf(node: SchemaTree): Leaf[] {
-  const { element, children, path } = node;
-  const isStruct =
-    children.length > 0 && !element.converted_type && !element.logical_type && element.repetition_type !== "REPEATED";
-  if (isStruct) return children.flatMap(leavesOf);
-  const type = typeOf(node);
-  const isWideInteger =
-    element.converted_type === "DECIMAL" &&
-    !element.scale &&
-    (element.precision ?? 0) > 15 &&
-    element.type !== "BYTE_ARRAY";
-  if (isWideInteger) [element.converted_type, element.logical_type] = [undefined, undefined];
-  const cellBytes = type === "number" && element.type?.startsWith("INT") ? 3 : 8;
-  return [{ path, type, isWideInteger, cellBytes }];
+function groupsOf(rowGroups: RowGroup[], columns: number, fileBytes: number): Group[] {
+  let firstRow = 0;
+  return rowGroups
+    .filter((group) => group.num_rows > 0)
+    .map((group) => {
+      const chunks = group.columns.flatMap(({ meta_data }) => meta_data ?? []);
+      if (chunks.length !== columns) throw new Error("a row group does not have the columns of the schema");
+      const extents = chunks.map(extentOf);
+      if (!extents.every(({ start, end }) => start >= 0 && start <= end && end <= fileBytes))
+        throw new Error("a column lies outside the file");
+      if (chunks.some((chunk) => chunk.num_values < group.num_rows))
+        throw new Error("a column has fewer values than its rows");
+      const rows = Number(group.num_rows);
+      firstRow += rows;
+      return { start: extents[0]?.start ?? 0, firstRow: firstRow - rows, rows, num_rows: rows, chunks };
+    });
 }
 
-function extentOf(column: ColumnMetaData): Range {
-  const start = Number(column.dictionary_page_offset || column.data_page_offset);
-  return { start, end: start + Number(column.total_compressed_size) };
-}
-
-/** The bytes of a row group's columns, or of those below these fields. */
-export function extentsOf(group: RowGroup, fields?: Set<string>): Range[] {
-  return group.columns.flatMap(({ meta_data: column }) => {
-    if (!column || (fields && !fields.has(column.path_in_schema[0]))) return [];
-    return [extentOf(column)];
-  });
-}
-
-export function groupStart(group: RowGroup): number {
-  return extentsOf(group)[0]?.start ?? 0;
-}
-
+/** What the footer of a Parquet file says. */
 export class ParquetFile {
+  readonly root: SchemaTree;
   readonly leaves: Leaf[];
-  readonly groups: RowGroup[];
-  private readonly fields: Map<string, SchemaElement>;
+  readonly groups: Group[];
+  readonly rows: number;
+  readonly footerBytes: number;
+  private readonly places: Map<SchemaTree, number>;
+  private units = new Map<SchemaElement, number>();
 
   private constructor(
-    private readonly metadata: FileMetaData,
-    private readonly blame: Blame,
+    metadata: FileMetaData,
+    readonly access: RandomAccess,
+    readonly label: string,
+    readonly blame: Blame,
+    private readonly legacy: boolean,
   ) {
-    const { children } = parquetSchema(metadata);
-    this.leaves = children.flatMap(leavesOf);
-    this.fields = new Map(children.map(({ element }) => [element.name, element]));
-    this.groups = metadata.row_groups.filter((group) => group.num_rows > 0);
+    this.root = parquetSchema(metadata);
+    this.leaves = leavesOf(this.root, legacy);
+    this.places = new Map(primitivesOf(this.root).map((node, place) => [node, place]));
+    this.groups = groupsOf(metadata.row_groups, this.places.size, access.size);
+    this.rows = this.groups.reduce((sum, { rows }) => sum + rows, 0);
+    this.footerBytes = metadata.metadata_length + 8;
   }
 
-  static async open(access: RandomAccess, label: string): Promise<ParquetFile> {
+  /** `footerBytes` is a guess, which saves a request if it is large enough. */
+  static open(
+    access: RandomAccess,
+    label: string,
+    { legacy = false, footerBytes = USUAL_FOOTER_BYTES } = {},
+  ): Promise<ParquetFile> {
     const blame = new Blame(label);
-    const opening = parquetMetadataAsync(asyncBuffer(access, blame)).then(
-      (metadata) => new ParquetFile(metadata, blame),
-    );
-    return opening.catch(blame.onFailure);
+    const slice = async (start: number, end = access.size) =>
+      new Uint8Array(await access.slice(start, end).catch(blame.onRead)).buffer;
+    return parquetMetadataAsync({ byteLength: access.size, slice }, { initialFetchSize: footerBytes })
+      .then(async (metadata) => {
+        const file = new ParquetFile(metadata, access, label, blame, legacy);
+        if (!legacy) file.units = await timeUnits(metadata, file.root);
+        return file;
+      })
+      .catch(blame.onFailure);
   }
 
-  private async numbers(access: RandomAccess, group: RowGroup, field: string, rows: Range) {
-    const element = this.fields.get(field);
-    const column = group.columns.find(({ meta_data }) => meta_data?.path_in_schema[0] === field)?.meta_data;
-    if (!element || !column || !isPlainNumber(element, column)) return undefined;
-    const { start, end } = extentOf(column);
-    return plainNumbers(await access.slice(start, end).catch(this.blame.onRead), element, column, rows);
+  chunkOf(group: Group, primitive: SchemaTree): ColumnMetaData {
+    return group.chunks[this.places.get(primitive) as number];
   }
 
-  /** The values of one top-level field in some rows of a group. */
-  async values(access: RandomAccess, group: RowGroup, field: string, rows: Range): Promise<Values> {
-    const numbers = await this.numbers(access, group, field, rows).catch(this.blame.onFailure);
-    if (numbers) return numbers;
-    const { start, end } = rows;
-    const values = new Array<unknown>(end - start);
-    await parquetRead({
-      file: asyncBuffer(access, this.blame),
-      metadata: { ...this.metadata, row_groups: [group], num_rows: group.num_rows },
-      columns: [field],
-      rowStart: start,
-      rowEnd: end,
-      compressors,
-      onChunk({ columnData, rowStart, rowEnd }) {
-        for (let row = Math.max(start, rowStart); row < Math.min(end, rowEnd); row++)
-          values[row - start] = columnData[row - rowStart];
-      },
-    }).catch(this.blame.onFailure);
-    return values;
+  conversionOf({ element }: SchemaTree): Conversion {
+    return { ticksPerSecond: this.units.get(element), legacy: this.legacy };
   }
-}
-
-function asyncBuffer(access: RandomAccess, blame: Blame): AsyncBuffer {
-  return {
-    byteLength: access.size,
-    slice: async (start, end = access.size) =>
-      new Uint8Array(await access.slice(start, end).catch(blame.onRead)).buffer,
-  };
 }

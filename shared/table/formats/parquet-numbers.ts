@@ -1,32 +1,37 @@
-// Plain number columns, decoded straight into a Float64Array. hyparquet makes a JavaScript value of each cell, which
+// Pages of plain numbers, decoded straight into a Float64Array. hyparquet makes a JavaScript value of each cell, which
 // is several times slower; it still reads all other columns, and any page that this gives up on.
-import type { ColumnMetaData, SchemaElement } from "hyparquet";
-import { parquetHeader } from "hyparquet/src/column.js";
+import type { SchemaElement } from "hyparquet";
+import type { parquetHeader } from "hyparquet/src/column.js";
 import { decompressPage } from "hyparquet/src/datapage.js";
 import { readRleBitPackedHybrid } from "hyparquet/src/encoding.js";
-import type { Range } from "../files/sources.ts";
-import { compressors } from "./parquet-codecs.ts";
+import { getMaxDefinitionLevel } from "hyparquet/src/schema.js";
+import type { Decoder } from "./parquet-values.ts";
 
 const ARRAYS = { INT32: Int32Array, INT64: Int32Array, FLOAT: Float32Array, DOUBLE: Float64Array };
-const ENCODINGS = ["PLAIN", "RLE", "BIT_PACKED", "PLAIN_DICTIONARY", "RLE_DICTIONARY"];
 
 type Physical = keyof typeof ARRAYS;
-type PageHeader = ReturnType<typeof parquetHeader>;
 
-export function isPlainNumber(element: SchemaElement, { encodings }: ColumnMetaData): boolean {
-  const { type = "", converted_type: converted = "INT_", logical_type: logical, repetition_type: repetition } = element;
-  const isBare = converted.startsWith("INT_") && (!logical || (logical.type === "INTEGER" && logical.isSigned));
-  return type in ARRAYS && isBare && repetition !== "REPEATED" && encodings.every((one) => ENCODINGS.includes(one));
+export interface Page {
+  header: ReturnType<typeof parquetHeader>;
+  /** As stored, perhaps compressed. */
+  bytes: Uint8Array;
 }
 
-function readerOf(bytes: Uint8Array, offset = 0) {
+export function isPlainNumber(element: SchemaElement): boolean {
+  const { type = "", converted_type: converted = "INT_", logical_type: logical } = element;
+  return (
+    type in ARRAYS && converted.startsWith("INT_") && (!logical || (logical.type === "INTEGER" && logical.isSigned))
+  );
+}
+
+export function readerOf(bytes: Uint8Array, offset = 0) {
   return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset };
 }
 
 /** Nothing if an integer is too long for a double. */
-function plainValues(bytes: Uint8Array, type: Physical, count: number): Float64Array | undefined {
+export function plainValues(bytes: Uint8Array, { type }: Decoder, count: number): Float64Array | undefined {
   const { buffer } = new Uint8Array(bytes);
-  const stored = new ARRAYS[type](buffer, 0, type === "INT64" ? 2 * count : count);
+  const stored = new ARRAYS[type as Physical](buffer, 0, type === "INT64" ? 2 * count : count);
   if (type !== "INT64") return stored instanceof Float64Array ? stored : new Float64Array(stored);
   const values = new Float64Array(buffer, 0, count);
   for (let i = 0; i < count; i++) {
@@ -47,68 +52,33 @@ function lookedUp(bytes: Uint8Array, dictionary: Float64Array, count: number): F
   return values;
 }
 
-/** Fills `present` with 1 for each row that has a value, and gives the values' bytes. */
-function openPage(
-  packed: Uint8Array,
-  header: PageHeader,
-  column: ColumnMetaData,
-  isOptional: boolean,
-  present: Uint8Array,
-): Uint8Array {
-  const { data_page_header_v2: second, uncompressed_page_size: size } = header;
-  const levelBytes = second?.definition_levels_byte_length ?? 0;
-  const isPacked = second?.is_compressed !== false && size > levelBytes;
-  const body = packed.subarray(levelBytes);
-  const page = isPacked ? decompressPage(body, size - levelBytes, column.codec, compressors) : body;
-  const levels = readerOf(second ? packed : page);
-  if (isOptional) readRleBitPackedHybrid(levels, 1, present, second && levelBytes);
-  else present.fill(1);
-  return second ? page : page.subarray(levels.offset);
+/** Fills in each row's definition level, and gives the values' bytes. */
+function openPage({ header, bytes }: Page, decoder: Decoder, maxLevel: number, levels: Uint8Array): Uint8Array {
+  const { data_page_header_v2: v2, uncompressed_page_size: size } = header;
+  const levelBytes = v2?.definition_levels_byte_length ?? 0;
+  const isCompressed = v2?.is_compressed !== false && size > levelBytes;
+  const body = bytes.subarray(levelBytes);
+  const page = isCompressed ? decompressPage(body, size - levelBytes, decoder.codec, decoder.compressors) : body;
+  const reader = readerOf(v2 ? bytes : page);
+  if (maxLevel > 0) readRleBitPackedHybrid(reader, 32 - Math.clz32(maxLevel), levels, v2 && levelBytes);
+  return v2 ? page : page.subarray(reader.offset);
 }
 
-function spread(values: Float64Array, present: Uint8Array, into: Float64Array, first: number): void {
-  for (let i = 0, next = 0; i < present.length && first + i < into.length; i++) {
-    if (first + i >= 0) into[first + i] = present[i] === 1 ? values[next] : Number.NaN;
-    next += present[i];
-  }
-}
-
-/** Some rows of a column chunk, NaN where null; nothing if it takes the general reader. */
-export function plainNumbers(
-  bytes: Uint8Array,
-  element: SchemaElement,
-  column: ColumnMetaData,
-  rows: Range,
-): Float64Array | undefined {
-  const type = element.type as Physical;
-  const numbers = new Float64Array(rows.end - rows.start);
-  const reader = readerOf(bytes);
-  let dictionary: Float64Array | undefined = new Float64Array(0);
-  for (let row = 0; row < rows.end; ) {
-    if (reader.offset >= bytes.length || !dictionary) return undefined;
-    const header = parquetHeader(reader);
-    const packed = bytes.subarray(reader.offset, reader.offset + header.compressed_page_size);
-    reader.offset += packed.length;
-    if (header.dictionary_page_header) {
-      const page = decompressPage(packed, header.uncompressed_page_size, column.codec, compressors);
-      dictionary = plainValues(page, type, header.dictionary_page_header.num_values);
-      continue;
-    }
-    const data = header.data_page_header ?? header.data_page_header_v2;
-    const isOptional = element.repetition_type !== "REQUIRED";
-    if (!data || (isOptional && header.data_page_header?.definition_level_encoding === "BIT_PACKED")) return undefined;
-    row += data.num_values;
-    if (row <= rows.start) continue;
-    const present = new Uint8Array(data.num_values);
-    const page = openPage(packed, header, column, isOptional, present);
-    let count = 0;
-    for (let i = 0; i < present.length; i++) count += present[i];
-    const isIndexed = data.encoding.endsWith("_DICTIONARY");
-    const values = isIndexed
-      ? lookedUp(page, dictionary, count)
-      : data.encoding === "PLAIN" && plainValues(page, type, count);
-    if (!values) return undefined;
-    spread(values, present, numbers, row - data.num_values - rows.start);
-  }
+/** The rows of a page, NaN where null; nothing if it takes the general reader. */
+export function plainNumbers(page: Page, decoder: Decoder, dictionary?: Float64Array): Float64Array | undefined {
+  const { data_page_header: v1, data_page_header_v2: v2 } = page.header;
+  const { encoding = "", num_values: rows = 0 } = v1 ?? v2 ?? {};
+  const maxLevel = getMaxDefinitionLevel(decoder.schemaPath);
+  const indexed = encoding.endsWith("_DICTIONARY") ? dictionary : undefined;
+  if (!indexed && encoding !== "PLAIN") return undefined;
+  if (maxLevel > 0 && v1?.definition_level_encoding === "BIT_PACKED") return undefined;
+  const levels = new Uint8Array(rows);
+  const bytes = openPage(page, decoder, maxLevel, levels);
+  let count = 0;
+  for (let row = 0; row < rows; row++) if (levels[row] === maxLevel) count++;
+  const values = indexed ? lookedUp(bytes, indexed, count) : plainValues(bytes, decoder, count);
+  if (!values || count === rows) return values;
+  const numbers = new Float64Array(rows);
+  for (let row = 0, next = 0; row < rows; row++) numbers[row] = levels[row] === maxLevel ? values[next++] : Number.NaN;
   return numbers;
 }

@@ -1,85 +1,55 @@
-import type { RowGroup } from "hyparquet";
+import type { SchemaTree } from "hyparquet";
 import { prefetch } from "../../base/concurrency.ts";
+import { InputError } from "../../base/errors.ts";
 import { batchRows } from "../../kernels/scanner.ts";
+import type { Store } from "../../store/store.ts";
 import type { StoredBatch } from "../blocks/write.ts";
-import type { RandomAccess } from "../files/bytes.ts";
+import { inStore, type RandomAccess } from "../files/bytes.ts";
+import type { DataFile } from "../files/find.ts";
 import { labelOf, type Range } from "../files/sources.ts";
 import { batchOf, type Collector } from "../ingest/collector.ts";
+import type { DeletedRows } from "../lake/deletes.ts";
 import { matchingColumns } from "../names.ts";
-import type { Cells } from "../types.ts";
-import { checkOverlap, matchedNames, uniqueNames } from "./naming.ts";
-import { extentsOf, groupStart, type Leaf, ParquetFile, type Values } from "./parquet-file.ts";
+import { columnCells, type NamedCells } from "./columns.ts";
+import { checkOverlap } from "./naming.ts";
+import type { Values } from "./parquet-column.ts";
+import { totalBytes } from "./parquet-fetch.ts";
+import { type Field, fieldsIn } from "./parquet-fields.ts";
+import { extentOf, type Group, ParquetFile } from "./parquet-file.ts";
+import { GroupReader, widthOf } from "./parquet-group.ts";
 import type { SniffContext } from "./text-format.ts";
-import { rawColumn } from "./values.ts";
 
-/** A row group that would take more than this is read in several slabs, to bound memory. */
+/** A row group that would take more than this is decoded in several slabs, to bound memory. */
 const SLAB_BYTES = 96 * 2 ** 20;
 const SLAB_ROWS = 2 ** 19;
-const ONE_REQUEST_BYTES = 64 * 2 ** 20;
+/** An element of a list is held as a JavaScript value, and then as a cell. */
+const ELEMENT_BYTES = 32;
+/** Row groups below this size are fetched ahead, since each takes less time than its request. */
+const SMALL_GROUP_BYTES = 8 * 2 ** 20;
+const SMALL_GROUPS_AHEAD = 3;
+const SMALL_FILE_BYTES = 2 * 2 ** 20;
 
-export { groupStart, ParquetFile };
-
-interface NamedLeaf extends Leaf {
-  name: string;
-}
-
-export function namedLeaves({ leaves }: ParquetFile, context: SniffContext): NamedLeaf[] {
-  const names = matchedNames(uniqueNames(leaves.map(({ path }) => path.join(".").trim())), context);
-  return leaves.map((leaf, place) => ({ ...leaf, name: names[place] }));
-}
-
-function leafValues(values: Values, { path, isWideInteger }: Leaf): Values {
-  if (values instanceof Float64Array) return values;
-  let inner = values;
-  for (const key of path.slice(1)) inner = inner.map((value) => (value as Record<string, unknown> | null)?.[key]);
-  if (!isWideInteger) return inner;
-  return inner.map((value) =>
-    value instanceof Uint8Array
-      ? BigInt.asIntN(value.length * 8, BigInt(`0x${Buffer.from(value).toString("hex")}`))
-      : value,
-  );
-}
-
-/** Fetches a small row group's columns together, unless that would fetch much else. */
-async function groupAccess(access: RandomAccess, extents: Range[]): Promise<RandomAccess> {
-  const [start, end] = [Math.min(...extents.map((one) => one.start)), Math.max(...extents.map((one) => one.end))];
-  const needed = extents.reduce((sum, one) => sum + one.end - one.start, 0);
-  if (extents.length < 2 || end - start > Math.min(ONE_REQUEST_BYTES, 1.5 * needed)) return access;
-  const bytes = await access.slice(start, end);
-  const slice = async (from: number, to: number) =>
-    from >= start && to <= end ? bytes.subarray(from - start, to - start) : access.slice(from, to);
-  return { ...access, slice };
-}
-
-/** Some rows of a group, filled a column at a time so that only one column is ever held as JavaScript values. */
+/** Some rows of a group, filled a column at a time so that only a few columns are held as JavaScript values. */
 class Slab {
-  private readonly batches: { start: number; lines: number[]; columns: [string, Cells | undefined][] }[] = [];
+  private readonly batches: { start: number; lines: number[]; columns: NamedCells[] }[] = [];
 
   constructor(
     private readonly collector: Collector,
-    rows: number,
-    columns: number,
+    lines: number[],
+    width: number,
   ) {
-    const step = batchRows(columns);
-    for (let start = 0; start < rows; start += step) {
-      const lines = Array.from({ length: Math.min(step, rows - start) }, () => collector.report.lines++);
-      this.batches.push({ start, lines, columns: [] });
-    }
-    collector.source.rows += rows;
+    const step = batchRows(width);
+    for (let start = 0; start < lines.length; start += step)
+      this.batches.push({ start, lines: lines.slice(start, start + step), columns: [] });
+    collector.source.rows += lines.length;
   }
 
-  add(name: string, values: Values, declaredText: boolean): void {
-    const { collector } = this;
-    for (const stored of collector.storedNames(name)) {
-      for (const { start, lines, columns } of this.batches) {
-        const raw = rawColumn(
-          values.slice(start, start + lines.length),
-          lines.length,
-          collector.column(stored),
-          collector.missing,
-        );
-        columns.push([stored, collector.cells(stored, { ...raw, declaredText }, lines)]);
-      }
+  /** The values of a `key=value` folder have no `type`. */
+  add(name: string, values: Values, type?: Field["type"]): void {
+    const options = { declaredText: type === "category", hasNulls: type !== undefined };
+    for (const { start, lines, columns } of this.batches) {
+      const own = values.slice(start, start + lines.length);
+      for (const cells of columnCells(this.collector, name, own, lines, options)) columns.push(cells);
     }
   }
 
@@ -88,51 +58,146 @@ class Slab {
   }
 }
 
-function chooseLeaves(leaves: NamedLeaf[], collector: Collector): NamedLeaf[] {
-  const { wanted, verbatim = [] } = collector.params.hints;
-  const chosen = new Set(
-    wanted ? [...wanted, ...verbatim].flatMap((pattern) => matchingColumns(leaves, pattern)) : leaves,
-  );
-  for (const leaf of leaves) {
-    const [column] = collector.storedNames(leaf.name).map((name) => collector.column(name));
-    if (/^__index_level_\d+__$/.test(leaf.name)) column.rowIndex = true;
-    if (!chosen.has(leaf))
-      Object.assign(column, { unread: true, reading: { type: leaf.type, decimal: ".", dateOrder: "mdy" } });
-  }
-  return leaves.filter((leaf) => chosen.has(leaf));
+/** The fields that the job reads. The element `v[3]`, or a glob such as `v[*]`, asks for the list `v`. */
+export function usedFields<Named extends { name: string }>(fields: Named[], { hints }: SniffContext): Named[] {
+  const { wanted, unwanted = [], verbatim = [] } = hints;
+  const patterns = wanted && [...wanted, ...verbatim].flatMap((name) => [name, name.replace(/\[[\d*?]*\]?$/, "")]);
+  const chosen = new Set(patterns?.flatMap((pattern) => matchingColumns(fields, pattern)) ?? fields);
+  const left = new Set(unwanted);
+  return fields.filter((field) => chosen.has(field) && !left.has(field.name));
 }
 
-/** Reads the row groups that begin in the range. A Parquet row counts as a line. */
+/** Tells the collector of all fields, and gives those to read. */
+function chooseFields(fields: Field[], collector: Collector): Field[] {
+  const chosen = new Set(usedFields(fields, collector.params));
+  for (const field of fields) {
+    const [column] = collector.storedNames(field.name).map((name) => collector.column(name));
+    if (/^__index_level_\d+__$/.test(field.name)) column.rowIndex = true;
+    if (!chosen.has(field))
+      Object.assign(column, { unread: true, reading: { type: field.type, decimal: ".", dateOrder: "mdy" } });
+  }
+  return [...chosen];
+}
+
+function slabShape(file: ParquetFile, group: Group, fields: Field[]): { rows: number; width: number } {
+  let [width, rowBytes] = [0, 1];
+  for (const { node, type } of fields) {
+    const own = node ? widthOf(file, group, node) : 1;
+    const cellBytes = type === "number" && node?.element.type?.startsWith("INT") ? 3 : 8;
+    width += own;
+    rowBytes += own > 1 ? own * ELEMENT_BYTES : cellBytes;
+  }
+  return { rows: Math.min(SLAB_ROWS, Math.ceil(SLAB_BYTES / rowBytes)), width };
+}
+
+function picked(values: Values, rows: number[]): Values {
+  if (rows.length === values.length) return values;
+  return values instanceof Float64Array
+    ? Float64Array.from(rows, (row) => values[row])
+    : rows.map((row) => values[row]);
+}
+
+interface Reading {
+  collector: Collector;
+  file: ParquetFile;
+  fields: Field[];
+  folders: [string, string][];
+  deleted?: DeletedRows;
+}
+
+/** `firstLine` is that of the group's first row. */
+async function* readGroup(reading: Reading, group: Group, reader: GroupReader, firstLine: number) {
+  const { collector, file, fields, folders, deleted } = reading;
+  const shape = slabShape(file, group, fields);
+  for (let start = 0; start < group.rows; start += shape.rows) {
+    const rows = Math.min(shape.rows, group.rows - start);
+    const keys = new Map<SchemaTree, Values>();
+    for (const node of deleted?.keyFields ?? []) keys.set(node, await reader.next(node, rows));
+    const live: number[] = [];
+    const isDeleted = deleted?.test(group.firstRow + start, keys);
+    for (let row = 0; row < rows; row++) if (!isDeleted?.(row)) live.push(row);
+    const lines = live.map((row) => firstLine + start + row);
+    const slab = new Slab(collector, lines, shape.width);
+    const decode = async ({ name, type, node, constant }: Field) => {
+      const values = node && (keys.get(node) ?? (await reader.next(node, rows)));
+      return { name, type, values: values ? picked(values, live) : Array(live.length).fill(constant) };
+    };
+    for await (const { name, values, type } of prefetch(fields, 2, decode)) slab.add(name, values, type);
+    for (const [key, value] of folders) slab.add(key, Array(live.length).fill(value));
+    yield* slab.finish();
+  }
+}
+
+/** The file's columns, for the first look at an input. */
+export async function lookAtParquet(access: RandomAccess, label: string, file: DataFile, context: SniffContext) {
+  const parquet = await ParquetFile.open(access, label, { legacy: context.hints.trained?.legacy });
+  const declared = new Map(fieldsIn(parquet, context, file.lake).map(({ name, type }) => [name, type]));
+  return { declared, rows: parquet.rows };
+}
+
+export { ParquetFile };
+export const namedLeaves = fieldsIn;
+
+/** The offsets at which its row groups begin. */
+export async function groupStarts(access: RandomAccess, label: string): Promise<number[]> {
+  return (await ParquetFile.open(access, label)).groups.map(({ start }) => start);
+}
+
+/** Starts the reads that `readParquet` will make: the footer and, of a small file, the columns. Nothing for another format. */
+export async function fetchAhead(
+  store: Store,
+  file: DataFile,
+  context: SniffContext,
+): Promise<RandomAccess | undefined> {
+  const direct = inStore(store, file, 0);
+  const fetched = new Map<string, Promise<Uint8Array>>();
+  const remembered = (start: number, end: number) => {
+    const bytes = direct.slice(start, end);
+    fetched.set(`${start}-${end}`, bytes);
+    return bytes;
+  };
+  try {
+    const legacy = context.hints.trained?.legacy;
+    const parquet = await ParquetFile.open({ ...direct, slice: remembered }, file.address, { legacy });
+    const nodes = usedFields(fieldsIn(parquet, context, file.lake), context).flatMap(({ node }) => node ?? []);
+    const isSmall = file.size <= SMALL_FILE_BYTES && !file.lake?.deletes.length;
+    for (const group of isSmall ? parquet.groups : []) new GroupReader(parquet, group, nodes);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+  return { ...direct, slice: (start, end) => fetched.get(`${start}-${end}`) ?? direct.slice(start, end) };
+}
+
+/** Reads the row groups that begin in the range. A row counts as a line, also if it is deleted or skipped. */
 export async function* readParquet(
-  whole: RandomAccess,
+  access: RandomAccess,
   range: Range,
   partition: [string, string][],
   collector: Collector,
+  stored?: { store: Store; file: DataFile },
 ): AsyncGenerator<StoredBatch> {
-  const { source, params } = collector;
-  const file = await ParquetFile.open(whole, labelOf(source));
-  const all = namedLeaves(file, params);
+  const { source, params, report } = collector;
+  const { lake, spans } = stored?.file ?? {};
+  const file = await ParquetFile.open(access, labelOf(source), { legacy: params.hints.trained?.legacy });
+  const all = fieldsIn(file, params, lake);
   source.names = all.map(({ name }) => name);
   checkOverlap(source.names, labelOf(source), params.reference);
-  const leaves = chooseLeaves(all, collector);
-  const fields = new Set(leaves.map(({ path }) => path[0]));
-  const constants = partition.filter(([key]) => !source.names?.includes(key));
-  const slabRows = Math.min(SLAB_ROWS, Math.ceil(SLAB_BYTES / leaves.reduce((sum, leaf) => sum + leaf.cellBytes, 1)));
+  const fields = chooseFields(all, collector);
+  const folders = partition.filter(([key]) => !source.names?.includes(key));
+  const deleted =
+    stored && lake?.deletes.length
+      ? await (await import("../lake/deletes.ts")).deletedRows(stored.store, file, lake, params)
+      : undefined;
+  const nodes = [...fields.flatMap(({ node }) => node ?? []), ...(deleted?.keyFields ?? [])];
 
-  async function* readGroup(group: RowGroup) {
-    const access = await groupAccess(whole, extentsOf(group, fields));
-    for (let start = 0; start < group.num_rows; start += slabRows) {
-      const rows = { start, end: Math.min(start + slabRows, Number(group.num_rows)) };
-      const slab = new Slab(collector, rows.end - start, leaves.length);
-      const fetch = async (field: string) => ({ field, values: await file.values(access, group, field, rows) });
-      for await (const { field, values } of prefetch(fields, 2, fetch)) {
-        for (const leaf of leaves.filter(({ path }) => path[0] === field))
-          slab.add(leaf.name, leafValues(values, leaf), leaf.type === "category");
-      }
-      for (const [key, value] of constants) slab.add(key, Array(rows.end - start).fill(value), false);
-      yield* slab.finish();
-    }
-  }
-  for (const group of file.groups)
-    if (groupStart(group) >= range.start && groupStart(group) < range.end) yield* readGroup(group);
+  const beginsIn = ({ start }: Group, within: Range) => start >= within.start && start < within.end;
+  const own = file.groups.filter((group) => beginsIn(group, range));
+  const lineOffset = report.lines - (own[0]?.firstRow ?? 0);
+  report.lines += own.reduce((sum, { rows }) => sum + rows, 0);
+  const groups = own.filter((group) => !spans || spans.some((span) => beginsIn(group, span)));
+  const areSmall = groups.every(({ chunks }) => totalBytes(chunks.map(extentOf)) <= SMALL_GROUP_BYTES);
+  const open = async (group: Group) => ({ group, reader: new GroupReader(file, group, nodes) });
+  for await (const { group, reader } of prefetch(groups, areSmall ? SMALL_GROUPS_AHEAD : 0, open))
+    yield* readGroup({ collector, file, fields, folders, deleted }, group, reader, lineOffset + group.firstRow);
 }

@@ -83,8 +83,8 @@ async function largeFilePieces(
   }
   for await (const source of sourcesOf(store, file, context.reading)) {
     if (source.kind === "parquet") {
-      const { ParquetFile, groupStart } = await import("../formats/parquet.ts");
-      const starts = (await ParquetFile.open(source.access, file.address)).groups.map(groupStart);
+      const { groupStarts } = await import("../formats/parquet.ts");
+      const starts = await groupStarts(source.access, file.address);
       if (starts.some((start, index) => start < starts[index - 1])) break;
       const items = starts.map((start, index) => ({
         start,
