@@ -1,5 +1,5 @@
 import { InputError } from "../shared/base/errors.ts";
-import { resolveConfig } from "../shared/config/resolve.ts";
+import { resolveConfig } from "../shared/jobs/config.ts";
 import { absolute, configFor, draftOf, overridden } from "./config.ts";
 import { predictToFile, resumeInFolder, runInFolder } from "./local/host.ts";
 import { attended } from "./terminal.ts";

@@ -43,7 +43,7 @@ function addTrain(program: Command): void {
     .option("--data <path>", "a file, folder, quoted glob or s3:// address; may be repeated", repeated)
     .option("--target <column>", "the column to predict; without one, rows are clustered")
     .option("--features <a,b>", "columns or globs (default: every usable column)", names)
-    .option("--model <type>", "auto, linear, ridge, lasso, elastic-net, logistic, naive-bayes or kmeans")
+    .option("--model <type>", "the model's type, such as ridge or boosted-trees (default: auto)")
     .option("--task <kind>", "regression, classification or clustering (default: from the target)")
     .option("--out <dir>", "the run's folder (default: runs/NAME/RUN_ID)")
     .allowExcessArguments()
@@ -91,9 +91,10 @@ function addPredict(program: Command): void {
 function addExport(program: Command): void {
   const command = program
     .command("export")
-    .description("write a trained model, with its preprocessing, as ONNX")
+    .description("write a trained model in another program's format")
     .argument("<run>", "the folder of a training run, local or s3://")
-    .requiredOption("--onnx <file>", "where to write")
+    .option("--onnx <file>", "as ONNX, with its preprocessing")
+    .option("--lightgbm <file>", "trees, in LightGBM's text format")
     .option("--json", "print one JSON document, and nothing else")
     .action(async (run, flags) => (await import("./export.ts")).exportModel(run, flags));
   withExamples(command, "runs/houses --onnx houses.onnx");

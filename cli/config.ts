@@ -1,8 +1,9 @@
 import { basename, dirname, resolve } from "node:path";
 import { InputError } from "../shared/base/errors.ts";
 import { asJob } from "../shared/config/applicable.ts";
-import { parseConfigFile, resolveConfig } from "../shared/config/resolve.ts";
+import { parseConfigFile } from "../shared/config/resolve.ts";
 import type { ResolvedConfig } from "../shared/config/schema.ts";
+import { resolveConfig } from "../shared/jobs/config.ts";
 import { openStore } from "../shared/store/index.ts";
 import { isS3 } from "../shared/store/store.ts";
 

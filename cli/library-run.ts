@@ -1,6 +1,6 @@
 import { InputError } from "../shared/base/errors.ts";
 import { quote, suggest } from "../shared/base/words.ts";
-import { resolveConfig } from "../shared/config/resolve.ts";
+import { resolveConfig } from "../shared/jobs/config.ts";
 import { configFor, type Draft, isMapping, readConfigFile } from "./config.ts";
 import { type HostOptions, runInFolder } from "./local/host.ts";
 

@@ -1,4 +1,4 @@
-import type { Config } from "../shared/config/schema.ts";
+import type { Config } from "../shared/jobs/config.ts";
 import type { Model } from "../shared/models/load-types.ts";
 import type { ProfileResult } from "../shared/results/profile.ts";
 import type { TrainResult } from "../shared/results/result.ts";

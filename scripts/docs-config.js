@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { configSchema } from "../shared/config/schema.ts";
+import { fullSchema } from "../shared/jobs/config.ts";
 
 const INTRODUCTION = `# Config
 
-<!-- Generated from shared/config by \`npm run docs\`. -->
+<!-- Generated from the schemas in shared/config and shared/models by \`npm run docs\`. -->
 
 A config is a YAML or JSON file. \`data\` and \`target\` make a complete one:
 
@@ -33,7 +33,7 @@ split: {test: 0.1, folds: 5}
 `;
 
 export function jsonSchema() {
-  return { title: "bucketfit config", ...z.toJSONSchema(configSchema, { io: "input", target: "draft-7" }) };
+  return { title: "bucketfit config", ...z.toJSONSchema(fullSchema(), { io: "input", target: "draft-7" }) };
 }
 
 const branches = (schema) =>

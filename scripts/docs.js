@@ -7,8 +7,10 @@ import { run } from "./run.js";
 const { outputFiles } = await build({
   entryPoints: ["scripts/docs-config.js"],
   bundle: true,
+  platform: "node",
   format: "esm",
   write: false,
+  banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(process.cwd() + "/");' },
 });
 const { jsonSchema, configPage } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
 

@@ -1,10 +1,10 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { resolveConfig } from "../../shared/config/resolve.ts";
 import { inThisThread, runToEnd } from "../../shared/engine/loop.ts";
 import { RATES } from "../../shared/engine/rates.ts";
 import { startRun } from "../../shared/engine/reducer.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { registry } from "../../shared/jobs/registry.ts";
 import { folderStore } from "../../shared/store/folder.ts";
 import { SCRATCH } from "../contestants.js";

@@ -1,7 +1,6 @@
 import { InputError } from "../../shared/base/errors.ts";
 import { count, grouped } from "../../shared/base/words.ts";
 import { tablePaths } from "../../shared/config/paths.ts";
-import { resolveConfig } from "../../shared/config/resolve.ts";
 import type { ResolvedConfig } from "../../shared/config/schema.ts";
 import { formatDollars, workersWithin } from "../../shared/engine/cost.ts";
 import { awsHost, forecast, type Input, resized } from "../../shared/engine/forecast.ts";
@@ -9,6 +8,7 @@ import { DEFAULT_LIMITS } from "../../shared/engine/ledger.ts";
 import { chunkBytesFor } from "../../shared/engine/planner.ts";
 import { DEFAULT_ACCOUNT_CONCURRENCY, memorySizes, RETENTION_DAYS } from "../../shared/engine/rates.ts";
 import { ingestHints } from "../../shared/features/hints.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketAccess } from "../../shared/store/access.ts";
 import { openStore } from "../../shared/store/index.ts";
 import type { Store } from "../../shared/store/store.ts";

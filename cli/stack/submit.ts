@@ -2,7 +2,7 @@ import { parse } from "node:path";
 import { CONFIGS } from "../../functions/host/layout.ts";
 import { checkUpload, startErrorAddress } from "../../functions/host/upload.ts";
 import { pathHolders } from "../../shared/config/paths.ts";
-import { resolveConfig } from "../../shared/config/resolve.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketOf } from "../../shared/store/access.ts";
 import { isS3, ServiceError } from "../../shared/store/store.ts";
 import { readConfigFile } from "../config.ts";

@@ -1,8 +1,9 @@
 import { InputError, messageOf } from "../../shared/base/errors.ts";
-import { parseConfigFile, resolveConfig } from "../../shared/config/resolve.ts";
+import { parseConfigFile } from "../../shared/config/resolve.ts";
 import { workersWithin } from "../../shared/engine/cost.ts";
 import { startRun } from "../../shared/engine/reducer.ts";
 import { addresses } from "../../shared/engine/run.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketAccess } from "../../shared/store/access.ts";
 import { unlessMissing } from "../../shared/store/store.ts";
 import { checkReadable } from "./confine.ts";

@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { list, quote, suggest } from "../base/words.ts";
-import { configSchema } from "./schema.ts";
 
 type Issue = z.core.$ZodIssue;
 type Path = PropertyKey[];
@@ -17,8 +16,8 @@ function knownKeys(schema: JsonSchema, prefix = ""): string[] {
   ];
 }
 
-function unknownKey(path: Path, key: string): string {
-  const known = [...new Set(knownKeys(z.toJSONSchema(configSchema, { io: "input" })))];
+function unknownKey(path: Path, key: string, schema: z.ZodType): string {
+  const known = [...new Set(knownKeys(z.toJSONSchema(schema, { io: "input" })))];
   const prefix = path.map((step) => `${String(step)}.`).join("");
   const siblings = known.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
   const elsewhere = known.filter((name) => name === key || name.endsWith(`.${key}`));
@@ -57,17 +56,17 @@ function expectedKinds(issue: Issue): string[] {
   return issue.code === "invalid_type" ? [KINDS[issue.expected] ?? `a ${issue.expected}`] : [];
 }
 
-function describe(issue: Issue, parent: Path, document: unknown): string[] {
+function describe(issue: Issue, parent: Path, document: unknown, schema: z.ZodType): string[] {
   const path = [...parent, ...issue.path];
   const key = path.join(".") || "The config";
   const value = path.reduce<unknown>((inner, step) => (inner as Record<PropertyKey, unknown>)?.[step], document);
   const shown = typeof value === "number" ? value : JSON.stringify(value)?.slice(0, 80);
-  if (issue.code === "unrecognized_keys") return issue.keys.map((unknown) => unknownKey(path, unknown));
+  if (issue.code === "unrecognized_keys") return issue.keys.map((unknown) => unknownKey(path, unknown, schema));
   if (value === undefined) return [`${key} is missing. Add it to the config.`];
   if (value === null) return [`${key} has no value. Give it one, or remove the key.`];
   if (issue.code === "invalid_union") {
     const fitting = issue.errors.filter((branch) => !isOtherKind(branch, value)).sort((a, b) => a.length - b.length);
-    if (fitting.length > 0) return fitting[0].flatMap((inner) => describe(inner, path, document));
+    if (fitting.length > 0) return fitting[0].flatMap((inner) => describe(inner, path, document, schema));
   }
   if (issue.code === "invalid_value" && typeof value === "string") {
     const allowed = issue.values.map(String);
@@ -87,6 +86,6 @@ function describe(issue: Issue, parent: Path, document: unknown): string[] {
 }
 
 /** One sentence or two for each fault that validation found in `document`. */
-export function describeProblems(error: z.ZodError, document: unknown): string[] {
-  return error.issues.flatMap((issue) => describe(issue, [], document));
+export function describeProblems(error: z.ZodError, document: unknown, schema: z.ZodType): string[] {
+  return error.issues.flatMap((issue) => describe(issue, [], document, schema));
 }

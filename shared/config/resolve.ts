@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { parse as parseYaml } from "yaml";
 import { InputError, messageOf } from "../base/errors.ts";
-import { checkApplicable } from "./applicable.ts";
+import { checkJobKeys } from "./applicable.ts";
 import { pathHolders } from "./paths.ts";
 import { describeProblems } from "./problems.ts";
-import { configSchema, type ResolvedConfig } from "./schema.ts";
+import type { ConfigSchema, ResolvedConfig } from "./schema.ts";
 
 function decodeText(bytes: Uint8Array, name: string): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
@@ -36,7 +36,7 @@ function absolute(path: string, base: string): string {
   return base.startsWith("s3://") ? `${base.replace(/\/$/, "")}/${path.replace(/^(\.?\/)+/, "")}` : resolve(base, path);
 }
 
-function valueAt(document: unknown, key: string): unknown {
+export function valueAt(document: unknown, key: string): unknown {
   return key.split(".").reduce((inner, step) => Reflect.get(Object(inner), step), document);
 }
 
@@ -49,13 +49,13 @@ function refuseProtoKeys(document: unknown): void {
   }
 }
 
-/** Validates a config and makes its paths absolute. `base` is a folder or an `s3://` prefix. */
-export function resolveConfig(document: unknown, base: string): ResolvedConfig {
-  const parsed = configSchema.safeParse(document);
-  if (!parsed.success) throw new InputError(describeProblems(parsed.error, document).join("\n"));
+/** The part of `resolveConfig` that needs no knowledge of models. */
+export function parseConfig(schema: ConfigSchema, document: unknown, base: string): ResolvedConfig {
+  const parsed = schema.safeParse(document);
+  if (!parsed.success) throw new InputError(describeProblems(parsed.error, document, schema).join("\n"));
   refuseProtoKeys(document);
   const config = parsed.data;
-  checkApplicable(config);
+  checkJobKeys(config);
   const { join } = config.data;
   if (join && valueAt(document, "data.join.badRows") === undefined) join.badRows = config.data.badRows;
   for (const holder of pathHolders(config)) holder.path = holder.path.map((path) => absolute(path, base));

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { dataSchema } from "./data.ts";
 import { featuresSchema, targetSchema } from "./features.ts";
-import { MODEL_TYPES, modelSchema } from "./model.ts";
 import { columnName, fraction, oneOrMore, paths } from "./values.ts";
 
 const rowsWhere = z.strictObject({ where: z.string().min(1).describe("The rows for which this expression is true.") });
@@ -34,37 +33,42 @@ const limitsSchema = z.strictObject({
   chunkBytes: z.int().min(1).optional().describe("Bytes of input for one task."),
 });
 
-export const configSchema = z.strictObject({
-  $schema: z.string().optional().describe("The JSON Schema, for editors."),
-  job: z.enum(["train", "profile", "predict"]).default("train").describe("What to do."),
-  task: z
-    .enum(["regression", "classification", "clustering"])
-    .optional()
-    .describe("Default: follows from the model type, else from the target."),
-  data: z
-    .union([paths.transform((path) => dataSchema.parse({ path })), dataSchema])
-    .describe("The input, or just its path."),
-  target: z
-    .union([columnName.transform((column) => targetSchema.parse({ column })), targetSchema])
-    .optional()
-    .describe("What to predict, or just the column."),
-  weight: columnName.optional().describe("A column of row weights."),
-  features: featuresSchema.prefault({}).describe("From columns to features."),
-  model: z
-    .union([z.enum(MODEL_TYPES).transform((type) => modelSchema.parse({ type })), modelSchema])
-    .prefault({})
-    .describe("The model, or just its type. A list where a number is expected is an axis of the search."),
-  split: splitSchema.prefault({}).describe("Test and validation rows."),
-  limits: limitsSchema.prefault({}).describe("Bounds on a run."),
-  by: columnName.optional().describe("job: profile. Counts the rows for each value of this column."),
-  run: z.string().min(1).optional().describe("job: predict. The folder of the trained run."),
-  keep: oneOrMore(columnName).optional().describe("job: predict. Columns to copy to the output."),
-  output: z.enum(["csv", "parquet"]).optional().describe("job: predict. The format of the output. Default: csv."),
-});
+/** `Settings` are those of one learner. */
+export type ModelConfig<Settings = object> = { type: string; race?: number } & Settings;
 
-/** A config as users write it. */
-export type Config = z.input<typeof configSchema>;
+/** The models describe their own settings, so the schema of `model` comes from them. */
+export const configSchema = (model: z.ZodType<ModelConfig>) =>
+  z.strictObject({
+    $schema: z.string().optional().describe("The JSON Schema, for editors."),
+    job: z.enum(["train", "profile", "predict"]).default("train").describe("What to do."),
+    task: z
+      .enum(["regression", "classification", "clustering"])
+      .optional()
+      .describe("Default: follows from the model type, else from the target."),
+    data: z
+      .union([paths.transform((path) => dataSchema.parse({ path })), dataSchema])
+      .describe("The input, or just its path."),
+    target: z
+      .union([columnName.transform((column) => targetSchema.parse({ column })), targetSchema])
+      .optional()
+      .describe("What to predict, or just the column."),
+    weight: columnName.optional().describe("A column of row weights."),
+    features: featuresSchema.prefault({}).describe("From columns to features."),
+    model: model.describe("The model, or just its type. A list where a number is expected is an axis of the search."),
+    split: splitSchema.prefault({}).describe("Test and validation rows."),
+    limits: limitsSchema.prefault({}).describe("Bounds on a run."),
+    by: columnName.optional().describe("job: profile. Counts the rows for each value of this column."),
+    run: z.string().min(1).optional().describe("job: predict. The folder of the trained run."),
+    keep: oneOrMore(columnName).optional().describe("job: predict. Columns to copy to the output."),
+    output: z.enum(["csv", "parquet"]).optional().describe("job: predict. The format of the output. Default: csv."),
+  });
+
+export type ConfigSchema = ReturnType<typeof configSchema>;
+/** A config as users write it, apart from `model`. */
+export type WrittenConfig = Omit<z.input<ConfigSchema>, "model">;
 /** A config with its shorthands spelled out and its paths absolute. Defaults that depend on the data stay unset. */
-export type ResolvedConfig = z.output<typeof configSchema>;
+export type ResolvedConfig<Settings = object> = Omit<z.output<ConfigSchema>, "model"> & {
+  model: ModelConfig<Settings>;
+};
 export type SplitConfig = ResolvedConfig["split"];
 export type TaskKind = NonNullable<ResolvedConfig["task"]>;

@@ -1,7 +1,9 @@
-import { impliedTask } from "../config/applicable.ts";
-import type { ResolvedConfig } from "../config/schema.ts";
+import type { ResolvedConfig as AnyConfig } from "../config/schema.ts";
+import { impliedTask } from "../models/contenders.ts";
 import { isLevels } from "../table/cells.ts";
 import type { Column } from "../table/types.ts";
+
+type ResolvedConfig = AnyConfig<{ solver?: string; lambda?: number[]; iterations?: number[]; k?: number[] }>;
 
 /** A kind of pass that a job is expected to make over its column blocks. The real job plans its own. */
 export interface ExpectedPass {

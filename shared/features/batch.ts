@@ -28,7 +28,7 @@ export interface FeatureBatch {
   /** One for each of the design's bags. */
   bags: Bag[];
   /**
-   * Writes the dense features of `count` rows from `start`, unscaled and finite: term `j` of row `start + i` goes to
+   * Writes the dense features of `count` rows from `start`, unscaled, and finite if filled: term `j` of row `start + i` goes to
    * `out[j * stride + i]`. Ask for a panel that fits in cache; `out` may lie in a kernel's memory.
    */
   dense(start: number, count: number, out: Float64Array, stride: number): void;

@@ -4,8 +4,8 @@ import type { Dictionary } from "../table/types.ts";
 /** A number column on its way into the design: filled, then clipped, then perhaps logged. */
 export interface NumberInput {
   column: string;
-  /** In the column's own units. */
-  fill: number;
+  /** In the column's own units. Without it, a missing or infinite cell is NaN. */
+  fill?: number;
   clip?: [low: number, high: number];
   /** sign(x) ln(1 + |x|) */
   log?: boolean;

@@ -64,23 +64,27 @@ export interface ExampleSource {
   encoded?: boolean;
 }
 
-/** One model to fit: on all training parts but the one held out, and with the features that it may use. */
-export interface Fit {
-  heldOut: number | undefined;
+/** The parts that a fit learns from, and those that score it. A part may be in neither, as later rows are in time order. */
+export interface FitParts {
+  training: number[];
+  /** Empty for the final fit. */
+  validation: number[];
+}
+
+/** One model to fit: its rows, and the features that it may use. */
+export interface Fit extends FitParts {
   /** Indexes of the design's terms, ascending. They differ between fits only where the target chose or made them. */
   dense: number[];
   slots: number[];
 }
 
-/** A model's view of a training run. */
-export interface Experiment {
-  config: ResolvedConfig;
+/** The sizes of a training run, which decide how a model is fitted. `plan` estimates them from a sample. */
+export interface ExperimentShape<Settings = object> {
+  config: ResolvedConfig<Settings>;
   task: TaskKind;
-  source: ExampleSource;
-  /** The value of `source.design`. */
   design: Design;
-  blocks: Block[];
-  files: Table["files"];
+  /** Files that have rows. */
+  fileCount: number;
   /** Rows in each training part, before any outliers are dropped. */
   partRows: number[];
   /** Training rows in each class, likewise; empty unless the task is classification. */
@@ -93,8 +97,17 @@ export interface Experiment {
   large: boolean;
 }
 
-export function trainingParts(experiment: Experiment, fit: Fit): number[] {
-  return experiment.partRows.map((_, part) => part).filter((part) => part !== fit.heldOut);
+/** A model's view of a training run. */
+export interface Experiment<Settings = object> extends ExperimentShape<Settings> {
+  /** Its `design` refers to the same design. */
+  source: ExampleSource;
+  blocks: Block[];
+  files: Table["files"];
+}
+
+/** Validates on one of `parts`, and trains on all the others. */
+export function holdingOut(part: number, parts: number[]): FitParts {
+  return { training: parts.filter((other) => other !== part), validation: [part] };
 }
 
 /** Where the features of a fit's slots and texts lie, ascending. Hashed terms share a range. */

@@ -1,6 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { list, quote } from "../base/words.ts";
 import type { FeaturesConfig } from "../config/features.ts";
+import type { ExpectedPass } from "../pass/expected.ts";
 import type { Rounds } from "../pass/rounds.ts";
 import type { Task } from "../pass/task.ts";
 import { exactStatistics, type Refine } from "../summaries/quantiles.ts";
@@ -11,7 +12,7 @@ import type { Block } from "../table/types.ts";
 import { type ExampleBatch, TEST_PART } from "./batch.ts";
 import { isScaled } from "./design.ts";
 import { examples } from "./examples.ts";
-import { type ExampleSource, type Experiment, type Fit, trainingParts } from "./experiment.ts";
+import type { ExampleSource, Experiment, ExperimentShape, Fit } from "./experiment.ts";
 import { trainingPanels } from "./panels.ts";
 import { blockSize } from "./rows/scan.ts";
 
@@ -104,7 +105,7 @@ export const scaleSummary: Summary<ScaleSummary, ExampleBatch, ScaleShape> = {
 
 interface FeatureZoom {
   feature: number;
-  heldOut: number | undefined;
+  parts: number[];
   low: number;
   high: number;
 }
@@ -119,8 +120,8 @@ export const refineScales: Task<{ source: ExampleSource; zooms: FeatureZoom[]; m
     for await (const batch of examples(source, blocks, context)) {
       for (const [part, feature, run] of featureRuns(batch, dense.length)) {
         for (const index of byFeature[feature]) {
-          const { heldOut, low, high } = zooms[index];
-          if (part !== heldOut) totals[index] = valueCounts.add(totals[index], countFloats(run, low, high));
+          const { parts, low, high } = zooms[index];
+          if (parts.includes(part)) totals[index] = valueCounts.add(totals[index], countFloats(run, low, high));
         }
       }
     }
@@ -129,14 +130,19 @@ export const refineScales: Task<{ source: ExampleSource; zooms: FeatureZoom[]; m
   merge: (earlier, later) => earlier.map((value, index) => valueCounts.merge(value, later[index])),
 };
 
+/** The passes that `fitScalings` may add. Quartiles need one where a feature has more values than are counted exactly. */
+export function expectedScaling({ config, design, partRows, folds }: ExperimentShape): ExpectedPass[] {
+  if (config.features.scale !== "robust" || partRows.reduce((sum, own) => sum + own) <= BINS) return [];
+  const secondsPerRow = 3 * (folds.length + 1) * design.dense.length * 2e-9;
+  return [{ label: "finding quartiles", rounds: 1, secondsPerRow, estimated: true }];
+}
+
 /** The median and the IQR of each feature in each fit, as `[fit * columns + feature]`. */
 async function robustScales(rounds: Rounds, experiment: Experiment, summary: ScaleSummary, fits: readonly Fit[]) {
   const { columns } = summary.shape;
   const wanted = fits.flatMap((fit) =>
     experiment.design.dense.map((_, j) => ({
-      counts: trainingParts(experiment, fit)
-        .map((part) => summary.counts[part][j])
-        .reduce(valueCounts.merge),
+      counts: fit.training.map((part) => summary.counts[part][j]).reduce(valueCounts.merge),
       statistics: [0.25, 0.5, 0.75],
     })),
   );
@@ -147,7 +153,7 @@ async function robustScales(rounds: Rounds, experiment: Experiment, summary: Sca
         source: experiment.source,
         most,
         zooms: zooms.map(({ series, low, high }) => {
-          return { feature: series % columns, heldOut: fits[Math.floor(series / columns)].heldOut, low, high };
+          return { feature: series % columns, parts: fits[Math.floor(series / columns)].training, low, high };
         }),
       },
       units: experiment.blocks,
@@ -186,7 +192,7 @@ export async function fitScalings(
   refuseOverflow(experiment, summary);
   const robust = method === "robust" ? await robustScales(rounds, experiment, summary, fits) : [];
   return fits.map((fit, index) => {
-    const parts = trainingParts(experiment, fit);
+    const parts = fit.training;
     const total = method === "standard" ? pooled(parts.map((part) => summary.spreads[part])) : undefined;
     const measure = (j: number): number[] => {
       if (total) return [total.mean[j], Math.sqrt(total.squares[j] / total.weight)];

@@ -13,11 +13,11 @@ export interface Registry {
 }
 
 const jobs = { train: trainJob, profile: profileJob, predict: predictJob };
-const tasks = [...tableTasks, ...joinTasks, ...Object.values(jobs).flatMap((job) => job.tasks)];
 
 export const registry: Registry = {
   job: (config) => jobs[config.job],
   task(name) {
+    const tasks = [...tableTasks, ...joinTasks, ...Object.values(jobs).flatMap((job) => job.tasks)];
     const task = tasks.find((candidate) => candidate.name === name);
     if (!task) throw new Error(`No job lists the task ${name}.`);
     return task;

@@ -1,63 +1,59 @@
 import { count } from "../base/words.ts";
-import { contenders } from "../config/applicable.ts";
-import type { ResolvedConfig, TaskKind } from "../config/schema.ts";
-import type { Experiment } from "../features/experiment.ts";
+import type { Experiment, ExperimentShape } from "../features/experiment.ts";
 import type { Rounds } from "../pass/rounds.ts";
 import type { Params } from "../results/result.ts";
-import type { Fitted, Learner } from "./learner.ts";
-import { rank } from "./ranking.ts";
-import { learners } from "./registry.ts";
+import { competingLearners } from "./contenders.ts";
+import type { Fitted, Learner, Strategy } from "./learner.ts";
+import { decidingMetric, rank } from "./ranking.ts";
 
 /** From this many training rows, a sample is enough to tell classifiers and penalties apart. */
 const RACE = { rows: 500_000, share: 0.3 };
 
-function competing(config: ResolvedConfig, task: TaskKind): Learner[] {
-  const types = contenders(config, task);
-  return learners.filter((learner) => types.some((type) => learner.types.includes(type)));
+const trainingRows = ({ partRows }: ExperimentShape) => partRows.reduce((sum, own) => sum + own);
+
+/** The learners that compete, and the share of the rows on which they do. */
+function contest(shape: ExperimentShape): { learners: Learner[]; share: number } {
+  const learners = competingLearners(shape.config, shape.task);
+  const isWorthRacing = learners.length > 1 && trainingRows(shape) >= RACE.rows;
+  return { learners, share: shape.config.model.race ?? (isWorthRacing ? RACE.share : 1) };
 }
 
-/** Whether rows must be held out to choose among models or their settings. */
-export function hasChoice(config: ResolvedConfig, task: TaskKind): boolean {
-  if (task === "clustering") return false;
-  const [learner, ...others] = competing(config, task);
-  return others.length > 0 || (config.features.pca?.length ?? 0) > 1 || learner.hasChoice(config.model);
+function shrunk<Shape extends ExperimentShape>(shape: Shape, share: number): Shape {
+  const scaled = (rows: number[]) => rows.map((own) => Math.ceil(own * share));
+  return { ...shape, partRows: scaled(shape.partRows), classRows: scaled(shape.classRows) };
 }
 
 function onSample(experiment: Experiment, share: number): Experiment {
-  const { source, partRows, classRows } = experiment;
-  const scaled = (rows: number[]) => rows.map((own) => Math.ceil(own * share));
-  return {
-    ...experiment,
-    source: { ...source, rows: { ...source.rows, sample: share * (source.rows.sample ?? 1) } },
-    partRows: scaled(partRows),
-    classRows: scaled(classRows),
-  };
+  const { source } = experiment;
+  const rows = { ...source.rows, sample: share * (source.rows.sample ?? 1) };
+  return { ...shrunk(experiment, share), source: { ...source, rows } };
 }
 
 /** The experiment that fits one setting, with no search. */
-function withSetting(experiment: Experiment, type: Fitted["summary"]["type"], params: Params): Experiment {
-  const { config } = experiment;
+function withSetting<Shape extends ExperimentShape>(shape: Shape, type: string, params: Params): Shape {
+  const { config } = shape;
   const { pca, ...own } = params;
   const axes = Object.fromEntries(
     Object.entries(own).map(([key, value]) => [key, typeof value === "number" ? [value] : value]),
   );
   const features = typeof pca === "number" ? { ...config.features, pca: [pca] } : config.features;
-  return { ...experiment, folds: [], config: { ...config, features, model: { ...config.model, ...axes, type } } };
+  return { ...shape, folds: [], config: { ...config, features, model: { ...config.model, ...axes, type } } };
 }
 
-/** Fits the config's model; under `auto`, lets the task's families compete and keeps the best. */
-export async function fitBest(rounds: Rounds, experiment: Experiment): Promise<Fitted> {
-  const { config, task, partRows } = experiment;
-  const families = competing(config, task);
-  if (families.length === 1 && config.model.race === undefined) return families[0].fit(rounds, experiment);
+function fitWith(rounds: Rounds, learner: Learner, experiment: Experiment): Promise<Fitted> {
+  return learner.fit(rounds, experiment, learner.strategy(experiment));
+}
 
-  const rows = partRows.reduce((sum, own) => sum + own);
-  const share = config.model.race ?? (rows >= RACE.rows ? RACE.share : 1);
+/** Fits the config's model; under `auto`, lets the task's learners compete and keeps the best. */
+export async function fitBest(rounds: Rounds, experiment: Experiment): Promise<Fitted> {
+  const { learners, share } = contest(experiment);
+  if (learners.length === 1 && share === 1) return fitWith(rounds, learners[0], experiment);
+
   const race = share < 1 ? onSample(experiment, share) : experiment;
   const fits: Fitted[] = [];
-  for (const learner of families) fits.push(await rounds.stage(learner.name, () => learner.fit(rounds, race)));
+  for (const learner of learners) fits.push(await rounds.stage(learner.kinds[0], () => fitWith(rounds, learner, race)));
   const candidates = fits.flatMap((fitted) => fitted.candidates);
-  const [leader] = rank(task, candidates);
+  const [leader] = rank(decidingMetric(experiment.task, fits[0]), candidates);
   const winner = Math.max(
     0,
     fits.findIndex(({ summary }) => summary.type === leader?.type),
@@ -65,10 +61,15 @@ export async function fitBest(rounds: Rounds, experiment: Experiment): Promise<F
   if (share === 1) return { ...fits[winner], candidates };
 
   const { type, params } = fits[winner].summary;
-  // The best penalty on the summed loss hardly moves with more rows, so that on the mean loss falls.
-  const rescales = typeof params.lambda === "number" && !config.model.lambda && config.model.lambdaScale !== "sum";
-  const setting = rescales ? { ...params, lambda: Number((Number(params.lambda) * share).toPrecision(3)) } : params;
-  const refitted = await families[winner].fit(rounds, withSetting(experiment, type, setting));
-  const raced = `The candidates raced on ${Math.round(100 * share)}% of the rows, and the winner was refitted on all ${count(rows, "training row")}.`;
+  const setting = learners[winner].scaleUp?.(experiment.config, params, share) ?? params;
+  const refitted = await fitWith(rounds, learners[winner], withSetting(experiment, type, setting));
+  const raced = `The candidates raced on ${Math.round(100 * share)}% of the rows, and the winner was refitted on all ${count(trainingRows(experiment), "training row")}.`;
   return { ...refitted, candidates, explanation: [raced, ...refitted.explanation] };
+}
+
+/** The strategies that `fitBest` will follow. After a race, the first learner is taken to win. */
+export function expectedStrategies(shape: ExperimentShape): Strategy[] {
+  const { learners, share } = contest(shape);
+  const race = learners.map((learner) => learner.strategy(shrunk(shape, share)));
+  return share === 1 ? race : [...race, learners[0].strategy({ ...shape, folds: [] })];
 }

@@ -1,9 +1,20 @@
 import { InputError } from "../base/errors.ts";
 import { quote, suggest } from "../base/words.ts";
-import type { ModelConfig } from "../config/model.ts";
+import type { SchemaKit, SettingsOf } from "../config/values.ts";
+
+export const classWeightSetting = (z: SchemaKit) => ({
+  classWeight: z
+    .union([z.literal("balanced"), z.record(z.string(), z.number().positive())])
+    .optional()
+    .describe("balanced, or class -> weight."),
+});
 
 /** The factor on each class's rows. `totals` are the classes' summed row weights in the fit. */
-export function classWeightsFor({ classWeight = {} }: ModelConfig, classes: string[], totals: number[]): number[] {
+export function classWeightsFor(
+  { classWeight = {} }: SettingsOf<typeof classWeightSetting>,
+  classes: string[],
+  totals: number[],
+): number[] {
   if (classWeight === "balanced") {
     const share = totals.reduce((sum, total) => sum + total, 0) / totals.filter((total) => total > 0).length;
     return totals.map((total) => (total > 0 ? share / total : 1));

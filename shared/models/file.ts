@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { InputError } from "../base/errors.ts";
 import { type Store, unlessMissing } from "../store/store.ts";
 import { fromPlain, toPlain } from "./file-arrays.ts";
-import type { SavedModel } from "./saved.ts";
+import type { SavedModel } from "./learner.ts";
 
-const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 const LINE_LENGTH = 100;
 
 /** What `model.json` holds beside the model. */
@@ -66,9 +66,9 @@ function openEnvelope(bytes: Uint8Array, address: string): Envelope {
   if (typeof rest.formatVersion !== "number") {
     throw new InputError(`${address} is not a bucketfit model. Name the folder of a training run.`);
   }
-  if (rest.formatVersion !== FORMAT_VERSION) {
+  if (rest.formatVersion > FORMAT_VERSION) {
     throw new InputError(
-      `${address} has format version ${rest.formatVersion}, and this bucketfit reads version ${FORMAT_VERSION}. Upgrade bucketfit.`,
+      `${address} has format version ${rest.formatVersion}, and this bucketfit reads up to version ${FORMAT_VERSION}. Upgrade bucketfit.`,
     );
   }
   if (checksum !== checksumOf(rest)) throw damaged(address, "its content does not match its checksum");

@@ -7,7 +7,7 @@ import { floatCells, isLevels } from "../table/cells.ts";
 import { fold } from "../table/names.ts";
 import type { Batch, Cells, Column, LevelCells } from "../table/types.ts";
 import { MissingMarkers, type Reading, spellingOf, valueIn } from "../table/typing/spelling.ts";
-import type { SavedModel } from "./saved.ts";
+import type { SavedModel } from "./learner.ts";
 
 type Trained = Pick<Column, "name" | "type" | "decimal" | "dateOrder" | "sparse">;
 

@@ -3,8 +3,8 @@ import { quote } from "../base/words.ts";
 import { toOriginalUnits } from "../features/rows/target.ts";
 import { designReader } from "../features/transform.ts";
 import type { Batch } from "../table/types.ts";
-import { learnerNamed } from "./registry.ts";
-import type { SavedModel } from "./saved.ts";
+import type { SavedModel } from "./learner.ts";
+import { learnerOfKind } from "./registry.ts";
 
 export interface Predictions {
   /** For each row: the target in its original units, the index of the class, or the cluster. */
@@ -33,7 +33,7 @@ function likeliest(probabilities: Float64Array, rows: number, classes: number): 
 }
 
 export function openScoring({ design, columns, predictor, target }: SavedModel): Scoring {
-  const learner = learnerNamed(predictor.kind);
+  const learner = learnerOfKind(predictor.kind);
   if (!learner) throw new InputError(`This bucketfit has no model of the kind ${quote(predictor.kind)}. Upgrade it.`);
   const { needed, features } = designReader(design, columns);
   const scorer = learner.scorer(predictor, design);

@@ -1,12 +1,16 @@
 import type { TaskKind } from "../config/schema.ts";
 import type { Candidate, ModelSummary, Ranked } from "../results/result.ts";
 
-/** The lowest value wins. */
-export const DECIDING_METRIC: Record<TaskKind, string> = {
+const USUAL_METRICS: Record<TaskKind, string> = {
   regression: "mse",
   classification: "logLoss",
   clustering: "wssse",
 };
+
+/** The validation metric whose lowest value wins. */
+export function decidingMetric(task: TaskKind, { metric }: { metric?: string }): string {
+  return metric ?? USUAL_METRICS[task];
+}
 
 function deviation(values: number[]): number | undefined {
   if (values.length < 2) return undefined;
@@ -15,8 +19,7 @@ function deviation(values: number[]): number | undefined {
 }
 
 /** Each model type's best candidate, best first. The chosen model leads, also where a rule and not its score chose it. */
-export function rank(task: TaskKind, candidates: Candidate[], chosen?: ModelSummary): Ranked[] {
-  const metric = DECIDING_METRIC[task];
+export function rank(metric: string, candidates: Candidate[], chosen?: ModelSummary): Ranked[] {
   const isChosen = ({ type, params }: Candidate) =>
     type === chosen?.type && Object.entries(params).every(([name, value]) => chosen.params[name] === value);
   const best = new Map<string, Candidate>();

@@ -1,11 +1,30 @@
 import { kmeans } from "./kmeans/index.ts";
-import type { Learner } from "./learner.ts";
+import type { Learner, ModelType } from "./learner.ts";
 import { linear } from "./linear/index.ts";
-import { logistic } from "./logistic/index.ts";
 import { naiveBayes } from "./naive-bayes/index.ts";
 
-export const learners: Learner[] = [linear, logistic, naiveBayes, kmeans];
+const builtIn = [linear, naiveBayes, kmeans] as const;
 
-export function learnerNamed(name: string): Learner | undefined {
-  return learners.find((learner) => learner.name === name);
+export type BuiltInLearner = (typeof builtIn)[number];
+
+/** Under `model.type: auto` they compete in this order, and the earlier wins a tie. */
+export const learners: Learner[] = [...builtIn];
+
+export interface RegisteredType extends ModelType {
+  name: string;
+  learner: Learner;
+}
+
+export function modelTypes(): RegisteredType[] {
+  return learners.flatMap((learner) =>
+    Object.entries(learner.types).map(([name, type]) => ({ ...type, name, learner })),
+  );
+}
+
+export function typeNamed(name: string): RegisteredType | undefined {
+  return modelTypes().find((type) => type.name === name);
+}
+
+export function learnerOfKind(kind: string): Learner | undefined {
+  return learners.find((learner) => learner.kinds.includes(kind));
 }

@@ -1,10 +1,10 @@
-import type { ModelType } from "../config/model.ts";
 import type { TaskKind } from "../config/schema.ts";
 import type { ColumnType } from "../table/types.ts";
 import type { ClassMetrics } from "./classes.ts";
 import type { RunUsage } from "./usage.ts";
 
-export type FittedType = Exclude<ModelType, "auto">;
+/** A value of `model.type` other than `auto`. */
+export type FittedType = string;
 
 /** Chosen values under their config names: `lambda`, `pca`, `k`, ... */
 export type Params = Record<string, number | string | boolean>;

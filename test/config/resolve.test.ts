@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { asJob } from "../../shared/config/applicable.ts";
-import { parseConfigFile, resolveConfig } from "../../shared/config/resolve.ts";
+import { parseConfigFile } from "../../shared/config/resolve.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 
 const resolved = (more, base = "/project") => resolveConfig({ data: "a.csv", target: "y", ...more }, base);
 

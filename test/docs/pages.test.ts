@@ -4,7 +4,8 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { describe, expect, it } from "vitest";
-import { parseConfigFile, resolveConfig } from "../../shared/config/resolve.ts";
+import { parseConfigFile } from "../../shared/config/resolve.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketfit, start } from "../cli/support.ts";
 import { scratch } from "../support/files.ts";
 

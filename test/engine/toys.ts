@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../shared/base/errors.ts";
-import { resolveConfig } from "../../shared/config/resolve.ts";
 import { inThisThread, runToEnd } from "../../shared/engine/loop.ts";
 import { startRun } from "../../shared/engine/reducer.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { openStore } from "../../shared/store/index.ts";
 import { scratch } from "../support/files.ts";
 

@@ -50,7 +50,7 @@ describe("splitting", () => {
   test("takes a validation fraction from all rows", async () => {
     const plan = await planned(records, { split: { test: 0.2, validation: 0.2 } });
     expect([0, 1, "test"].map((part) => Math.round(countOf(plan, part) / 100))).toEqual([6, 2, 2]);
-    expect(plan.experiment.folds.map((fit) => fit.heldOut)).toEqual([1]);
+    expect(plan.experiment.folds.map((fit) => [fit.training, fit.validation])).toEqual([[[0], [1]]]);
   });
 
   test.each(["g", "n"])("keeps the rows of a group (%s) on one side", async (group) => {

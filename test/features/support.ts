@@ -4,7 +4,7 @@ import { examples } from "../../shared/features/examples.ts";
 import { ingestHints } from "../../shared/features/hints.ts";
 import { prepare } from "../../shared/features/plan/index.ts";
 import { readData } from "../../shared/jobs/read.ts";
-import { hasChoice } from "../../shared/models/auto.ts";
+import { modelNeeds } from "../../shared/models/applicable.ts";
 import { csv, scratch } from "../support/files.ts";
 import { runSteps } from "../support/jobs.ts";
 
@@ -43,9 +43,7 @@ export async function planned(records, config, { after, ...options } = {}) {
     full,
     async (rounds, resolved) => {
       const table = await readData(rounds, resolved.data, ingestHints(resolved));
-      const prepared = await rounds.stage("prepare", () =>
-        prepare(rounds, resolved, table, (task) => hasChoice(resolved, task)),
-      );
+      const prepared = await rounds.stage("prepare", () => prepare(rounds, resolved, table, modelNeeds(resolved)));
       const design = await rounds.load(prepared.experiment.source.design);
       const experiment = { ...prepared.experiment, config: resolved, design, blocks: table.blocks, files: table.files };
       const context = { store: rounds.store, load: rounds.load, outputPrefix: `${rounds.workFolder}/test` };

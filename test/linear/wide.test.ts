@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { reportedPlaces } from "../../shared/models/linear/coefficients.ts";
+import { reportedPlaces } from "../../shared/features/coefficients.ts";
 import { scoreLines } from "../../shared/models/linear/line.ts";
 import { expectClose } from "../support/laws.ts";
 import { fileOf, generated, train, trainOn } from "./support.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { edgeWarnings } from "../../shared/models/wide/edges.ts";
+import { edgeWarnings } from "../../shared/models/linear/wide/edges.ts";
 import { expectClose } from "../support/laws.ts";
 import { fitRounds, generated, SHOP, trainOn, trainShop } from "./support.ts";
 

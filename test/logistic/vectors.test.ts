@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
 import { NO_FEATURE } from "../../shared/features/batch.ts";
+import { largestPlaces } from "../../shared/features/coefficients.ts";
 import { combineFloat32, normsOfFloat32, scaleCentredFloat32 } from "../../shared/kernels/float32.ts";
-import { largestPlaces } from "../../shared/models/linear/coefficients.ts";
 import { scoreLines } from "../../shared/models/linear/line.ts";
-import { columnOf, layoutFeatures, layoutOf } from "../../shared/models/wide/layout.ts";
+import { columnOf, layoutFeatures, layoutOf } from "../../shared/models/linear/wide/layout.ts";
 import { expectClose } from "../support/laws.ts";
 
 const random = randomNumbers(1);

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { addPacked, pack, unpack } from "../../shared/models/wide/packed.ts";
+import { addPacked, pack, unpack } from "../../shared/models/linear/wide/packed.ts";
 import { expectClose } from "../support/laws.ts";
 import { fitRounds, trainShop } from "./support.ts";
 
 const budget = vi.hoisted(() => ({ share: undefined }));
 
 // Searches that really exceed the budget are too slow for a test.
-vi.mock("../../shared/models/logistic/narrow.ts", async (original) => {
+vi.mock("../../shared/models/linear/logistic/narrow.ts", async (original) => {
   const { newtonMethod } = await original();
   return {
     newtonMethod(...given) {

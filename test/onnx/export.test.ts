@@ -1,9 +1,9 @@
 import { env, InferenceSession, Tensor } from "onnxruntime-web";
 import { describe, expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
+import { exported as contentsOf } from "../../shared/models/export.ts";
 import { readModel } from "../../shared/models/file.ts";
 import { loadModel } from "../../shared/models/load.ts";
-import { toOnnx } from "../../shared/models/onnx/index.ts";
 import { openStore } from "../../shared/store/index.ts";
 import { csv, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
@@ -40,7 +40,7 @@ async function exported({ features, ...config }) {
   const data = { path: "data.csv", missing: [-999, "unknown"], types: config.types };
   const { types: _, ...rest } = config;
   const { folder } = await runJob({ data, features: { include, ...features }, ...rest }, { base });
-  return { bytes: toOnnx(await readModel(openStore(), folder)), model: await loadModel(folder) };
+  return { bytes: await contentsOf(await readModel(openStore(), folder), "onnx"), model: await loadModel(folder) };
 }
 
 async function runInOnnx(bytes, rows) {

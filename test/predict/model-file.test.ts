@@ -71,7 +71,7 @@ describe("a model's files", () => {
   it.each([
     [(text) => text.slice(0, 50), /model.json is damaged: it is not complete JSON/],
     [(text) => text.replace("1.5", "1.6"), /damaged: its content does not match/],
-    [(text) => text.replace('"formatVersion": 1', '"formatVersion": 2'), /format version 2.*Upgrade/],
+    [(text) => text.replace('"formatVersion": 1', '"formatVersion": 3'), /format version 3.*Upgrade/],
     [() => "null", /not a bucketfit model/],
   ])("are refused when changed (%#)", async (change, message) => {
     await expect(open(edited(change))).rejects.toThrow(message);

@@ -6,7 +6,7 @@ import { describe, expect, it } from "vitest";
 import { loadModel } from "../../cli/library.ts";
 import { resultIn } from "../../cli/local/run-folder.ts";
 import { summarise } from "../../cli/summary/index.ts";
-import { resolveConfig } from "../../shared/config/resolve.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { learners } from "../../shared/models/registry.ts";
 import { readJson } from "../cli/support.ts";
 import { predicted } from "./support.ts";
@@ -20,7 +20,7 @@ const roughly = (_key, value) => (typeof value === "number" ? expect.closeTo(val
 
 it("has a stored run for each kind of model", () => {
   const kinds = new Set(RUNS.map((name) => readJson(ROOT, name, "model.json").predictor.kind));
-  expect(kinds).toEqual(new Set(learners.map(({ name }) => name)));
+  expect(kinds).toEqual(new Set(learners.flatMap(({ kinds }) => kinds)));
 });
 
 describe.each(RUNS)("the stored run %s", (name) => {

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
-import { resolveConfig } from "../../shared/config/resolve.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { figure, percent } from "../../shared/report/format.ts";
 import { profileReport, trainReport } from "../../shared/report/index.ts";
 import { csv, scratch } from "../support/files.ts";

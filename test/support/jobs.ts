@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { resolveConfig } from "../../shared/config/resolve.ts";
 import { inThisThread, runToEnd } from "../../shared/engine/loop.ts";
 import { startRun } from "../../shared/engine/reducer.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { registry } from "../../shared/jobs/registry.ts";
 import { openStore } from "../../shared/store/index.ts";
 import { scratch } from "./files.ts";

@@ -1,6 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import { count, list, quote } from "../../base/words.ts";
-import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
+import type { ResolvedConfig } from "../../config/schema.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { NumberStats } from "../../summaries/numbers.ts";
 import type { Wanted } from "../../summaries/quantiles.ts";
@@ -10,6 +10,7 @@ import { TEST_PART } from "../batch.ts";
 import type { OutlierBounds, RowPlan } from "../experiment.ts";
 import { blockSize } from "../rows/scan.ts";
 import type { LevelFacts } from "./level-terms.ts";
+import type { ModelNeeds } from "./needs.ts";
 import { type NumberFacts, outlierBounds } from "./number-terms.ts";
 import { orderStatistics } from "./order-statistics.ts";
 import { plannedSplit } from "./parts.ts";
@@ -50,7 +51,7 @@ function checkRows(table: Table, survey: Survey, trainingRows: number, weight: s
   );
 }
 
-function surveyed({ features, target, model }: ResolvedConfig, roles: Roles) {
+function surveyed({ features, target }: ResolvedConfig, roles: Roles, automatic: boolean) {
   const isBucketed = (column: Column) => features.numbers === "buckets" && column.type === "number";
   const sourceOf = (column: Column) => ({ column: column.name, ...(isBucketed(column) && { buckets: true }) });
   const numbers = roles.candidates.filter((column) => holdsNumbers(column) && !isBucketed(column));
@@ -62,7 +63,7 @@ function surveyed({ features, target, model }: ResolvedConfig, roles: Roles) {
   const needsNoList = features.categories === "hash" && (features.minCount ?? 1) === 1;
   const params = {
     numbers: [...numbers, ...numberTarget].map(({ name }) => name),
-    meanOnly: model.type !== "auto" || features.numbers !== undefined,
+    meanOnly: !automatic || features.numbers !== undefined,
     ordered: ordered.map(({ name }) => name),
     slots,
     mostLevels: needsNoList ? HASHED_TERM_LEVELS : Math.min(TERM_LEVELS, Math.floor(ALL_LEVELS / slots.length)),
@@ -94,7 +95,7 @@ export async function examine(
   config: ResolvedConfig,
   table: Table,
   roles: Roles,
-  task: TaskKind | undefined,
+  { task, automatic }: ModelNeeds,
   mayNeedFolds: boolean,
 ): Promise<Examined> {
   const { data, split, features } = config;
@@ -110,7 +111,7 @@ export async function examine(
     group: roles.group?.name,
     outliers: [],
   };
-  const { numbers, params: own } = surveyed(config, roles);
+  const { numbers, params: own } = surveyed(config, roles, automatic);
   const params = {
     ...own,
     columns: table.columns,

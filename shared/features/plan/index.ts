@@ -1,4 +1,3 @@
-import { checkApplicable, impliedTask } from "../../config/applicable.ts";
 import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { AnyTask, Ref } from "../../pass/task.ts";
@@ -16,7 +15,8 @@ import { columnUses } from "./column-use.ts";
 import { type Examined, examine } from "./examine.ts";
 import { levelTerms } from "./level-terms.ts";
 import { frequentLongLevels, MAX_WEIGHTS, spillLevels, sumLevels, tooManyLevels } from "./long-levels.ts";
-import { numberTerms } from "./number-terms.ts";
+import type { FeatureForm, ModelNeeds } from "./needs.ts";
+import { numberTerms, rawTerms } from "./number-terms.ts";
 import { refineColumns } from "./order-statistics.ts";
 import { partition } from "./parts.ts";
 import { assignRoles, type Roles } from "./roles.ts";
@@ -35,12 +35,10 @@ export const featureTasks: AnyTask[] = [
 ];
 
 const DEFAULT_HASH_BITS = 20;
-/** Past these, each candidate and fold of a search adds to every round. Moments make regression cheap for longer. */
-const LARGE = { rows: 100_000, features: 1000, momentFeatures: 2500 };
 
 export interface Prepared {
   /** Without the design and the table, which are stored apart. */
-  experiment: Omit<Experiment, "design" | "blocks" | "files" | "config">;
+  experiment: Omit<Experiment, "design" | "blocks" | "files" | "fileCount" | "config">;
   /** The terms of the final fit. */
   savedDesign: Ref<Design>;
   columns: ColumnUse[];
@@ -60,13 +58,24 @@ function planTarget(config: ResolvedConfig, task: TaskKind, roles: Roles, { rows
   return { target: numberTarget(config.target, rows.target, survey, target.stats), classRows: [], warnings: [] };
 }
 
-async function planDesign(rounds: Rounds, config: ResolvedConfig, table: Table, rows: RowPlan, screened: Screened) {
-  const { features, model, target } = config;
-  const choosesTransforms = model.type === "auto" && target !== undefined;
+async function planDesign(
+  rounds: Rounds,
+  config: ResolvedConfig,
+  table: Table,
+  rows: RowPlan,
+  screened: Screened,
+  style: { form: FeatureForm; automatic: boolean },
+) {
+  const { features, target } = config;
+  const choosesTransforms = style.automatic && target !== undefined;
   const addLogs = choosesTransforms && features.numbers === undefined && features.polynomial === undefined;
-  const numbers = numberTerms(config, screened.numbers, addLogs);
-  const slots = await levelTerms(features, screened.levels, choosesTransforms, (terms) =>
-    frequentLongLevels(rounds, table.blocks, { columns: table.columns, rows }, terms),
+  const numbers =
+    style.form === "binned" ? rawTerms(config, screened.numbers) : numberTerms(config, screened.numbers, addLogs);
+  const slots = await levelTerms(
+    features,
+    screened.levels,
+    style.form === "binned" ? "listed" : choosesTransforms ? "merged" : "plain",
+    (terms) => frequentLongLevels(rounds, table.blocks, { columns: table.columns, rows }, terms),
   );
   if (slots.reduce((sum, slot) => sum + ownWidth(slot), 0) > MAX_WEIGHTS) {
     const [widest] = slots.toSorted((a, b) => ownWidth(b) - ownWidth(a));
@@ -83,34 +92,31 @@ function idleSettings({ features }: ResolvedConfig, design: Design): string[] {
     : [];
 }
 
-/** From a table to what a model is fitted on. `hasChoice` says whether the task's models need rows held out. */
+/** From a table to what a model is fitted on. */
 export async function prepare(
   rounds: Rounds,
   config: ResolvedConfig,
   table: Table,
-  hasChoice: (task: TaskKind) => boolean,
+  models: ModelNeeds,
 ): Promise<Prepared> {
   const { features } = config;
   const roles = assignRoles(config, table);
-  const givenTask = impliedTask(config);
-  const mayNeedFolds = givenTask === undefined || hasChoice(givenTask);
-  const examined = await rounds.stage("examine", () => examine(rounds, config, table, roles, givenTask, mayNeedFolds));
+  const givenTask = models.task;
+  const mayNeedFolds = givenTask === undefined || models.forTask(givenTask).hasChoice;
+  const examined = await rounds.stage("examine", () => examine(rounds, config, table, roles, models, mayNeedFolds));
   const { survey } = examined;
   const inferred = givenTask === undefined && roles.target ? inferTask(roles.target, survey) : undefined;
   const task = inferred?.task ?? (givenTask as TaskKind);
-  checkApplicable(config, task);
+  const needs = { ...models.forTask(task), task, automatic: models.automatic };
   const { target, classRows, warnings } = planTarget(config, task, roles, examined);
-  const screened = screen(config, task, roles, examined);
+  const screened = screen(config, needs, roles, examined);
   const plain = await rounds.stage("design", async () =>
-    rounds.save(await planDesign(rounds, config, table, examined.rows, screened)),
+    rounds.save(await planDesign(rounds, config, table, examined.rows, screened, needs)),
   );
   let design = await rounds.load(plain);
 
-  const large =
-    task === "regression"
-      ? design.width > (config.model.type === "auto" ? LARGE.features : LARGE.momentFeatures)
-      : examined.trainingRows > LARGE.rows || design.width > LARGE.features;
-  const byDefault = !hasChoice(task) ? "single" : large ? "holdout" : "folds";
+  const large = needs.isLarge({ task, rows: examined.trainingRows, features: design.width });
+  const byDefault = !needs.hasChoice ? "single" : large ? "holdout" : "folds";
   const parted = partition(config.split, examined.rows, roles.folds?.name, survey, byDefault);
   const featureBounds = features.outliers?.action === "drop" ? screened.numbers.map(({ bounds }) => bounds) : [];
   const outliers = [examined.target?.bounds, ...featureBounds].filter((bounds) => bounds !== undefined);
@@ -120,9 +126,9 @@ export async function prepare(
     design: plain,
   };
 
-  const heldOut = [...parted.heldOut, undefined];
-  let fits = heldOut.map((part) => ({
-    heldOut: part,
+  const fitParts = [...parted.folds, { training: [...parted.partRows.keys()], validation: [] }];
+  let fits = fitParts.map((parts) => ({
+    ...parts,
     dense: [...design.dense.keys()],
     slots: [...design.slots.keys()],
   }));
@@ -130,7 +136,7 @@ export async function prepare(
   if (features.select || features.categories === "rate-buckets") {
     const pivot = target?.kind === "number" ? toModelUnits(target, survey.target.mean[0]) : 0;
     const params = { source, parts: parted.partRows.length, classes: classRows.length, pivot };
-    ({ design, fits, measures } = await learnFromTarget(rounds, table.blocks, features, params, heldOut));
+    ({ design, fits, measures } = await learnFromTarget(rounds, table.blocks, features, params, fitParts));
     source.design = await rounds.save(design);
   }
   const final = fits[fits.length - 1];

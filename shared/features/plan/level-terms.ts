@@ -13,6 +13,7 @@ import type { LongTerm } from "./long-levels.ts";
 
 /** Past this many levels, `model: auto` merges those that occur once. */
 export const LONG_CATEGORY = 100;
+const MAX_LISTED_LEVELS = 2 ** 20;
 
 /** A category, a bucketed number or a cross, on the training rows. */
 export interface LevelFacts {
@@ -30,19 +31,37 @@ function oneHot({ levels, counts }: CountedLevels, rows: number): SlotTerm["enco
   return { kind: "onehot", levels, other: otherRows > 0, commonest };
 }
 
+/**
+ * What becomes of a long category unless the config says. `plain` lists its levels while the survey can count them, and
+ * hashes them past that. `merged` also merges the levels that occur once. `listed` merges as many as it takes to list the rest.
+ */
+export type LongCategories = "plain" | "merged" | "listed";
+
+/** How a category is encoded. `isCounted` says that the survey counted all its levels. */
+export function levelTreatment(
+  features: FeaturesConfig,
+  long: LongCategories,
+  { rows, distinct, isCounted }: { rows: number; distinct: number; isCounted: boolean },
+): { minCount: number; hashed: boolean; listed: boolean } {
+  const tooLongToList =
+    long !== "listed" && features.categories === "auto" && features.minCount === undefined && !isCounted;
+  const hashed = features.categories === "hash" || tooLongToList;
+  const merges = long !== "plain" && !hashed && distinct > LONG_CATEGORY;
+  const rareBelow = long === "listed" && !isCounted ? Math.max(2, Math.ceil(rows / MAX_LISTED_LEVELS)) : 2;
+  const minCount = features.minCount ?? (merges ? rareBelow : 1);
+  return { minCount, hashed, listed: !hashed || minCount > 1 };
+}
+
 /** `countLong` finds the frequent levels of the terms that had too many for the survey. */
 export async function levelTerms(
   features: FeaturesConfig,
   facts: LevelFacts[],
-  mergeSingles: boolean,
+  longCategories: LongCategories,
   countLong: (terms: LongTerm[]) => Promise<CountedLevels[]>,
 ): Promise<UnplacedSlot[]> {
   const terms = facts.map(({ name, sources, counts }) => {
-    const distinct = distinctLevels(counts);
-    const tooLongToList = features.categories === "auto" && features.minCount === undefined && !counts.exact;
-    const hashed = features.categories === "hash" || tooLongToList;
-    const minCount = features.minCount ?? (mergeSingles && !hashed && distinct > LONG_CATEGORY ? 2 : 1);
-    return { name, sources, distinct, minCount, hashed, listed: !hashed || minCount > 1 };
+    const size = { rows: counts.rows, distinct: distinctLevels(counts), isCounted: counts.exact !== undefined };
+    return { name, sources, distinct: size.distinct, ...levelTreatment(features, longCategories, size) };
   });
   const long = terms.filter((term, i) => term.listed && !facts[i].counts.exact);
   const longLevels = await countLong(long);

@@ -51,12 +51,23 @@ function termName(inputs: NumberInput[], factors: number[]): string {
     .join("*");
 }
 
+function clipOf({ features }: ResolvedConfig, { bounds }: NumberFacts): Pick<NumberInput, "clip"> {
+  return bounds && features.outliers?.action === "clip" ? { clip: [bounds.low, bounds.high] } : {};
+}
+
+/** Each column as it is, with its gaps. */
+export function rawTerms(config: ResolvedConfig, numbers: NumberFacts[]) {
+  const inputs = numbers.map((facts): NumberInput => ({ column: facts.column.name, ...clipOf(config, facts) }));
+  return { inputs, dense: inputs.map(({ column }, input): DenseTerm => ({ name: column, factors: [input] })) };
+}
+
 /** With `addLogs`, a skewed column enters twice: as it is and as its logarithm. The penalty sorts out which helps. */
-export function numberTerms({ features }: ResolvedConfig, numbers: NumberFacts[], addLogs: boolean) {
-  const inputs = numbers.flatMap(({ column, stats, fill, bounds }) => {
-    const input: NumberInput = { column: column.name, fill };
+export function numberTerms(config: ResolvedConfig, numbers: NumberFacts[], addLogs: boolean) {
+  const { features } = config;
+  const inputs = numbers.flatMap((facts) => {
+    const { column, stats, fill } = facts;
+    const input: NumberInput = { column: column.name, fill, ...clipOf(config, facts) };
     if (column.type === "boolean") return [{ ...input, indicator: true }];
-    if (bounds && features.outliers?.action === "clip") input.clip = [bounds.low, bounds.high];
     if (features.numbers === "log" && column.type === "number") return [{ ...input, log: true }];
     return addLogs && isSkewed(stats) ? [input, { ...input, log: true }] : [input];
   });

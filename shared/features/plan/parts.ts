@@ -4,7 +4,7 @@ import type { SplitConfig } from "../../config/schema.ts";
 import type { Store } from "../../store/store.ts";
 import { findFiles } from "../../table/index.ts";
 import type { Table } from "../../table/types.ts";
-import type { PartPlan, RowChoice, RowPlan } from "../experiment.ts";
+import { type FitParts, holdingOut, type PartPlan, type RowChoice, type RowPlan } from "../experiment.ts";
 import { MAX_FOLDS, type Survey } from "./survey.ts";
 import { countsByLevel, sortedLevels } from "./target.ts";
 
@@ -36,9 +36,16 @@ export async function plannedSplit(
 export interface Partition {
   parts: PartPlan;
   partRows: number[];
-  /** The parts to hold out in turn. */
-  heldOut: number[];
+  folds: FitParts[];
   warnings: string[];
+}
+
+const HOLDOUT: FitParts = { training: [0], validation: [1] };
+
+/** A fold for each part that has rows. */
+function eachHeldOut(partRows: number[]): FitParts[] {
+  const parts = [...partRows.keys()];
+  return parts.filter((part) => partRows[part] > 0).map((part) => holdingOut(part, parts));
 }
 
 function columnFolds(column: string, survey: Survey): Partition {
@@ -54,23 +61,23 @@ function columnFolds(column: string, survey: Survey): Partition {
   if (rows.size < 2) throw new InputError(`${problem} has one value in the training rows. Folds need at least two.`);
   const values = sortedLevels(rows.keys());
   const partRows = values.map((value) => rows.get(value) ?? 0);
-  return { parts: { kind: "column", column, values }, partRows, heldOut: [...values.keys()], warnings: [] };
+  return { parts: { kind: "column", column, values }, partRows, folds: eachHeldOut(partRows), warnings: [] };
 }
 
 function seededFolds(parts: PartPlan, partRows: number[]): Partition {
-  const heldOut = [...partRows.keys()].filter((part) => partRows[part] > 0);
+  const folds = eachHeldOut(partRows);
   const rows = count(
     partRows.reduce((sum, own) => sum + own),
     "training row",
   );
-  if (heldOut.length < 2) {
+  if (folds.length < 2) {
     throw new InputError(
       `Cross-validation needs rows in two folds, and the ${rows} fill one. ` +
         "Give more rows (or groups), or one value for each model setting and no split.folds.",
     );
   }
-  const warning = `The ${rows} fill only ${heldOut.length} of ${partRows.length} folds, so validation uses those.`;
-  return { parts, partRows, heldOut, warnings: heldOut.length < partRows.length ? [warning] : [] };
+  const warning = `The ${rows} fill only ${folds.length} of ${partRows.length} folds, so validation uses those.`;
+  return { parts, partRows, folds, warnings: folds.length < partRows.length ? [warning] : [] };
 }
 
 /** `byDefault` applies where the config names neither folds nor a holdout. */
@@ -90,18 +97,18 @@ export function partition(
         `split.validation takes ${chosen} of the rows outside the test set. It must take some and leave some.`,
       );
     }
-    return { parts, partRows, heldOut: [1], warnings: [] };
+    return { parts, partRows, folds: [HOLDOUT], warnings: [] };
   }
   const rows = partRows.reduce((sum, own) => sum + own);
   if (split.folds !== undefined || split.nested || byDefault === "folds") return seededFolds(parts, partRows);
-  if (byDefault === "single") return { parts: { kind: "single" }, partRows: [rows], heldOut: [], warnings: [] };
+  if (byDefault === "single") return { parts: { kind: "single" }, partRows: [rows], folds: [], warnings: [] };
   if (partRows[0] === 0 || partRows[0] === rows) return seededFolds(parts, partRows);
   // The first default fold, whose rows the survey has counted.
   const share = (1 - ("share" in test ? test.share : 0)) / DEFAULT_FOLDS;
   return {
     parts: { kind: "holdout", rows: { share } },
     partRows: [rows - partRows[0], partRows[0]],
-    heldOut: [1],
+    folds: [HOLDOUT],
     warnings: [],
   };
 }

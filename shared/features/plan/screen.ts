@@ -4,9 +4,12 @@ import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
 import { distinctLevels } from "../../summaries/levels.ts";
 import type { Examined } from "./examine.ts";
 import { type LevelFacts, LONG_CATEGORY } from "./level-terms.ts";
+import type { FeatureNeeds } from "./needs.ts";
 import type { NumberFacts } from "./number-terms.ts";
 import { FEEDS_TARGET, type Roles } from "./roles.ts";
 import { looksLikeKey, unrepeatedReason } from "./usable.ts";
+
+type Needs = FeatureNeeds & { task: TaskKind; automatic: boolean };
 
 const CONSTANT = "constant";
 const EMPTY = "no values";
@@ -28,19 +31,24 @@ function missingReason(share: number, { features }: ResolvedConfig): string | un
   return share === 1 ? EMPTY : undefined;
 }
 
-function numberReason({ stats, fill }: NumberFacts, share: number, config: ResolvedConfig): string | undefined {
-  const isConstant = stats.min === stats.max && (share === 0 || fill === stats.min);
-  // Without an intercept, a constant is one.
-  const standsIn = config.model.intercept === false && stats.min !== 0;
-  return missingReason(share, config) ?? (isConstant && !standsIn ? CONSTANT : undefined);
+function numberReason(
+  { stats, fill }: NumberFacts,
+  share: number,
+  config: ResolvedConfig,
+  needs: Needs,
+): string | undefined {
+  // A column of one value still varies if its gaps stay gaps, or are filled with another value.
+  const isConstant = stats.min === stats.max && (share === 0 || (needs.form === "scaled" && fill === stats.min));
+  const isUseful = needs.usesConstants && stats.min !== 0;
+  return missingReason(share, config) ?? (isConstant && !isUseful ? CONSTANT : undefined);
 }
 
-function levelReason({ sources, counts }: LevelFacts, isNamed: boolean, config: ResolvedConfig, task: TaskKind) {
+function levelReason({ sources, counts }: LevelFacts, isNamed: boolean, config: ResolvedConfig, needs: Needs) {
   const levels = distinctLevels(counts);
   const reason = missingReason(counts.missing / counts.rows, config) ?? (levels === 1 ? CONSTANT : undefined);
   if (reason || isNamed || sources.length > 1 || sources[0].buckets) return reason;
   const distinct = levels - Math.sign(counts.missing);
-  const swampsDistances = task === "clustering" && config.model.type === "auto" && distinct > LONG_CATEGORY;
+  const swampsDistances = needs.task === "clustering" && needs.automatic && distinct > LONG_CATEGORY;
   return (
     unrepeatedReason({ present: counts.rows - counts.missing, distinct, textBytes: counts.textBytes }) ??
     (swampsDistances ? `over ${LONG_CATEGORY} levels, too many to cluster by` : undefined)
@@ -72,7 +80,7 @@ function numberWarnings(roles: Roles, numbers: NumberFacts[]): string[] {
   ];
 }
 
-export function screen(config: ResolvedConfig, task: TaskKind, roles: Roles, examined: Examined): Screened {
+export function screen(config: ResolvedConfig, needs: Needs, roles: Roles, examined: Examined): Screened {
   const leftOut = new Map(roles.leftOut);
   const missingShare = new Map<string, number>();
   const isKept = (name: string, share: number, reason: string | undefined) => {
@@ -82,13 +90,15 @@ export function screen(config: ResolvedConfig, task: TaskKind, roles: Roles, exa
   };
   const numbers = examined.numbers.filter((facts) => {
     const share = 1 - facts.stats.count / examined.trainingRows;
-    return isKept(facts.column.name, share, numberReason(facts, share, config));
+    return isKept(facts.column.name, share, numberReason(facts, share, config, needs));
   });
   const levels = examined.levels.filter((facts) => {
     const { name, counts } = facts;
-    return isKept(name, counts.missing / counts.rows, levelReason(facts, roles.named.has(name), config, task));
+    return isKept(name, counts.missing / counts.rows, levelReason(facts, roles.named.has(name), config, needs));
   });
   const texts = roles.candidates.filter(({ type }) => type === "text").map(({ name }) => name);
+  if (needs.form === "binned")
+    for (const name of texts.splice(0)) leftOut.set(name, "text, whose words this model cannot use");
   if (numbers.length + levels.length + texts.length === 0) {
     const reasons = [...leftOut].map(([name, reason]) => `${quote(name)} (${reason})`);
     throw new InputError(

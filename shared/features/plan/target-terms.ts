@@ -6,7 +6,7 @@ import { pooled, type Spread } from "../../summaries/spread.ts";
 import { entryCount } from "../../table/cells.ts";
 import type { Block } from "../../table/types.ts";
 import type { Design, OneHot, RateBuckets, SlotTerm } from "../design.ts";
-import type { Fit } from "../experiment.ts";
+import type { Fit, FitParts } from "../experiment.ts";
 import { hashedWidth, layOut, type Terms } from "../layout.ts";
 import { blockSize } from "../rows/scan.ts";
 import { type Association, type AssociationParams, associationTask, tableColumns } from "./association.ts";
@@ -98,8 +98,8 @@ function check(
   }
 }
 
-function withoutPart(totals: Association[], heldOut: number | undefined): Association {
-  const parts = totals.filter((_, part) => part !== heldOut);
+function pooledParts(totals: Association[], training: number[]): Association {
+  const parts = training.map((part) => totals[part]);
   return {
     levels: parts[0].levels.map((_, cell) => parts.reduce((sum, { levels }) => sum + levels[cell], 0)),
     spreads: parts[0].spreads.map((_, label) => pooled(parts.map(({ spreads }) => spreads[label]))),
@@ -115,7 +115,7 @@ export async function learnFromTarget(
   blocks: Block[],
   features: FeaturesConfig,
   params: Omit<AssociationParams, "withDense">,
-  heldOut: (number | undefined)[],
+  fitParts: FitParts[],
 ): Promise<TargetTerms> {
   const design = await rounds.load(params.source.design);
   const { classes, pivot } = params;
@@ -133,8 +133,8 @@ export async function learnFromTarget(
   const significance = await import("../../summaries/significance.ts");
   const measures: TargetTerms["measures"] = new Map();
   const slots: Terms["slots"] = design.slots.filter((slot) => !isBucketed(features, slot));
-  const fits = heldOut.map((part): Fit => {
-    const { levels, spreads } = withoutPart(totals, part);
+  const fits = fitParts.map((parts): Fit => {
+    const { levels, spreads } = pooledParts(totals, parts.training);
     const pValues = mostP === undefined ? undefined : densePValues(spreads, significance);
     for (const [j, pValue] of pValues?.entries() ?? []) measures.set(design.dense[j].name, { pValue });
     const chosen = design.slots.flatMap((slot) => {
@@ -156,7 +156,7 @@ export async function learnFromTarget(
     if (dense.length + chosen.length + design.bags.length === 0) {
       throw new InputError("features.select keeps no column. Lower its cramersV or raise its pValue.");
     }
-    return { heldOut: part, dense, slots: chosen.sort((a, b) => a - b) };
+    return { ...parts, dense, slots: chosen.sort((a, b) => a - b) };
   });
   return { design: layOut({ ...design, slots }, hashedWidth(design)), fits, measures };
 }

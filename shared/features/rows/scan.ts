@@ -1,3 +1,4 @@
+import type { ExpectedPass } from "../../pass/expected.ts";
 import type { Store } from "../../store/store.ts";
 import { scan } from "../../table/index.ts";
 import type { Batch, Block, Column } from "../../table/types.ts";
@@ -41,4 +42,9 @@ export async function* scanSelected(
 /** The usual `size` of a pass over blocks, which spends `secondsPerRow` beyond reading. */
 export function blockSize(secondsPerRow: number): (block: Block) => { bytes: number; seconds: number } {
   return ({ bytes, rows }) => ({ bytes, seconds: bytes / 1e9 + rows * (secondsPerRow + 3e-8) });
+}
+
+/** Describes a real pass over the data as its strategy expects it, so that `plan` and the run use the same figures. */
+export function overBlocks({ label, secondsPerRow = 0, partialBytes }: ExpectedPass) {
+  return { label, reads: "data" as const, size: blockSize(secondsPerRow), partialBytes };
 }

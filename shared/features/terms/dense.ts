@@ -12,7 +12,7 @@ export function signedLog(value: number): number {
 }
 
 /** A cell as the design sees it. Missing and infinite cells are filled. */
-export function inputValue({ fill, clip, log }: NumberInput, cell: number): number {
+export function inputValue({ fill = Number.NaN, clip, log }: NumberInput, cell: number): number {
   const filled = Number.isFinite(cell) ? cell : fill;
   const clipped = clip ? Math.min(clip[1], Math.max(clip[0], filled)) : filled;
   return log ? signedLog(clipped) : clipped;
@@ -20,7 +20,7 @@ export function inputValue({ fill, clip, log }: NumberInput, cell: number): numb
 
 /** The kernel only fills, so an input that does more comes to it ready made. */
 function codedColumn(input: NumberInput, cells: NumberCells): CodedColumn {
-  const { fill, clip, log } = input;
+  const { fill = Number.NaN, clip, log } = input;
   if (!clip && !log) return { values: cells.values, base: cells.base, divisor: cells.divisor, fill };
   const values = toFloats(cells).slice();
   for (let row = 0; row < values.length; row++) values[row] = inputValue(input, values[row]);

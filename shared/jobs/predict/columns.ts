@@ -1,6 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import { list, quote, suggest } from "../../base/words.ts";
-import type { SavedModel } from "../../models/saved.ts";
+import type { SavedModel } from "../../models/learner.ts";
 import { verbatimName } from "../../table/index.ts";
 import { findColumns, fold } from "../../table/names.ts";
 import type { Column, Table } from "../../table/types.ts";

@@ -1,8 +1,8 @@
 import type { DataConfig } from "../../config/data.ts";
 import { blockSize } from "../../features/rows/scan.ts";
 import { readModel } from "../../models/file.ts";
+import type { SavedModel } from "../../models/learner.ts";
 import { openScoring } from "../../models/load-scoring.ts";
-import type { SavedModel } from "../../models/saved.ts";
 import { isS3 } from "../../store/store.ts";
 import type { Job, JobContext } from "../job.ts";
 import { readData } from "../read.ts";
@@ -67,7 +67,7 @@ async function run(context: JobContext) {
   const { needed } = openScoring(model);
   const table = await readData(rounds, readingFor(model, config.data), {
     wanted: needed.map(({ name }) => name),
-    trained: { columns: model.columns, target: model.target?.column },
+    trained: { columns: model.columns, target: model.target?.column, legacy: model.formatVersion === 1 },
     verbatim: keep,
   });
   const inputs = matchInputs(needed, model, table);

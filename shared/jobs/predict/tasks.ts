@@ -1,6 +1,6 @@
 import { prefetch } from "../../base/concurrency.ts";
+import type { SavedModel } from "../../models/learner.ts";
 import { openScoring, type Scoring } from "../../models/load-scoring.ts";
-import type { SavedModel } from "../../models/saved.ts";
 import type { Ref, Task } from "../../pass/task.ts";
 import type { Store } from "../../store/store.ts";
 import { entryCount, entryText } from "../../table/cells.ts";

@@ -4,7 +4,7 @@ import type { ExampleSource, TargetPlan } from "../../features/experiment.ts";
 import { emptyTally, mergeTallies, type RowTally } from "../../features/rows/tally.ts";
 import { toOriginalUnits } from "../../features/rows/target.ts";
 import type { Learner, Predictor } from "../../models/learner.ts";
-import { learnerNamed } from "../../models/registry.ts";
+import { learnerOfKind } from "../../models/registry.ts";
 import type { Ref, Task } from "../../pass/task.ts";
 import { type ClassScores, classScores } from "../../summaries/class-scores.ts";
 import { type Residuals, residuals } from "../../summaries/residuals.ts";
@@ -147,7 +147,7 @@ export const evaluateTask: Task<EvaluateParams, Block, Evaluation> = {
     const { source, baseline } = params;
     const { target } = source.rows;
     const [design, predictor] = await Promise.all([context.load(source.design), context.load(params.predictor)]);
-    const learner = learnerNamed(predictor.kind) as Learner;
+    const learner = learnerOfKind(predictor.kind) as Learner;
     const score = learner.scorer(predictor, design);
     const scoreBaseline = baseline && learner.scorer(baseline, design);
     const total: Evaluation = {

@@ -1,6 +1,7 @@
 import { count, grouped, list, quote } from "../../base/words.ts";
 import type { Experiment } from "../../features/experiment.ts";
 import type { Prepared } from "../../features/plan/index.ts";
+import { isAutomatic } from "../../models/contenders.ts";
 import type { Ranked } from "../../results/result.ts";
 
 const brief = (value: number | string | boolean) =>
@@ -29,10 +30,7 @@ export function explain(experiment: Experiment, prepared: Prepared, ranking: Ran
   const { group } = source.rows;
   return [
     prepared.taskReason && `The task is ${task}, because ${prepared.taskReason}. Set task to override that.`,
-    task === "clustering" &&
-      config.model.type === "auto" &&
-      !config.task &&
-      "There is no target, so the rows are clustered.",
+    task === "clustering" && isAutomatic(config) && !config.task && "There is no target, so the rows are clustered.",
     logged.length > 0 && `Skewed columns also enter as logarithms: ${list(logged)}.`,
     group !== undefined &&
       !config.split.group &&

@@ -4,11 +4,11 @@ import { ingestHints } from "../../features/hints.ts";
 import { featureTasks, type Prepared, prepare } from "../../features/plan/index.ts";
 import { blockSize } from "../../features/rows/scan.ts";
 import { toOriginalUnits } from "../../features/rows/target.ts";
-import { fitBest, hasChoice } from "../../models/auto.ts";
-import { modelFiles } from "../../models/file.ts";
-import type { Fitted, Predictor } from "../../models/learner.ts";
+import { modelNeeds } from "../../models/applicable.ts";
+import { fitBest } from "../../models/auto.ts";
+import { FORMAT_VERSION, modelFiles } from "../../models/file.ts";
+import type { Fitted, Predictor, SavedModel } from "../../models/learner.ts";
 import { learners } from "../../models/registry.ts";
-import type { SavedModel } from "../../models/saved.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Ref } from "../../pass/task.ts";
 import type { Job, JobContext, JobOutput } from "../job.ts";
@@ -55,7 +55,7 @@ function savedModel({ table, experiment, savedDesign, fitted }: Trained, predict
   // How the training data's bucket was reached says nothing about other data.
   const { requesterPays: _requesterPays, anonymous: _anonymous, ...reading } = settings;
   return {
-    formatVersion: 1,
+    formatVersion: FORMAT_VERSION,
     task: experiment.task,
     type: fitted.summary.type,
     columns: table.columns
@@ -77,11 +77,16 @@ function savedModel({ table, experiment, savedDesign, fitted }: Trained, predict
 
 async function train({ rounds, config, usage }: JobContext): Promise<JobOutput> {
   const table = await readData(rounds, { ...config.data, path: tablePaths(config) }, ingestHints(config));
-  const prepared = await rounds.stage("prepare", () =>
-    prepare(rounds, config, table, (task) => hasChoice(config, task)),
-  );
+  const prepared = await rounds.stage("prepare", () => prepare(rounds, config, table, modelNeeds(config)));
   const design = await rounds.load(prepared.experiment.source.design);
-  const experiment = { ...prepared.experiment, config, design, blocks: table.blocks, files: table.files };
+  const experiment = {
+    ...prepared.experiment,
+    config,
+    design,
+    blocks: table.blocks,
+    files: table.files,
+    fileCount: table.files.length,
+  };
   const fitted = await rounds.stage("fit", async (): Promise<StoredFit> => {
     const { predictor, ...rest } = await fitBest(rounds, experiment);
     return { ...rest, predictor: await rounds.save(predictor) };
@@ -111,5 +116,7 @@ async function train({ rounds, config, usage }: JobContext): Promise<JobOutput> 
 
 export const trainJob: Job = {
   run: train,
-  tasks: [...featureTasks, ...learners.flatMap((learner) => learner.tasks), evaluateTask],
+  get tasks() {
+    return [...featureTasks, ...learners.flatMap((learner) => learner.tasks), evaluateTask];
+  },
 };

@@ -1,7 +1,8 @@
 import type { Experiment } from "../../features/experiment.ts";
 import type { Prepared } from "../../features/plan/index.ts";
+import { isAutomatic } from "../../models/contenders.ts";
 import type { Fitted } from "../../models/learner.ts";
-import { rank } from "../../models/ranking.ts";
+import { decidingMetric, rank } from "../../models/ranking.ts";
 import type { TrainCharts } from "../../results/charts.ts";
 import type { TrainResult } from "../../results/result.ts";
 import type { RunUsage } from "../../results/usage.ts";
@@ -36,9 +37,9 @@ export function describeRun(trained: Trained, run: RunUsage): { result: TrainRes
   const { task, config } = experiment;
   const plan = experiment.source.rows;
   const { metrics, curves } = metricsOf(evaluation, plan.target);
-  const ranking = rank(task, fitted.candidates, fitted.summary);
+  const ranking = rank(decidingMetric(task, fitted), fitted.candidates, fitted.summary);
   const outliers = new Map(plan.outliers.map(({ column }, bound) => [column, evaluation.tally.outliers[bound].rows]));
-  const seeksLeaks = config.model.type === "auto" && task !== "clustering";
+  const seeksLeaks = isAutomatic(config) && task !== "clustering";
   const result: TrainResult = {
     formatVersion: 1,
     job: "train",

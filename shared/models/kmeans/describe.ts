@@ -1,7 +1,7 @@
+import { byFeatureName, largestPlaces } from "../../features/coefficients.ts";
 import type { Design } from "../../features/design.ts";
 import type { Fit } from "../../features/experiment.ts";
 import { fitFeatures } from "../../features/experiment.ts";
-import { byFeatureName, largestPlaces } from "../linear/coefficients.ts";
 import type { Clustering } from "./lloyd.ts";
 import { featureValues, type Space } from "./space.ts";
 

@@ -1,18 +1,27 @@
 import { InputError } from "../../base/errors.ts";
+import type { Design } from "../../features/design.ts";
 import { examples } from "../../features/examples.ts";
-import { type ExampleSource, type Experiment, fitFeatures } from "../../features/experiment.ts";
-import { blockSize } from "../../features/rows/scan.ts";
-import { fitScalings, type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../features/scaling.ts";
+import { type ExampleSource, type Experiment, type ExperimentShape, fitFeatures } from "../../features/experiment.ts";
+import { overBlocks } from "../../features/rows/scan.ts";
+import {
+  expectedScaling,
+  fitScalings,
+  type ScaleShape,
+  type ScaleSummary,
+  scaleShape,
+  scaleSummary,
+} from "../../features/scaling.ts";
+import { cumulativeShares, reducedPcaWarnings, scaledBasis, withComponents } from "../../moments/basis.ts";
+import { correlationChart, pcaChart } from "../../moments/charts.ts";
+import { expectedMoments, gatherMoments } from "../../moments/gather.ts";
+import { fitsInMoments, tooWideError } from "../../moments/shape.ts";
+import type { ExpectedPass } from "../../pass/expected.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Task } from "../../pass/task.ts";
 import type { ModelCharts } from "../../results/charts.ts";
 import { pooledMoments } from "../../summaries/moments.ts";
 import { pooled } from "../../summaries/spread.ts";
 import type { Block } from "../../table/types.ts";
-import { cumulativeShares, reducedPcaWarnings, scaledBasis, withComponents } from "../moments/basis.ts";
-import { correlationChart, pcaChart } from "../moments/charts.ts";
-import { gatherMoments } from "../moments/gather.ts";
-import { fitsInMoments, tooWideError } from "../moments/shape.ts";
 import type { Mass } from "./points.ts";
 import type { Space } from "./space.ts";
 
@@ -25,10 +34,10 @@ export interface FittedSpace {
 }
 
 /**
- * Sums differ in their last bits with the chunks, and on a grid of points such a bit breaks a tie and sends the search
- * elsewhere. Keeping 36 bits of `unit` gives every chunking the very same points.
+ * Rounds to 36 bits of `unit`. Sums differ in their last bits with the chunk size, and on data that lies on a grid such
+ * a bit can break a tie and change the clusters. After rounding, every chunk size gives the same points.
  */
-function settled(value: number, unit = value): number {
+function rounded(value: number, unit = value): number {
   const step = 2 ** (Math.round(Math.log2(Math.abs(unit))) - 36);
   return step > 0 ? Math.round(value / step) * step : value;
 }
@@ -48,24 +57,33 @@ function refuseNoRows(weight: number): void {
     throw new InputError("Every training row is an outlier. Raise features.outliers.iqr, or clip them.");
 }
 
+function expectedSpreads({ dense }: Design): ExpectedPass {
+  return { label: "measuring spreads", rounds: 1, secondsPerRow: dense.length * 6e-9 };
+}
+
+/** The passes of `fitSpace`. */
+export function expectedSpacePasses(shape: ExperimentShape): ExpectedPass[] {
+  const { config, design } = shape;
+  if (config.features.pca && !fitsInMoments(shape)) throw tooWideError(shape, "features.pca");
+  return [config.features.pca ? expectedMoments(design, 1) : expectedSpreads(design), ...expectedScaling(shape)];
+}
+
 async function scaledSpace(rounds: Rounds, experiment: Experiment): Promise<FittedSpace> {
   const { source, design, blocks, final } = experiment;
   const scales = await rounds.pass({
     task: sumScales,
     params: { source, shape: scaleShape(experiment) },
     units: blocks,
-    label: "measuring spreads",
-    reads: "data",
-    size: blockSize(design.dense.length * 6e-9),
+    ...overBlocks(expectedSpreads(design)),
   });
   const { weight, mean, squares } = pooled(scales.spreads);
   refuseNoRows(weight);
-  const scale = (await fitScalings(rounds, experiment, scales, [final]))[0].scale.map((own) => settled(own));
-  const center = scale.map((_, j) => settled(mean[j], Math.sqrt(squares[j] / weight)));
+  const scale = (await fitScalings(rounds, experiment, scales, [final]))[0].scale.map((own) => rounded(own));
+  const center = scale.map((_, j) => rounded(mean[j], Math.sqrt(squares[j] / weight)));
   const total = scale.reduce((sum, own, j) => sum + squares[j] / own ** 2, 0);
   return {
     space: { center, scale },
-    mass: { weight: settled(weight), squares: settled(total) },
+    mass: { weight: rounded(weight), squares: rounded(total) },
     charts: {},
     warnings: [],
   };
@@ -73,7 +91,6 @@ async function scaledSpace(rounds: Rounds, experiment: Experiment): Promise<Fitt
 
 async function componentSpace(rounds: Rounds, experiment: Experiment, sizes: number[]): Promise<FittedSpace> {
   const { design, final } = experiment;
-  if (!fitsInMoments(experiment)) throw tooWideError(experiment, "features.pca");
   const { parts, scales } = await gatherMoments(rounds, experiment);
   const moments = pooledMoments(parts);
   refuseNoRows(moments.weight);
@@ -82,16 +99,16 @@ async function componentSpace(rounds: Rounds, experiment: Experiment, sizes: num
   if (!basis.pca?.axes.length) throw new InputError("No feature varies among the training rows. Remove features.pca.");
   const { axes, variances } = basis.pca;
   const dims = design.dense.length;
-  const scale = basis.scale.slice(0, dims).map((own) => settled(own));
-  const center = basis.center.map((value, j) => settled(value, basis.scale[j] * Math.sqrt(variances[0])));
+  const scale = basis.scale.slice(0, dims).map((own) => rounded(own));
+  const center = basis.center.map((value, j) => rounded(value, basis.scale[j] * Math.sqrt(variances[0])));
   const pca = {
-    axes: new Float64Array(axes.flatMap((axis) => [...axis])).map((value) => settled(value, 1)),
+    axes: new Float64Array(axes.flatMap((axis) => [...axis])).map((value) => rounded(value, 1)),
     mean: center.slice().fill(0, 0, dims),
   };
   const squares = moments.weight * axes.reduce((sum, _, component) => sum + variances[component], 0);
   return {
     space: { center: center.slice(0, dims), scale, pca },
-    mass: { weight: settled(moments.weight), squares: settled(squares) },
+    mass: { weight: rounded(moments.weight), squares: rounded(squares) },
     charts: { pca: pcaChart(basis, axes.length), correlation: correlationChart(design, moments, final.dense) },
     warnings: reducedPcaWarnings(basis, sizes),
     pca: { components: axes.length, varianceKept: cumulativeShares(variances)[axes.length - 1] },

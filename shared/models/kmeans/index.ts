@@ -1,39 +1,26 @@
 import { InputError } from "../../base/errors.ts";
 import { count, list, quote } from "../../base/words.ts";
 import type { Design } from "../../features/design.ts";
-import type { Experiment } from "../../features/experiment.ts";
+import type { Experiment, ExperimentShape } from "../../features/experiment.ts";
 import { refineScales } from "../../features/scaling.ts";
 import { nearest } from "../../kernels/kmeans.ts";
+import { sumMoments } from "../../moments/gather.ts";
 import type { Rounds } from "../../pass/rounds.ts";
-import type { Fitted, Learner, Predictor, Scorer } from "../learner.ts";
-import { sumMoments } from "../moments/gather.ts";
+import type { Fitted, Learner, Scorer } from "../learner.ts";
 import { choose, clustersOf, MAX_CLUSTERS } from "./choose.ts";
 import { numbered, originalCenters } from "./describe.ts";
-import { fitSpace, sumScales } from "./fit-space.ts";
+import { expectedSpacePasses, fitSpace, sumScales } from "./fit-space.ts";
 import { sampleTask, stepTask } from "./passes.ts";
 import { searchTask } from "./search.ts";
-import { solve } from "./solve.ts";
-import { pointReader, type Space } from "./space.ts";
-
-export interface ClusterPredictor extends Predictor, Space {
-  kind: "kmeans";
-  /** The coordinates of each cluster in turn. */
-  centers: Float64Array;
-}
+import { conflict, type KmeansSettings, settings } from "./settings.ts";
+import { planSolving, solve } from "./solve.ts";
+import { type ClusterPredictor, pointReader } from "./space.ts";
 
 const DEFAULT_KS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
 /** Of all centres of all k together: a task holds them a few times, at 32 MB each. */
 const MAX_COORDINATES = 2 ** 22;
 
 const ascending = (ks: number[]) => [...new Set(ks)].sort((a, b) => a - b);
-
-function refuseLists({ config }: Experiment): void {
-  const lists = { "features.pca": config.features.pca, "model.iterations": config.model.iterations };
-  for (const [key, values] of Object.entries(lists)) {
-    if (new Set(values).size <= 1) continue;
-    throw new InputError(`k-means cannot search ${key}, because its errors compare only values of k. Give one number.`);
-  }
-}
 
 function refuseTooWide({ config, design }: Experiment, ks: number[]): void {
   const centers = ks.reduce((sum, k) => sum + k);
@@ -48,15 +35,28 @@ function refuseTooWide({ config, design }: Experiment, ks: number[]): void {
   );
 }
 
-async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<ClusterPredictor>> {
-  const { config, design, final } = experiment;
-  const asked = ascending(config.model.k ?? DEFAULT_KS);
-  const most = Math.min(MAX_CLUSTERS, experiment.partRows[0]);
-  const solved = ascending([...asked, 1, asked.length > 1 ? 2 : 1].map((k) => Math.min(k, most)));
-  refuseLists(experiment);
+const askedKs = ({ k = DEFAULT_KS }: KmeansSettings) => ascending(k);
+
+function strategy(shape: ExperimentShape<KmeansSettings>) {
+  const asked = askedKs(shape.config.model);
+  const maxK = Math.min(MAX_CLUSTERS, shape.partRows[0]);
+  // One cluster is the baseline, and the elbow is measured against the step from one to two.
+  const solved = ascending([...asked, 1, asked.length > 1 ? 2 : 1].map((k) => Math.min(k, maxK)));
+  const solving = planSolving(shape, solved);
+  return { asked, solved, solving, passes: [...expectedSpacePasses(shape), ...solving.passes] };
+}
+
+type KmeansStrategy = ReturnType<typeof strategy>;
+
+async function fit(
+  rounds: Rounds,
+  experiment: Experiment<KmeansSettings>,
+  { asked, solved, solving }: KmeansStrategy,
+): Promise<Fitted<ClusterPredictor>> {
+  const { design, final } = experiment;
   refuseTooWide(experiment, solved);
   const fitted = await fitSpace(rounds, experiment);
-  const outcome = await solve(rounds, experiment, fitted, solved, (solutions) => {
+  const outcome = await solve(rounds, experiment, fitted, solving, (solutions) => {
     return choose(asked, solved, { solutions, inMemory: false }).chosen;
   });
   const { candidates, explanation, warnings, ...choice } = choose(asked, solved, outcome);
@@ -98,12 +98,18 @@ function scorer(predictor: ClusterPredictor, design: Design): Scorer {
   };
 }
 
-export const kmeans: Learner<ClusterPredictor> = {
-  name: "kmeans",
-  task: "clustering",
-  types: ["kmeans"],
+export const kmeans: Learner<KmeansSettings, ClusterPredictor, KmeansStrategy, "kmeans"> = {
+  kinds: ["kmeans"],
+  types: {
+    kmeans: { label: "k-means", tasks: ["clustering"], keys: () => ["features.pca", "model.k", "model.iterations"] },
+  },
+  settings,
+  features: "scaled",
   tasks: [sumScales, sumMoments, refineScales, sampleTask, searchTask, stepTask],
-  hasChoice: () => false,
+  conflict,
+  candidates: ({ model }) => Math.min(MAX_CLUSTERS, askedKs(model).length),
+  strategy,
   fit,
   scorer,
+  exporters: { onnx: async (saved) => (await import("./onnx.ts")).toOnnx(saved) },
 };

@@ -1,18 +1,22 @@
 import type { Design } from "../../features/design.ts";
-import type { Experiment } from "../../features/experiment.ts";
-import { blockSize } from "../../features/rows/scan.ts";
+import type { Experiment as AnyExperiment, ExperimentShape } from "../../features/experiment.ts";
+import { blockSize, overBlocks } from "../../features/rows/scan.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { FittedSpace } from "./fit-space.ts";
 import { type Clustering, moveToMeans } from "./lloyd.ts";
 import { sampleTask, stepTask } from "./passes.ts";
 import { distinctPoints, joinPoints } from "./points.ts";
 import { searchTask, stepWork } from "./search.ts";
+import type { KmeansSettings } from "./settings.ts";
 import { spaceWidth } from "./space.ts";
+
+type Experiment = AnyExperiment<KmeansSettings>;
 
 const SAMPLE = { rows: 32_768, values: 2 ** 22, rowsPerCluster: 32 };
 /** A step over all rows must promise this share of the error. */
 const TOLERANCE = { reported: 1e-4, others: 1e-3 };
 const MAX_STEPS = { inMemory: 300, passes: 30 };
+const TYPICAL_LLOYD_ROUNDS = 3;
 const SECONDS_PER_PRODUCT = 3e-10;
 /** A guess at the distinct words of a text. */
 const WORDS = 60;
@@ -31,19 +35,57 @@ function valuesPerRow({ dense, slots, bags }: Design): number {
   return dense.length + 2 * (slots.length + WORDS * bags.length);
 }
 
-async function startFromSample(rounds: Rounds, experiment: Experiment, fitted: FittedSpace, ks: number[]) {
+function searchSize(rows: number, values: number, k: number) {
+  const products = 3e7 * k + 40 * stepWork(rows, values, k);
+  return { bytes: 0, seconds: products * SECONDS_PER_PRODUCT * Math.min(1, rows / 1000) };
+}
+
+function lloydSecondsPerRow(design: Design, ks: number[]): number {
+  const values = valuesPerRow(design);
+  return ks.reduce((sum, k) => sum + stepWork(1, values, k), 0) * SECONDS_PER_PRODUCT + values * 4e-9;
+}
+
+/** The size of the sample on which centres are sought, and whether it is as good as all rows. */
+function sampleFor(trainingRows: number, values: number, ks: number[]) {
+  const size = Math.max(Math.min(SAMPLE.rows, SAMPLE.values / values), SAMPLE.rowsPerCluster * ks[ks.length - 1]);
+  return { size, inMemory: trainingRows <= 1.5 * size };
+}
+
+/** `ks` is ascending from 1. */
+export function planSolving({ config, design, partRows }: ExperimentShape<KmeansSettings>, ks: number[]) {
+  // The number of components for a share of the variance is known only after the first pass.
+  const [components = 0] = config.features.pca ?? [];
+  const values = components >= 1 ? Math.min(components, design.width) : valuesPerRow(design);
+  const { size, inMemory } = sampleFor(partRows[0], values, ks);
+  const sampling = { label: "sampling", rounds: 1, secondsPerRow: valuesPerRow(design) * 6e-9 };
+  const searches = ks.map((k) => searchSize(Math.min(size, partRows[0]), values, k));
+  const rounds = Math.min(TYPICAL_LLOYD_ROUNDS, ...(config.model.iterations ?? []));
+  const lloyd = { label: "moving centres", rounds, secondsPerRow: lloydSecondsPerRow(design, ks), estimated: true };
+  const passes = [
+    sampling,
+    { label: "searching for centres", rounds: 1, units: searches },
+    ...(inMemory ? [] : [lloyd]),
+  ];
+  return { ks, sampling, passes };
+}
+
+type SolvingPlan = ReturnType<typeof planSolving>;
+
+async function startFromSample(
+  rounds: Rounds,
+  experiment: Experiment,
+  fitted: FittedSpace,
+  { ks, sampling }: SolvingPlan,
+) {
   const { source, design, blocks, partRows, config } = experiment;
   const { space, mass } = fitted;
   const values = space.pca ? spaceWidth(space, design) : valuesPerRow(design);
-  const size = Math.max(Math.min(SAMPLE.rows, SAMPLE.values / values), SAMPLE.rowsPerCluster * ks[ks.length - 1]);
-  const inMemory = partRows[0] <= 1.5 * size;
+  const { size, inMemory } = sampleFor(partRows[0], values, ks);
   const pieces = await rounds.pass({
     task: sampleTask,
     params: { source, space, mass, size: inMemory ? Infinity : size },
     units: blocks,
-    label: "sampling",
-    reads: "data",
-    size: blockSize(valuesPerRow(design) * 6e-9),
+    ...overBlocks(sampling),
   });
   const { sample, rows } = await rounds.stage("sample", async () => {
     const points = distinctPoints(joinPoints(pieces));
@@ -56,10 +98,7 @@ async function startFromSample(rounds: Rounds, experiment: Experiment, fitted: F
     units: ks,
     label: "searching for centres",
     reads: "other",
-    size: (k) => ({
-      bytes: 0,
-      seconds: (3e7 * k + 40 * stepWork(rows, values, k)) * SECONDS_PER_PRODUCT * Math.min(1, rows / 1000),
-    }),
+    size: (k) => searchSize(rows, values, k),
   });
   rounds.release(sample);
   return { solutions, inMemory };
@@ -80,14 +119,18 @@ function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, 
     () => starts.map((start) => ({ ...start, means: start.centers, gain: 0, steps: 0, converged: false })),
     async (before) => {
       const open = before.filter(isOpen);
-      const work = open.reduce((sum, { sizes }) => sum + stepWork(1, valuesPerRow(design), sizes.length), 0);
       const tallies = await rounds.pass({
         task: stepTask,
         params: { source, space, centers: open.map(({ means }) => means) },
         units: blocks,
         label: "moving centres",
         reads: "data",
-        size: blockSize(work * SECONDS_PER_PRODUCT + valuesPerRow(design) * 4e-9),
+        size: blockSize(
+          lloydSecondsPerRow(
+            design,
+            open.map(({ sizes }) => sizes.length),
+          ),
+        ),
         partialBytes: open.reduce((sum, { means }) => sum + means.byteLength, 0),
         loss: pick(before).error,
       });
@@ -111,14 +154,14 @@ function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, 
   );
 }
 
-/** `ks` is ascending from 1. Every error is measured on all training rows, with the centres beside it. */
+/** Every error is measured on all training rows, with the centres beside it. */
 export async function solve(
   rounds: Rounds,
   experiment: Experiment,
   space: FittedSpace,
-  ks: number[],
+  plan: SolvingPlan,
   pick: Picker,
 ): Promise<Clusterings> {
-  const { solutions, inMemory } = await rounds.stage("starts", () => startFromSample(rounds, experiment, space, ks));
+  const { solutions, inMemory } = await rounds.stage("starts", () => startFromSample(rounds, experiment, space, plan));
   return { solutions: inMemory ? solutions : await refine(rounds, experiment, space, solutions, pick), inMemory };
 }

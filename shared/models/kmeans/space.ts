@@ -104,3 +104,9 @@ export function pointReader(space: Space, design: Design) {
     }
   };
 }
+
+export interface ClusterPredictor extends Space {
+  kind: "kmeans";
+  /** The coordinates of each cluster in turn. */
+  centers: Float64Array;
+}

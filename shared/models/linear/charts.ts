@@ -1,10 +1,10 @@
+import { byFeatureName, largestPlaces } from "../../features/coefficients.ts";
 import { featureName } from "../../features/design.ts";
+import { unrotated } from "../../moments/basis.ts";
+import { correlationChart, pcaChart } from "../../moments/charts.ts";
 import type { ModelCharts } from "../../results/charts.ts";
 import type { History } from "../../results/result.ts";
 import { squaresOf } from "../../summaries/moments.ts";
-import { unrotated } from "../moments/basis.ts";
-import { correlationChart, pcaChart } from "../moments/charts.ts";
-import { byFeatureName, largestPlaces } from "./coefficients.ts";
 import { iterates } from "./descent.ts";
 import { buildProblem, lineOf, objective, type Problem, type Solution } from "./problem.ts";
 import { meanSquaredError } from "./scores.ts";

@@ -1,7 +1,7 @@
 import { randomNumbers } from "../../base/random.ts";
 import { addScaled, dot } from "../../kernels/floats.ts";
+import { rotated } from "../../moments/basis.ts";
 import { type Moments, meanOf } from "../../summaries/moments.ts";
-import { rotated } from "../moments/basis.ts";
 import { lineOf, objective, type Penalty, type Problem, type Solution } from "./problem.ts";
 import { residuals } from "./scores.ts";
 

@@ -1,8 +1,8 @@
-import type { ModelConfig } from "../../config/model.ts";
-import { componentCount } from "../moments/basis.ts";
+import { componentCount } from "../../moments/basis.ts";
 import type { Setting } from "./grid.ts";
 import { meanScore } from "./scores.ts";
 import type { Outcome, Trial } from "./search.ts";
+import type { ModelConfig } from "./settings.ts";
 
 const AXES = ["lambda", "l1Ratio", "learningRate", "iterations", "pca"] as const;
 type Axis = (typeof AXES)[number];

@@ -1,4 +1,3 @@
-import type { Experiment } from "../../features/experiment.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Candidate, TrainResult } from "../../results/result.ts";
 import { meanOf } from "../../summaries/moments.ts";
@@ -11,6 +10,7 @@ import { lineOf, targetColumn } from "./problem.ts";
 import { explanationOf, warningsOf } from "./remarks.ts";
 import { meanScore, scoreLine } from "./scores.ts";
 import { type Outcome, search } from "./search.ts";
+import type { Experiment } from "./settings.ts";
 import { type Finished, summarize } from "./summary.ts";
 import { type FoldPlan, openWorkshop, planSearches, type SearchPlan, type Workshop } from "./trainings.ts";
 

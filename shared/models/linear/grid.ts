@@ -1,9 +1,8 @@
-import type { ModelConfig } from "../../config/model.ts";
-import type { ResolvedConfig } from "../../config/schema.ts";
+import { rotated } from "../../moments/basis.ts";
 import type { FittedType, Params } from "../../results/result.ts";
 import { meanOf, squaresOf } from "../../summaries/moments.ts";
-import { rotated } from "../moments/basis.ts";
 import { type Training, targetPulls } from "./problem.ts";
+import type { ModelConfig, ResolvedConfig } from "./settings.ts";
 
 export const LINEAR_TYPES: FittedType[] = ["linear", "ridge", "lasso", "elastic-net"];
 
@@ -36,12 +35,6 @@ export function families(model: ModelConfig): Family[] {
     const ratios = type === "elastic-net" ? (model.l1Ratio ?? [0.5]) : [Number(type === "lasso")];
     return distinct(ratios).map((l1Ratio): Family => ({ type, l1Ratio, lambda: model.lambda }));
   });
-}
-
-export function hasChoice(model: ModelConfig): boolean {
-  const [first, ...others] = families(model);
-  const axes = [first.lambda, model.learningRate, model.iterations];
-  return others.length > 0 || !first.lambda || axes.some((axis) => distinct(axis ?? []).length > 1);
 }
 
 /** Rounded, so that they read well and do not depend on how the rows were summed. */

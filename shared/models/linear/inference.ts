@@ -1,6 +1,6 @@
 import { dot } from "../../kernels/floats.ts";
+import { rotated } from "../../moments/basis.ts";
 import { meanOf } from "../../summaries/moments.ts";
-import { rotated } from "../moments/basis.ts";
 import { freeColumns, lacksRows, solveFor } from "./direct.ts";
 import type { Line } from "./line.ts";
 import { diagonalOf, type Problem } from "./problem.ts";

@@ -1,7 +1,7 @@
 import type { SymmetricMatrix } from "../../kernels/algebra.ts";
 import { dot } from "../../kernels/floats.ts";
+import { type Basis, componentCount, originalWeights, rotated, writeCovariance } from "../../moments/basis.ts";
 import { comoments, type Moments, meanOf, squaresOf } from "../../summaries/moments.ts";
-import { type Basis, componentCount, originalWeights, rotated, writeCovariance } from "../moments/basis.ts";
 import type { Line } from "./line.ts";
 
 /** One fit's rows and coordinates. */

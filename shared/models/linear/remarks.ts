@@ -1,7 +1,7 @@
 import { count, list, quote } from "../../base/words.ts";
 import { featureName } from "../../features/design.ts";
+import { cumulativeShares, reducedPcaWarnings } from "../../moments/basis.ts";
 import { meanOf, squaresOf } from "../../summaries/moments.ts";
-import { cumulativeShares, reducedPcaWarnings } from "../moments/basis.ts";
 import { nullDirections } from "./coordinate-descent.ts";
 import { freeColumns, lacksRows } from "./direct.ts";
 import { edgeWarnings } from "./edges.ts";

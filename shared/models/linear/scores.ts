@@ -1,6 +1,6 @@
 import { dot } from "../../kernels/floats.ts";
+import type { Basis } from "../../moments/basis.ts";
 import { comomentsTimes, type Moments, meanOf, squaresOf } from "../../summaries/moments.ts";
-import type { Basis } from "../moments/basis.ts";
 import type { Line } from "./line.ts";
 import { targetColumn } from "./problem.ts";
 

@@ -1,9 +1,9 @@
-import type { ModelConfig } from "../../config/model.ts";
 import { coordinateDescent } from "./coordinate-descent.ts";
 import { type Descent, descend } from "./descent.ts";
 import { leastSquares, ridgeSolver, settled } from "./direct.ts";
 import { groupPlaces, type Setting, takesSteps } from "./grid.ts";
 import { type Penalty, type Problem, type Solution, withBestIntercept } from "./problem.ts";
+import type { ModelConfig } from "./settings.ts";
 
 function penaltyOf(model: ModelConfig, { moments }: Problem, { lambda, l1Ratio }: Setting): Penalty {
   const perRow = model.lambdaScale === "sum" ? lambda / moments.weight : lambda;

@@ -1,6 +1,6 @@
+import { byFeatureName } from "../../features/coefficients.ts";
+import { cumulativeShares } from "../../moments/basis.ts";
 import type { ModelSummary } from "../../results/result.ts";
-import { cumulativeShares } from "../moments/basis.ts";
-import { byFeatureName } from "./coefficients.ts";
 import { paramsOf } from "./grid.ts";
 import type { Inference } from "./inference.ts";
 import type { Line } from "./line.ts";

@@ -1,18 +1,13 @@
 import { InputError } from "../../base/errors.ts";
-import {
-  type Experiment,
-  type Fit,
-  fitFeatures,
-  referenceFeatures,
-  type TargetPlan,
-} from "../../features/experiment.ts";
+import { type Fit, fitFeatures, holdingOut, referenceFeatures, type TargetPlan } from "../../features/experiment.ts";
 import { fitScalings, type ScaleSummary, type Scaling } from "../../features/scaling.ts";
 import { SymmetricMatrix } from "../../kernels/algebra.ts";
+import { scaledBasis, withComponents } from "../../moments/basis.ts";
+import { gatherMoments, type PartMoments } from "../../moments/gather.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import { type Moments, pooledMoments } from "../../summaries/moments.ts";
-import { scaledBasis, withComponents } from "../moments/basis.ts";
-import { gatherMoments, type PartMoments } from "../moments/gather.ts";
 import type { Training } from "./problem.ts";
+import type { Experiment } from "./settings.ts";
 
 /** Which rows and terms a fit has, and how it scales them. */
 export interface FitPlan {
@@ -52,14 +47,17 @@ export async function openWorkshop(rounds: Rounds, experiment: Experiment): Prom
 export async function planSearches(rounds: Rounds, { experiment, gathered }: Workshop) {
   const { parts, scales } = gathered;
   const filled = [...parts.keys()].filter((part) => parts[part].weight > 0);
-  const fits = experiment.folds.filter(({ heldOut }) => filled.length > 1 && filled.includes(heldOut as number));
+  const fits = experiment.folds.filter(
+    ({ validation }) => filled.length > 1 && validation.some((part) => filled.includes(part)),
+  );
   const scalings = await fitScalings(rounds, experiment, scales, [...fits, experiment.final]);
   const foldOf = (fit: Fit, among: number[], scaling: Scaling): FoldPlan => {
     return {
       fit,
       scaling,
-      parts: among.filter((part) => part !== fit.heldOut),
-      validation: parts[fit.heldOut as number],
+      parts: among.filter((part) => fit.training.includes(part)),
+      validation:
+        fit.validation.length > 1 ? pooledMoments(fit.validation.map((part) => parts[part])) : parts[fit.validation[0]],
     };
   };
   const folds = fits.map((fit, index) => foldOf(fit, filled, scalings[index]));
@@ -69,7 +67,7 @@ export async function planSearches(rounds: Rounds, { experiment, gathered }: Wor
     throw new InputError("split.nested needs three or more folds that have rows. Give more rows, or remove it.");
   }
   for (const outer of experiment.config.split.nested ? folds : []) {
-    const inner = outer.parts.map((heldOut) => ({ ...outer.fit, heldOut }));
+    const inner = outer.parts.map((part) => ({ ...outer.fit, ...holdingOut(part, outer.parts) }));
     // Exact quartiles for every pair of folds would cost further passes, so these share the outer fold's.
     const own = scales.shape.method === "robust" ? [] : await scalingsAmong(rounds, experiment, scales, outer.parts);
     nested.push({ final: outer, folds: inner.map((fit, i) => foldOf(fit, outer.parts, own[i] ?? outer.scaling)) });
@@ -84,7 +82,7 @@ function scalingsAmong(rounds: Rounds, experiment: Experiment, scales: ScaleSumm
     rounds,
     { ...experiment, partRows: only(experiment.partRows) },
     { ...scales, spreads: only(scales.spreads), ranges: only(scales.ranges) },
-    parts.map((_, heldOut) => ({ ...experiment.final, heldOut })),
+    parts.map((_, part) => ({ ...experiment.final, ...holdingOut(part, [...parts.keys()]) })),
   );
 }
 

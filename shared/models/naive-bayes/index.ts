@@ -1,25 +1,52 @@
 import { InputError } from "../../base/errors.ts";
 import { count, quote } from "../../base/words.ts";
+import type { SchemaKit, SettingsOf } from "../../config/values.ts";
 import type { Design } from "../../features/design.ts";
-import { type Experiment, trainingParts } from "../../features/experiment.ts";
+import type { Experiment as AnyExperiment, ExperimentShape } from "../../features/experiment.ts";
 import { hashedWidth } from "../../features/layout.ts";
-import { blockSize } from "../../features/rows/scan.ts";
-import { fitScalings, refineScales, scaleShape } from "../../features/scaling.ts";
+import { overBlocks } from "../../features/rows/scan.ts";
+import { expectedScaling, fitScalings, refineScales, scaleShape } from "../../features/scaling.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Ref } from "../../pass/task.ts";
 import type { Candidate } from "../../results/result.ts";
 import { pooled } from "../../summaries/spread.ts";
 import { matchingColumns } from "../../table/names.ts";
-import { classWeightsFor } from "../class-weights.ts";
-import type { Fitted, Learner } from "../learner.ts";
+import { classWeightSetting, classWeightsFor } from "../class-weights.ts";
+import type { Fitted, Learner, Strategy } from "../learner.ts";
 import { type BayesPredictor, type Estimate, estimate } from "./estimate.ts";
 import { associations } from "./importance.ts";
 import { bayesScorer } from "./score.ts";
 import { addStatistics, gatherStatistics } from "./statistics.ts";
 import { validate } from "./validate.ts";
 
+const settings = (z: SchemaKit) => ({
+  smoothing: z.oneOrMore(z.number().positive()).optional().describe("Naive Bayes: added to every count. Default: 1."),
+  counts: z
+    .oneOrMore(z.columnName)
+    .optional()
+    .describe("Naive Bayes: number columns (names or globs) that are counts."),
+  ...classWeightSetting(z),
+});
+
+type Settings = SettingsOf<typeof settings>;
+type Experiment = AnyExperiment<Settings>;
+
+const smoothingsOf = ({ smoothing = [1] }: Settings) => [...new Set(smoothing)];
+
 const secondsPerRow = ({ dense, slots, bags }: Design) =>
   dense.length * 8e-9 + slots.length * 2e-8 + bags.length * 1e-5;
+
+const counting = (design: Design) => ({ label: "counting by class", rounds: 1, secondsPerRow: secondsPerRow(design) });
+
+function scoring(design: Design, smoothings: number[]) {
+  return { label: "scoring folds", rounds: 1, secondsPerRow: secondsPerRow(design) * smoothings.length };
+}
+
+function strategy(shape: ExperimentShape<Settings>) {
+  const { design, folds, config } = shape;
+  const validation = folds.length > 0 ? [scoring(design, smoothingsOf(config.model))] : [];
+  return { passes: [counting(design), ...expectedScaling(shape), ...validation] };
+}
 
 function classesOf({ source: { rows } }: Experiment): string[] {
   return rows.target?.kind === "class" ? rows.target.classes : [];
@@ -59,18 +86,12 @@ async function estimateFits(rounds: Rounds, experiment: Experiment, countTerms: 
     task: gatherStatistics,
     params: { source, shape, classes: classes.length, countTerms },
     units: blocks,
-    label: "counting by class",
-    reads: "data",
-    size: blockSize(secondsPerRow(design)),
+    ...overBlocks(counting(design)),
   });
   const fits = [...folds, final];
   const spreads = parts.map((part) => pooled(part.spreads));
   const scalings = await fitScalings(rounds, experiment, { ...scales, spreads }, fits);
-  const totals = fits.map((fit) =>
-    trainingParts(experiment, fit)
-      .map((part) => parts[part])
-      .reduce(addStatistics),
-  );
+  const totals = fits.map((fit) => fit.training.map((part) => parts[part]).reduce(addStatistics));
   const estimates = fits.map((fit, index) => {
     const classWeights = classWeightsFor(
       config.model,
@@ -92,9 +113,7 @@ async function scoreFolds(rounds: Rounds, experiment: Experiment, estimates: Ref
     task: validate,
     params: { source, folds, estimates, smoothings },
     units: blocks,
-    label: "scoring folds",
-    reads: "data",
-    size: blockSize(secondsPerRow(design) * smoothings.length),
+    ...overBlocks(scoring(design, smoothings)),
   });
   rounds.release(estimates);
   return losses.map((own) =>
@@ -121,7 +140,7 @@ function warningsFor({ design }: Experiment, countTerms: number[], smoothings: n
 }
 
 async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<BayesPredictor>> {
-  const smoothings = [...new Set(experiment.config.model.smoothing ?? [1])];
+  const smoothings = smoothingsOf(experiment.config.model);
   const countTerms = countTermsOf(experiment);
   const { validated, final, importance } = await rounds.stage("estimates", () =>
     estimateFits(rounds, experiment, countTerms),
@@ -140,12 +159,21 @@ async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<Bayes
   };
 }
 
-export const naiveBayes: Learner<BayesPredictor> = {
-  name: "naive-bayes",
-  task: "classification",
-  types: ["naive-bayes"],
+export const naiveBayes: Learner<Settings, BayesPredictor, Strategy, "naive-bayes"> = {
+  kinds: ["naive-bayes"],
+  types: {
+    "naive-bayes": {
+      label: "Naive Bayes",
+      tasks: ["classification"],
+      keys: () => ["features.select", "model.classWeight", "model.smoothing", "model.counts"],
+    },
+  },
+  settings,
+  features: "scaled",
   tasks: [gatherStatistics, validate, refineScales],
-  hasChoice: ({ smoothing }) => new Set(smoothing).size > 1,
+  competes: ({ features }) => !features.pca,
+  candidates: ({ model }) => smoothingsOf(model).length,
+  strategy,
   fit,
   scorer: (predictor, design) =>
     bayesScorer(predictor, design, { dense: [...design.dense.keys()], slots: [...design.slots.keys()] }),

@@ -45,7 +45,7 @@ export const validate: Task<Params, Block, Losses[][]> = {
     const totals = smoothings.map(() => folds.map(() => ({ weight: 0, logLoss: 0, correct: 0 })));
     for await (const batch of examples(source, blocks, context)) {
       for (const { part, start, end } of batch.parts) {
-        const fold = folds.findIndex(({ heldOut }) => heldOut === part);
+        const fold = folds.findIndex(({ validation }) => validation.includes(part));
         for (let point = 0; point < smoothings.length && fold >= 0; point++) {
           addLosses(totals[point][fold], scorers[point][fold](batch, start, end), { ...batch, start, end });
         }

@@ -3,7 +3,7 @@ import type { TrainResult } from "../../results/result.ts";
 import { capitalised, duration, percent, settings, whole } from "../format.ts";
 import { type Tile, tiles, warnings } from "../layout.ts";
 import { type Content, clip, html, listed, named } from "../markup.ts";
-import { judged, MODEL_NAMES, metricOf, metricText, metricWords, type TrainedRun } from "./run.ts";
+import { judged, metricOf, metricText, metricWords, modelLabel, type TrainedRun } from "./run.ts";
 
 const HEADLINES = { regression: ["r2", "rmse", "mae"], classification: ["auc", "logLoss", "accuracy"] };
 
@@ -22,7 +22,7 @@ function spreadExplained(result: TrainResult): number {
 function clusterVerdict(result: TrainResult): Content {
   const explained = spreadExplained(result);
   return [
-    html`k-means divides ${count(result.rows.train, "training row")} into <b>${count(Number(result.model.params.k), "cluster")}</b>.`,
+    html`${modelLabel(result.model.type)} divides ${count(result.rows.train, "training row")} into <b>${count(Number(result.model.params.k), "cluster")}</b>.`,
     explained > 0 &&
       html` They account for <b>${percent(explained)}</b> of the spread of the ${judged(result).side} rows.`,
   ];
@@ -33,7 +33,7 @@ function verdict(result: TrainResult): Content {
   const { metrics, side, rows } = judged(result);
   const { model, target = "", metrics: all } = result;
   const chosen = settings(model.params);
-  const subject = html`${MODEL_NAMES[model.type]}${chosen && ` (${chosen})`} predicts <b>${named(target)}</b>`;
+  const subject = html`${modelLabel(result.model.type)}${chosen && ` (${chosen})`} predicts <b>${named(target)}</b>`;
   const onRows = `on ${count(rows, `${side} row`)}`;
   const [ours, baseline] = [metrics, all.baseline].map((one) => (key: string) => metricText(one, key));
   const compared = (key: string) =>

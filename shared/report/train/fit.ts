@@ -19,7 +19,7 @@ function importanceCard({ charts: { importance }, result: { model } }: TrainedRu
     bars(features, ({ value }) => value, { interval: ({ interval }) => interval }),
     ["Value", ({ value }) => figure(value, 3)],
   ]);
-  const signed = model.classes?.length === 2 && model.type === "logistic";
+  const signed = model.classes?.length === 2 && model.coefficients !== undefined;
   return card("What matters most", body, [
     `${capitalised(measure).replace(/\.$/, "")}.`,
     signed && html` A positive value favours ${named(model.classes?.[1] ?? "")}.`,

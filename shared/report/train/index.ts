@@ -9,13 +9,13 @@ import { dataCards } from "./data.ts";
 import { fitCards } from "./fit.ts";
 import { pcaCards } from "./pca.ts";
 import { qualityCards } from "./quality.ts";
-import { MODEL_NAMES } from "./run.ts";
+import { modelLabel } from "./run.ts";
 import { searchCards } from "./search.ts";
 
 export async function trainReport(result: TrainResult, charts: TrainCharts, config: ResolvedConfig): Promise<string> {
   const run = { result, charts, config };
   const subject = result.target === undefined ? "clusters" : `for ${shorten(result.target, 60)}`;
-  return page(`${MODEL_NAMES[result.model.type]} ${subject}`, `bucketfit · ${dataName(config)}`, answer(run), [
+  return page(`${modelLabel(result.model.type)} ${subject}`, `bucketfit · ${dataName(config)}`, answer(run), [
     { title: "Quality", cards: qualityCards(run) },
     { title: "Fit", cards: fitCards(run) },
     { title: "Search", cards: searchCards(run) },

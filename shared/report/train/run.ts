@@ -1,6 +1,7 @@
 import type { ResolvedConfig } from "../../config/schema.ts";
+import { typeNamed } from "../../models/registry.ts";
 import type { TrainCharts } from "../../results/charts.ts";
-import type { FittedType, Metrics, TrainResult } from "../../results/result.ts";
+import type { Metrics, TrainResult } from "../../results/result.ts";
 import { decimals, figure, percent } from "../format.ts";
 
 /** All that a training report is drawn from. */
@@ -10,15 +11,9 @@ export interface TrainedRun {
   config: ResolvedConfig;
 }
 
-export const MODEL_NAMES: Record<FittedType, string> = {
-  linear: "Linear regression",
-  ridge: "Ridge regression",
-  lasso: "Lasso regression",
-  "elastic-net": "Elastic net",
-  logistic: "Logistic regression",
-  "naive-bayes": "Naive Bayes",
-  kmeans: "k-means",
-};
+export function modelLabel(type: string): string {
+  return typeNamed(type)?.label ?? type;
+}
 
 const METRICS: Record<string, [label: string, text: (value: number) => string]> = {
   r2: ["R²", decimals],

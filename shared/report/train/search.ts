@@ -7,7 +7,7 @@ import { figure, settings } from "../format.ts";
 import { card, table } from "../layout.ts";
 import type { Content } from "../markup.ts";
 import { type Grid, gridCard, gridOf } from "./grid.ts";
-import { MODEL_NAMES, metricLabel, metricOf, metricText, metricWords, type TrainedRun } from "./run.ts";
+import { metricLabel, metricOf, metricText, metricWords, modelLabel, type TrainedRun } from "./run.ts";
 
 const MAX_CURVES = 6;
 
@@ -80,7 +80,7 @@ function rankingCard({ ranking }: TrainResult): Content {
   if (ranking.length < 2) return false;
   const { metric } = ranking[0];
   const body = table(ranking, [
-    ["Model", ({ type }) => MODEL_NAMES[type], "text"],
+    ["Model", ({ type }) => modelLabel(type), "text"],
     ["Best settings", ({ params }) => settings(params) || "–", "text"],
     [metricLabel(metric), ({ score }) => metricText({ [metric]: score }, metric)],
     ranking.some(({ spread }) => spread !== undefined) && ["Spread", ({ spread }) => figure(spread, 2)],

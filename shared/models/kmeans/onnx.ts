@@ -1,0 +1,31 @@
+import type { Design } from "../../features/design.ts";
+import { addScaled, dot } from "../../kernels/floats.ts";
+import { type Affine, affineTensors } from "../../onnx/features.ts";
+import { firstLargest, onnxFile } from "../../onnx/index.ts";
+import type { SavedModel } from "../learner.ts";
+import { type ClusterPredictor, spaceWidth } from "./space.ts";
+
+/** The nearest centre `c` has the largest `c . z - |c|^2 / 2`, which is linear in the scaled features, PCA or not. */
+function clusterScores(predictor: ClusterPredictor, design: Design): Affine[] {
+  const { centers, pca } = predictor;
+  const width = spaceWidth(predictor, design);
+  return Array.from({ length: centers.length / width }, (_, cluster) => {
+    const center = centers.subarray(cluster * width, (cluster + 1) * width);
+    if (!pca) return { intercept: -dot(center, center) / 2, weights: center };
+    const weights = new Float64Array(design.width);
+    for (const [c, value] of center.entries()) {
+      addScaled(weights, pca.axes.subarray(c * design.width, (c + 1) * design.width), value);
+    }
+    return { intercept: -dot(center, center) / 2 - dot(weights, pca.mean), weights };
+  });
+}
+
+export function toOnnx(saved: SavedModel<ClusterPredictor>): Uint8Array {
+  const { design, predictor } = saved;
+  return onnxFile(saved, (graph, { dense, slots }) => {
+    const centered = dense && graph.apply("Sub", [dense, graph.constant(predictor.center)]);
+    const scaled = centered && graph.apply("Div", [centered, graph.constant(predictor.scale)]);
+    const scores = affineTensors(graph, design, { dense: scaled, slots }, clusterScores(predictor, design));
+    graph.output("prediction", firstLargest(graph, scores), "int64");
+  });
+}

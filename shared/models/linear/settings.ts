@@ -1,0 +1,62 @@
+import type { ResolvedConfig as AnyConfig, ModelConfig as AnyModelConfig, TaskKind } from "../../config/schema.ts";
+import type { SchemaKit, SettingsOf } from "../../config/values.ts";
+import type { Experiment as AnyExperiment } from "../../features/experiment.ts";
+import { classWeightSetting } from "../class-weights.ts";
+import type { ModelType } from "../learner.ts";
+
+export const settings = (z: SchemaKit) => ({
+  lambda: z.oneOrMore(z.number().min(0)).optional().describe("The penalty. Default: a path chosen from the data."),
+  l1Ratio: z
+    .oneOrMore(z.number().min(0).max(1))
+    .optional()
+    .describe("The L1 share of the penalty. Default: 0.5 for elastic-net, 0 for logistic."),
+  lambdaScale: z.enum(["mean", "sum"]).optional().describe("Whether the loss is averaged (default) or summed."),
+  intercept: z.boolean().optional().describe("Whether to fit an intercept. Default: true."),
+  solver: z
+    .enum(["auto", "gd", "minibatch", "newton", "lbfgs"])
+    .optional()
+    .describe("minibatch takes one step a file."),
+  learningRate: z.oneOrMore(z.number().positive()).optional().describe("The step of gd and minibatch. Default: 0.1."),
+  schedule: z.enum(["constant", "sqrt"]).optional().describe("sqrt divides the rate by sqrt(t), t from 1."),
+  iterations: z
+    .oneOrMore(z.int().min(1))
+    .optional()
+    .describe("Steps of gd and minibatch (default 100); for other solvers, the most allowed."),
+  ...classWeightSetting(z),
+});
+
+export type LinearSettings = SettingsOf<typeof settings>;
+export type ModelConfig = AnyModelConfig<LinearSettings>;
+export type ResolvedConfig = AnyConfig<LinearSettings>;
+export type Experiment = AnyExperiment<LinearSettings>;
+
+const COMMON_KEYS = [
+  "features.pca",
+  "features.select",
+  ...["intercept", "solver", "learningRate", "schedule", "iterations"].map((key) => `model.${key}`),
+];
+const PENALTY_KEYS = ["model.lambda", "model.lambdaScale"];
+
+function modelType(label: string, task: TaskKind, keys: string[]): ModelType {
+  const forTask = task === "regression" ? "split.nested" : "model.classWeight";
+  return { label, tasks: [task], keys: () => [...COMMON_KEYS, forTask, ...keys] };
+}
+
+export const types = {
+  linear: modelType("Linear regression", "regression", []),
+  ridge: modelType("Ridge regression", "regression", PENALTY_KEYS),
+  lasso: modelType("Lasso regression", "regression", PENALTY_KEYS),
+  "elastic-net": modelType("Elastic net", "regression", [...PENALTY_KEYS, "model.l1Ratio"]),
+  logistic: modelType("Logistic regression", "classification", [...PENALTY_KEYS, "model.l1Ratio"]),
+};
+
+export function conflict({ model }: ResolvedConfig): string | undefined {
+  const { type, solver = "auto", learningRate, schedule, iterations } = model;
+  if ((learningRate || schedule) && solver !== "gd" && solver !== "minibatch") {
+    return `model.${learningRate ? "learningRate" : "schedule"} applies to gradient descent. Set model.solver to gd or minibatch, or remove it.`;
+  }
+  if (iterations && (type === "linear" || type === "ridge") && solver === "auto") {
+    return `model.iterations does not apply, because ${type} is solved directly. Set model.solver to gd, or remove it.`;
+  }
+  return undefined;
+}
