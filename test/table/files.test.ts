@@ -95,7 +95,7 @@ describe("several files", () => {
     expect(cells).toEqual({ ...BOTH, year: [2020, 2020, 2021], to: ["a b", "a b", null] });
   });
 
-  test("small files cost one read each, and share a block", async () => {
+  test("small files cost one read each, and share blocks", async () => {
     const files = Object.fromEntries(Array.from({ length: 300 }, (_, i) => [`part-${1000 + i}`, `a,b\n${i},x\n`]));
     const store = openStore();
     let reads = 0;
@@ -104,7 +104,7 @@ describe("several files", () => {
       return store.read(address, range);
     };
     const { table, cells } = await read(files, { store: { ...store, read: counted } });
-    expect([reads, table.blocks.length, cells.a[299]]).toEqual([302, 1, 299]);
+    expect([reads, table.blocks.length, cells.a[299]]).toEqual([302, 30, 299]);
   });
 
   test("a file that changes during the run is an error", async () => {

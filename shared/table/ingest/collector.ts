@@ -70,7 +70,8 @@ export class Collector {
   }
 
   begin({ address, member }: Origin, continues = false): SourceReport {
-    this.report.sources.push({ address, member, continues, firstLine: this.report.lines, rows: 0, notes: [] });
+    const { sources, lines, columns } = this.report;
+    sources.push({ address, member, continues, firstLine: lines, columnsBefore: columns.size, rows: 0, notes: [] });
     return this.source;
   }
 
