@@ -1,5 +1,6 @@
 import type { ReadingConfig } from "../../config/data.ts";
 import type { Dialect } from "../../kernels/scanner.ts";
+import type { SchemaColumn } from "../lake/types.ts";
 import type { IngestHints } from "../types.ts";
 
 export type Format = NonNullable<ReadingConfig["format"]>;
@@ -47,4 +48,6 @@ export interface SniffContext {
   reading: Omit<ReadingConfig, "path">;
   hints: IngestHints;
   reference?: Reference;
+  /** The columns of Delta, Iceberg and catalog tables, by the key that their files name. */
+  schemas?: Record<string, SchemaColumn[]>;
 }
