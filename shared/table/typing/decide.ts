@@ -1,6 +1,7 @@
 import type { ReadingConfig } from "../../config/data.ts";
 import { isLevels } from "../cells.ts";
 import type { ColumnType } from "../types.ts";
+import { areDecimals, isMixedBoolean } from "./drift.ts";
 import { type Evidence, MARKED, NUMBERS, ORDERED, total } from "./evidence.ts";
 import type { Reading } from "./spelling.ts";
 import { VECTOR_READING, vectorLength } from "./vectors.ts";
@@ -30,21 +31,22 @@ function areFew(strays: number, values: number): boolean {
 }
 
 export function detectedType(evidence: Evidence): ColumnType {
-  const { present, strays, fractional, hashLike, declaredText } = evidence;
+  const { present, strays, fractional, hashLike } = evidence;
   const sum = total.bind(null, evidence);
   if (present === 0 || vectorLength(evidence) !== undefined) return "number";
   if (strays === "many" || evidence.uncounted) return "category";
-  if (sum("true", "false") === present) return "boolean";
+  if (sum("true", "false") === present || isMixedBoolean(evidence)) return "boolean";
   const dates = sum("date", ...ORDERED);
   const numbers = sum(...NUMBERS) - Math.min(sum("point"), sum("comma"));
   const values = Math.max(dates, numbers);
   if (values === 0 || !areFew(present - values - sum("filler"), values)) return "category";
-  // A schema that says "string" is overruled only by dates with the year first.
-  const areStrings = declaredText && (sum(...ORDERED) > 0 || !/^\d{4}/.test(evidence.examples.date?.[0].text ?? ""));
+  // A schema that says "string" is overruled by dates with the year first, by decimals, or by another file's schema.
+  const isText = evidence.declaredText && !evidence.declaredOther;
+  const areStrings = isText && (sum(...ORDERED) > 0 || !/^\d{4}/.test(evidence.examples.date?.[0].text ?? ""));
   if (dates > numbers) return areStrings ? "category" : "date";
   const areKeys = !fractional && (hashLike || sum("code", "long") > 0);
   // Hashes of 64 bits often have a sign.
-  return areKeys || 2 * sum("long") >= values || declaredText ? "category" : "number";
+  return areKeys || 2 * sum("long") >= values || (isText && !areDecimals(evidence)) ? "category" : "number";
 }
 
 /** The decimal mark that these number columns agree on, if any shows one. */

@@ -4,6 +4,7 @@ import type { Kind } from "./spelling.ts";
 const MAX_STRAYS = 100;
 const EXAMPLES = 3;
 const EXCERPT = 200;
+const FLAGS = ["uncounted", "fractional", "hashLike", "declaredText", "declaredOther", "nonBinary"] as const;
 
 export interface Example {
   text: string;
@@ -12,8 +13,8 @@ export interface Example {
   chunk: number;
 }
 
-/** `blanked` cells had no value in the column's reading. A `list` holds only numbers. */
-export type Counter = Kind | "blanked" | "long" | "list";
+/** `blanked` cells had no value in the column's reading. A `list` holds only numbers. A `string` is one by its file's schema. */
+export type Counter = Kind | "blanked" | "long" | "list" | "string";
 
 /** What a column's cells looked like. Merged in order, it is the same however the input was cut. */
 export interface Evidence {
@@ -32,6 +33,10 @@ export interface Evidence {
   hashLike: boolean;
   /** The file's schema calls it a string. */
   declaredText: boolean;
+  /** It has values that a schema gives another type. */
+  declaredOther: boolean;
+  /** Some number is neither 0 nor 1. */
+  nonBinary: boolean;
   /** The length that its lists of numbers share. */
   listLength?: number | "mixed";
   /** It is one element of such lists. */
@@ -43,7 +48,14 @@ export interface Evidence {
 export function noEvidence(): Evidence {
   return {
     ...{ rows: 0, present: 0, counts: {}, examples: {}, strays: new Set() },
-    ...{ uncounted: false, fractional: false, hashLike: false, declaredText: false },
+    ...{
+      uncounted: false,
+      fractional: false,
+      hashLike: false,
+      declaredText: false,
+      declaredOther: false,
+      nonBinary: false,
+    },
   };
 }
 
@@ -99,5 +111,5 @@ export function mergeEvidence(into: Evidence, later: Evidence): void {
   for (const text of later.literals ?? []) addLiteral(into, text);
   if (later.strays === "many") into.strays = "many";
   else for (const text of later.strays) addStray(into, text);
-  for (const flag of ["uncounted", "fractional", "hashLike", "declaredText"] as const) into[flag] ||= later[flag];
+  for (const flag of FLAGS) into[flag] ||= later[flag];
 }

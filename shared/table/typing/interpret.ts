@@ -6,6 +6,7 @@ import { entryCount, entryText, isLevels, toFloats } from "../cells.ts";
 import { asBuffer } from "../files/bytes.ts";
 import type { Cells, ColumnType, LevelCells, NumberCells } from "../types.ts";
 import { type Conventions, decide, detectedType } from "./decide.ts";
+import { isBinary } from "./drift.ts";
 import { addExample, addStray, type Counter, type Evidence, NUMBERS, tally, total, wantsExample } from "./evidence.ts";
 import { canonicalLevels } from "./levels.ts";
 import { type MissingMarkers, type Reading, type Spelling, spellingOf, valueIn } from "./spelling.ts";
@@ -74,6 +75,7 @@ class Entries {
       if (spelling.kind === "missing") evidence.present -= this.cellCounts[entry];
       if ("point" in spelling) {
         evidence.fractional ||= spelling.fractional;
+        evidence.nonBinary ||= spelling.point !== 0 && spelling.point !== 1;
         evidence.hashLike ||= spelling.hashLike;
         if (spelling.long) this.count(entry, "long");
       } else if (STRAYS.includes(spelling.kind)) {
@@ -100,9 +102,19 @@ function countNumbers(evidence: Evidence, numbers: NonNullable<RawColumn["number
   const { values, missing, marked, ambiguous } = numbers;
   evidence.present += values.length - missing;
   evidence.fractional ||= numbers.fractional;
+  evidence.nonBinary ||= !isBinary(numbers);
   tally(evidence, "integer", values.length - missing - marked - ambiguous);
   tally(evidence, decimal === "." ? "point" : "comma", marked);
   tally(evidence, decimal === "." ? "pointOrGroup" : "commaOrGroup", ambiguous);
+}
+
+function countStrings(evidence: Evidence, texts: RawColumn["texts"], { rows, chunk, lines }: BatchContext): void {
+  evidence.declaredText = true;
+  if (!texts || texts.absent === rows) return;
+  tally(evidence, "string", rows - texts.absent);
+  if (evidence.examples.string) return;
+  const row = texts.codes.findIndex((code) => code !== 0);
+  addExample(evidence, "string", { text: entryText(texts.dictionary, texts.codes[row]), chunk, line: lines[row] });
 }
 
 function numberCells({ values, base, divisor }: Omit<NumberCells, "kind">): NumberCells {
@@ -127,7 +139,8 @@ export function interpret(raw: RawColumn, state: ColumnState, context: BatchCont
   const decimal = markOf(state, context.conventions);
   const plain = numbers && numbers.missing < context.rows ? numberCells(numbers) : undefined;
   evidence.rows += context.rows;
-  evidence.declaredText ||= raw.declaredText ?? false;
+  if (raw.declaredText) countStrings(evidence, texts, context);
+  else if (raw.declaredText === false && (plain || texts)) evidence.declaredOther = true;
   if (numbers) countNumbers(evidence, numbers, decimal);
   if (plain) state.reading ??= { type: "number", decimal, dateOrder: "mdy" };
   if (!texts) return plain;
