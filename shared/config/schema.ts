@@ -53,6 +53,10 @@ export const configSchema = (model: z.ZodType<ModelConfig>) =>
       .optional()
       .describe("What to predict, or just the column."),
     weight: columnName.optional().describe("A column of row weights."),
+    exposure: columnName
+      .optional()
+      .describe("Losses with a log link: the logarithm of this column is added to the linear predictor."),
+    offset: columnName.optional().describe("A column that is added to the linear predictor as it is."),
     features: featuresSchema.prefault({}).describe("From columns to features."),
     model: model.describe("The model, or just its type. A list where a number is expected is an axis of the search."),
     split: splitSchema.prefault({}).describe("Test and validation rows."),

@@ -27,6 +27,9 @@ export interface FeatureBatch {
   slots: Slot[];
   /** One for each of the design's bags. */
   bags: Bag[];
+  /** What a scorer adds to each row's linear predictor: the offset plus the logarithm of the exposure, if there are any. */
+  offset?: Float64Array;
+  exposure?: Float64Array;
   /**
    * Writes the dense features of `count` rows from `start`, unscaled, and finite if filled: term `j` of row `start + i` goes to
    * `out[j * stride + i]`. Ask for a panel that fits in cache; `out` may lie in a kernel's memory.

@@ -80,6 +80,9 @@ export interface Design {
   dense: DenseTerm[];
   slots: SlotTerm[];
   bags: BagTerm[];
+  /** The columns of the config keys with these names. */
+  exposure?: string;
+  offset?: string;
   /** The number of features. */
   width: number;
 }
@@ -115,8 +118,9 @@ export function isScaled(design: Design, term: DenseTerm): boolean {
   return term.factors.some((input) => !design.inputs[input].indicator);
 }
 
-/** The columns, derived ones among them, that the terms read. */
+/** The columns, derived ones among them, that the terms, the exposure and the offset read. */
 export function termColumns(design: Design): string[] {
   const sources = [...design.inputs, ...design.slots.flatMap((slot) => slot.sources), ...design.bags];
-  return [...new Set(sources.map((source) => source.column))];
+  const columns = [...sources.map((source) => source.column), design.exposure, design.offset];
+  return [...new Set(columns.filter((column) => column !== undefined))];
 }

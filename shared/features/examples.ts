@@ -16,11 +16,11 @@ import { denseWriter } from "./terms/dense.ts";
 import { pickRows } from "./terms/slots.ts";
 import { inputCells, toFeatures } from "./transform.ts";
 
-/** A block stays within this, unless its batches grow: a lease rounds sizes up to a power of two. */
+/** A power of two, as pooled buffers are. A block ends when the next batch would probably not fit. */
 const ENCODED_BLOCK_BYTES = 8 * 2 ** 20;
 
 /** A batch of examples in an encoded block: as narrow as the columns were, with every level already looked up. */
-interface StoredExamples extends Pick<ExampleBatch, "parts" | "slots" | "bags" | "weight"> {
+interface StoredExamples extends Pick<ExampleBatch, "parts" | "slots" | "bags" | "weight" | "offset" | "exposure"> {
   firstRow: number;
   order: Uint16Array;
   target: Codes | Float64Array;
@@ -122,12 +122,23 @@ export async function* encodeExamples(
   for await (const selected of scanSelected(context.store, blocks, source, termColumns(design))) {
     const { batch, order } = selected;
     const example = toExamples(source, design, selected);
-    const { parts, slots, bags, weight } = example;
+    const { parts, slots, bags, weight, offset, exposure } = example;
     const target =
       plan?.kind === "number" ? new Float64Array(order.length) : allocateCodes(order.length, plan?.classes.length ?? 1);
     target.set(example.target);
     const numbers = inputCells(design, batch).map((cells) => ({ ...cells, values: pickRows(cells.values, order) }));
-    const stored: StoredExamples = { firstRow: batch.firstRow, order, parts, slots, bags, weight, target, numbers };
+    const stored: StoredExamples = {
+      firstRow: batch.firstRow,
+      order,
+      parts,
+      slots,
+      bags,
+      weight,
+      offset,
+      exposure,
+      target,
+      numbers,
+    };
     const address = `${context.outputPrefix}-examples-${written.length}`;
     pending ??= {
       batches: [],

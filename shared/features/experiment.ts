@@ -48,6 +48,8 @@ export interface RowPlan {
   sample?: number;
   target?: TargetPlan;
   weight?: string;
+  exposure?: string;
+  offset?: string;
   group?: string;
   test: RowChoice;
   parts: PartPlan;

@@ -4,7 +4,16 @@ import type { IngestHints } from "../table/types.ts";
 import { namesIn, parseExpression } from "./expression/parse.ts";
 
 /** What a config says about the columns, for the readers. It also finds a malformed expression before any is read. */
-export function ingestHints({ data, target, weight, features, split, by }: ResolvedConfig): IngestHints {
+export function ingestHints({
+  data,
+  target,
+  weight,
+  exposure,
+  offset,
+  features,
+  split,
+  by,
+}: ResolvedConfig): IngestHints {
   const whereOf = (choice: unknown) => (choice as { where?: string } | undefined)?.where;
   const expressions = [
     ["data.where", data.where],
@@ -15,6 +24,8 @@ export function ingestHints({ data, target, weight, features, split, by }: Resol
   const mentioned = [
     target?.column,
     weight,
+    exposure,
+    offset,
     by,
     data.join?.on,
     split.group,

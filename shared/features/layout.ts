@@ -2,7 +2,7 @@ import { entryCount } from "../table/cells.ts";
 import type { BagTerm, Design, SlotTerm } from "./design.ts";
 import type { Fit } from "./experiment.ts";
 
-export interface Terms extends Pick<Design, "derive" | "inputs" | "dense"> {
+export interface Terms extends Pick<Design, "derive" | "exposure" | "offset" | "inputs" | "dense"> {
   slots: Omit<SlotTerm, "first" | "width">[];
   bags: Pick<BagTerm, "column">[];
 }
@@ -43,7 +43,7 @@ export function designOfFit(design: Design, fit: Fit): Design {
   const used = [...new Set(dense.flatMap(({ factors }) => factors))].sort((a, b) => a - b);
   const renumbered = new Map(used.map((input, index) => [input, index]));
   const terms = {
-    derive: design.derive,
+    ...design,
     inputs: used.map((input) => design.inputs[input]),
     dense: dense.map(({ name, factors }) => ({
       name,

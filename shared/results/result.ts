@@ -26,6 +26,8 @@ export interface ModelSummary {
   intercept?: number;
   /** Feature -> weight in the columns' original units. The largest only, past 10,000. */
   coefficients?: Record<string, number>;
+  /** Supervised models: column -> its share of the importance. The shares sum to 1. */
+  importance?: Record<string, number>;
   /** These three are there when the fit has no penalty. */
   standardErrors?: Record<string, number>;
   tValues?: Record<string, number>;

@@ -26,7 +26,7 @@ export function columnUses(
   design: Design,
   measures: TargetTerms["measures"],
 ): ColumnUse[] {
-  const used = new Set(termColumns(design));
+  const used = new Set(termColumns({ ...design, exposure: undefined, offset: undefined }));
   const treated = treatments(design);
   return roles.columns.map(({ name, type }) => ({
     name,

@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors.ts";
-import { count, list, quote } from "../../base/words.ts";
+import { count, list } from "../../base/words.ts";
 import type { ResolvedConfig } from "../../config/schema.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { NumberStats } from "../../summaries/numbers.ts";
@@ -9,6 +9,7 @@ import type { Column, Table } from "../../table/types.ts";
 import { TEST_PART } from "../batch.ts";
 import type { OutlierBounds, RowPlan } from "../experiment.ts";
 import { blockSize } from "../rows/scan.ts";
+import { refuseInvalidValues } from "./invalid-values.ts";
 import type { LevelFacts } from "./level-terms.ts";
 import type { ModelNeeds } from "./needs.ts";
 import { type NumberFacts, outlierBounds } from "./number-terms.ts";
@@ -34,15 +35,7 @@ export interface Examined {
   target?: { stats: NumberStats; bounds?: OutlierBounds };
 }
 
-function checkRows(table: Table, survey: Survey, trainingRows: number, weight: string | undefined): void {
-  if (survey.badWeight) {
-    const { position, value } = survey.badWeight;
-    const file = table.files.findLast(({ firstRow }) => firstRow <= position) ?? table.files[0];
-    throw new InputError(
-      `The weight ${quote(weight ?? "")} is ${value} in data row ${position - file.firstRow + 1} of ${file.address}. ` +
-        "Weights must be finite and not negative: correct it, or leave such rows out with data.where.",
-    );
-  }
+function refuseNoRows(survey: Survey, trainingRows: number): void {
   if (trainingRows > 0) return;
   const fates = [...survey.tally.dropped, ["in the test set", survey.partRows[TEST_PART]] as const];
   const told = fates.filter(([, rows]) => rows > 0).map(([fate, rows]) => `${count(rows, "row")} ${fate}`);
@@ -95,7 +88,7 @@ export async function examine(
   config: ResolvedConfig,
   table: Table,
   roles: Roles,
-  { task, automatic }: ModelNeeds,
+  { task, automatic, targets }: ModelNeeds,
   mayNeedFolds: boolean,
 ): Promise<Examined> {
   const { data, split, features } = config;
@@ -108,6 +101,8 @@ export async function examine(
     sample: data.sample,
     target: config.target && roles.target && plainTarget(config.target, roles.target, task),
     weight: roles.weight?.name,
+    exposure: roles.exposure?.name,
+    offset: roles.offset?.name,
     group: roles.group?.name,
     outliers: [],
   };
@@ -129,7 +124,8 @@ export async function examine(
     partialBytes: params.slots.length * Math.min(params.mostLevels, table.blocks[0].rows) * 8,
   });
   const trainingRows = survey.partRows.subarray(0, TEST_PART).reduce((sum, own) => sum + own);
-  checkRows(table, survey, trainingRows, rows.weight);
+  refuseInvalidValues(table, rows, survey.suspects, targets);
+  refuseNoRows(survey, trainingRows);
 
   const order = await fillsAndQuartiles(rounds, config, table, params, survey);
   const boundsOf = (name: string, rule: { iqr: number } | undefined) => {

@@ -1,3 +1,4 @@
+import { InputError } from "../../base/errors.ts";
 import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { AnyTask, Ref } from "../../pass/task.ts";
@@ -82,7 +83,10 @@ async function planDesign(
     throw tooManyLevels(widest.name, ownWidth(widest));
   }
   const bags = screened.texts.map((column) => ({ column }));
-  return layOut({ derive: rows.derive, ...numbers, slots, bags }, 2 ** (features.hashBits ?? DEFAULT_HASH_BITS));
+  return layOut(
+    { derive: rows.derive, exposure: rows.exposure, offset: rows.offset, ...numbers, slots, bags },
+    2 ** (features.hashBits ?? DEFAULT_HASH_BITS),
+  );
 }
 
 function idleSettings({ features }: ResolvedConfig, design: Design): string[] {
@@ -109,6 +113,11 @@ export async function prepare(
   const task = inferred?.task ?? (givenTask as TaskKind);
   const needs = { ...models.forTask(task), task, automatic: models.automatic };
   const { target, classRows, warnings } = planTarget(config, task, roles, examined);
+  if (roles.offset && classRows.length > 2) {
+    throw new InputError(
+      `offset is for regression and two classes, but the target has ${classRows.length}. Remove it.`,
+    );
+  }
   const screened = screen(config, needs, roles, examined);
   const plain = await rounds.stage("design", async () =>
     rounds.save(await planDesign(rounds, config, table, examined.rows, screened, needs)),

@@ -33,12 +33,22 @@ export interface FeatureNeeds {
   isLarge(size: DesignSize): boolean;
 }
 
+/** The targets that a loss accepts. */
+export interface TargetRule {
+  /** Such as "model.loss: gamma". */
+  setting: string;
+  /** Completes "Targets must be ...". */
+  description: string;
+  includes(target: number): boolean;
+}
+
 /** All that the planning of features knows of the config's models. */
 export interface ModelNeeds {
   /** Where the config alone decides it. */
   task: TaskKind | undefined;
   /** The user left the choices to us, so transforms may be added and unsuitable columns left out. */
   automatic: boolean;
+  targets?: TargetRule;
   /** Throws if the config does not suit the task. */
   forTask(task: TaskKind): FeatureNeeds;
 }

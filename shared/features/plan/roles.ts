@@ -14,6 +14,8 @@ export interface Roles {
   columns: Column[];
   target?: Column;
   weight?: Column;
+  exposure?: Column;
+  offset?: Column;
   group?: Column;
   folds?: Column;
   /** The columns that become features if their values allow it. */
@@ -57,7 +59,9 @@ export function assignRoles(config: ResolvedConfig, table: Table): Roles {
     name === undefined ? undefined : findColumn(columns, name, setting);
   const target = find(config.target?.column, "target");
   const sources = derivation.ancestry(target ? [target.name] : []);
-  const weight = numeric(find(config.weight, "weight"), "weight");
+  const [weight, exposure, offset] = (["weight", "exposure", "offset"] as const).map((key) =>
+    numeric(find(config[key], key), key),
+  );
   const group = find(defaultGroup(config, table, sources), "split.group");
   const folds = find(typeof split.folds === "object" ? split.folds.column : undefined, "split.folds.column");
   if (config.data.where !== undefined) compileCondition(config.data.where, columns, "data.where");
@@ -70,6 +74,8 @@ export function assignRoles(config: ResolvedConfig, table: Table): Roles {
       .filter(({ name }) => target && derivation.ancestry([name]).has(target.name))
       .map(({ name }) => [name, "derived from the target"] as const),
     [weight?.name, "the row weight"],
+    [exposure?.name, "the exposure"],
+    [offset?.name, "the offset"],
     [target?.name, "the target"],
   ]);
   const included = new Set(features.include ? findColumns(columns, features.include, "features.include") : columns);
@@ -106,5 +112,5 @@ export function assignRoles(config: ResolvedConfig, table: Table): Roles {
     }),
   );
   const candidates = columns.filter(({ name }) => !leftOut.has(name));
-  return { derive, columns, target, weight, group, folds, candidates, named, crosses, leftOut };
+  return { derive, columns, target, weight, exposure, offset, group, folds, candidates, named, crosses, leftOut };
 }

@@ -13,6 +13,8 @@ import { emptyTally, mergeTallies, type RowTally } from "../rows/tally.ts";
 import { asLevels, sourceLevels } from "../terms/levels.ts";
 import { pickRows } from "../terms/slots.ts";
 
+import { noteSuspects, type SuspectValues } from "./invalid-values.ts";
+
 export const MAX_CLASSES = 1000;
 export const MAX_FOLDS = 100;
 const BINS = 4096;
@@ -45,8 +47,7 @@ export interface Survey {
   labels: [training: LevelCounts, test: LevelCounts, folds: LevelCounts];
   /** The least target, of test rows too. */
   leastTarget: number;
-  /** The first weight that is negative or infinite. */
-  badWeight?: { position: number; value: number };
+  suspects: SuspectValues;
 }
 
 function leastOf(values: Float64Array): number {
@@ -58,11 +59,6 @@ function leastOf(values: Float64Array): number {
 function addTarget(survey: Survey, params: SurveyParams, { batch, order, training, column }: SelectedBatch): void {
   const { target, weight } = params.rows;
   const weights = weight === undefined ? undefined : pickRows(floats(batch, weight), order);
-  const bad = weights?.findIndex((value) => value < 0 || value === Infinity) ?? -1;
-  if (weights && bad >= 0) {
-    const rows = order.filter((_, i) => weights[i] < 0 || weights[i] === Infinity).sort();
-    survey.badWeight ??= { position: batch.firstRow + rows[0], value: weights[order.indexOf(rows[0])] };
-  }
   if (!target) return;
   const cells = batch.cells.get(target.column) as Cells;
   if (cells.kind === "numbers") {
@@ -82,6 +78,7 @@ function addBatch(survey: Survey, params: SurveyParams, selected: SelectedBatch)
   const { batch, parts, training: rows, column } = selected;
   const numberCells = (name: string) => batch.cells.get(name) as NumberCells;
   for (const { part, start, end } of parts) survey.partRows[part] += end - start;
+  noteSuspects(survey.suspects, params.rows, selected);
   addTarget(survey, params, selected);
   if (rows.length === 0) return;
   survey.numbers = params.numbers.map((name, i) =>
@@ -115,6 +112,7 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
       target: spread.empty(1),
       labels: [levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_FOLDS)],
       leastTarget: Infinity,
+      suspects: {},
     };
     const names = [...params.numbers, ...params.ordered, ...params.slots.flat().map(({ column }) => column)];
     if (params.foldColumn !== undefined) names.push(params.foldColumn);
@@ -131,6 +129,6 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
     target: spread.merge(earlier.target, later.target),
     labels: pairwise(earlier.labels, later.labels, levelCounts.merge) as Survey["labels"],
     leastTarget: Math.min(earlier.leastTarget, later.leastTarget),
-    badWeight: earlier.badWeight ?? later.badWeight,
+    suspects: { ...later.suspects, ...earlier.suspects },
   }),
 };

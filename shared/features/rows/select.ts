@@ -64,9 +64,18 @@ export class RowSelector {
     private readonly plan: RowPlan,
     private readonly schema: readonly Column[],
   ) {
-    const { matchedColumn, target, weight, group, parts, outliers, test } = plan;
+    const { matchedColumn, target, weight, exposure, offset, group, parts, outliers, test } = plan;
     const foldColumn = parts.kind === "column" ? parts.column : undefined;
-    const named = [matchedColumn, target?.column, weight, group, foldColumn, ...outliers.map(({ column }) => column)];
+    const named = [
+      matchedColumn,
+      target?.column,
+      weight,
+      exposure,
+      offset,
+      group,
+      foldColumn,
+      ...outliers.map(({ column }) => column),
+    ];
     this.columns = named.filter((name) => name !== undefined);
     const validation = parts.kind === "holdout" ? parts.rows : {};
     for (const [setting, choice] of Object.entries({
@@ -102,7 +111,7 @@ export class RowSelector {
   }
 
   private *filters(batch: Batch): Iterable<[reason: string, isDropped: RowTest]> {
-    const { matchedColumn, where, sample, seed, target, weight } = this.plan;
+    const { matchedColumn, where, sample, seed, target, weight, exposure, offset } = this.plan;
     if (matchedColumn !== undefined) {
       const matched = floats(batch, matchedColumn);
       yield ["no match in join", (row) => matched[row] !== 1];
@@ -122,10 +131,11 @@ export class RowSelector {
       if (!target?.missingIsZero) yield ["missing target", (row) => Number.isNaN(values[row])];
       yield ["infinite target", (row) => Math.abs(values[row]) === Infinity];
     }
-    if (weight !== undefined) {
-      const weights = floats(batch, weight);
-      yield ["missing weight", (row) => Number.isNaN(weights[row])];
-      yield ["zero weight", (row) => weights[row] === 0];
+    for (const [role, column] of Object.entries({ weight, exposure, offset })) {
+      if (column === undefined) continue;
+      const cells = floats(batch, column);
+      yield [`missing ${role}`, (row) => Number.isNaN(cells[row])];
+      if (role === "weight") yield ["zero weight", (row) => cells[row] === 0];
     }
   }
 

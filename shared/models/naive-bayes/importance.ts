@@ -1,6 +1,7 @@
 import type { Design } from "../../features/design.ts";
 import type { Fit } from "../../features/experiment.ts";
-import type { ModelCharts } from "../../results/charts.ts";
+import { columnShares } from "../../features/importance.ts";
+import { designOfFit } from "../../features/layout.ts";
 import { pooled } from "../../summaries/spread.ts";
 import type { Statistics } from "./statistics.ts";
 import type { Sums } from "./sums.ts";
@@ -21,22 +22,28 @@ function cramersV({ keys, sums }: Sums, classes: number): number {
   return freedom > 0 ? Math.sqrt(Math.max(0, phi) / freedom) : 0;
 }
 
-/** How strongly each term that is not hashed goes with the class, from 0 to 1. */
-export function associations({ spreads, levels }: Statistics, design: Design, fit: Fit): ModelCharts["importance"] {
+/** How strongly each term goes with the class, from 0 to 1. */
+export function associations({ spreads, levels, hashed, words }: Statistics, design: Design, fit: Fit) {
   const total = pooled(spreads);
   const correlationRatio = (j: number) => {
     const within = spreads.reduce((sum, own) => sum + own.squares[j], 0);
     return total.squares[j] > 0 ? Math.sqrt(Math.max(0, 1 - within / total.squares[j])) : 0;
   };
+  const dense = fit.dense.map(correlationRatio);
+  const own = designOfFit(design, fit);
+  const isHashed = own.slots.map(({ encoding }) => encoding.kind === "hash");
+  // Hashed categories share one table of counts, as all texts do, so each gets an equal part of its association.
+  const perHashed = cramersV(hashed, spreads.length) / isHashed.filter(Boolean).length;
+  const slots = fit.slots.map((slot, term) => (isHashed[term] ? perHashed : cramersV(levels[slot], spreads.length)));
+  const bags = own.bags.map(() => cramersV(words, spreads.length) / own.bags.length);
   const features = [
-    ...fit.dense.map((j) => ({ name: design.dense[j].name, value: correlationRatio(j) })),
-    ...fit.slots
-      .filter((slot) => design.slots[slot].encoding.kind !== "hash")
-      .map((slot) => ({ name: design.slots[slot].name, value: cramersV(levels[slot], spreads.length) })),
+    ...own.dense.map(({ name }, term) => ({ name, value: dense[term] })),
+    ...own.slots.map(({ name }, term) => ({ name, value: slots[term] })).filter((_, term) => !isHashed[term]),
   ];
-  if (features.length === 0) return undefined;
+  const measure = "association with the class (correlation ratio or Cramér's V)";
+  const chart = { measure, features: features.sort((a, b) => b.value - a.value).slice(0, 40) };
   return {
-    measure: "association with the class (correlation ratio or Cramér's V)",
-    features: features.sort((a, b) => b.value - a.value).slice(0, 40),
+    chart: features.length > 0 ? chart : undefined,
+    shares: columnShares(own, { dense, slots, bags }),
   };
 }

@@ -8,7 +8,8 @@ import { overBlocks } from "../../features/rows/scan.ts";
 import { expectedScaling, fitScalings, refineScales, scaleShape } from "../../features/scaling.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Ref } from "../../pass/task.ts";
-import type { Candidate } from "../../results/result.ts";
+import { bestIndex, candidateOf } from "../../search/candidates.ts";
+import { edgeWarnings } from "../../search/edges.ts";
 import { pooled } from "../../summaries/spread.ts";
 import { matchingColumns } from "../../table/names.ts";
 import { classWeightSetting, classWeightsFor } from "../class-weights.ts";
@@ -123,20 +124,11 @@ async function scoreFolds(rounds: Rounds, experiment: Experiment, estimates: Ref
   );
 }
 
-function candidateOf(smoothing: number, folds: Candidate["folds"] = []): Candidate {
-  const mean = (metric: string) => folds.reduce((sum, fold) => sum + fold[metric], 0) / folds.length;
-  const score = Object.fromEntries(Object.keys(folds[0] ?? {}).map((metric) => [metric, mean(metric)]));
-  return { type: "naive-bayes", params: { smoothing }, score, folds };
-}
-
-function warningsFor({ design }: Experiment, countTerms: number[], smoothings: number[], best: number): string[] {
-  const isAtEdge = smoothings.length > 2 && (best === Math.min(...smoothings) || best === Math.max(...smoothings));
+function idleCountWarnings({ design }: Experiment, countTerms: number[]): string[] {
+  if (countTerms.length !== 1 || design.bags.length > 0) return [];
   return [
-    countTerms.length === 1 &&
-      design.bags.length === 0 &&
-      "model.counts names one column, which then has no effect: counts are compared by their shares of a row's total.",
-    isAtEdge && `The best smoothing, ${best}, is at the edge of the grid. Try values beyond it.`,
-  ].filter((warning) => warning !== false);
+    "model.counts names one column, which then has no effect: counts are compared by their shares of a row's total.",
+  ];
 }
 
 async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<BayesPredictor>> {
@@ -146,16 +138,22 @@ async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<Bayes
     estimateFits(rounds, experiment, countTerms),
   );
   const scores = validated ? await scoreFolds(rounds, experiment, validated, smoothings) : [];
-  const candidates = smoothings.map((smoothing, point) => candidateOf(smoothing, scores[point]));
-  const { params } = candidates.reduce((best, next) => (next.score.logLoss < best.score.logLoss ? next : best));
+  const candidates = smoothings.map((smoothing, point) =>
+    candidateOf({ type: "naive-bayes", params: { smoothing } }, scores[point] ?? []),
+  );
+  const best = candidates[bestIndex(candidates, "logLoss")];
+  const { params } = best;
   const smoothing = Number(params.smoothing);
   return {
     predictor: { ...final, smoothing },
-    summary: { type: "naive-bayes", params, classes: classesOf(experiment) },
+    summary: { type: "naive-bayes", params, classes: classesOf(experiment), importance: importance.shares },
     candidates,
-    charts: { importance },
+    charts: { importance: importance.chart },
     explanation: [],
-    warnings: warningsFor(experiment, countTerms, smoothings, smoothing),
+    warnings: [
+      ...idleCountWarnings(experiment, countTerms),
+      ...edgeWarnings(candidates, best, "logLoss", { smoothing: {} }),
+    ],
   };
 }
 
