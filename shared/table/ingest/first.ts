@@ -52,10 +52,8 @@ async function lookAt(
   const isInArchive = source.member !== undefined;
   if (source.kind === "skipped") return undefined;
   if (source.kind === "parquet") {
-    const { ParquetFile, namedLeaves } = await import("../formats/parquet.ts");
-    const parquet = await ParquetFile.open(source.access, label);
-    const declared = new Map(namedLeaves(parquet, context).map(({ name, type }) => [name, type]));
-    const rows = parquet.groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+    const { lookAtParquet } = await import("../formats/parquet.ts");
+    const { declared, rows } = await lookAtParquet(source.access, label, file, context);
     const reference: Reference = { label, format: "parquet", names: [...declared.keys()] };
     return { reference, samples: [], declared, rowsPerByte: rows / source.access.size, isInArchive };
   }

@@ -2,7 +2,7 @@ import { prefetch } from "../../base/concurrency.ts";
 import { InputError } from "../../base/errors.ts";
 import type { Store } from "../../store/store.ts";
 import type { StoredBatch } from "../blocks/write.ts";
-import { asBuffer, ByteStream, fileBytes, HEAD_BYTES, inStore, readRange } from "../files/bytes.ts";
+import { asBuffer, ByteStream, fileBytes, HEAD_BYTES, inStore, type RandomAccess, readRange } from "../files/bytes.ts";
 import { type DataFile, partitionOf } from "../files/find.ts";
 import { isBareText, labelOf, type Range, type Source, sourcesOf, zipSources } from "../files/sources.ts";
 import { DelimitedReader } from "../formats/delimited.ts";
@@ -96,7 +96,7 @@ export class ChunkReader {
     yield* reader.read(records, parse, range.partition);
   }
 
-  private async *source(source: Source, file: DataFile, range = EVERYTHING): AsyncGenerator<StoredBatch> {
+  private async *source(store: Store, source: Source, file: DataFile, range = EVERYTHING): AsyncGenerator<StoredBatch> {
     const { collector } = this;
     const report = collector.begin(source, range.start > 0);
     const partition = partitionIn(file, source.member);
@@ -105,7 +105,8 @@ export class ChunkReader {
       this.checkFormat("parquet");
       report.format = "parquet";
       yield* this.switchTo();
-      yield* (await import("../formats/parquet.ts")).readParquet(source.access, range, partition, collector);
+      const { readParquet } = await import("../formats/parquet.ts");
+      yield* readParquet(source.access, range, partition, collector, { store, file });
     } else {
       const layout = await sniff(
         source,
@@ -145,19 +146,25 @@ export class ChunkReader {
     await stream.close();
   }
 
-  private async *piece(store: Store, piece: Piece, content?: Uint8Array): AsyncGenerator<StoredBatch> {
+  private async *piece(
+    store: Store,
+    piece: Piece,
+    content?: Uint8Array,
+    access?: RandomAccess,
+  ): AsyncGenerator<StoredBatch> {
     const { file, part } = piece;
     const { reading } = this.collector.params;
     if (part?.kind === "text") yield* this.textPart(store, piece, part);
-    else if (part?.kind === "parquet") {
+    else if (access || part?.kind === "parquet") {
       yield* this.source(
-        { address: file.address, kind: "parquet", isPacked: false, access: inStore(store, file, 0) },
+        store,
+        { address: file.address, kind: "parquet", isPacked: false, access: access ?? inStore(store, file, 0) },
         file,
         piece,
       );
     } else {
       const sources = part ? zipSources(store, file, piece, reading) : sourcesOf(store, file, reading, content);
-      for await (const source of sources) yield* this.source(source, file);
+      for await (const source of sources) yield* this.source(store, source, file);
     }
   }
 
@@ -173,12 +180,18 @@ export class ChunkReader {
   }
 
   async *read(store: Store, pieces: Piece[]): AsyncGenerator<StoredBatch> {
+    const { params } = this.collector;
+    const skipsColumns = params.reference?.format === "parquet" && (params.hints.wanted ?? params.hints.unwanted);
     const fetch = async (piece: Piece) => {
+      if (skipsColumns && !piece.part) {
+        const access = await (await import("../formats/parquet.ts")).fetchAhead(store, piece.file, params);
+        if (access) return { piece, access };
+      }
       const isSmall = !piece.part && piece.file.size <= SMALL_FILE_BYTES;
       return { piece, content: isSmall ? await readRange(store, piece.file, 0, piece.file.size) : undefined };
     };
-    for await (const { piece, content } of prefetch(pieces, FILES_AHEAD, fetch)) {
-      yield* (content && this.barePart(piece.file, asBuffer(content))) ?? this.piece(store, piece, content);
+    for await (const { piece, content, access } of prefetch(pieces, FILES_AHEAD, fetch)) {
+      yield* (content && this.barePart(piece.file, asBuffer(content))) ?? this.piece(store, piece, content, access);
     }
     yield* this.switchTo();
   }
