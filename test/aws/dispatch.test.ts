@@ -1,4 +1,7 @@
-import { afterAll, expect, test } from "vitest";
+import { availableParallelism } from "node:os";
+import { afterAll, expect, test, vi } from "vitest";
+import { resourcesOf } from "../../functions/host/runtime.ts";
+import { memorySizes } from "../../shared/engine/rates.ts";
 import { listPass, powersOfSix, range, toyRegistry } from "../engine/toys.ts";
 import { fakeS3 } from "../store/fake-s3.ts";
 import { hostOn } from "./host.ts";
@@ -43,6 +46,35 @@ test("short tasks that would queue share a call, and long ones do not", async ()
   expect(await callSizes(0.1, 8)).toEqual([...Array(7).fill(13), 9]);
   expect(await callSizes(0.1, 100)).toEqual(Array(100).fill(1));
   expect(await callSizes(20, 8)).toEqual(Array(100).fill(1));
+});
+
+test.each([
+  [3, "inline"],
+  [50, "standard"],
+])("%i trainers run %s, each in a call of its own, however short", async (count, lane) => {
+  const pass = listPass(count, {}, { heavy: { memoryBytes: 1 } });
+  const { host, input } = await started((rounds) => rounds.pass(pass), { concurrency: 2 });
+  const { next, wave } = await host.reduce(input);
+  expect([next, wave.heavy, host.callsOf(wave)]).toEqual([lane, true, range(count).map((task) => [task])]);
+});
+
+test("a job plans for the trainer's memory, and a task is told its deadline, memory and cores", async () => {
+  const host = hostOn(
+    s3,
+    toyRegistry((rounds) => rounds.taskMemoryBytes),
+    { memorySizes: memorySizes(2048, 8192) },
+  );
+  const input = await host.start("toy", { data: "x.csv", target: "y" });
+  await host.execute(input);
+  expect(host.result(input.run).value).toBe(8 * 2 ** 30);
+
+  vi.spyOn(Date, "now").mockReturnValueOnce(1000).mockReturnValueOnce(1000);
+  const given = (memoryLimitInMB, left) => resourcesOf({ memoryLimitInMB, getRemainingTimeInMillis: () => left });
+  expect([given("3008", 900_000), given("1769", 5000)]).toEqual([
+    { deadline: 841_000, memoryBytes: 3008 * 2 ** 20, threads: Math.min(2, availableParallelism()) },
+    { deadline: 5500, memoryBytes: 1769 * 2 ** 20, threads: 1 },
+  ]);
+  vi.restoreAllMocks();
 });
 
 test("what Express children leave undone goes to Standard ones", async () => {

@@ -1,11 +1,13 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { CreateArchiveCommand, DescribeArchiveCommand } from "@aws-sdk/client-eventbridge";
 import { GetExecutionHistoryCommand, StartExecutionCommand, StopExecutionCommand } from "@aws-sdk/client-sfn";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { describeWithRealData, realData, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
 import { expectClose } from "../support/laws.ts";
+import { tar } from "../table/archives.ts";
 import { deployed, until } from "./deployed.ts";
 import { generatedParts } from "./generated.ts";
 
@@ -98,6 +100,20 @@ describe("an uploaded config", () => {
     const cells = (text) => text.split(/[,\n]/).map((cell) => Number(cell) || cell);
     const local = readFileSync(join(folder, "predictions.csv"), "utf8");
     expectClose(cells(await aws.text(`runs/scores/${runId}/predictions.csv`)), cells(local), 1e-9);
+  });
+
+  test("gives the local run's model from .tar.gz files", async () => {
+    const parts = Object.entries(files).filter(([name]) => name.startsWith("few/"));
+    const archives = {
+      "packed/a.tar.gz": gzipSync(await tar(Object.fromEntries(parts.slice(0, 2)))),
+      "packed/b.tar.gz": gzipSync(await tar(Object.fromEntries(parts.slice(2)))),
+    };
+    for (const [key, content] of Object.entries(archives)) await aws.put(key, content);
+    const config = { ...RIDGE, data: "packed/*.tar.gz" };
+    await upload("packed", { ...config, limits: ONE_PART_A_TASK });
+    const result = await aws.result("packed");
+    expect(result.rows.train + result.rows.test).toBe(600);
+    await expectAsLocal(result, config, scratch(archives));
   });
 
   test("profiles", async () => {

@@ -1,5 +1,7 @@
 import { App, Stack } from "aws-cdk-lib";
 import { Template } from "aws-cdk-lib/assertions";
+import { Vpc } from "aws-cdk-lib/aws-ec2";
+import { Key } from "aws-cdk-lib/aws-kms";
 import { Bucketfit } from "../../infra/index.ts";
 import { scratch } from "../support/files.ts";
 
@@ -36,3 +38,21 @@ export function expiries({ LifecycleConfiguration: { Rules } }) {
     Rules.filter((rule) => rule.ExpirationInDays).map((rule) => [rule.Prefix, rule.ExpirationInDays]),
   );
 }
+
+export const keyArn = (name) =>
+  `arn:aws:kms:us-east-1:111122223333:key/${Buffer.from(name).toString("hex").padEnd(8, "0")}-12ab-34cd-56ef-1234567890ab`;
+
+/** Every property that a company's account may call for. */
+export const companyProps = (stack) => ({
+  bucketKey: Key.fromKeyArn(stack, "MainKey", keyArn("main")),
+  workKey: Key.fromKeyArn(stack, "WorkKey", keyArn("work")),
+  vpc: Vpc.fromVpcAttributes(stack, "Vpc", {
+    vpcId: "vpc-0123456789abcdef0",
+    availabilityZones: ["us-east-1a"],
+    privateSubnetIds: ["subnet-0123456789abcdef0"],
+    privateSubnetRouteTableIds: ["rtb-0123456789abcdef0"],
+  }),
+  catalog: ["Shop"],
+  memorySize: 4096,
+  cacheDays: 30,
+});

@@ -1,5 +1,4 @@
 import { execFile } from "node:child_process";
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import validateStates from "asl-validator";
@@ -8,7 +7,7 @@ import { Bucket } from "aws-cdk-lib/aws-s3";
 import { AwsSolutionsChecks } from "cdk-nag";
 import { describe, expect, test } from "vitest";
 import { scratch } from "../support/files.ts";
-import { expiries, flat, synthesise } from "./synthesise.ts";
+import { companyProps, expiries, flat, synthesise } from "./synthesise.ts";
 
 const { app, template, all, properties, text, states, rights } = synthesise();
 const taskOf = ({ ItemProcessor }) => ItemProcessor.States[ItemProcessor.StartAt];
@@ -17,15 +16,21 @@ const retrierFor = (task, error) =>
   task.Retry.find(({ ErrorEquals }) => ErrorEquals.includes(error) || ErrorEquals[0] === "States.ALL");
 
 describe("outside checks", () => {
+  const company = synthesise(companyProps);
+
   test("cdk-nag finds nothing that has no stated reason", () => {
-    expect(new AwsSolutionsChecks().validateScope(app).violations).toEqual([]);
+    for (const scope of [app, company.app])
+      expect(new AwsSolutionsChecks().validateScope(scope).violations).toEqual([]);
   });
 
   test("cfn-lint passes", async () => {
-    const file = join(scratch(), "template.json");
-    writeFileSync(file, JSON.stringify(template));
+    const folder = scratch({
+      "plain.json": JSON.stringify(template),
+      "company.json": JSON.stringify(company.template),
+    });
+    const files = ["plain.json", "company.json"].map((name) => join(folder, name));
     // W3005: CDK names a function's role as a dependency, although the reference already makes it one.
-    const lint = promisify(execFile)(".venv/bin/cfn-lint", ["--ignore-checks", "W3005", "--template", file]);
+    const lint = promisify(execFile)(".venv/bin/cfn-lint", ["--ignore-checks", "W3005", "--template", ...files]);
     expect((await lint.catch((error) => ({ stdout: error.stdout || error.message }))).stdout).toBe("");
   });
 

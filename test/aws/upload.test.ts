@@ -1,11 +1,13 @@
-import { afterAll, describe, expect, test } from "vitest";
-import { endingOfExecution } from "../../functions/host/ending.ts";
+import { afterAll, afterEach, describe, expect, test } from "vitest";
+import { endingOfExecution, endingOfState } from "../../functions/host/ending.ts";
+import { startErrorAddress } from "../../functions/host/upload.ts";
 import { powersOfSix, toyRegistry } from "../engine/toys.ts";
 import { fakeS3 } from "../store/fake-s3.ts";
 import { hostOn } from "./host.ts";
 
 const s3 = await fakeS3();
 afterAll(s3.close);
+afterEach(() => Object.assign(s3, { buckets: {} }));
 const newHost = (options) => hostOn(s3, toyRegistry(powersOfSix), options);
 const CONFIG = { data: "x.csv", target: "y" };
 
@@ -62,6 +64,23 @@ describe("an upload", () => {
     host.deployment.startExecution = () => Promise.reject(new Error("Rate exceeded"));
     await host.send(host.upload("configs/unlucky.json", CONFIG));
     expect(host.latest("unlucky")).toMatchObject({ status: "failed", error: expect.stringContaining("Rate exceeded") });
+  });
+
+  test("to a bucket whose key the stack lacks leaves the reason for submit, and fails the event", async () => {
+    const host = newHost();
+    s3.buckets.main = { kmsKey: "key/theirs" };
+    await expect(host.send(host.upload("configs/locked.json", CONFIG))).rejects.toThrow(
+      /kms:GenerateDataKey.*bucketKey/,
+    );
+    const report = await host.deployment.store.read(startErrorAddress(host.deployment, "configs/locked.json"));
+    expect(JSON.parse(String(report)).error).toMatch("key/theirs");
+  });
+
+  test("fails with the reason in latest.json when the work bucket's key is refused", async () => {
+    const host = newHost();
+    s3.buckets.work = { kmsKey: "key/work" };
+    await host.send(host.upload("configs/no-work.json", CONFIG));
+    expect(host.latest("no-work")).toMatchObject({ status: "failed", error: expect.stringMatching("key/work") });
   });
 
   test("starts one run however often and late its event comes, but a second upload starts another", async () => {
@@ -139,4 +158,12 @@ describe("no run stays running", () => {
     expect(host.latest("ending").error ?? "").toMatch(message);
     expect(host.announced.map((event) => event.status)).toEqual([status]);
   });
+});
+
+test.each([
+  ["failure", /A mapper .*Lower limits.chunkBytes.*memorySize/],
+  ["reducerFailure", /A reducer .*Raise limits.chunkBytes/],
+  ["trainerFailure", /A trainer .*rowsInMemory.*trainerMemorySize/],
+])("the remedy for lack of memory suits the function (%s)", (key, message) => {
+  expect(endingOfState({ [key]: { Error: "Runtime.OutOfMemory" } }).error).toMatch(message);
 });

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { afterAll, afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { InputError } from "../../shared/base/errors.ts";
-import { resolveConfig } from "../../shared/config/resolve.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketAccess, modeFor } from "../../shared/store/access.ts";
 import { s3Store } from "../../shared/store/s3.ts";
 import { AccessDenied } from "../../shared/store/store.ts";
