@@ -25,13 +25,18 @@ export interface FirstLook {
   isInArchive: boolean;
 }
 
-const TEXT_ONLY = ["delimiter", "quotes", "header", "columns"] as const;
+const DIALECT = ["delimiter", "quotes", "escape"] as const;
+const TEXT_ONLY = [...DIALECT, "header", "columns", "sheet"] as const;
+const TYPED = [...TEXT_ONLY, "encoding", "skipRows"] as const;
 const INAPPLICABLE = {
-  csv: [],
+  csv: ["sheet"],
   json: TEXT_ONLY,
   jsonl: TEXT_ONLY,
   libsvm: [...TEXT_ONLY, "decimal", "dateOrder"],
-  parquet: [...TEXT_ONLY, "encoding", "skipRows"],
+  parquet: TYPED,
+  avro: TYPED,
+  arrow: TYPED,
+  xlsx: [...DIALECT, "encoding"],
 } as const;
 
 function checkKeys(format: Format, label: string, { reading }: SniffContext): void {
