@@ -141,7 +141,7 @@ async function fit(rounds: Rounds, experiment: Experiment): Promise<Fitted<Bayes
   const candidates = smoothings.map((smoothing, point) =>
     candidateOf({ type: "naive-bayes", params: { smoothing } }, scores[point] ?? []),
   );
-  const best = candidates[bestIndex(candidates, "logLoss")];
+  const best = candidates[Math.max(0, bestIndex(candidates, "logLoss"))];
   const { params } = best;
   const smoothing = Number(params.smoothing);
   return {
