@@ -1,6 +1,7 @@
 import { count, list, quote } from "../../base/words.ts";
 import { isLevels } from "../cells.ts";
 import { labelOf } from "../files/sources.ts";
+import type { ColumnType } from "../types.ts";
 import { type Counter, type Evidence, NUMBERS, ORDERED, total } from "../typing/evidence.ts";
 import { LISTED_BAD_ROWS } from "./collector.ts";
 import type { Places } from "./places.ts";
@@ -57,10 +58,36 @@ function nearMiss(name: string, evidence: Evidence, places: Places): string[] {
   ];
 }
 
+/** How the cells disagree with each other or with their file's schema, if they do. */
+function drift(type: ColumnType, evidence: Evidence, places: Places): string | undefined {
+  const { declaredOther, uncounted, hashLike, present } = evidence;
+  const sum = total.bind(null, evidence);
+  const first = (...tallies: Counter[]) => suchAs(evidence, places, tallies, 1);
+  const numbers = sum(...NUMBERS);
+  if (sum("string") > 0) {
+    if (declaredOther) return `is stored as text in some files${first("string")}, but not in others`;
+    const areKeys = uncounted || hashLike || sum("long") > 0;
+    const areNumbers = numbers > 0 && numbers + sum("filler") === present && !areKeys;
+    if (type === "number" || areNumbers) return `holds numbers that are stored as text${first("string")}`;
+  }
+  if (type === "boolean" && numbers > 0) return `has 1 or 0 beside true or false${first("true", "false")}`;
+  const kinds = [numbers, sum("date"), sum("true", "false")].filter((cells) => cells > 0).length;
+  if (type !== "category" || !declaredOther || uncounted || kinds < 2) return undefined;
+  return `has values of different types${first("true", "false", "date")}`;
+}
+
+function typeWarnings(name: string, type: ColumnType, evidence: Evidence, places: Places): string[] {
+  const cause = drift(type, evidence, places);
+  if (!cause) return isLevels(type) ? nearMiss(name, evidence, places) : [];
+  return [
+    `Column ${quote(name)} ${cause}. It was read as a ${type}. If that is wrong, give its type under data.types.`,
+  ];
+}
+
 export function columnWarnings(name: string, { decision, evidence, isGiven }: DecidedColumn, places: Places): string[] {
   const { type, decimal, doubt } = decision;
-  if (isLevels(type)) return isGiven ? [] : nearMiss(name, evidence, places);
-  const warnings: string[] = [];
+  const warnings = isGiven ? [] : typeWarnings(name, type, evidence, places);
+  if (isLevels(type)) return warnings;
   const [blanked, long] = [total(evidence, "blanked"), total(evidence, "long")];
   if (blanked > 0) {
     warnings.push(
