@@ -1,8 +1,10 @@
 import { decode, encode } from "../base/codec.ts";
-import type { Store } from "../store/store.ts";
+import type { Content, Store } from "../store/store.ts";
 
 /** Most assignments fit in this, and so take one request. */
 const HEAD_BYTES = 64 * 1024;
+/** What the units share is repeated for each task, so past this the pieces are encoded again as they are written. */
+const MAX_HELD_BYTES = 16 * 2 ** 20;
 
 /** What all tasks of a round share. */
 export type Orders =
@@ -14,16 +16,23 @@ export type Orders =
  * One object: a table of 64-bit offsets, then the orders, then each task's units. A mapper reads the orders and its
  * own units by range, so that 10,000 tasks do not each read everyone's.
  */
-export function encodeAssignment(orders: Orders, groups: unknown[][]): Uint8Array {
-  const pieces = [orders, ...groups].map((piece) => encode(piece));
+export function encodeAssignment(orders: Orders, groups: unknown[][]): Content {
+  const pieces = [orders, ...groups];
   const table = Buffer.alloc(8 * (pieces.length + 1));
+  const held: Uint8Array[] = [table];
   let offset = table.length;
   table.writeDoubleLE(offset, 0);
   pieces.forEach((piece, index) => {
-    offset += piece.length;
+    const bytes = encode(piece);
+    offset += bytes.length;
     table.writeDoubleLE(offset, 8 * (index + 1));
+    if (offset <= MAX_HELD_BYTES) held.push(bytes);
   });
-  return Buffer.concat([table, ...pieces]);
+  if (offset <= MAX_HELD_BYTES) return Buffer.concat(held);
+  return (function* () {
+    yield* held;
+    for (const piece of pieces.slice(held.length - 1)) yield encode(piece);
+  })();
 }
 
 export async function readAssignment(store: Store, address: string, task: number) {
