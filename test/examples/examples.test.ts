@@ -1,12 +1,10 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { buffer } from "node:stream/consumers";
-import { crc32, gzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
-import { pack } from "tar-stream";
-import { beforeAll, expect, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
+import { CONFIGS, preparationOf, writeExamples } from "../../scripts/examples/folder.js";
 import { parseConfigFile } from "../../shared/config/resolve.ts";
-import { printed } from "../cli/support.ts";
+import { printed, readJson, start } from "../cli/support.ts";
 import { describeWithRealData, realData, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
 
@@ -14,59 +12,19 @@ const linesOf = (name) =>
   readFileSync(realData(name), "utf8")
     .replace(/\r?\n$/, "")
     .split(/\r?\n/);
-const fileOf = (lines) => `${lines.join("\n")}\n`;
 
-/** A zip file of one member, stored without compression. */
-function zipOf(name, text) {
-  const [content, title] = [Buffer.from(text), Buffer.from(name)];
-  const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
-  const halves = (...values) => Buffer.from(Uint16Array.from(values).buffer);
-  const facts = Buffer.concat([
-    halves(20, 0, 0, 0, 33),
-    words(crc32(content), content.length, content.length),
-    halves(title.length, 0),
-  ]);
-  const member = Buffer.concat([words(0x04034b50), facts, title, content]);
-  const directory = Buffer.concat([words(0x02014b50), halves(20), facts, halves(0, 0, 0), words(0, 0), title]);
-  return Buffer.concat([
-    member,
-    directory,
-    words(0x06054b50),
-    halves(0, 0, 1, 1),
-    words(directory.length, member.length),
-    halves(0),
-  ]);
-}
+const realAirports = () =>
+  parse(readFileSync("node_modules/vega-datasets/data/airports.csv"), { columns: true, cast: true });
 
-async function archiveOf(lines) {
-  const archive = pack();
-  archive.entry({ name: "songs.txt" }, fileOf(lines));
-  archive.finalize();
-  return gzipSync(await buffer(archive));
-}
-
-/** The slices under the names of the full files. */
-async function slices() {
-  // The extract lacks the columns that the study leaves out.
-  const persons = linesOf("acs/ss13pde-17col.csv").map((line, i) => line + (i ? ",,,," : ",PERNP,WAGP,NAICSP,SOCP"));
-  const [homes, clicks, songs] = ["acs/ss13hde.csv", "criteo/train-10k.tsv", "millionsong/millionsong.txt"].map(
-    linesOf,
-  );
-  const halves = (name, [header, ...rows], cut) => ({
-    [`${name}a.csv`]: fileOf([header, ...rows.slice(0, cut)]),
-    [`${name}b.csv`]: fileOf([header, ...rows.slice(cut)]),
-  });
-  const part = (_, i) => [`criteo/part-${String(i).padStart(2, "0")}`, fileOf(clicks.slice(100 * i, 100 * i + 100))];
-  const airports = parse(readFileSync("node_modules/vega-datasets/data/airports.csv"), { columns: true, cast: true });
+function realSlices() {
   return {
-    ...halves("ss13pus", persons, 8000),
-    ...halves("ss13hus", homes, 2000),
-    ...Object.fromEntries(Array.from({ length: 100 }, part)),
-    "YearPredictionMSD.txt.zip": zipOf("YearPredictionMSD.txt", fileOf(songs)),
-    "songs/A.tar.gz": await archiveOf(songs.slice(0, 3000)),
-    "songs/B.tar.gz": await archiveOf(songs.slice(3000)),
-    "Reviews.csv": readFileSync(realData("amazon/Reviews.csv")),
-    "yelp_academic_dataset_business.json": fileOf(airports.map((airport) => JSON.stringify(airport))),
+    // The extract lacks the columns that the study leaves out.
+    persons: linesOf("acs/ss13pde-17col.csv").map((line, i) => line + (i ? ",,,," : ",PERNP,WAGP,NAICSP,SOCP")),
+    households: linesOf("acs/ss13hde.csv"),
+    clicks: linesOf("criteo/train-10k.tsv"),
+    songs: linesOf("millionsong/millionsong.txt"),
+    reviews: linesOf("amazon/Reviews.csv"),
+    businesses: realAirports().map((airport) => JSON.stringify(airport)),
   };
 }
 
@@ -79,7 +37,7 @@ function beatsBaseline({ model, metrics: { test, baseline } }) {
 
 const LOSES_ON_PURPOSE = "2-household-income/outliers.yaml";
 
-/** What to expect beside beating the baseline. */
+/** What to expect of the real slices, beside beating the baseline. */
 const CHECKS = {
   [LOSES_ON_PURPOSE]: ({ rows }) => expect(rows.train).toBeLessThan(0.2 * rows.read),
   "1-personal-income/pca-10.yaml": (result) => expect(result.candidates).toHaveLength(15),
@@ -93,25 +51,47 @@ const CHECKS = {
   "4-song-year/archives.yaml": (result) => expect(result.rows.read).toBe(6724),
 };
 
-describeWithRealData("each example runs unchanged on a slice of its data", () => {
-  const root = scratch();
-  const examples = join(root, "examples");
-  const cacheFolder = join(root, "cache");
-  const configs = readdirSync("examples", { recursive: true }).filter((name) => name.endsWith(".yaml"));
+/** As much of a fresh clone as the examples need, and a function that runs `npm run examples` there after its build. */
+function clone(files = {}) {
+  const root = scratch(files);
+  for (const name of [...CONFIGS, "penguins.yaml"]) cpSync(join("examples", name), join(root, "examples", name));
+  for (const name of ["bin", "node_modules"]) symlinkSync(resolve(name), join(root, name));
+  const run = (...args) => start(process.execPath, [resolve("scripts/examples/main.js"), ...args], { cwd: root }).ended;
+  return { root, run };
+}
 
+describe("on a fresh clone, the built command", () => {
+  const { root, run } = clone();
+  let ended: { stdout: string; stderr: string };
   beforeAll(async () => {
-    for (const name of configs) cpSync(join("examples", name), join(examples, name));
-    symlinkSync(resolve("node_modules"), join(root, "node_modules"));
-    for (const [name, content] of Object.entries(await slices())) {
-      mkdirSync(dirname(join(examples, "data", name)), { recursive: true });
-      writeFileSync(join(examples, "data", name), content);
-    }
+    ended = await run();
   });
 
-  it.each(configs)("%s", async (name) => {
-    const bytes = readFileSync(join(examples, name));
-    for (const [, command] of String(bytes).matchAll(/^# +bucketfit (.*)/gm)) await printed(examples, command);
-    const { result } = await runJob(parseConfigFile(bytes, name), { base: dirname(join(examples, name)), cacheFolder });
+  it.each(CONFIGS)("runs %s on stand-ins, and says so", (name) => {
+    expect(ended.stdout, ended.stderr).toContain(`${name}, on GENERATED stand-ins`);
+    const result = readJson(root, "runs/stand-ins/runs", name.replace(".yaml", ""), "result.json");
+    if (result.job === "profile") expect(result.rows).toBeGreaterThan(100);
+    else if (name !== LOSES_ON_PURPOSE) beatsBaseline(result);
+  });
+
+  it("runs penguins.yaml", async () => beatsBaseline(await printed(root, "train examples/penguins.yaml")));
+});
+
+it("an example whose data has been downloaded runs on that", async () => {
+  const { root, run } = clone({ "examples/data/yelp_academic_dataset_business.json": JSON.stringify(realAirports()) });
+  expect((await run("locations")).stdout).toContain("On generated stand-ins: 0.");
+  expect(readJson(root, "examples/runs/5-automatic/locations/result.json").rows.read).toBe(3376);
+  expect(await run("nowhere")).toMatchObject({ status: 2, stderr: expect.stringContaining("3-clicks/best.yaml") });
+});
+
+describeWithRealData("each example runs unchanged on a slice of its data", () => {
+  const [examples, cacheFolder] = [scratch(), scratch()];
+  beforeAll(() => writeExamples(examples, realSlices()));
+
+  it.each(CONFIGS)("%s", async (name) => {
+    for (const args of preparationOf(name)) await printed(examples, args.join(" "));
+    const config = parseConfigFile(readFileSync(join(examples, name)), name);
+    const { result } = await runJob(config, { base: dirname(join(examples, name)), cacheFolder });
     CHECKS[name]?.(result);
     if (result.job === "train" && name !== LOSES_ON_PURPOSE) beatsBaseline(result);
     expect.hasAssertions();
