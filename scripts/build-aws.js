@@ -3,14 +3,13 @@ import { build } from "esbuild";
 /** Bundles the functions and the construct. `forNode` holds the options that all bundles share. */
 export function buildAws(forNode) {
   return Promise.all([
-    // One asset for all functions, split so that each loads only what it uses. The SDK is bundled to pin its version.
+    // One asset for all functions, split so that each loads only what it uses.
     build({
       ...forNode,
       entryPoints: ["start", "reduce", "map", "finish"].map((name) => `functions/${name}.ts`),
       outdir: "dist/functions",
       outExtension: { ".js": ".mjs" },
       splitting: true,
-      mainFields: ["module", "main"],
       minifyWhitespace: true,
       lineLimit: 200,
     }),

@@ -13,6 +13,7 @@ const forNode = {
   platform: "node",
   target: "node20",
   format: "esm",
+  mainFields: ["module", "main"],
   logLevel: "warning",
   // Bundling turns top-level constants into variables. This puts their values back into the hot loops.
   minifySyntax: true,
@@ -27,7 +28,6 @@ const local = await build({
   entryPoints: { cli: "cli/main.ts", library: "cli/library.ts", worker: "cli/local/worker.ts" },
   outdir: "dist",
   splitting: true,
-  external: ["@aws-sdk/*"],
 });
 
 const [functions, construct] = await buildAws(forNode);

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync, renameSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, renameSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, it } from "vitest";
@@ -44,17 +44,29 @@ async function repository() {
   return folder;
 }
 
-async function tarball() {
+const installWith = (cwd, ...args) =>
+  run(cwd, "npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", ...args]);
+
+/** Gives the path of the command. The project gets a copy of the package, to use it as a library. */
+async function fromGitUrl(project) {
+  const prefix = scratch();
+  await installWith(project, "--global", "--prefix", prefix, `git+${pathToFileURL(await repository())}`);
+  cpSync(join(prefix, "lib/node_modules/bucketfit"), join(project, "node_modules/bucketfit"), { recursive: true });
+  return join(prefix, "bin/bucketfit");
+}
+
+async function fromTarball(project) {
   const folder = await repository();
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
   cpSync("shared/kernels/generated", join(folder, "shared/kernels/generated"), { recursive: true });
-  return join(folder, (await run(folder, "npm", ["pack", "--silent"])).trim().split("\n").at(-1));
+  await installWith(project, join(folder, (await run(folder, "npm", ["pack", "--silent"])).trim().split("\n").at(-1)));
+  return join(project, "node_modules/.bin/bucketfit");
 }
 
 describe.each([
-  ["a tarball", tarball],
-  ["a git URL", async () => `git+${pathToFileURL(await repository())}`],
-])("installed from %s", (_, source) => {
+  ["from a tarball", fromTarball],
+  ["globally from a git URL", fromGitUrl],
+])("installed %s", (_, install) => {
   const files = {
     "package.json": '{"type": "module"}',
     "houses.csv": HOUSES,
@@ -75,26 +87,31 @@ describe.each([
       ...flags,
     ]);
 
+  let command = "";
   beforeAll(async () => {
-    await run(project, "npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", await source()]);
+    command = await install(project);
   }, INSTALL_MS);
 
   it("trains, without the CDK", async () => {
     const args = "train --data houses.csv --target price --json".split(" ");
-    expect(JSON.parse(await run(project, installed(".bin/bucketfit"), args)).metrics.test.r2).toBeCloseTo(1, 3);
+    expect(JSON.parse(await run(project, command, args)).metrics.test.r2).toBeCloseTo(1, 3);
     expect(["aws-cdk-lib", "aws-cdk", "constructs", "esbuild"].map(installed).filter(existsSync)).toEqual([]);
   });
 
-  it("is a library with types, which needs no AWS SDK for local files", async () => {
+  it("is a library with types, which loads no AWS SDK for local files", async () => {
     await compile("library.ts");
-    renameSync(installed("@aws-sdk"), installed("@hidden"));
+    const sdkChunks = readdirSync(installed("bucketfit/dist"))
+      .map((name) => installed(`bucketfit/dist/${name}`))
+      .filter((file) => file.endsWith(".js") && readFileSync(file, "utf8").includes("node_modules/@smithy/"));
+    expect(sdkChunks).not.toHaveLength(0);
+    for (const file of sdkChunks) renameSync(file, `${file}.hidden`);
     const printed = await run(project, process.execPath, ["library.js"]);
-    renameSync(installed("@hidden"), installed("@aws-sdk"));
+    for (const file of sdkChunks) renameSync(`${file}.hidden`, file);
     expect(JSON.parse(printed)).toEqual([200, 29, "area", true]);
   });
 
   it("finds the AWS SDK for the stack's commands", async () => {
-    const { stderr } = await start(installed(".bin/bucketfit"), ["runs"], {
+    const { stderr } = await start(command, ["runs"], {
       env: { AWS_ENDPOINT_URL: "http://127.0.0.1:9", AWS_MAX_ATTEMPTS: "1" },
     }).ended;
     expect(stderr).toMatch(/127\.0\.0\.1:9/);
@@ -103,7 +120,7 @@ describe.each([
   it("synthesises the construct with no program on the path", async () => {
     for (const peer of ["aws-cdk-lib", "constructs"]) symlinkSync(resolve("node_modules", peer), installed(peer));
     // The CDK's declarations are slow to load, and both sources ship the same ones of ours.
-    if (source === tarball) await compile("cdk.ts", "--skipLibCheck", "--noEmit");
+    if (install === fromTarball) await compile("cdk.ts", "--skipLibCheck", "--noEmit");
     await run(project, process.execPath, ["cdk.js"], { PATH: "" });
     const { Resources } = JSON.parse(readFileSync(join(project, "cdk.out/Mine.template.json"), "utf8"));
     expect(Object.values(Resources).map(({ Type }) => Type)).toContain("AWS::StepFunctions::StateMachine");
