@@ -7,7 +7,13 @@ import { labelOf, type Origin } from "../files/sources.ts";
 import { ROW_BYTES, TOO_LONG } from "../limits.ts";
 import { lineCount, sniffDelimited } from "./sniff-delimited.ts";
 import { sampleRecords } from "./split.ts";
-import type { DelimitedFormat, Format, SniffContext, TextFormat } from "./text-format.ts";
+import {
+  type DelimitedFormat,
+  type Format,
+  isBinaryFormat,
+  type SniffContext,
+  type TextFormat,
+} from "./text-format.ts";
 
 const MIN_LINES = 20;
 const JSON_ARRAY = /^\s*\[\s*[{[\]]/;
@@ -85,7 +91,8 @@ export async function sniff(
   const { text, start } = await headText(stream, reading.skipRows ?? 0, label);
   if (text.slice(start).trim() === "") return undefined;
   const format = reading.format ?? detectFormat(text.slice(start), source.member ?? source.address);
-  if (format === "parquet") throw new InputError(`data.format is parquet, but ${label} is not. Leave data.format out.`);
+  if (isBinaryFormat(format))
+    throw new InputError(`data.format is ${format}, but ${label} is not. Leave data.format out.`);
   if (format === "csv") {
     const layout = sniffDelimited({ text, start, label, encoding, folders }, context);
     if (layout || (await stream.peek(text.length + 1)).length === text.length) return layout;

@@ -5,6 +5,13 @@ import type { IngestHints } from "../types.ts";
 
 export type Format = NonNullable<ReadingConfig["format"]>;
 
+/** The formats that a file's bytes prove, by the names that messages use. */
+export const BINARY_FORMATS = { parquet: "Parquet", avro: "Avro", arrow: "Arrow", xlsx: "an Excel workbook" };
+
+export function isBinaryFormat(format: string): format is keyof typeof BINARY_FORMATS {
+  return format in BINARY_FORMATS;
+}
+
 interface Top {
   /** What comes before the first row. */
   skipBytes: number;
