@@ -2,6 +2,7 @@ import { BufferLease } from "../base/buffer-pool.ts";
 import { decode, encode } from "../base/codec.ts";
 import { prefetch } from "../base/concurrency.ts";
 import type { TaskContext } from "../pass/task.ts";
+import type { Store } from "../store/store.ts";
 import { allocateCodes } from "../table/cells.ts";
 import type { Block, Cells, Codes, NumberCells } from "../table/types.ts";
 import type { ExampleBatch } from "./batch.ts";
@@ -94,7 +95,18 @@ export async function* examples(
     }
     return;
   }
-  for await (const selected of scanSelected(context.store, blocks, source, termColumns(design), tally)) {
+  yield* examplesOf(design, source, blocks, context.store, tally);
+}
+
+/** The examples of column blocks under a design other than the source's own, such as one with only some of its terms. */
+export async function* examplesOf(
+  design: Design,
+  source: ExampleSource,
+  blocks: readonly Block[],
+  store: Store,
+  tally?: RowTally,
+): AsyncGenerator<ExampleBatch> {
+  for await (const selected of scanSelected(store, blocks, source, termColumns(design), tally)) {
     yield toExamples(source, design, selected);
   }
 }

@@ -87,6 +87,8 @@ export interface ExperimentShape<Settings = object> {
   design: Design;
   /** Files that have rows. */
   fileCount: number;
+  /** The memory of a task that runs alone: see `Rounds`. */
+  taskMemoryBytes: number;
   /** Rows in each training part, before any outliers are dropped. */
   partRows: number[];
   /** Training rows in each class, likewise; empty unless the task is classification. */

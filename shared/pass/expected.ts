@@ -14,6 +14,8 @@ export interface ExpectedPass {
   units?: Size[];
   /** The size of one task's total, where it is large enough to matter. */
   partialBytes?: number;
+  /** As in `Pass`. */
+  heavy?: { memoryBytes: number };
   /** The data decides how many rounds there are, and `rounds` is a typical number. */
   estimated?: boolean;
 }

@@ -39,7 +39,7 @@ const DEFAULT_HASH_BITS = 20;
 
 export interface Prepared {
   /** Without the design and the table, which are stored apart. */
-  experiment: Omit<Experiment, "design" | "blocks" | "files" | "fileCount" | "config">;
+  experiment: Omit<Experiment, "design" | "blocks" | "files" | "fileCount" | "taskMemoryBytes" | "config">;
   /** The terms of the final fit. */
   savedDesign: Ref<Design>;
   columns: ColumnUse[];

@@ -86,6 +86,7 @@ async function train({ rounds, config, usage }: JobContext): Promise<JobOutput> 
     blocks: table.blocks,
     files: table.files,
     fileCount: table.files.length,
+    taskMemoryBytes: rounds.taskMemoryBytes,
   };
   const fitted = await rounds.stage("fit", async (): Promise<StoredFit> => {
     const { predictor, ...rest } = await fitBest(rounds, experiment);
