@@ -34,6 +34,12 @@ export interface ModelSummary {
   pValues?: Record<string, number>;
   interceptStandardError?: number;
   interceptPValue?: number;
+  /** Fits with a log link and no penalty. The deviances are weighted totals over the training rows. */
+  deviance?: number;
+  nullDeviance?: number;
+  /** Pearson's statistic divided by the residual degrees of freedom. */
+  dispersion?: number;
+  degreesOfFreedom?: number;
   /** Of two classes, the second is the positive one. */
   classes?: string[];
   /** Softmax: each class's own intercept and weights. */
