@@ -6,7 +6,10 @@ const reading = {
   members: z.string().min(1).optional().describe("A name or glob for the files to read inside archives. Default: all."),
   requesterPays: z.boolean().optional().describe("Accepts the charges of a requester-pays bucket."),
   anonymous: z.boolean().optional().describe("Reads a public bucket without credentials."),
-  format: z.enum(["csv", "jsonl", "json", "parquet", "libsvm"]).optional().describe("Default: detected."),
+  format: z
+    .enum(["csv", "jsonl", "json", "parquet", "libsvm", "avro", "arrow", "xlsx"])
+    .optional()
+    .describe("Default: detected."),
   sheet: z.string().min(1).optional().describe("The sheet of a workbook. Default: the only one that has cells."),
   delimiter: z.string().min(1).optional().describe("One character; a space means runs of spaces. Default: detected."),
   quotes: z.boolean().optional().describe("Whether double quotes may enclose a cell. Default: true."),
@@ -19,6 +22,7 @@ const reading = {
   decimal: z.enum([".", ","]).optional().describe("The decimal mark. Default: detected."),
   dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 01/02/2024. Default: detected."),
   skipRows: z.int().min(0).optional().describe("Lines to pass over at the top of each file. Default: detected."),
+  skipFooter: z.boolean().optional().describe("Whether to leave out totals and notes below the table. Default: true."),
   columns: z.array(columnName).min(1).optional().describe("Names for the columns. Without a header: c1, c2, ..."),
   types: z
     .record(z.string(), z.enum(["number", "category", "boolean", "date", "text"]))

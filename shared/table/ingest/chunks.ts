@@ -12,7 +12,16 @@ import { partitionIn } from "./reader.ts";
 import type { Chunk, Piece, TextPart } from "./types.ts";
 
 /** Bytes a second on one modest core. */
-const SPEED: Record<Format, number> = { csv: 250e6, jsonl: 30e6, json: 25e6, libsvm: 10e6, parquet: 15e6 };
+const SPEED: Record<Format, number> = {
+  csv: 250e6,
+  jsonl: 30e6,
+  json: 25e6,
+  libsvm: 10e6,
+  parquet: 15e6,
+  avro: 15e6,
+  arrow: 30e6,
+  xlsx: 1e6,
+};
 const INFLATING_SPEED = 200e6;
 const USUAL_COMPRESSION = 5;
 /** Asking for a small file while others are on their way. */
