@@ -1,6 +1,8 @@
 import { InputError } from "../base/errors.ts";
 import type { ResolvedConfig, TaskKind } from "./schema.ts";
 
+const PREDICTION_KEYS = ["keep", "output", "probabilities", "threshold", "interval", "explain"];
+
 /** What a job other than `train` takes. A section's name stands for all of it. */
 const JOB_KEYS = {
   profile: [
@@ -16,10 +18,10 @@ const JOB_KEYS = {
     "split.seed",
     "by",
   ],
-  predict: ["data", "run", "keep", "output"],
+  predict: ["data", "run", ...PREDICTION_KEYS],
 };
 const EVERY_JOB = ["$schema", "job", "limits"];
-const NOT_FOR_TRAINING = ["by", "run", "keep", "output"];
+const NOT_FOR_TRAINING = ["by", "run", ...PREDICTION_KEYS];
 const NOT_FOR_PREDICTING = ["data.where", "data.sample"];
 
 /** The values that the schema fills in, which say nothing of what the user wants. */

@@ -65,6 +65,13 @@ export const configSchema = (model: z.ZodType<ModelConfig>) =>
     run: z.string().min(1).optional().describe("job: predict. The folder of the trained run."),
     keep: oneOrMore(columnName).optional().describe("job: predict. Columns to copy to the output."),
     output: z.enum(["csv", "parquet"]).optional().describe("job: predict. The format of the output. Default: csv."),
+    probabilities: z.boolean().optional().describe("job: predict. Adds the probability of every class."),
+    threshold: z
+      .union([z.number().min(0).max(1), z.literal("best")])
+      .optional()
+      .describe("job: predict. Two classes: positive from this probability. `best` takes the run's bestThreshold."),
+    interval: fraction.optional().describe("job: predict. Regression: adds bounds that cover this share of rows."),
+    explain: z.boolean().optional().describe("job: predict. Adds each input column's contribution to the score."),
   });
 
 export type ConfigSchema = ReturnType<typeof configSchema>;

@@ -5,6 +5,7 @@ import type { Design } from "../features/design.ts";
 import type { Experiment, ExperimentShape } from "../features/experiment.ts";
 import type { DesignSize, FeatureForm } from "../features/plan/needs.ts";
 import type { Preprocessing } from "../features/preprocessing.ts";
+import type { LossSpec } from "../losses/index.ts";
 import type { ExpectedPass } from "../pass/expected.ts";
 import type { Rounds } from "../pass/rounds.ts";
 import type { AnyTask } from "../pass/task.ts";
@@ -19,6 +20,8 @@ import type { Block } from "../table/types.ts";
 export interface Predictor {
   /** One of its learner's `kinds`. */
   kind: string;
+  /** What it was fitted to minimise. Default: the squared error, or the log loss. */
+  loss?: LossSpec;
 }
 
 /** The content of `model.json`: all that it takes to go from a user's columns to a prediction. */
@@ -36,6 +39,17 @@ export interface SavedModel<Model extends Predictor = Predictor> extends Preproc
  */
 export type Scorer = (batch: FeatureBatch) => Float64Array;
 
+/** Collects the parts of a batch's scores before the link, offsets apart. */
+export interface Contributions {
+  /** For each row, the part that belongs to no term. */
+  base: Float64Array;
+  /** Adds to the rows from `start`. The design's terms are numbered: the dense ones, the slots, then the bags. */
+  add(term: number, values: Float64Array, start?: number): void;
+}
+
+/** With more than two classes or with clusters, it explains the score of each row's `predicted` one. */
+export type Explainer = (batch: FeatureBatch, predicted: Float64Array, out: Contributions) => void;
+
 export interface Fitted<Model extends Predictor = Predictor> {
   predictor: Model;
   summary: ModelSummary;
@@ -52,6 +66,8 @@ export interface Fitted<Model extends Predictor = Predictor> {
   encodedBlocks?: Block[];
   /** Regression: the weighted mean of the transformed target on the rows of the final fit, for the baseline. */
   targetMean?: number;
+  /** Regression with a loss or an offset: `Loss.bestConstant` on those rows. It is the baseline, before offset and link. */
+  constantScore?: number;
   /** Clustering: the baseline, which is a single cluster at the training mean. */
   baseline?: Model;
 }
@@ -112,7 +128,10 @@ export interface Learner<
   fit(rounds: Rounds, experiment: Experiment<Settings>, strategy: Chosen): Promise<Fitted<Model>>;
   /** The settings for all rows that match `params`, which won on this `share` of them. Default: the same. */
   scaleUp?(config: ResolvedConfig<Settings>, params: Params, share: number): Params;
+  /** It adds the batch's offsets, and inverts the link. */
   scorer(predictor: Model, design: Design): Scorer;
+  /** For `predict --explain`. */
+  explainer?(predictor: Model, design: Design): Explainer;
   /** The contents of the file that `bucketfit export --FORMAT` writes. Import the writers lazily. */
   exporters?: {
     onnx?(saved: SavedModel<Model>): Promise<Uint8Array>;
