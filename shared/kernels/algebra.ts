@@ -54,6 +54,10 @@ export class SymmetricMatrix {
     return sized;
   }
 
+  diagonal(): Float64Array {
+    return new Float64Array(this.size).map((_, j) => this.values[j * (this.size + 1)]);
+  }
+
   times(vector: Float64Array, out: Float64Array = new Float64Array(this.size)): Float64Array {
     const { at, x, y } = this.layout;
     x.set(vector);
@@ -64,7 +68,7 @@ export class SymmetricMatrix {
 
   /**
    * One cycle of coordinate descent on w'Aw / 2 - b'w + l1 |w| + l2 |w|^2 / 2. It updates `weights` and `slopes`, which
-   * holds b - Aw. A weight is 0 unless its pull exceeds l1 by its `slack`.
+   * holds b - Aw. A weight is 0 unless its slope exceeds l1 by its `slack`.
    */
   sweep(weights: Float64Array, slopes: Float64Array, slack: Float64Array, l1: number, l2: number): void {
     const { at, x, y, z } = this.layout;
@@ -109,4 +113,15 @@ export class SymmetricMatrix {
         }),
     };
   }
+}
+
+let shared: SymmetricMatrix | undefined;
+
+/** The matrix with these entries for j <= i. Valid until the next call. */
+export function sharedMatrix(size: number, entry: (i: number, j: number) => number): SymmetricMatrix {
+  shared ??= new SymmetricMatrix(0);
+  shared.resize(size);
+  const { values } = shared;
+  for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) values[i * size + j] = values[j * size + i] = entry(i, j);
+  return shared;
 }

@@ -1,5 +1,7 @@
 import type { Kernel } from "./loader.ts";
 
+export type Floats = Float32Array | Float64Array;
+
 /** Lays out arrays of these many floats in a kernel's memory, one after another, and gives their addresses. */
 export function layOut<Name extends string>(
   kernel: Kernel<unknown>,

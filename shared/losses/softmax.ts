@@ -1,4 +1,4 @@
-import { expInPlace, logInPlace } from "../kernels/elementwise.ts";
+import { softmaxInPlace } from "../kernels/elementwise.ts";
 import { logLink } from "./links.ts";
 import { classIndexes, type Loss, totalWeight } from "./loss.ts";
 
@@ -14,32 +14,14 @@ export function softmaxLoss(classes: number): Loss {
     metric: { name: "logLoss", factor: 1 },
     refitsLeaves: false,
     evaluate(scores, targets, { values, gradients, curvatures }, stride = targets.length) {
-      const [rows, end] = [targets.length, classes * stride];
-      // Each row's highest score is subtracted first, so that no power overflows.
-      for (let row = 0; row < rows; row++) {
-        let highest = scores[row];
-        for (let cell = row + stride; cell < end; cell += stride) highest = Math.max(highest, scores[cell]);
-        for (let cell = row; cell < end; cell += stride) gradients[cell] = scores[cell] - highest;
-        curvatures[row] = gradients[targets[row] * stride + row];
-      }
-      for (let first = 0; first < end; first += stride) expInPlace(gradients.subarray(first, first + rows));
-      for (let row = 0; row < rows; row++) {
-        let sum = 0;
-        for (let cell = row; cell < end; cell += stride) sum += gradients[cell];
-        values[row] = curvatures[stride + row] = sum;
-      }
-      logInPlace(values.subarray(0, rows));
-      // Until here the first two classes' curvatures have held the shifted score of the row's class, and the sum.
-      for (let row = 0; row < rows; row++) {
-        values[row] -= curvatures[row];
-        const share = 1 / curvatures[stride + row];
-        for (let cell = row; cell < end; cell += stride) {
-          const probability = gradients[cell] * share;
-          gradients[cell] = probability;
-          curvatures[cell] = probability * (1 - probability);
-        }
-        gradients[targets[row] * stride + row] -= 1;
-      }
+      const rows = targets.length;
+      const byClass = (cells: Float64Array) =>
+        Array.from({ length: classes }, (_, k) => cells.subarray(k * stride, k * stride + rows));
+      const probabilities = byClass(gradients);
+      for (const [k, own] of byClass(scores).entries()) probabilities[k].set(own);
+      for (let row = 0; row < rows; row++) values[row] = scores[(targets[row] | 0) * stride + row];
+      softmaxInPlace(values.subarray(0, rows), probabilities, byClass(curvatures));
+      for (let row = 0; row < rows; row++) gradients[(targets[row] | 0) * stride + row] -= 1;
     },
     bestConstant(rows) {
       const { targets, weights } = rows;

@@ -27,7 +27,7 @@ export function candidateOf(
  * scores, or whose scores differ only by rounding or by less than `slack`.
  */
 export function bestIndex(candidates: readonly Candidate[], metric: string, slack = 0): number {
-  const scores = candidates.map(({ score, diverged }) => (diverged ? Infinity : finiteScore(score[metric])));
+  const scores = candidates.map(({ score, diverged }) => (diverged ? Infinity : finiteScore(score[metric] ?? 0)));
   const lowest = scores.reduce((a, b) => Math.min(a, b), MAX_SCORE);
   return scores.findIndex((score) => score <= lowest + 1e-12 * Math.abs(lowest) + slack);
 }

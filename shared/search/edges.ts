@@ -13,6 +13,8 @@ export interface EdgeRule {
   linked?: string[];
   /** The scores have levelled off if the last step gained less than this share of the best. Default: 0.001. */
   minGain?: number;
+  /** Takes the place of the advice to go further. */
+  advice?: string;
 }
 
 /** A warning for each axis on which the best candidate lies at an end, unless going further would gain nothing. */
@@ -33,6 +35,7 @@ export function edgeWarnings(
     if (sides.size !== 1 || limits.includes(sizeOf(best))) return [];
     if (!(others[0].score[metric] - best.score[metric] >= minGain * best.score[metric])) return [];
     const [extreme, further] = sides.has(true) ? ["smallest", "smaller"] : ["largest", "larger"];
-    return `The best ${key}, ${best.params[axis]}, is at the edge of the grid: it is the ${extreme} that was tried. A ${further} one may be better.`;
+    const advice = rule.advice ?? `A ${further} one may be better.`;
+    return `The best ${key}, ${best.params[axis]}, is at the edge of the grid: it is the ${extreme} that was tried. ${advice}`;
   });
 }

@@ -5,8 +5,8 @@ import { SymmetricMatrix } from "../../shared/kernels/algebra.ts";
 import { symmetricEigen } from "../../shared/kernels/eigen.ts";
 import { dot } from "../../shared/kernels/floats.ts";
 import { Gram } from "../../shared/kernels/gram.ts";
-import { coordinateDescent } from "../../shared/models/linear/coordinate-descent.ts";
-import { solveShifted } from "../../shared/models/linear/shifted-systems.ts";
+import { coordinateDescent } from "../../shared/optimize/coordinate-descent.ts";
+import { solveShifted } from "../../shared/optimize/shifted-systems.ts";
 import { comoments, comomentsTimes, emptyMoments, meanOf, mergeMoments } from "../../shared/summaries/moments.ts";
 import { expectClose, summaryLaws } from "../support/laws.ts";
 
@@ -156,11 +156,11 @@ test("coordinate descent meets the conditions of optimality, also on dependent c
     const columns = [...own, own[0], own[0].map((value, i) => value - own[size - 1][i])];
     const target = range(rows, random);
     load(columns);
-    const pulls = Float64Array.from(columns, (column) => dot(column, target) / rows);
-    const { weights, converged } = coordinateDescent({ matrix, pulls, l1, l2 }, new Float64Array(size + 2));
+    const rightSide = Float64Array.from(columns, (column) => dot(column, target) / rows);
+    const { weights, converged } = coordinateDescent({ matrix, rightSide, l1, l2 }, new Float64Array(size + 2));
     expect(converged).toBe(true);
     for (const [j, product] of matrix.times(weights).entries()) {
-      const slope = pulls[j] - product - l2 * weights[j];
+      const slope = rightSide[j] - product - l2 * weights[j];
       const excess = weights[j] === 0 ? Math.abs(slope) - l1 : Math.abs(slope - l1 * Math.sign(weights[j]));
       expect(excess).toBeLessThan(1e-11);
     }

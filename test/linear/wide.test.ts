@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { reportedPlaces } from "../../shared/features/coefficients.ts";
-import { scoreLines } from "../../shared/models/linear/line.ts";
+import { linearPredictors } from "../../shared/models/linear/scores.ts";
 import { expectClose } from "../support/laws.ts";
 import { fileOf, generated, train, trainOn } from "./support.ts";
 
@@ -76,7 +76,7 @@ test("each fold is scored with the columns that its own rows selected", async ()
   expectClose(await foldsWith({ select: { pValue: 0.001 } }), [without[0], all[1], all[2]], 1e-12);
 });
 
-describe("lines", () => {
+describe("linear predictors", () => {
   const designOf = (width) => ({ dense: Array.from({ length: width }, (_, j) => ({ name: `x${j}` })), slots: [] });
 
   test("a row's score has the same bits in any batch", () => {
@@ -86,7 +86,7 @@ describe("lines", () => {
       const dense = (start, count, out, stride) => {
         for (let i = 0; i < count; i++) for (const [j, x] of some[start + i].entries()) out[j * stride + i] = x;
       };
-      return [...scoreLines(designOf(23), [line], { rows: some.length, slots: [], bags: [], dense })];
+      return [...linearPredictors(designOf(23), [line], { rows: some.length, slots: [], bags: [], dense })];
     };
     expect(rows.flatMap((row) => score([row]))).toEqual(score(rows));
   });

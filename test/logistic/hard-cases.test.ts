@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { edgeWarnings } from "../../shared/models/linear/wide/edges.ts";
 import { expectClose } from "../support/laws.ts";
 import { fitRounds, generated, SHOP, trainOn, trainShop } from "./support.ts";
 
@@ -139,8 +138,8 @@ test.each([
   });
 });
 
-test("a share of the variance is placed in the grid by its number of components", () => {
-  const candidates = [2, 0.9].map((pca, i) => ({ type: "logistic", params: { pca }, score: { logLoss: 2 - i } }));
-  const grid = { metric: "logLoss", byDefault: false, variances: Float64Array.of(4, 3, 2.5, 0.5) };
-  expect(edgeWarnings(candidates, candidates[1], grid)).toEqual([expect.stringMatching(/pca, 0.9, .* the largest/)]);
+test("a share of the variance is placed in the grid by its number of components", async () => {
+  const { model, warnings } = await trainShop({ lambda: 0.01 }, { features: { pca: [2, 0.9] } });
+  expect(model.params.pca).toBe(0.9);
+  expect(warnings).toEqual([expect.stringMatching(/pca, 0.9, .* the largest/)]);
 });

@@ -4,17 +4,17 @@ import { randomNumbers } from "../../shared/base/random.ts";
 import { NO_FEATURE } from "../../shared/features/batch.ts";
 import { largestPlaces } from "../../shared/features/coefficients.ts";
 import { combineFloat32, normsOfFloat32, scaleCentredFloat32 } from "../../shared/kernels/float32.ts";
-import { scoreLines } from "../../shared/models/linear/line.ts";
-import { columnOf, layoutFeatures, layoutOf } from "../../shared/models/linear/wide/layout.ts";
+import { columnFeatures, columnMapOf, columnOf } from "../../shared/models/linear/iterative/columns.ts";
+import { linearPredictors } from "../../shared/models/linear/scores.ts";
 import { expectClose } from "../support/laws.ts";
 
 const random = randomNumbers(1);
 const below = (limit) => Math.floor(random() * limit);
-const singles = (length) => Float32Array.from({ length }, () => random() - 0.5);
+const floats = (length) => Float32Array.from({ length }, () => random() - 0.5);
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
 
-test.each([0, 1, 2047, 2048, 5001])("vectors of %i singles are treated as plain loops would", (length) => {
-  const [a, b, c, out] = [singles(length), singles(length), singles(length), singles(length)];
+test.each([0, 1, 2047, 2048, 5001])("vectors of %i floats are treated as plain loops would", (length) => {
+  const [a, b, c, out] = [floats(length), floats(length), floats(length), floats(length)];
   combineFloat32(out, 0.3, a, -7, b);
   expect(out).toEqual(a.map((value, i) => 0.3 * value - 7 * b[i]));
   const norms = { sizes: total([...a].map(Math.abs)), squares: total([...a].map((value) => value * value)) };
@@ -35,7 +35,7 @@ test("the largest places are those of a stable sort by size, without zeros", () 
   fc.assert(property, { seed: 1 });
 });
 
-test("a layout's columns are the features that were seen and that the fit may use", () => {
+test("a fit's columns are the features that were seen and that the fit may use", () => {
   const property = fc.property(fc.array(fc.tuple(fc.integer({ min: 1, max: 90 }), fc.boolean())), (terms) => {
     const slots = terms.map(([width], slot) => ({ width, first: total(terms.slice(0, slot).map(([own]) => own)) }));
     const fit = { dense: [], slots: [...terms.keys()].filter((slot) => terms[slot][1]) };
@@ -43,24 +43,24 @@ test("a layout's columns are the features that were seen and that the fit may us
     const expected = fit.slots
       .flatMap((slot) => Array.from({ length: slots[slot].width }, (_, i) => slots[slot].first + i))
       .filter((feature) => (seen[feature >> 5] >>> feature) & 1);
-    const layout = layoutOf({ slots, bags: [] }, fit, seen, undefined, true);
-    expect([...layoutFeatures(layout)]).toEqual(expected);
-    expect(expected.map((feature) => columnOf(layout, feature))).toEqual(expected.map((_, i) => i + 1));
+    const map = columnMapOf({ slots, bags: [] }, fit, seen, undefined, true);
+    expect([...columnFeatures(map)]).toEqual(expected);
+    expect(expected.map((feature) => columnOf(map, feature))).toEqual(expected.map((_, i) => i + 1));
   });
   fc.assert(property, { seed: 1 });
 });
 
-test.each([100, 5000])("%i rows get the sum of their own weights from long lines, to the bit", (rows) => {
+test.each([100, 5000])("%i rows get the sum of their own weights from long vectors, to the bit", (rows) => {
   const width = 2 ** 17;
-  const lines = [0.5, -1].map((intercept) => ({ intercept, weights: Float64Array.from(singles(width)) }));
+  const outputs = [0.5, -1].map((intercept) => ({ intercept, weights: Float64Array.from(floats(width)) }));
   const slots = [3, 90].map((levels) => ({
     features: Uint32Array.of(NO_FEATURE, width - 1, ...Array.from({ length: levels - 2 }, () => below(width))),
     codes: Uint8Array.from({ length: rows }, () => below(levels)),
   }));
-  const expected = lines.flatMap(({ intercept, weights }) =>
+  const expected = outputs.flatMap(({ intercept, weights }) =>
     Array.from({ length: rows }, (_, row) =>
       slots.reduce((sum, { codes, features }) => sum + (weights[features[codes[row]]] ?? 0), intercept),
     ),
   );
-  expect([...scoreLines({ dense: [] }, lines, { rows, slots, bags: [] })]).toEqual(expected);
+  expect([...linearPredictors({ dense: [] }, outputs, { rows, slots, bags: [] })]).toEqual(expected);
 });

@@ -72,3 +72,34 @@ export function softplus(values: usize, first: usize, second: usize, length: usi
     v128.store(second + at, f64x2.mul(larger, smaller));
   }
 }
+
+/** Class `k` of the scores and of the variances begins `k * stride` bytes in. See `softmaxInPlace`. */
+export function softmax(
+  scores: usize,
+  variances: usize,
+  stride: usize,
+  classes: usize,
+  chosen: usize,
+  length: usize,
+): void {
+  const one = f64x2.splat(1);
+  const end = classes * stride;
+  for (let at: usize = 0; at < length << 3; at += 16) {
+    // The highest score is subtracted first, so that no power overflows.
+    let highest = v128.load(scores + at);
+    for (let cell = at + stride; cell < end; cell += stride) highest = f64x2.pmax(highest, v128.load(scores + cell));
+    let sum = f64x2.splat(0);
+    for (let cell = at; cell < end; cell += stride) {
+      const power = inline.always(exponential(f64x2.sub(v128.load(scores + cell), highest)));
+      v128.store(scores + cell, power);
+      sum = f64x2.add(sum, power);
+    }
+    const share = f64x2.div(one, sum);
+    for (let cell = at; cell < end; cell += stride) {
+      const probability = f64x2.mul(v128.load(scores + cell), share);
+      v128.store(scores + cell, probability);
+      v128.store(variances + cell, f64x2.mul(probability, f64x2.sub(one, probability)));
+    }
+    v128.store(chosen + at, f64x2.add(inline.always(logarithm(sum)), f64x2.sub(highest, v128.load(chosen + at))));
+  }
+}

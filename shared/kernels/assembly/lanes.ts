@@ -1,8 +1,8 @@
-// Many linear models on one panel of rows. A lane is one output of one model. Values by row (margins, residuals,
+// Many linear models on one panel of rows. A lane is one output of one model. Values by row (scores, residuals,
 // dense features) lie in columns `stride` bytes apart. Weights and sums have a row for each feature, `pitch` bytes
 // long, with the lanes side by side. `rows` is a positive multiple of 4.
 export { addColumnProducts, combineColumns, excessOfSquares, multiplyColumns, standardise } from "./lib/lane-columns";
-export { logisticLoss, softmaxCurvature, softmaxLoss, squaredLoss } from "./lib/lane-losses";
+export { addLossSums, softmaxCurvature } from "./lib/lane-losses";
 export { addRows, gatherBag, pairCells, pickRows, rankFeatures, scatterBag } from "./lib/lane-tables";
 export { addScaled } from "./lib/tiles";
 
@@ -19,24 +19,24 @@ function addOne(at: usize, value: f64): void {
 }
 
 /** Two lanes of two rows are fetched at once and transposed. */
-function gatherAs<Code>(margins: usize, stride: usize, lanes: usize, codes: usize, rows: usize, table: usize): void {
+function gatherAs<Code>(scores: usize, stride: usize, lanes: usize, codes: usize, rows: usize, table: usize): void {
   const pitch = lanes << 3;
-  for (; lanes >= 2; lanes -= 2, margins += stride << 1, table += 16) {
+  for (; lanes >= 2; lanes -= 2, scores += stride << 1, table += 16) {
     for (let row: usize = 0; row < rows; row += 2) {
       const a = v128.load(table + codeAt<Code>(codes, row) * pitch);
       const b = v128.load(table + codeAt<Code>(codes, row + 1) * pitch);
-      addPair(margins + (row << 3), f64x2.shuffle(a, b, 0, 2));
-      addPair(margins + stride + (row << 3), f64x2.shuffle(a, b, 1, 3));
+      addPair(scores + (row << 3), f64x2.shuffle(a, b, 0, 2));
+      addPair(scores + stride + (row << 3), f64x2.shuffle(a, b, 1, 3));
     }
   }
   if (lanes === 0) return;
-  for (const end = margins + (rows << 3); margins < end; margins += 32, codes += 4 * sizeof<Code>()) {
+  for (const end = scores + (rows << 3); scores < end; scores += 32, codes += 4 * sizeof<Code>()) {
     const a = v128.load64_zero(table + (load<Code>(codes) as usize) * pitch);
     const b = v128.load64_zero(table + (load<Code>(codes, 2 * sizeof<Code>()) as usize) * pitch);
     const low = v128.load64_lane(table + (load<Code>(codes, sizeof<Code>()) as usize) * pitch, a, 1);
     const high = v128.load64_lane(table + (load<Code>(codes, 3 * sizeof<Code>()) as usize) * pitch, b, 1);
-    v128.store(margins, f64x2.add(v128.load(margins), low));
-    v128.store(margins, f64x2.add(v128.load(margins, 16), high), 16);
+    v128.store(scores, f64x2.add(v128.load(scores), low));
+    v128.store(scores, f64x2.add(v128.load(scores, 16), high), 16);
   }
 }
 
@@ -59,9 +59,9 @@ function scatterAs<Code>(values: usize, stride: usize, lanes: usize, codes: usiz
   }
 }
 
-/** Adds to each row's margins the row of `table` that its code, of `width` bytes, names. */
+/** Adds to each row's scores the row of `table` that its code, of `width` bytes, names. */
 export function gather(
-  margins: usize,
+  scores: usize,
   stride: usize,
   lanes: usize,
   codes: usize,
@@ -69,9 +69,9 @@ export function gather(
   rows: usize,
   table: usize,
 ): void {
-  if (width === 1) gatherAs<u8>(margins, stride, lanes, codes, rows, table);
-  else if (width === 2) gatherAs<u16>(margins, stride, lanes, codes, rows, table);
-  else gatherAs<u32>(margins, stride, lanes, codes, rows, table);
+  if (width === 1) gatherAs<u8>(scores, stride, lanes, codes, rows, table);
+  else if (width === 2) gatherAs<u16>(scores, stride, lanes, codes, rows, table);
+  else gatherAs<u32>(scores, stride, lanes, codes, rows, table);
 }
 
 /** Adds each row's values to the row of `sums` that its code names. */

@@ -1,45 +1,80 @@
-import { dot } from "../../kernels/floats.ts";
-import type { Basis } from "../../moments/basis.ts";
-import { comomentsTimes, type Moments, meanOf, squaresOf } from "../../summaries/moments.ts";
-import type { Line } from "./line.ts";
-import { targetColumn } from "./problem.ts";
+import { type FeatureBatch, NO_FEATURE, type Slot } from "../../features/batch.ts";
+import type { Design } from "../../features/design.ts";
+import { panelRows } from "../../features/terms/dense.ts";
+import { addByCode } from "../../kernels/codes.ts";
+import { weightTable } from "../../kernels/weight-table.ts";
+import { addWeightedTerms, termPanel } from "../../kernels/weighted-terms.ts";
 
-export type Score = Record<"mse" | "rmse" | "r2", number>;
+/** `intercept + weights . features`, with a weight for each feature of the saved design, unscaled. */
+export interface Coefficients {
+  intercept: number;
+  weights: Float64Array;
+}
 
-/** Stands for errors beyond it, which only a diverged descent has: JSON has no infinity. */
-const MAX_SCORE = 1e300;
+type Fetch = (features: Uint32Array) => Float64Array;
 
-/** The residuals (prediction less target) of some rows: their mean, variance and co-moment with every column. */
-export function residuals(moments: Moments, { columns }: Basis, { weights, intercept }: Line) {
-  const target = targetColumn(moments);
-  const combination = new Float64Array(moments.origin.length + moments.sums.length);
-  combination[target] = -1;
-  let mean = intercept - meanOf(moments, target);
-  for (let i = 0; i < columns.length; i++) {
-    combination[columns[i]] = weights[i];
-    mean += weights[i] * meanOf(moments, columns[i]);
+/** When to copy the weights into a kernel: too many for the cache, few enough to hold twice, and enough rows to pay. */
+const TABLED = { minWidth: 2 ** 17, maxWeights: 2 ** 24, minRows: 4096 };
+const tables = new WeakMap<readonly Coefficients[], ReturnType<typeof weightTable>>();
+
+const weightOf = (weights: Float64Array, feature: number) => (feature === NO_FEATURE ? 0 : weights[feature]);
+
+function weightsOf(weights: Float64Array, features: Uint32Array): Float64Array {
+  const own = new Float64Array(features.length);
+  for (let code = 0; code < own.length; code++) own[code] = weightOf(weights, features[code]);
+  return own;
+}
+
+function fetcherOf(outputs: readonly Coefficients[], output: number, rows: number): Fetch {
+  const { weights } = outputs[output];
+  const isLong = weights.length >= TABLED.minWidth && weights.length * outputs.length <= TABLED.maxWeights;
+  if (!isLong || rows < TABLED.minRows) return (features) => weightsOf(weights, features);
+  const table = tables.get(outputs) ?? weightTable(outputs.map((own) => own.weights));
+  tables.set(outputs, table);
+  return (features) => table(output, features);
+}
+
+/** Fetches each level's weight once, so that the loop over rows stays in cache. */
+function addSlot(out: Float64Array, { codes, features }: Slot, weights: Float64Array, fetch: Fetch): void {
+  if (features.length <= out.length) addByCode(out, codes, fetch(features));
+  else for (let row = 0; row < out.length; row++) out[row] += weightOf(weights, features[codes[row]]);
+}
+
+function addSparse(
+  out: Float64Array,
+  { rows, slots, bags }: FeatureBatch,
+  outputs: readonly Coefficients[],
+  output: number,
+): void {
+  const { weights } = outputs[output];
+  const fetch = fetcherOf(outputs, output, slots.length > 0 ? rows : 0);
+  for (const slot of slots) addSlot(out, slot, weights, fetch);
+  for (const { starts, features, counts } of bags) {
+    for (let row = 0; row < rows; row++) {
+      for (let word = starts[row]; word < starts[row + 1]; word++) out[row] += counts[word] * weights[features[word]];
+    }
   }
-  const products = comomentsTimes(moments, combination);
-  return { mean, variance: Math.max(0, dot(combination, products)) / moments.weight, products };
 }
 
-export function meanSquaredError(moments: Moments, basis: Basis, line: Line): number {
-  const { mean, variance } = residuals(moments, basis, line);
-  return variance + mean ** 2;
-}
-
-const bounded = (value: number) => (Number.isNaN(value) ? MAX_SCORE : Math.min(value, MAX_SCORE));
-
-/** `unit` is the size of one unit of the transformed target. A constant target has an R2 of 1 if it is met, else 0. */
-export function scoreLine(moments: Moments, basis: Basis, line: Line, unit: number): Score {
-  const error = meanSquaredError(moments, basis, line);
-  const variance = squaresOf(moments, targetColumn(moments)) / moments.weight;
-  const isMet = Math.sqrt(error) <= 4 * Number.EPSILON * Math.abs(meanOf(moments, targetColumn(moments)));
-  const mse = bounded(error * unit ** 2);
-  return { mse, rmse: Math.sqrt(mse), r2: variance > 0 ? 1 - bounded(error / variance) : Number(isMet) };
-}
-
-export function meanScore(folds: readonly Score[]): Score {
-  const mean = (metric: keyof Score) => folds.reduce((sum, fold) => sum + fold[metric], 0) / folds.length;
-  return { mse: mean("mse"), rmse: mean("rmse"), r2: mean("r2") };
+/** Output `k` of row `r` is at `k * rows + r`. A row gives the same bits in any batch. */
+export function linearPredictors(design: Design, outputs: readonly Coefficients[], batch: FeatureBatch): Float64Array {
+  const { rows } = batch;
+  const terms = design.dense.length;
+  const out = new Float64Array(rows * outputs.length);
+  for (let k = 0; k < outputs.length; k++) out.fill(outputs[k].intercept, k * rows, (k + 1) * rows);
+  const stride = Math.min(rows + (rows % 2), panelRows(terms));
+  const panel = termPanel(terms, stride);
+  for (let start = 0; start < rows && terms > 0; start += stride) {
+    const count = Math.min(stride, rows - start);
+    batch.dense(start, count, panel, stride);
+    for (let k = 0; k < outputs.length; k++) {
+      addWeightedTerms(
+        out.subarray(k * rows + start, k * rows + start + count),
+        outputs[k].weights.subarray(0, terms),
+        stride,
+      );
+    }
+  }
+  for (let k = 0; k < outputs.length; k++) addSparse(out.subarray(k * rows, (k + 1) * rows), batch, outputs, k);
+  return out;
 }

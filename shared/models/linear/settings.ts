@@ -27,8 +27,10 @@ export const settings = (z: SchemaKit) => ({
 
 export type LinearSettings = SettingsOf<typeof settings>;
 export type ModelConfig = AnyModelConfig<LinearSettings>;
-export type ResolvedConfig = AnyConfig<LinearSettings>;
+type ResolvedConfig = AnyConfig<LinearSettings>;
 export type Experiment = AnyExperiment<LinearSettings>;
+
+export const takesSteps = ({ solver }: ModelConfig) => solver === "gd" || solver === "minibatch";
 
 const COMMON_KEYS = [
   "features.pca",
@@ -52,7 +54,7 @@ export const types = {
 
 export function conflict({ model }: ResolvedConfig): string | undefined {
   const { type, solver = "auto", learningRate, schedule, iterations } = model;
-  if ((learningRate || schedule) && solver !== "gd" && solver !== "minibatch") {
+  if ((learningRate || schedule) && !takesSteps(model)) {
     return `model.${learningRate ? "learningRate" : "schedule"} applies to gradient descent. Set model.solver to gd or minibatch, or remove it.`;
   }
   if (iterations && (type === "linear" || type === "ridge") && solver === "auto") {

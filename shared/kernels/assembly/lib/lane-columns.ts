@@ -9,9 +9,9 @@ export function standardise(out: usize, column: usize, rows: usize, center: f64,
   }
 }
 
-/** Sets each lane's margins to the weighted sum of the columns. */
+/** Sets each lane's scores to the weighted sum of the columns. */
 export function combineColumns(
-  margins: usize,
+  scores: usize,
   stride: usize,
   lanes: usize,
   columns: usize,
@@ -20,8 +20,8 @@ export function combineColumns(
   weights: usize,
 ): void {
   const pitch = lanes << 3;
-  for (let lane: usize = 0; lane < lanes; lane++, margins += stride, weights += 8) {
-    memory.fill(margins, 0, rows << 3);
+  for (let lane: usize = 0; lane < lanes; lane++, scores += stride, weights += 8) {
+    memory.fill(scores, 0, rows << 3);
     let j: usize = 0;
     for (; j + 4 <= count; j += 4) {
       const column = columns + j * stride;
@@ -30,17 +30,17 @@ export function combineColumns(
       const c = v128.load64_splat(weights + (j + 2) * pitch);
       const d = v128.load64_splat(weights + (j + 3) * pitch);
       for (let at: usize = 0; at < rows << 3; at += 16) {
-        let sum = plusProduct(v128.load(margins + at), v128.load(column + at), a);
+        let sum = plusProduct(v128.load(scores + at), v128.load(column + at), a);
         sum = plusProduct(sum, v128.load(column + stride + at), b);
         sum = plusProduct(sum, v128.load(column + 2 * stride + at), c);
-        v128.store(margins + at, plusProduct(sum, v128.load(column + 3 * stride + at), d));
+        v128.store(scores + at, plusProduct(sum, v128.load(column + 3 * stride + at), d));
       }
     }
     for (; j < count; j++) {
       const column = columns + j * stride;
       const weight = v128.load64_splat(weights + j * pitch);
       for (let at: usize = 0; at < rows << 3; at += 16) {
-        v128.store(margins + at, plusProduct(v128.load(margins + at), v128.load(column + at), weight));
+        v128.store(scores + at, plusProduct(v128.load(scores + at), v128.load(column + at), weight));
       }
     }
   }

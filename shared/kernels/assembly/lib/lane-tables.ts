@@ -59,9 +59,9 @@ export function pairCells(out: usize, first: usize, second: usize, rows: usize):
   }
 }
 
-/** Adds each row's words to its margins. Here `rows` is exact. */
+/** Adds each row's words to its scores. Here `rows` is exact. */
 export function gatherBag(
-  margins: usize,
+  scores: usize,
   stride: usize,
   lanes: usize,
   starts: usize,
@@ -80,9 +80,9 @@ export function gatherBag(
         const pair = v128.load(weights + entry(features, i) * pitch + (lane << 3));
         sum = f64x2.add(sum, f64x2.mul(pair, f64x2.splat(load<f32>(counts + (i << 2)))));
       }
-      const margin = margins + lane * stride + (row << 3);
-      store<f64>(margin, load<f64>(margin) + f64x2.extract_lane(sum, 0));
-      if (lane + 1 < lanes) store<f64>(margin + stride, load<f64>(margin + stride) + f64x2.extract_lane(sum, 1));
+      const score = scores + lane * stride + (row << 3);
+      store<f64>(score, load<f64>(score) + f64x2.extract_lane(sum, 0));
+      if (lane + 1 < lanes) store<f64>(score + stride, load<f64>(score + stride) + f64x2.extract_lane(sum, 1));
     }
   }
 }

@@ -1,0 +1,124 @@
+// Squared loss from moments: one pass, and then the whole search without the rows.
+import { byFeatureName, largestPlaces } from "../../../features/coefficients.ts";
+import { SymmetricMatrix } from "../../../kernels/algebra.ts";
+import { unrotated } from "../../../moments/basis.ts";
+import { correlationChart } from "../../../moments/charts.ts";
+import { gatherMoments } from "../../../moments/gather.ts";
+import type { Rounds } from "../../../pass/rounds.ts";
+import type { History, TrainResult } from "../../../results/result.ts";
+import { meanScore } from "../../../search/candidates.ts";
+import { meanOf } from "../../../summaries/moments.ts";
+import { MAX_TRACED } from "../charts.ts";
+import { describe } from "../describe.ts";
+import { type FinalFit, targetUnits } from "../final-fit.ts";
+import { type Experiment, takesSteps } from "../settings.ts";
+import { iterates } from "./descent.ts";
+import {
+  type MomentContext,
+  planSearches,
+  type ScaledFit,
+  type SearchFits,
+  trainingOf,
+  validationMoments,
+} from "./folds.ts";
+import { type Inference, infer } from "./inference.ts";
+import {
+  type Estimate,
+  inOriginalUnits,
+  type NormalEquations,
+  normalEquations,
+  objective,
+  residuals,
+  targetColumn,
+  varianceOf,
+} from "./problem.ts";
+import { type SearchResult, scoreOn, search } from "./search.ts";
+import { descentOf } from "./solve.ts";
+import { warningsOf } from "./warnings.ts";
+
+function nestedScores(context: MomentContext, searches: SearchFits[]): TrainResult["nested"] {
+  const { experiment } = context;
+  const folds = searches.map((fits) => {
+    const { winner, equations, estimate } = search(context, fits);
+    return {
+      params: { ...(experiment.config.model.type === "auto" && { type: winner.type }), ...winner.params },
+      score: scoreOn(validationMoments(context, fits.final), equations.basis, estimate, targetUnits(experiment).scale),
+    };
+  });
+  return { score: meanScore(folds.map((fold) => fold.score)), folds };
+}
+
+/** Repeats the winner's descent on the final fit, and on the `holdout`, whose equations then overwrite the final ones. */
+function historyOf(
+  context: MomentContext,
+  { winner, equations, estimate }: SearchResult,
+  holdout?: ScaledFit,
+): History {
+  const { config, design } = context.experiment;
+  const retrace = <Seen>(own: NormalEquations, observe: (at: Estimate) => Seen) => {
+    const path = iterates(own, descentOf(config.model, own, winner));
+    return Array.from({ length: winner.iterations as number }, () => observe(path.next().value));
+  };
+  const { basis } = equations;
+  const all = unrotated(basis, estimate.weights);
+  const traced = all.length <= MAX_TRACED ? [...all.keys()] : largestPlaces(all, MAX_TRACED);
+  const penalty = descentOf(config.model, equations, winner);
+  const steps = retrace(equations, (at) => {
+    const scaled = unrotated(basis, at.weights);
+    return { loss: objective(equations, penalty, at), weights: traced.map((j) => scaled[j] + 0) };
+  });
+  const trace = (j: number) => steps.map((step) => step.weights[traced.indexOf(j)]);
+  const history = {
+    loss: steps.map((step) => step.loss),
+    weights: byFeatureName(design, basis.features, traced, trace),
+  };
+  if (!holdout) return history;
+  const held = normalEquations(context.matrix, trainingOf(context, holdout), winner.pca);
+  const validation = validationMoments(context, holdout);
+  return { ...history, validationLoss: retrace(held, (at) => residuals(validation, held.basis, at).meanSquare / 2) };
+}
+
+function finalFitOf(experiment: Experiment, result: SearchResult, errors: Inference | undefined): FinalFit {
+  const { trials, candidates, winner, equations, estimate, path } = result;
+  const { moments, basis } = equations;
+  const byColumn = (own: Estimate) => {
+    const { intercept, weights } = inOriginalUnits(basis, own);
+    return Float64Array.of(intercept, ...weights);
+  };
+  const isConstant = (column: number) =>
+    column < targetColumn(moments) &&
+    varianceOf(moments, column) === 0 &&
+    (basis.centered || meanOf(moments, column) === 0);
+  const units = Float64Array.from(basis.columns, (column) => Math.sqrt(varianceOf(moments, column)));
+  return {
+    ...{ experiment, setting: winner, candidates, metric: "mse", basis, errors, features: basis.features, outputs: 1 },
+    // On a constant target all candidates are as good, so that none is at an edge.
+    best: varianceOf(moments) > 0 ? candidates[trials.indexOf(winner)] : undefined,
+    weights: byColumn(estimate),
+    coordinates: estimate.weights,
+    references: winner.lambda === 0 ? equations.references.map((place) => place + 1) : [],
+    constants: [...basis.columns].flatMap((column, place) => (isConstant(column) ? place + 1 : [])),
+    effects: { measure: "weight on the standardised feature", units },
+    path: path.map((point) => ({ lambda: point.lambda, weights: async () => byColumn(point.estimate) })),
+  };
+}
+
+export async function fitOnMoments(rounds: Rounds, experiment: Experiment) {
+  const { config, design, folds, final } = experiment;
+  const gathered = await gatherMoments(rounds, experiment, config.model.solver === "minibatch");
+  const context = { ...gathered, experiment, matrix: new SymmetricMatrix(0) };
+  const searches = await planSearches(rounds, context);
+  const nested = searches.nested.length > 0 ? nestedScores(context, searches.nested) : undefined;
+  const result = search(context, searches.main);
+  const { winner, equations, estimate } = result;
+  const steps = takesSteps(config.model);
+  const inference = winner.lambda === 0 && !steps ? infer(equations, estimate) : undefined;
+  const fit = finalFitOf(experiment, result, inference);
+  const warnings = warningsOf(fit, result, inference);
+  return describe(fit, {
+    ...{ nested, warnings, summary: { steps: estimate.steps, converged: estimate.converged } },
+    targetMean: meanOf(equations.moments, targetColumn(equations.moments)),
+    charts: { correlation: correlationChart(design, equations.moments, final.dense) },
+    history: steps ? historyOf(context, result, folds.length === 1 ? searches.main.folds[0] : undefined) : undefined,
+  });
+}

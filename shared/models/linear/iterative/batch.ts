@@ -1,0 +1,178 @@
+// Solves a batch of fits together: each round is one pass, in which all that are unfinished take a step.
+import { largestPlaces } from "../../../features/coefficients.ts";
+import type { Floats } from "../../../kernels/floats.ts";
+import type { LossSums, Sums } from "../../../kernels/linear/types.ts";
+import type { Optimizer, Solution } from "../../../optimize/optimizer.ts";
+import type { Ref } from "../../../pass/task.ts";
+import { MAX_TRACED } from "../charts.ts";
+import { headWeights } from "./coordinates.ts";
+import { evaluationOf } from "./evaluation.ts";
+import type { Packed } from "./packed.ts";
+import type { Context } from "./prepare.ts";
+import type { FitProblem } from "./problem.ts";
+import { type Span, type StoredModel, sumPass } from "./sum-pass.ts";
+
+/** Steps are kept in the checkpoint for this many rounds, and then stored once. */
+const ROUNDS_PER_LOG = 32;
+/** A final fit's history follows all its weights up to this many, and else those that its first step moved most. */
+const MAX_FULLY_TRACED = 100;
+
+export interface Progress {
+  steps: number;
+  /** The objective at the start. */
+  initial?: number;
+  /** The current point. */
+  last?: { objective: number; training: LossSums; validation: LossSums };
+  /** The places of the weights that its logged steps hold. */
+  traced?: number[];
+  /** Once it has ended. The solution is stored under its index in the batch. */
+  ended?: { converged: boolean | undefined; solutions: Ref<Map<number, Solution>> };
+}
+
+export interface LoggedStep {
+  problem: number;
+  objective: number;
+  validationLoss: number;
+  weights: number[];
+}
+
+export interface FitBatch {
+  problems: FitProblem[];
+  label: string;
+  optimizer: Optimizer;
+  /** The rows that the rounds read in turn, if not all. */
+  spans?: Span[];
+  /** Where a problem starts, if not at its origin. */
+  start(index: number): Promise<Floats | undefined>;
+  /** The progress so far may show that a problem needs only a looser tolerance, or none: it is then given up. */
+  tolerances?(progress: Progress[]): (number | undefined)[];
+}
+
+interface BatchState {
+  round: number;
+  progress: Progress[];
+  /** The points to evaluate, and the problem that each belongs to. */
+  models: Ref<StoredModel[]>;
+  owners: number[];
+  /** The optimiser's, by problem. */
+  states: Ref<Map<number, unknown>> | undefined;
+  memos: Ref<Map<number, unknown>>[];
+  log: LoggedStep[];
+  logs: Ref<LoggedStep[]>[];
+}
+
+type BatchResult = Pick<BatchState, "progress" | "logs">;
+
+function modelAt({ coordinates, loss }: FitProblem, point: Floats): StoredModel {
+  const { map, fit, classWeights } = coordinates;
+  const { training, validation } = fit;
+  return { head: headWeights(coordinates, point), rest: point, map, training, validation, classWeights, loss };
+}
+
+function recordStep({ progress, log }: BatchState, index: number, problem: FitProblem, point: Floats): void {
+  const own = progress[index];
+  const { objective, validation } = own.last as NonNullable<Progress["last"]>;
+  own.steps++;
+  if (problem.final && !own.traced) {
+    const weights = point.subarray(problem.outputs);
+    const places = weights.length > MAX_FULLY_TRACED ? largestPlaces(weights, MAX_TRACED) : [...weights.keys()];
+    own.traced = places.map((place) => place + problem.outputs);
+  }
+  const weights = own.traced?.map((place) => point[place]) ?? [];
+  log.push({ problem: index, objective, validationLoss: validation.loss / validation.weight, weights });
+}
+
+/** Gives every unfinished problem's evaluations to the optimiser. */
+async function takeSteps({ rounds }: Context, batch: FitBatch, current: BatchState, sums: Sums<Packed>[]) {
+  const { owners, progress } = current;
+  const tolerances = batch.tolerances?.(progress);
+  const [models, states, ...stored] = await Promise.all([
+    rounds.load(current.models),
+    current.states && rounds.load(current.states),
+    ...current.memos.map((ref) => rounds.load(ref)),
+  ]);
+  return [...new Set(owners)].map((index) => {
+    const problem = { ...batch.problems[index], tolerance: tolerances?.[index] ?? batch.problems[index].tolerance };
+    const own = [...owners.keys()].filter((model) => owners[model] === index);
+    const state = states?.get(index);
+    // A fit that has no rows in this round's span waits.
+    if (sums[own[0]].training.weight === 0) return { index, state, points: [models[own[0]].rest], memo: undefined };
+    const evaluations = own.map((model) => evaluationOf(problem, models[model].rest, sums[model]));
+    const memos = stored.flatMap((round) => round.get(index) ?? []);
+    const { accepted, ...output } = batch.optimizer.step({
+      problem,
+      state,
+      evaluations,
+      memos,
+      steps: progress[index].steps,
+    });
+    if (accepted) {
+      const { training, validation } = sums[own[evaluations.indexOf(accepted)]];
+      progress[index].last = { objective: accepted.objective, training, validation };
+      if (progress[index].initial === undefined) progress[index].initial = accepted.objective;
+      else recordStep(current, index, problem, accepted.weights);
+    }
+    return { index, ...output };
+  });
+}
+
+async function nextState(context: Context, batch: FitBatch, current: BatchState, sums: Sums<Packed>[]) {
+  const [{ rounds }, { progress }, { memory }] = [context, current, batch.optimizer];
+  const outputs = await takeSteps(context, batch, current, sums);
+  const ended = new Map(outputs.flatMap((output) => ("done" in output ? [[output.index, output.done] as const] : [])));
+  if (ended.size > 0) {
+    const solutions = await rounds.save(ended);
+    for (const [index, { converged }] of ended) progress[index].ended = { converged, solutions };
+  }
+  const tolerances = batch.tolerances?.(progress);
+  const going = outputs
+    .filter((own) => "points" in own)
+    .filter(({ index }) => !tolerances || tolerances[index] !== undefined);
+  const next = {
+    ...current,
+    round: current.round + 1,
+    owners: going.flatMap(({ index, points }) => points.map(() => index)),
+  };
+  const forgotten = current.memos.slice(0, Math.max(0, current.memos.length - (going.length > 0 ? memory - 1 : 0)));
+  for (const ref of [current.models, ...(current.states ? [current.states] : []), ...forgotten]) rounds.release(ref);
+  if (going.length === 0 || next.round % ROUNDS_PER_LOG === 0) next.logs.push(await rounds.save(next.log.splice(0)));
+  if (going.length === 0) return next;
+  next.models = await rounds.save(
+    going.flatMap(({ index, points }) => points.map((own) => modelAt(batch.problems[index], own))),
+  );
+  next.states = await rounds.save(new Map(going.map(({ index, state }) => [index, state])));
+  next.memos = current.memos.slice(forgotten.length);
+  if (memory > 0) next.memos.push(await rounds.save(new Map(going.map(({ index, memo }) => [index, memo]))));
+  return next;
+}
+
+export function solveBatch(context: Context, batch: FitBatch): Promise<BatchResult> {
+  const { problems, optimizer, label, spans } = batch;
+  async function begin(): Promise<BatchState> {
+    const models: StoredModel[] = [];
+    for (const [index, problem] of problems.entries()) {
+      const point = new optimizer.Vector(problem.coordinates.size * problem.outputs);
+      point.set((await batch.start(index)) ?? []);
+      models.push(modelAt(problem, point));
+    }
+    return {
+      ...{ round: 0, progress: problems.map(() => ({ steps: 0 })), states: undefined, memos: [], log: [], logs: [] },
+      ...{ owners: [...problems.keys()], models: await context.rounds.save(models) },
+    };
+  }
+  return context.rounds.repeat<BatchState, BatchResult>(begin, async (current) => {
+    const { round, owners, models, progress } = current;
+    const sums = await sumPass(context, {
+      ...{
+        label,
+        models,
+        sizes: owners.map((owner) => problems[owner].coordinates),
+        span: spans?.[round % spans.length],
+      },
+      ...{ curvature: optimizer.curvature(round), float32: optimizer.Vector === Float32Array },
+      loss: progress[owners[owners.length - 1]].last?.objective,
+    });
+    const next = await nextState(context, batch, current, sums);
+    return next.owners.length > 0 ? { next } : { done: { progress: next.progress, logs: next.logs } };
+  });
+}

@@ -1,0 +1,139 @@
+import { type ExampleBatch, NO_FEATURE, TEST_PART } from "../../../features/batch.ts";
+import type { Design } from "../../../features/design.ts";
+import { encodeExamples } from "../../../features/examples.ts";
+import type { ExampleSource } from "../../../features/experiment.ts";
+import { overBlocks } from "../../../features/rows/scan.ts";
+import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../../features/scaling.ts";
+import { codeCounts } from "../../../kernels/codes.ts";
+import type { Rounds } from "../../../pass/rounds.ts";
+import type { Task } from "../../../pass/task.ts";
+import type { Block } from "../../../table/types.ts";
+import type { Experiment } from "../settings.ts";
+import { addFeature, emptyFeatureSet, type FeatureSet } from "./columns.ts";
+
+/** What the first pass learns of the training rows while it encodes all rows. */
+export interface EncodingStats {
+  blocks: Block[];
+  /** By the address of each block that has any. */
+  trainingRows: Map<string, number>;
+  scales: ScaleSummary;
+  /** The sparse features that some training row has. */
+  seen: FeatureSet;
+  /** For each slot, its features among those, unless they are very many. */
+  slotFeatures: (Set<number> | undefined)[];
+  /** At `part * classes + class`. A number target is one class. */
+  classWeights: Float64Array;
+  /** The files that hold training rows, if `fileEnds` was given. */
+  files: Set<number>;
+}
+
+const MAX_LISTED = 8192;
+
+const ifFew = (features: Set<number>) => (features.size <= MAX_LISTED ? features : undefined);
+
+interface EncodingParams {
+  source: ExampleSource;
+  shape: ScaleShape;
+  classes: number;
+  /** The position after each file's last row. */
+  fileEnds: number[];
+}
+
+/** As signed integers, which JavaScript handles much faster, features are negative only for `NO_FEATURE`. */
+function markUsed(seen: FeatureSet, features: Uint32Array, used: Uint32Array): void {
+  for (let code = 0; code < used.length; code++) {
+    const feature = features[code] | 0;
+    if (feature >= 0) seen[feature >> 5] |= Math.min(used[code], 1) << feature;
+  }
+}
+
+function listUsed(listed: Set<number>, features: Uint32Array, used: Uint32Array): Set<number> | undefined {
+  for (let code = 0; code < used.length && listed.size <= MAX_LISTED; code++) {
+    if (used[code] > 0 && features[code] !== NO_FEATURE) listed.add(features[code]);
+  }
+  return ifFew(listed);
+}
+
+function markSeen({ seen, slotFeatures }: EncodingStats, { slots, bags }: ExampleBatch, rows: number): void {
+  for (const [slot, { codes, features }] of slots.entries()) {
+    const listed = slotFeatures[slot];
+    const used = codeCounts(codes.subarray(0, rows), undefined, features.length);
+    markUsed(seen, features, used);
+    slotFeatures[slot] = listed && listUsed(listed, features, used);
+  }
+  for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);
+}
+
+function countRows(stats: EncodingStats, batch: ExampleBatch, { classes, fileEnds }: EncodingParams): void {
+  const { target, weight, position } = batch;
+  for (const { part, start, end } of batch.parts) {
+    if (part === TEST_PART) continue;
+    for (let row = start; row < end; row++) {
+      stats.classWeights[part * classes + (classes > 1 ? target[row] : 0)] += weight ? weight[row] : 1;
+    }
+    for (let row = start, file = 0; row < end && fileEnds.length > 0; row++) {
+      while (position[row] >= fileEnds[file]) file++;
+      stats.files.add(file);
+    }
+  }
+}
+
+export const encodeRows: Task<EncodingParams, Block, EncodingStats> = {
+  name: "encode-rows",
+  async run(params, blocks, context) {
+    const { source, shape, classes } = params;
+    const { width, slots } = await context.load(source.design);
+    const stats: EncodingStats = {
+      blocks: [],
+      trainingRows: new Map(),
+      scales: scaleSummary.empty(shape),
+      seen: emptyFeatureSet(width),
+      slotFeatures: slots.map(() => new Set()),
+      classWeights: new Float64Array(shape.parts * classes),
+      files: new Set(),
+    };
+    const batches: { position: number; rows: number }[] = [];
+    for await (const batch of encodeExamples(source, blocks, context, stats.blocks)) {
+      const rows = batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows;
+      if (rows === 0) continue;
+      batches.push({ position: batch.position[0], rows });
+      scaleSummary.add(stats.scales, batch);
+      markSeen(stats, batch, rows);
+      countRows(stats, batch, params);
+    }
+    for (const { position, rows } of batches) {
+      const { address } = stats.blocks.findLast(({ firstRow }) => firstRow <= position) as Block;
+      stats.trainingRows.set(address, (stats.trainingRows.get(address) ?? 0) + rows);
+    }
+    return stats;
+  },
+  merge: (earlier, later) => ({
+    blocks: [...earlier.blocks, ...later.blocks],
+    trainingRows: new Map([...earlier.trainingRows, ...later.trainingRows]),
+    scales: scaleSummary.merge(earlier.scales, later.scales),
+    seen: earlier.seen.map((bits, word) => bits | later.seen[word]),
+    slotFeatures: earlier.slotFeatures.map((own, slot) => {
+      const other = later.slotFeatures[slot];
+      for (const feature of other ?? []) own?.add(feature);
+      return own && other && ifFew(own);
+    }),
+    classWeights: earlier.classWeights.map((weight, cell) => weight + later.classWeights[cell]),
+    files: new Set([...earlier.files, ...later.files]),
+  }),
+};
+
+export function expectedEncoding({ dense, slots, bags, width }: Design) {
+  const secondsPerRow = 1e-8 * (dense.length + 2 * slots.length) + 1e-5 * bags.length;
+  return { label: "encoding rows", rounds: 1, secondsPerRow, partialBytes: width / 8 };
+}
+
+export function encode(rounds: Rounds, experiment: Experiment): Promise<EncodingStats> {
+  const { source, design, config, files, classRows } = experiment;
+  const fileEnds = config.model.solver === "minibatch" ? files.map((file) => file.firstRow + file.rows) : [];
+  return rounds.pass({
+    task: encodeRows,
+    params: { source, shape: scaleShape(experiment), classes: classRows.length || 1, fileEnds },
+    units: experiment.blocks,
+    ...overBlocks(expectedEncoding(design)),
+  });
+}

@@ -1,0 +1,146 @@
+// Any loss by iteration: one pass encodes the rows, and each step of the optimiser takes another.
+import { InputError } from "../../../base/errors.ts";
+import { count } from "../../../base/words.ts";
+import { createLoss } from "../../../losses/index.ts";
+import { isPenalised } from "../../../optimize/optimizer.ts";
+import type { Rounds } from "../../../pass/rounds.ts";
+import type { History } from "../../../results/result.ts";
+import { alongAxis } from "../../../search/candidates.ts";
+import { pooled } from "../../../summaries/spread.ts";
+import { describe } from "../describe.ts";
+import { type FinalFit, placeName } from "../final-fit.ts";
+import { penaltyOf } from "../grid.ts";
+import type { Experiment } from "../settings.ts";
+import type { IterativeStrategy } from "../strategy.ts";
+import type { LoggedStep } from "./batch.ts";
+import { columnFeatures } from "./columns.ts";
+import { columnWeights, headSize, ownFactor, toOriginalUnits } from "./coordinates.ts";
+import { standardErrors } from "./inference.ts";
+import { type Context, prepare } from "./prepare.ts";
+import { hasDiverged, type SearchResult, search, solutionOf, type TrialFit } from "./search.ts";
+import { newtonObstacle } from "./solver.ts";
+import { isSeparated, warningsOf } from "./warnings.ts";
+
+/** The folds of a default path have only to tell its penalties apart. */
+const TOLERANCE = { usual: 1e-9, defaultFolds: 1e-5 };
+
+function problemsOf({ experiment, coordinates, stats, pca }: Context, { loss, solverFor }: IterativeStrategy) {
+  const { model, features } = experiment.config;
+  const { squares, weight } = pooled(stats.scales.spreads);
+  const { problems, solver } = solverFor({
+    coordinates: (fit, components) => coordinates[fit][components ? (features.pca?.indexOf(components) ?? 0) : 0],
+    deviation: Math.sqrt(squares[experiment.design.dense.length] / weight) || 1,
+    components: pca?.bases.at(-1)?.pca?.variances.length,
+  });
+  const obstacle = model.solver === "newton" && newtonObstacle(experiment, problems);
+  if (obstacle) throw new InputError(`model.solver: newton ${obstacle}. Use lbfgs, or fewer features.`);
+  const fits = problems.map((problem): TrialFit => {
+    const { setting, final, coordinates: own } = problem;
+    return {
+      ...{ ...problem, ...penaltyOf(model, setting, own.weight), loss, outputs: own.outputs, rows: own.rows },
+      ...{ iterations: setting.iterations ?? solver.maxSteps, learningRate: setting.learningRate ?? 0 },
+      tolerance: setting.automatic && !final ? TOLERANCE.defaultFolds : TOLERANCE.usual,
+      needsHessian: final && setting.lambda === 0,
+    };
+  });
+  return { solver, fits };
+}
+
+async function loggedSteps({ rounds }: Context, { solved }: TrialFit): Promise<LoggedStep[]> {
+  const steps: LoggedStep[] = [];
+  for (const log of solved?.logs ?? [])
+    steps.push(...(await rounds.load(log)).filter((step) => step.problem === solved?.index));
+  return steps;
+}
+
+/** The final fit's steps, and beside them the folds' mean validation loss if they took as many. */
+async function historyOf(context: Context, { winner }: SearchResult, fit: FinalFit): Promise<History | undefined> {
+  const [steps, ...folds] = await Promise.all([winner.final, ...winner.folds].map((own) => loggedSteps(context, own)));
+  if (steps.length === 0) return undefined;
+  const validationLoss = steps.map(
+    (_, step) => folds.reduce((sum, fold) => sum + fold[step]?.validationLoss, 0) / folds.length,
+  );
+  const trace = (place: number, i: number) => [
+    placeName(fit, place, Boolean(fit.basis)),
+    steps.map((step) => step.weights[i] + 0),
+  ];
+  return {
+    loss: steps.map((step) => step.objective),
+    ...(validationLoss.every(Number.isFinite) && { validationLoss }),
+    weights: Object.fromEntries(winner.final.solved?.traced?.map(trace) ?? []),
+  };
+}
+
+async function finalFitOf(context: Context, result: SearchResult, metric: string): Promise<Omit<FinalFit, "errors">> {
+  const { experiment, maps, stats, pca } = context;
+  const { trials, winner, solution, candidates, best } = result;
+  const { coordinates, outputs, setting } = winner.final;
+  const map = maps[coordinates.map];
+  const weightsOf = async (fit: TrialFit) =>
+    toOriginalUnits(
+      columnWeights(fit.coordinates, (await solutionOf(context, fit)).weights),
+      map,
+      fit.coordinates,
+      fit.l1,
+    );
+  const settings = alongAxis(
+    trials.map((trial) => trial.setting),
+    setting,
+    "lambda",
+  );
+  const along = trials.filter((trial) => settings.includes(trial.setting));
+  // The path is drawn from the final fits if they all were made, and else from the first fold.
+  const path = along.map(({ final, folds }) => (along.every((trial) => trial.final.solved) ? final : folds[0]));
+  const { squares, weight } = pooled(stats.scales.spreads);
+  const head = Array.from({ length: pca ? 0 : headSize(coordinates) - 1 }, (_, j) => 1 + j);
+  return {
+    ...{
+      experiment,
+      setting,
+      candidates,
+      best,
+      metric,
+      outputs,
+      features: columnFeatures(map),
+      basis: pca?.bases.at(-1),
+    },
+    weights: await weightsOf(winner.final),
+    coordinates: solution.weights.subarray(outputs),
+    references: isPenalised(winner.final) ? [] : coordinates.references,
+    constants: head.filter((column) => ownFactor(coordinates, column) === 0),
+    effects: {
+      measure: "weight of a level, or of one standard deviation",
+      units: Float64Array.from(map.dense, (term) => Math.sqrt(squares[term] / weight)),
+    },
+    path: path
+      .filter((fit) => fit?.coordinates.map === coordinates.map)
+      .map((fit) => ({ lambda: fit.setting.lambda, weights: () => weightsOf(fit) })),
+  };
+}
+
+export async function fitIteratively(rounds: Rounds, experiment: Experiment, strategy: IterativeStrategy) {
+  const context = await prepare(rounds, experiment);
+  const { solver, fits } = problemsOf(context, strategy);
+  const metric = createLoss(strategy.loss).metric.name;
+  const result = await search(context, solver, fits, metric);
+  const { winner, solution } = result;
+  if ([...winner.folds, winner.final].some(hasDiverged)) {
+    throw new InputError(
+      `Gradient descent diverged at model.learningRate ${winner.setting.learningRate}. Lower it, or remove model.solver.`,
+    );
+  }
+  const hessian = isSeparated(winner.final) ? undefined : solution.last?.hessian;
+  const errors = hessian && standardErrors(context, winner.final.coordinates, hessian);
+  const fit = { ...(await finalFitOf(context, result, metric)), errors };
+  const steps = winner.final.solved?.steps ?? 0;
+  const { mean } = pooled(context.stats.scales.spreads);
+  return describe(fit, {
+    summary: { steps, converged: solution.converged },
+    history: await historyOf(context, result, fit),
+    charts: { correlation: context.pca?.correlation },
+    explanation: [`${solver.name} fitted ${count(fit.coordinates.length, "weight")} in ${count(steps, "step")}.`],
+    warnings: warningsOf(fit, result, errors?.dependent),
+    encodedBlocks: context.stats.blocks,
+    targetMean: experiment.task === "regression" ? mean[experiment.design.dense.length] : undefined,
+  });
+}

@@ -1,0 +1,156 @@
+// The choice of an optimiser and of the default path, from sizes alone.
+import { count, quote } from "../../../base/words.ts";
+import type { ExperimentShape } from "../../../features/experiment.ts";
+import { gradientDescent } from "../../../optimize/gradient-descent.ts";
+import { lbfgs } from "../../../optimize/lbfgs.ts";
+import { newton } from "../../../optimize/newton.ts";
+import type { Optimizer } from "../../../optimize/optimizer.ts";
+import { logSpaced } from "../../../search/grid.ts";
+import type { Setting } from "../grid.ts";
+import { type LinearSettings, takesSteps } from "../settings.ts";
+import type { FitSize } from "./coordinates.ts";
+import { hessianCells, rowSeconds, sparseTerms } from "./sum-pass.ts";
+
+type Shape = ExperimentShape<LinearSettings>;
+
+export interface SizedProblem {
+  setting: Setting;
+  coordinates: FitSize;
+  final: boolean;
+}
+
+export interface Solver {
+  /** For the result's explanation, and for its passes. */
+  name: string;
+  label: string;
+  /** The most steps unless the config says, and a typical number of rounds. */
+  maxSteps: number;
+  rounds: number;
+  /** The share of a batch's memory that a fit takes. */
+  share(size: FitSize): number;
+  optimizer(batch: SizedProblem[]): Optimizer;
+}
+
+/** The Hessians of a batch take up to 48 MB. */
+const MAX_CELLS = 6 * 2 ** 20;
+/** The weights of a batch. For each, a worker holds 16 to 32 bytes, and the reducer reads about 100 a round. */
+const MAX_WEIGHTS = 2 ** 22 + 2 ** 12;
+const MAX_NEWTON_WEIGHTS = 2500;
+/** A lone fit of one output with up to this many weights always takes Newton's few rounds. */
+const ALWAYS_NEWTON = 500;
+/** The rounds that the choice reckons with, and the seconds that one takes however little it computes. */
+const ROUNDS = { newton: 8, lbfgs: 80, seconds: 0.02 };
+/** Trying three lengths of a step saves a round or two, which is worth this many seconds of a core in each. */
+const MAX_EXPLORING_SECONDS = 1;
+export const PATH_LENGTH = { short: 4, long: 8 };
+
+const weightCount = ({ size, outputs }: FitSize) => size * outputs;
+
+/**
+ * Mean-loss penalties, strongest first. A short path covers the few orders of magnitude where the best summed-loss
+ * penalty lies when features are many or rows plentiful; a long one runs from almost no fit to almost no penalty.
+ */
+export function defaultPath(short: boolean, l1Ratio: number, rows: number, unit: number): number[] {
+  const [strongest, weakest] = short
+    ? [100 / (1 + 4 * l1Ratio) / rows, (0.8 - 0.2 * l1Ratio) / rows]
+    : [1 / (1 + 5 * l1Ratio), 0.01 / rows];
+  return logSpaced(unit * strongest, unit * weakest, short ? PATH_LENGTH.short : PATH_LENGTH.long, 2);
+}
+
+function packBatches<Sized extends SizedProblem>(problems: Sized[], { share }: Solver): Sized[][] {
+  const batches: Sized[][] = [];
+  let room = 0;
+  for (const problem of problems) {
+    if (share(problem.coordinates) > room) {
+      batches.push([]);
+      room = 1;
+    }
+    batches[batches.length - 1].push(problem);
+    room -= share(problem.coordinates);
+  }
+  return batches;
+}
+
+/** The final fits join the folds if that takes no further batch. Otherwise the winner's follows alone. */
+export function batchesOf<Sized extends SizedProblem>(problems: Sized[], solver: Solver): Sized[][] {
+  const [all, folds] = [problems, problems.filter(({ final }) => !final)].map((own) => packBatches(own, solver));
+  return all.length === folds.length ? all : folds;
+}
+
+function newtonSolver({ design }: Shape): Solver {
+  return {
+    ...{ name: "Newton's method", label: "Newton steps", maxSteps: 100, rounds: 7 },
+    share: (size) => hessianCells(size) / MAX_CELLS,
+    optimizer(batch) {
+      const [{ coordinates, setting }] = batch;
+      const hasRoom = batch.length <= 2 && 3 * batch.length * hessianCells(coordinates) <= MAX_CELLS;
+      const isCheap = coordinates.rows * rowSeconds(design, coordinates, "full") <= MAX_EXPLORING_SECONDS;
+      // Without a penalty some weights may run away, which whole steps would follow for a dozen rounds.
+      return newton(hasRoom && (isCheap || setting.lambda === 0));
+    },
+  };
+}
+
+function firstOrderSolver({ config: { model }, design, final }: Shape): Solver {
+  const share = (size: FitSize) => weightCount(size) / MAX_WEIGHTS;
+  if (takesSteps(model)) {
+    const optimizer = () => gradientDescent(model.schedule);
+    return {
+      name: "Gradient descent",
+      label: "gradient descent",
+      maxSteps: Infinity,
+      rounds: Infinity,
+      share,
+      optimizer,
+    };
+  }
+  return {
+    ...{ name: "L-BFGS", label: "L-BFGS", maxSteps: 500, rounds: 40, share },
+    optimizer(batch) {
+      const weights = batch.reduce((sum, { coordinates }) => sum + weightCount(coordinates), 0);
+      // More pairs take fewer rounds, and cost little while the vectors are short.
+      const pairs = weights <= 2 ** 18 ? 30 : weights <= MAX_WEIGHTS ? 8 : 5;
+      return lbfgs(pairs, 1 + final.dense.length + sparseTerms(design, final));
+    },
+  };
+}
+
+/** Whether Newton's few, heavy rounds take less time than the many light ones of L-BFGS. */
+function isNewtonQuicker(shape: Shape, problems: SizedProblem[]): boolean {
+  const { partRows, design } = shape;
+  const rows = partRows.reduce((sum, own) => sum + own);
+  const reading = ROUNDS.seconds + rows * (1e-7 + 4e-9 * design.dense.length);
+  let [heavy, light] = [packBatches(problems, newtonSolver(shape)).length * reading, reading];
+  for (const { coordinates: size, setting } of problems) {
+    const factoring = weightCount(size) ** 3 * (setting.lambda * setting.l1Ratio > 0 ? 1e-10 : 3e-11);
+    heavy += rows * rowSeconds(design, size, "full") + 4e-8 * hessianCells(size) + factoring;
+    light += rows * rowSeconds(design, size, "none");
+  }
+  return ROUNDS.newton * heavy <= ROUNDS.lbfgs * light;
+}
+
+export function newtonObstacle({ design: { bags } }: Shape, problems: SizedProblem[]): string | undefined {
+  if (bags.length > 0) return `cannot take the words of the text column ${quote(bags[0].column)}`;
+  const weights = Math.max(...problems.map(({ coordinates: { width, outputs } }) => width * outputs));
+  if (weights <= MAX_NEWTON_WEIGHTS) return undefined;
+  return `can fit up to ${count(MAX_NEWTON_WEIGHTS, "weight")}, and this model has ${count(weights, "weight")}`;
+}
+
+/** Where the config asks for it, or leaves the choice open and it is affordable. Squared loss has moments for this. */
+function usesNewton(shape: Shape, problems: SizedProblem[]): boolean {
+  const { solver = "auto" } = shape.config.model;
+  if (solver === "newton") return true;
+  if (solver !== "auto" || shape.task === "regression" || newtonObstacle(shape, problems)) return false;
+  const [{ setting, coordinates }, ...others] = problems.filter(({ final }) => final);
+  // Only Newton's method gives standard errors.
+  const isPreferred = setting.lambda === 0 || (coordinates.outputs === 1 && coordinates.size <= ALWAYS_NEWTON);
+  return (others.length === 0 && isPreferred) || isNewtonQuicker(shape, problems);
+}
+
+/** The long default path is for small data on which Newton's method can afford it. */
+export function chooseSolver<Sized extends SizedProblem>(shape: Shape, problemsOn: (shortPath: boolean) => Sized[]) {
+  for (const problems of shape.large ? [problemsOn(true)] : [problemsOn(false), problemsOn(true)]) {
+    if (usesNewton(shape, problems)) return { problems, solver: newtonSolver(shape) };
+  }
+  return { problems: problemsOn(true), solver: firstOrderSolver(shape) };
+}

@@ -1,0 +1,64 @@
+import { count, list } from "../../../base/words.ts";
+import { RUNAWAY_STEP } from "../../../optimize/newton.ts";
+import { isPenalised } from "../../../optimize/optimizer.ts";
+import { columnNames, type FinalFit, sentences } from "../final-fit.ts";
+import { columnWeights } from "./coordinates.ts";
+import { separates } from "./problem.ts";
+import { hasDiverged, type SearchResult, type TrialFit } from "./search.ts";
+
+const REMEDY = "Set model.lambda above 0, and check that no feature gives the target away.";
+
+export function isSeparated(fit: TrialFit): boolean {
+  const last = fit.solved?.last;
+  return last !== undefined && fit.coordinates.fixedOutputs.length < fit.outputs && separates(fit, last.training);
+}
+
+/** For a fit without a penalty. `dependent` holds the places of the coordinates that follow from earlier ones. */
+function inferenceWarnings(fit: FinalFit, { winner: { final }, solution, solver }: SearchResult, dependent: number[]) {
+  const { task, config } = fit.experiment;
+  if (isSeparated(final) && solution.converged !== undefined) {
+    return [
+      "Perfect separation: the features tell every training row's class, so the weights have no optimum and would " +
+        `grow for ever. They were stopped early, and their size means nothing. ${REMEDY}`,
+    ];
+  }
+  const columnsOf = (places: number[]) =>
+    [...new Set(places.map((place) => Math.floor(place / fit.outputs)))].filter(Boolean);
+  const step = solution.last ? columnWeights(final.coordinates, solution.last.step, false) : [];
+  const running = columnsOf([...step.keys()].filter((place) => Math.abs(step[place]) > RUNAWAY_STEP));
+  const aliased = fit.basis ? [] : columnsOf(dependent);
+  return sentences(
+    task === "classification" &&
+      solver.name === "L-BFGS" &&
+      config.model.solver !== "lbfgs" &&
+      "The model is too wide for standard errors, and without a penalty its rare levels and words can get weights of any " +
+        "size. Set model.lambda above 0, or raise features.minCount.",
+    running.length > 0 &&
+      `Perfect separation of some rows by ${columnNames(fit, running)}: these weights have no optimum and were ` +
+        `stopped early, so their size and errors mean nothing. ${REMEDY}`,
+    aliased.length > 0 &&
+      `Some features are collinear with earlier ones, and get no weight or standard error: ${columnNames(fit, aliased)}.`,
+  );
+}
+
+export function warningsOf(fit: FinalFit, result: SearchResult, dependent: number[] = []): string[] {
+  const { trials, winner, solver } = result;
+  const { steps = 0, initial = 0, last } = winner.final.solved ?? {};
+  const diverged = trials.filter(({ folds }) => folds.some(hasDiverged));
+  const rates = list([...new Set(diverged.map(({ setting }) => String(setting.learningRate)))]);
+  const fellShort = (own: TrialFit) => own.solved?.ended?.converged === false && !hasDiverged(own) && !isSeparated(own);
+  const short = trials.filter(({ folds }) => folds.some(fellShort)).length;
+  const remedy = steps >= winner.final.iterations ? "Raise model.iterations or model.lambda" : "Raise model.lambda";
+  return sentences(
+    ...(isPenalised(winner.final) ? [] : inferenceWarnings(fit, result, dependent)),
+    diverged.length > 0 &&
+      `Gradient descent diverged for ${diverged.length} of ${count(trials.length, "candidate")}, at model.learningRate ${rates}.`,
+    fit.experiment.config.model.solver === "gd" &&
+      (last?.objective ?? 0) > initial * (1 + 1e-9) &&
+      `Gradient descent ended worse than it began. Lower model.learningRate from ${winner.setting.learningRate}.`,
+    fellShort(winner.final)
+      ? `${solver.name} did not converge in ${count(steps, "step")}, so the weights are short of the optimum. ${remedy}.`
+      : short > 0 &&
+          `${solver.name} did not converge for ${short} of ${count(trials.length, "candidate")}, whose scores are approximate.`,
+  );
+}

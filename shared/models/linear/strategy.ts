@@ -1,0 +1,107 @@
+import { InputError } from "../../base/errors.ts";
+import { type ExperimentShape, type Fit, sparseRanges } from "../../features/experiment.ts";
+import { hashedWidth } from "../../features/layout.ts";
+import { expectedScaling } from "../../features/scaling.ts";
+import type { LossSpec } from "../../losses/index.ts";
+import { expectedMoments } from "../../moments/gather.ts";
+import { fitsInMoments, tooWideError } from "../../moments/shape.ts";
+import type { ExpectedPass } from "../../pass/expected.ts";
+import { groupBy } from "../../search/grid.ts";
+import type { Strategy } from "../learner.ts";
+import { gridOf } from "./grid.ts";
+import type { FitSize } from "./iterative/coordinates.ts";
+import { expectedEncoding } from "./iterative/encode.ts";
+import { batchesOf, chooseSolver, defaultPath, type SizedProblem, type Solver } from "./iterative/solver.ts";
+import { sumCost } from "./iterative/sum-pass.ts";
+import { type LinearSettings, takesSteps } from "./settings.ts";
+
+type Shape = ExperimentShape<LinearSettings>;
+
+/** What only the rows can tell, such as how many of the hashed features occur. `plan` estimates it. */
+interface Measured<Size extends FitSize> {
+  /** Of a fold, or after those the final fit, under a value of `features.pca`. */
+  coordinates(fit: number, pca: number | undefined): Size & { weight: number };
+  /** Of the target. */
+  deviation: number;
+  components: number | undefined;
+}
+
+export type IterativeStrategy = ReturnType<typeof iterativeStrategy>;
+export type LinearStrategy = (Strategy & { method: "moments" }) | IterativeStrategy;
+
+function estimatedSize({ design, partRows, classRows }: Shape, fit: Fit, pca: number | undefined) {
+  const rows = fit.training.reduce((sum, part) => sum + partRows[part], 0);
+  const all = sparseRanges(design, fit).reduce((sum, [, width]) => sum + width, 1 + fit.dense.length);
+  const width = all - Math.max(0, hashedWidth(design) - rows);
+  const size = pca ? Math.min(width, 1 + Math.ceil(pca < 1 ? pca * width : pca)) : width;
+  return { fit, rows, weight: rows, width, size, outputs: classRows.length > 2 ? classRows.length : 1 };
+}
+
+function expectedSteps(
+  { config: { model }, design, fileCount }: Shape,
+  solver: Solver,
+  batch: SizedProblem[],
+): ExpectedPass[] {
+  const optimizer = solver.optimizer(batch);
+  const [sizes, float32] = [batch.map(({ coordinates }) => coordinates), optimizer.Vector === Float32Array];
+  const cost = sumCost(design, { label: solver.label, sizes, curvature: optimizer.curvature(1), float32 });
+  const steps = batch.reduce((max, { setting }) => Math.max(max, setting.iterations ?? Infinity), 0);
+  const pass = { ...cost, rounds: Math.min(solver.rounds, steps + 1), estimated: !takesSteps(model) };
+  if (model.solver !== "minibatch") return [pass];
+  return [{ ...pass, share: 1 / fileCount }, ...(batch.some(({ final }) => !final) ? [{ ...cost, rounds: 1 }] : [])];
+}
+
+function iterativeStrategy(shape: Shape, loss: LossSpec) {
+  const { config, design, folds, final, partRows } = shape;
+  const fits = [...folds, final];
+  function solverFor<Size extends FitSize>({ coordinates, deviation, components }: Measured<Size>) {
+    const { rows, weight } = coordinates(folds.length, undefined);
+    // Squared loss curves five times as much as log loss, and its slope grows with the target's deviation.
+    const unit = (l1Ratio: number) =>
+      (config.model.lambdaScale === "sum" ? weight : 1) *
+      (loss.name === "squared" ? 5 * (1 - l1Ratio) + 2 * deviation * l1Ratio : 1);
+    return chooseSolver(shape, (short) => {
+      const path = (l1Ratio: number) => defaultPath(short, l1Ratio, rows, unit(l1Ratio));
+      // With so many weights, a fit without a penalty would take the most passes and not win.
+      const grid = gridOf(shape, { path, components, penalisedOnly: !fitsInMoments(shape) });
+      return groupBy(grid, ({ pca }) => pca ?? 0)
+        .flat()
+        .flatMap((setting) =>
+          fits.map((fit, index) => ({ setting, coordinates: coordinates(index, setting.pca), final: fit === final })),
+        );
+    });
+  }
+  const coordinates = (fit: number, pca: number | undefined) => estimatedSize(shape, fits[fit], pca);
+  const { problems, solver } = solverFor({ coordinates, deviation: 1, components: undefined });
+  const batches = batchesOf(problems, solver);
+  if (!batches.flat().some((problem) => problem.final)) batches.push(problems.slice(-1));
+  const preparing = config.features.pca
+    ? [expectedMoments(design, partRows.length), ...expectedScaling(shape), expectedEncoding(design)]
+    : [expectedEncoding(design), ...expectedScaling(shape)];
+  const passes: ExpectedPass[] = [...preparing, ...batches.flatMap((batch) => expectedSteps(shape, solver, batch))];
+  return { method: "iterative" as const, loss, passes, solverFor };
+}
+
+export function strategy(shape: Shape): LinearStrategy {
+  const { config, task, design, fileCount, partRows, classRows } = shape;
+  const { solver } = config.model;
+  const classes = classRows.length;
+  const loss: LossSpec =
+    task === "regression" ? { name: "squared" } : classes > 2 ? { name: "softmax", classes } : { name: "logistic" };
+  const isSquared = loss.name === "squared";
+  if (isSquared && solver !== "lbfgs" && fitsInMoments(shape, solver === "minibatch" ? fileCount : 1)) {
+    return { method: "moments", passes: [expectedMoments(design, partRows.length), ...expectedScaling(shape)] };
+  }
+  if (!fitsInMoments(shape)) {
+    if (config.features.pca) throw tooWideError(shape, "features.pca");
+    if (config.split.nested) throw tooWideError(shape, "split.nested");
+    if (isSquared && solver === "newton") throw tooWideError(shape, "model.solver: newton");
+  }
+  if (config.split.nested) {
+    const cause = solver === "lbfgs" ? "lbfgs" : "minibatch on this many files";
+    throw new InputError(
+      `split.nested works on moments, which model.solver: ${cause} does not use. Remove one of the two.`,
+    );
+  }
+  return iterativeStrategy(shape, loss);
+}
