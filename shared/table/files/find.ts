@@ -56,64 +56,89 @@ export function partitionOf(path: string): [string, string][] {
     });
 }
 
-/** A glob that matches a folder stands for all that is in it. */
-async function matching(store: Store, glob: string): Promise<ObjectInfo[]> {
-  const { default: picomatch } = await import("picomatch");
-  const prefix = glob.slice(0, glob.search(GLOB));
-  const base = prefix.replace(/[^/\\]*$/, "").length;
-  const pattern = glob.slice(base).replace(/\/+$/, "").replace(/[()]/g, "\\$&");
-  const matches = picomatch([pattern, `${pattern}/**`], { dot: true, nonegate: true });
-  return (await store.list(prefix)).filter(({ address }) => matches(address.slice(base)));
+/** What one path stands for, before any table's metadata has its say. */
+export interface Listing {
+  path: string;
+  /** The folder of a file or a glob, or the folder itself, with a final slash. */
+  folder: string;
+  /** Whether `seen` is all that the folder holds. */
+  isWholeFolder: boolean;
+  /** All that was listed, also what the path does not cover. */
+  seen: ObjectInfo[];
+  covers(address: string): boolean;
+  /** Without empty files and clutter. */
+  files: DataFile[];
 }
 
-function dataFile(info: ObjectInfo, named: boolean): DataFile {
+export function dataFile(info: ObjectInfo, named: boolean): DataFile {
   return { ...info, named, partition: partitionOf(info.address) };
 }
 
-async function filesAt(store: Store, path: string): Promise<DataFile[]> {
+function listingOf(scope: Omit<Listing, "files">): Listing {
+  const { seen, folder, covers } = scope;
+  const isData = ({ address, size }: ObjectInfo) =>
+    size > 0 && covers(address) && !isClutter(address.slice(folder.length));
+  return { ...scope, files: seen.filter(isData).map((info) => dataFile(info, false)) };
+}
+
+/** A glob that matches a folder stands for all that is in it. */
+async function listGlob(store: Store, path: string): Promise<Listing> {
+  const { default: picomatch } = await import("picomatch");
+  const prefix = path.slice(0, path.search(GLOB));
+  const folder = prefix.replace(/[^/\\]*$/, "");
+  const pattern = path.slice(folder.length).replace(/\/+$/, "").replace(/[()]/g, "\\$&");
+  const matches = picomatch([pattern, `${pattern}/**`], { dot: true, nonegate: true });
+  const covers = (address: string) => address.startsWith(folder) && matches(address.slice(folder.length));
+  return listingOf({ path, folder, isWholeFolder: prefix === folder, seen: await store.list(prefix), covers });
+}
+
+export async function listPath(store: Store, path: string): Promise<Listing> {
   // A policy that grants only `clicks/*` denies a look at `clicks` itself.
-  let denial: AccessDenied | undefined;
-  const file = path.endsWith("/")
-    ? undefined
-    : await store.stat(path).catch((error) => {
-        if (!(error instanceof AccessDenied)) throw error;
-        denial = error;
-        return undefined;
-      });
-  if (file && file.size > 0) return [dataFile(file, true)];
-  let root = `${path.replace(/\/+$/, "")}/`;
-  let found = await store.list(root).catch((error) => {
+  const asDenial = (error: unknown) => (error instanceof AccessDenied ? error : Promise.reject(error));
+  const found = path.endsWith("/") ? undefined : await store.stat(path).catch(asDenial);
+  const [denial, file] = found instanceof AccessDenied ? [found, undefined] : [undefined, found];
+  const ofFile = (files: DataFile[]): Listing => {
+    const folder = path.replace(/[^/\\]*$/, "");
+    return {
+      path,
+      folder,
+      isWholeFolder: false,
+      seen: file ? [file] : [],
+      covers: (address) => address === path,
+      files,
+    };
+  };
+  if (file && file.size > 0) return ofFile([dataFile(file, true)]);
+  const folder = `${path.replace(/\/+$/, "")}/`;
+  const seen = await store.list(folder).catch((error) => {
     throw denial && error instanceof AccessDenied ? bothDenied(denial, error) : error;
   });
-  if (denial && found.length === 0 && !GLOB.test(path)) throw denial;
-  if (found.length === 0 && GLOB.test(path)) {
-    root = path.slice(0, path.search(GLOB)).replace(/[^/\\]*$/, "");
-    found = await matching(store, path);
-  }
-  if (found.some(({ address }) => address.startsWith("_delta_log/", root.length))) {
-    throw new InputError(
-      `${path} is a Delta Lake table, whose files may hold deleted rows. Export it, or if it has none, read ${root}**/part-*.parquet.`,
-    );
-  }
-  const files = found.filter(({ address, size }) => size > 0 && !isClutter(address.slice(root.length)));
-  if (files.length > 0) return files.map((info) => dataFile(info, false));
-  if (file) return [];
-  if (found.length === 0) throw new InputError(`No file matches ${path}. Check the path and its letter case.`);
+  if (seen.length === 0 && GLOB.test(path)) return listGlob(store, path);
+  if (seen.length === 0 && denial) throw denial;
+  const listing = listingOf({
+    path,
+    folder,
+    isWholeFolder: true,
+    seen,
+    covers: (address) => address.startsWith(folder),
+  });
+  return file && listing.files.length === 0 ? ofFile([]) : listing;
+}
+
+/** Refuses a path that leads to no data file, unless it names an empty one. */
+export function checkListing({ path, seen, covers, files }: Listing): void {
+  const covered = files.length > 0 ? [] : seen.filter(({ address }) => covers(address));
+  if (files.length > 0 || covered.some(({ address }) => address === path && !path.endsWith("/"))) return;
+  if (covered.length === 0) throw new InputError(`No file matches ${path}. Check the path and its letter case.`);
   throw new InputError(
-    `No data file matches ${path}, only ${count(found.length, "empty, hidden or marker file")}. Check the path.`,
+    `No data file matches ${path}, only ${count(covered.length, "empty, hidden or marker file")}. Check the path.`,
   );
 }
 
-/** The data files that paths, folders and globs stand for, each once and in order of address. */
+export const byAddress = (a: { address: string }, b: { address: string }): number => (a.address < b.address ? -1 : 1);
+
 export async function findFiles(store: Store, paths: readonly string[]): Promise<DataFile[]> {
-  const files = new Map<string, DataFile>();
-  for (let first = 0; first < paths.length; first += 32) {
-    const found = await Promise.allSettled(paths.slice(first, first + 32).map((path) => filesAt(store, path)));
-    for (const outcome of found) {
-      if (outcome.status === "rejected") throw outcome.reason;
-      for (const file of outcome.value) if (!files.get(file.address)?.named) files.set(file.address, file);
-    }
-  }
-  if (files.size === 0) throw new InputError(`${paths[0]} is empty. Point the path at a file that holds rows.`);
-  return [...files.values()].sort((a, b) => (a.address < b.address ? -1 : 1));
+  const listings = await Promise.all(paths.map((path) => listPath(store, path)));
+  listings.forEach(checkListing);
+  return listings.flatMap(({ files }) => files).sort(byAddress);
 }

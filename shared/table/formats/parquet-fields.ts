@@ -44,7 +44,7 @@ function tableFields(file: ParquetFile, schema: SchemaColumn[], facts: FileFacts
 
 /** The columns of a file on its own, or those of the table that `facts` place it in. */
 export function fieldsIn(file: ParquetFile, context: SniffContext, facts?: FileFacts): Field[] {
-  const schema = facts && (context as { schemas?: Record<string, SchemaColumn[]> }).schemas?.[facts.schema];
+  const schema = facts && context.schemas?.[facts.schema];
   const fields =
     facts && schema
       ? tableFields(file, schema, facts)

@@ -21,7 +21,6 @@ export interface Group {
   /** The position of its first row in the file. */
   firstRow: number;
   rows: number;
-  num_rows: number;
   /** One for each primitive field, in the schema's order. */
   chunks: ColumnMetaData[];
 }
@@ -45,7 +44,7 @@ function groupsOf(rowGroups: RowGroup[], columns: number, fileBytes: number): Gr
         throw new Error("a column has fewer values than its rows");
       const rows = Number(group.num_rows);
       firstRow += rows;
-      return { start: extents[0]?.start ?? 0, firstRow: firstRow - rows, rows, num_rows: rows, chunks };
+      return { start: extents[0]?.start ?? 0, firstRow: firstRow - rows, rows, chunks };
     });
 }
 

@@ -7,7 +7,8 @@ export interface Leaf {
   type: "number" | "category" | "boolean" | "date";
 }
 
-const SPARK_VECTOR_FIELDS = "type,size,indices,values";
+/** Whether a struct with these fields is a Spark ML vector. */
+export const areVectorFields = (names: string[]): boolean => names.join() === "type,size,indices,values";
 
 export const annotationOf = (element: SchemaElement): string =>
   element.logical_type?.type ?? element.converted_type ?? "";
@@ -20,7 +21,7 @@ function isStruct({ children, element }: SchemaTree): boolean {
 }
 
 export function isSparkVector(node: SchemaTree): boolean {
-  return isStruct(node) && node.children.map(({ element }) => element.name).join() === SPARK_VECTOR_FIELDS;
+  return isStruct(node) && areVectorFields(node.children.map(({ element }) => element.name));
 }
 
 export function leafOf(node: SchemaTree): Leaf {

@@ -27,6 +27,8 @@ const ELEMENT_BYTES = 32;
 /** Row groups below this size are fetched ahead, since each takes less time than its request. */
 const SMALL_GROUP_BYTES = 8 * 2 ** 20;
 const SMALL_GROUPS_AHEAD = 3;
+/** What pandas and Hudi add to each row for their own use. */
+const ROW_LABEL = /^(__index_level_\d+__|_hoodie_(commit_time|commit_seqno|record_key|partition_path|file_name))$/;
 const SMALL_FILE_BYTES = 2 * 2 ** 20;
 
 /** Some rows of a group, filled a column at a time so that only a few columns are held as JavaScript values. */
@@ -72,7 +74,7 @@ function chooseFields(fields: Field[], collector: Collector): Field[] {
   const chosen = new Set(usedFields(fields, collector.params));
   for (const field of fields) {
     const [column] = collector.storedNames(field.name).map((name) => collector.column(name));
-    if (/^__index_level_\d+__$/.test(field.name)) column.rowIndex = true;
+    if (ROW_LABEL.test(field.name)) column.rowIndex = true;
     if (!chosen.has(field))
       Object.assign(column, { unread: true, reading: { type: field.type, decimal: ".", dateOrder: "mdy" } });
   }
@@ -134,9 +136,6 @@ export async function lookAtParquet(access: RandomAccess, label: string, file: D
   const declared = new Map(fieldsIn(parquet, context, file.lake).map(({ name, type }) => [name, type]));
   return { declared, rows: parquet.rows };
 }
-
-export { ParquetFile };
-export const namedLeaves = fieldsIn;
 
 /** The offsets at which its row groups begin. */
 export async function groupStarts(access: RandomAccess, label: string): Promise<number[]> {

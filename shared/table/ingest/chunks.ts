@@ -8,6 +8,7 @@ import { containerOf, MAGIC_BYTES } from "../files/magic.ts";
 import { sourcesOf, zipAccess } from "../files/sources.ts";
 import { sniff } from "../formats/sniff.ts";
 import type { Format, SniffContext } from "../formats/text-format.ts";
+import { alongSpans, bytesToRead } from "../lake/spans.ts";
 import { partitionIn } from "./reader.ts";
 import type { Chunk, Piece, TextPart } from "./types.ts";
 
@@ -133,7 +134,7 @@ export async function cutFiles(
   const large = files.filter(({ size }) => size > chunkBytes);
   const piecesOf = new Map<DataFile, Piece[]>();
   for await (const [file, pieces] of prefetch(large, 32, cut)) piecesOf.set(file, pieces);
-  return files.map((file) => piecesOf.get(file) ?? [wholeFile(file, format)]);
+  return files.map((file) => alongSpans(piecesOf.get(file) ?? [wholeFile(file, format)]));
 }
 
 /** Cuts large files and gathers small ones. */
@@ -159,7 +160,7 @@ export async function planChunks(
 }
 
 export function chunkSize({ pieces }: Chunk): { bytes: number; seconds: number; tooLong?: string } {
-  const bytes = pieces.reduce((sum, { start, end }) => sum + end - start, 0);
+  const bytes = pieces.reduce((sum, { file, start, end }) => sum + bytesToRead(file, start, end), 0);
   const seconds = pieces.reduce((sum, piece) => sum + piece.seconds, 0);
   const [{ file, part }] = pieces;
   if (pieces.length > 1 || part?.kind === "text") return { bytes, seconds };

@@ -1,15 +1,14 @@
-import { InputError } from "../../base/errors.ts";
-import { count } from "../../base/words.ts";
 import type { ReadingConfig } from "../../config/data.ts";
 import { bytesByBucket } from "../../store/access.ts";
 import { refuseArchived } from "../../store/archived.ts";
 import type { Store } from "../../store/store.ts";
 import { encodingNamed } from "../files/encoding.ts";
-import { type DataFile, findFiles } from "../files/find.ts";
-import { isDocument } from "../files/magic.ts";
+import type { DataFile } from "../files/find.ts";
 import type { SniffContext } from "../formats/text-format.ts";
+import { selectFiles } from "../lake/select.ts";
+import { bytesToRead } from "../lake/spans.ts";
 import type { Provenance } from "../lake/types.ts";
-import { findColumns } from "../names.ts";
+import { findColumns, matchingColumns, vectorOf } from "../names.ts";
 import type { Column, IngestHints } from "../types.ts";
 import { chunkSize, planChunks } from "./chunks.ts";
 import { type FirstLook, firstLook } from "./first.ts";
@@ -33,15 +32,20 @@ export function checkTypeKeys(
   findColumns(columns, Object.keys(reading.types ?? {}), "data.types");
 }
 
-export async function openInput(store: Store, { path, ...options }: ReadingConfig, hints: IngestHints): Promise<Input> {
+/** The columns of Parquet files that the job leaves out, by their exact names, so that a cache key says no more. */
+function unwantedNames(names: string[], { unwanted = [], named = [], verbatim = [] }: IngestHints) {
+  const columns = names.map((name) => ({ name }));
+  const matching = (patterns: string[]) => patterns.flatMap((pattern) => matchingColumns(columns, pattern));
+  const needed = new Set(matching([...named.map(vectorOf), ...named, ...verbatim]));
+  const left = new Set(matching(unwanted).filter((column) => !needed.has(column)));
+  return left.size > 0 ? names.filter((_, place) => left.has(columns[place])) : undefined;
+}
+
+export async function openInput(store: Store, config: ReadingConfig, hints: IngestHints): Promise<Input> {
+  const { files, schemas, origin, warnings, reading: options } = await selectFiles(store, config, hints);
   const reading = { ...options, encoding: options.encoding && encodingNamed(options.encoding) };
-  const found = await findFiles(store, path);
-  const [documents, files]: DataFile[][] = [[], []];
-  for (const file of found) (!file.named && isDocument(file.address) ? documents : files).push(file);
-  if (files.length === 0)
-    throw new InputError(`${path[0]} holds only documents, such as ${found[0].address}. Check the path.`);
   refuseArchived(files);
-  const look = await firstLook(store, files, { reading, hints });
+  const look = await firstLook(store, files, { reading, hints, schemas });
   const reference = look?.reference;
   // A misspelt key need not wait for a pass, where one header names all columns.
   if (!hints.sharesTypes && files.length === 1 && reference?.layout && look && !look.isInArchive) {
@@ -50,18 +54,16 @@ export async function openInput(store: Store, { path, ...options }: ReadingConfi
       reading,
     );
   }
-  const wanted = reference?.format === "parquet" ? hints.wanted : undefined;
+  const columns =
+    reference?.format === "parquet" ? { wanted: hints.wanted, unwanted: unwantedNames(reference.names, hints) } : {};
   return {
     files,
-    bytes: files.reduce((sum, file) => sum + file.size, 0),
+    bytes: files.reduce((sum, file) => sum + bytesToRead(file), 0),
     look,
     // What `named` had to say is in the reference by now.
-    context: { reading, reference, hints: { wanted, trained: hints.trained, verbatim: hints.verbatim } },
-    origin: { gaps: [] },
-    warnings:
-      documents.length > 0
-        ? [`Passed over ${count(documents.length, "document")} among the data files, such as ${documents[0].address}.`]
-        : [],
+    context: { reading, reference, schemas, hints: { ...columns, trained: hints.trained, verbatim: hints.verbatim } },
+    origin,
+    warnings,
   };
 }
 
@@ -101,7 +103,7 @@ export async function surveyInput(
   return {
     files: files.length,
     bytes,
-    bytesByBucket: bytesByBucket(files),
+    bytesByBucket: bytesByBucket(files.map((file) => ({ ...file, size: bytesToRead(file) }))),
     chunks: (await planChunks(store, files, chunkBytes(bytes), context)).map(chunkSize),
     rows: Math.round(bytes * (look?.rowsPerByte ?? 0)),
     columns: [...names].map((name) => ({

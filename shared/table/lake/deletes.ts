@@ -3,7 +3,7 @@ import { crc32 } from "node:zlib";
 import type { SchemaTree } from "hyparquet";
 import { prefetch } from "../../base/concurrency.ts";
 import { InputError } from "../../base/errors.ts";
-import type { ObjectInfo, Store } from "../../store/store.ts";
+import type { Store } from "../../store/store.ts";
 import { asBuffer } from "../files/bytes.ts";
 import { Blame } from "../files/damage.ts";
 import type { Values } from "../formats/parquet-column.ts";
@@ -12,7 +12,7 @@ import type { ParquetFile } from "../formats/parquet-file.ts";
 import { parquetRows } from "../formats/parquet-group.ts";
 import type { SniffContext } from "../formats/text-format.ts";
 import { isoDays } from "./filter.ts";
-import { openParquet } from "./metadata.ts";
+import { existing, openParquet } from "./metadata.ts";
 import { readRoaring } from "./roaring.ts";
 import type { Deletes, FileFacts, SchemaColumn } from "./types.ts";
 import { decodeZ85 } from "./z85.ts";
@@ -43,8 +43,8 @@ function checked(framed: Buffer): Buffer {
 }
 
 /** The rows of a delete file are sorted by path, so most of its row groups are about other data files. */
-async function readPositions(store: Store, file: ObjectInfo, path: string, mark: Mark): Promise<void> {
-  const parquet = await openParquet(store, file);
+async function readPositions(store: Store, address: string, path: string, mark: Mark): Promise<void> {
+  const parquet = await openParquet(store, await existing(store, address));
   const [paths, positions] = ["file_path", "pos"].map((name) => fieldFinder(parquet)({ paths: [[name]] }));
   if (!paths || !positions) throw new Error("it lacks file_path or pos");
   const groups = parquet.groups.filter((group) => {
@@ -57,18 +57,18 @@ async function readPositions(store: Store, file: ObjectInfo, path: string, mark:
 }
 
 async function markPositions(store: Store, deletes: Deletes, dataLabel: string, mark: Mark): Promise<void> {
-  const inVector = deletes.kind === "vector" ? deletes.address : `The deletion vector of ${dataLabel}`;
-  const blame = new Blame("file" in deletes ? deletes.file.address : inVector);
-  const guardedStore = {
+  const blame = new Blame("address" in deletes ? deletes.address : `The deletion vector of ${dataLabel}`);
+  const guardedStore: Store = {
     ...store,
-    read: (...request: Parameters<Store["read"]>) => store.read(...request).catch(blame.onRead),
+    stat: (address) => store.stat(address).catch(blame.onRead),
+    read: (address, range) => store.read(address, range).catch(blame.onRead),
   };
   try {
     if (deletes.kind === "inline-vector") readVector(decodeZ85(deletes.z85), mark);
     else if (deletes.kind === "vector") {
       const { address, start, end } = deletes;
       readVector(checked(asBuffer(await guardedStore.read(address, { start, end }))), mark);
-    } else if (deletes.kind === "positions") await readPositions(guardedStore, deletes.file, deletes.path, mark);
+    } else if (deletes.kind === "positions") await readPositions(guardedStore, deletes.address, deletes.path, mark);
   } catch (error) {
     blame.onFailure(error);
   }
@@ -88,31 +88,31 @@ function keyOf(values: unknown[]): string {
 /** One delete file often applies to every data file of a task. */
 const recentKeys = new WeakMap<SniffContext, Map<string, Set<string>>>();
 
-async function deletedKeys(store: Store, file: ObjectInfo, columns: SchemaColumn[]): Promise<Set<string>> {
-  const parquet = await openParquet(store, file);
+async function deletedKeys(store: Store, address: string, columns: SchemaColumn[]): Promise<Set<string>> {
+  const parquet = await openParquet(store, await existing(store, address));
   const fields = columns.map(fieldFinder(parquet));
   if (fields.includes(undefined))
-    throw new InputError(`${file.address} lacks a column that it deletes by. Compact the table.`);
+    throw new InputError(`${address} lacks a column that it deletes by. Compact the table.`);
   const keys = new Set<string>();
   for await (const rows of parquetRows(parquet, fields)) for (const row of rows) keys.add(keyOf(row));
   return keys;
 }
 
 async function equalityTests(store: Store, data: ParquetFile, facts: FileFacts, context: SniffContext) {
-  const schema = (context as { schemas?: Record<string, SchemaColumn[]> }).schemas?.[facts.schema] ?? [];
+  const schema = context.schemas?.[facts.schema] ?? [];
   const [find, constants] = [fieldFinder(data), new Map(facts.constants)];
   const [known, used] = [recentKeys.get(context), new Map<string, Set<string>>()];
   const tests = new Map<string, { sources: { node?: SchemaTree; constant: unknown }[]; sets: Set<string>[] }>();
-  const read = async ({ file, ids }: Deletes & { kind: "equality" }) => {
+  const read = async ({ address, ids }: Deletes & { kind: "equality" }) => {
     // A column that was dropped since is still compared.
     const columns = ids.map(
       (id) => schema.find((column) => column.id === id) ?? { id, name: "", type: "category" as const, paths: [] },
     );
-    return { file, ids, columns, keys: known?.get(file.address) ?? (await deletedKeys(store, file, columns)) };
+    return { address, ids, columns, keys: known?.get(address) ?? (await deletedKeys(store, address, columns)) };
   };
   const files = facts.deletes.filter((deletes) => deletes.kind === "equality");
-  for await (const { file, ids, columns, keys } of prefetch(files, FILES_AHEAD, read)) {
-    used.set(file.address, keys);
+  for await (const { address, ids, columns, keys } of prefetch(files, FILES_AHEAD, read)) {
+    used.set(address, keys);
     const sources = columns.map((column: SchemaColumn) => {
       const constant = constants.has(column.name) ? constants.get(column.name) : column.initial;
       const isDate = column.type === "date" && typeof constant === "string";

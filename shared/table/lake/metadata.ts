@@ -7,7 +7,7 @@ import { isS3, type ObjectInfo, type Store } from "../../store/store.ts";
 import { asBuffer, inMemory, inStore, readRange } from "../files/bytes.ts";
 import { damaged } from "../files/damage.ts";
 import type { ParquetFile } from "../formats/parquet-file.ts";
-import { MAX_FILES, MAX_METADATA_BYTES } from "./limits.ts";
+import { MAX_FILES, MAX_METADATA_BYTES, MAX_STRUCT_DEPTH } from "./limits.ts";
 
 /** Requests for metadata that are under way at once. */
 export const REQUESTS_AHEAD = 32;
@@ -69,8 +69,21 @@ export function reachable(address: string, root: string): string {
   );
 }
 
-export function missingFile(address: string, root: string): InputError {
-  return new InputError(
-    `${root} needs ${address}, which does not exist. If old files were cleaned up, choose a later data.version; if the table was copied, copy all of it.`,
+/** A file that a table's metadata names. */
+export async function existing(store: Store, address: string): Promise<ObjectInfo> {
+  const file = await store.stat(address);
+  if (file) return file;
+  throw new InputError(
+    `${address} is part of the table, but does not exist. If old files were cleaned up, choose a later data.version; if the table was copied, copy all of it.`,
   );
+}
+
+export function checkDepth(root: string, path: readonly string[]): void {
+  if (path.length > MAX_STRUCT_DEPTH) throw unsupported(root, `structs nested more than ${MAX_STRUCT_DEPTH} deep`);
+}
+
+/** As the Parquet reader spells a date or a timestamp. */
+export function isoText(millis: number): string | null {
+  const date = new Date(millis);
+  return Number.isNaN(date.getTime()) ? null : date.toISOString().replace("T00:00:00.000Z", "");
 }
