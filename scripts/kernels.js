@@ -2,10 +2,17 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { build } from "esbuild";
 
 const SOURCES = "shared/kernels/assembly";
 const GENERATED = "shared/kernels/generated";
 const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd,relaxed-simd", "--use", "abort="];
+/** For files named *.shared.ts, whose instances share a memory between threads. They may hold no static data. */
+const SHARED_FLAGS = ["--enable", "threads", "--importMemory", "--sharedMemory", "--maximumMemory", "65536"];
+/** The code of a trainer's helper threads. As text, it starts alike from the source and from any bundle. */
+const HELPER = { entry: "shared/models/trees/helper.ts", output: join(GENERATED, "trainer-helper.ts") };
+
+const flagsFor = (file) => (file.endsWith(".shared.ts") ? [...FLAGS, ...SHARED_FLAGS] : FLAGS);
 
 function sourceWithImports(file, seen = new Set()) {
   if (seen.has(file)) return "";
@@ -18,7 +25,7 @@ function sourceWithImports(file, seen = new Set()) {
 export async function compile(file) {
   const { default: asc } = await import("assemblyscript/asc");
   let binary;
-  const { error, stderr } = await asc.main([file, "--outFile", "kernel.wasm", ...FLAGS], {
+  const { error, stderr } = await asc.main([file, "--outFile", "kernel.wasm", ...flagsFor(file)], {
     writeFile: (_name, bytes) => {
       binary = bytes;
     },
@@ -36,15 +43,23 @@ function exportsInterface(text) {
   return `export interface Exports {\n${signatures.join("")}}\n`;
 }
 
+async function bundleHelper() {
+  const options = { bundle: true, platform: "node", target: "node20", format: "cjs", minify: true, write: false };
+  const { outputFiles } = await build({ ...options, entryPoints: [HELPER.entry] });
+  const text = `const source: string = ${JSON.stringify(outputFiles[0].text)};\nexport default source;\n`;
+  if (!existsSync(HELPER.output) || readFileSync(HELPER.output, "utf8") !== text) writeFileSync(HELPER.output, text);
+}
+
 export async function buildKernels() {
   mkdirSync(GENERATED, { recursive: true });
   for (const name of readdirSync(SOURCES).filter((entry) => entry.endsWith(".ts"))) {
     const [source, output] = [join(SOURCES, name), join(GENERATED, name)];
     const text = sourceWithImports(source);
-    const digest = createHash("sha256").update(FLAGS.join()).update(text).digest("hex");
+    const digest = createHash("sha256").update(flagsFor(source).join()).update(text).digest("hex");
     const stamp = `// ${digest}\n${exportsInterface(text)}`;
     if (existsSync(output) && readFileSync(output, "utf8").startsWith(stamp)) continue;
     const base64 = (await compile(source)).toString("base64");
     writeFileSync(output, `${stamp}const binary: string = "${base64}";\nexport default binary;\n`);
   }
+  await bundleHelper();
 }

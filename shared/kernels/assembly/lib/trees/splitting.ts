@@ -1,0 +1,230 @@
+// The best split of one feature. With the sums G and H of gradients and curvatures, a leaf's best value is
+// -G / (H + lambda), and it lowers the loss by G^2 / (H + lambda) / 2. A gain is twice the decrease, as in LightGBM.
+import { binAt, countOf, curvatureOf, gradientOf } from "./sums";
+
+/** A category with no more levels than this is split one level against the rest. */
+const MAX_ONE_AGAINST_REST: usize = 4;
+/** A level with fewer rows in a leaf is not ranked, and goes with the rest. */
+const MIN_LEVEL_ROWS = 10;
+const MAX_SET_LEVELS: usize = 32;
+
+// Each thread has its own instance, and so its own copy of these.
+let gradientUnit: f64 = 0;
+let curvatureUnit: f64 = 0;
+let lambda: f64 = 0;
+let minRows: i32 = 0;
+let minCurvature: f64 = 0;
+let levelSmoothing: f64 = 0;
+let lowest: f64 = 0;
+let highest: f64 = 0;
+
+/** `low` and `high` bound the values of the leaf's children. */
+export function setSplitRules(
+  gradientScale: f64,
+  curvatureScale: f64,
+  penalty: f64,
+  rows: i32,
+  curvature: f64,
+  smoothing: f64,
+  low: f64,
+  high: f64,
+): void {
+  gradientUnit = 1 / gradientScale;
+  curvatureUnit = 1 / curvatureScale;
+  lambda = penalty;
+  minRows = rows;
+  minCurvature = curvature;
+  levelSmoothing = smoothing;
+  lowest = low;
+  highest = high;
+}
+
+function boundedValue(sums: v128, penalty: f64): f64 {
+  return max(lowest, min(highest, (-gradientOf(sums) * gradientUnit) / (curvatureOf(sums) * curvatureUnit + penalty)));
+}
+
+function scoreAt(sums: v128, penalty: f64, value: f64): f64 {
+  return -value * (2 * gradientOf(sums) * gradientUnit + (curvatureOf(sums) * curvatureUnit + penalty) * value);
+}
+
+/** Twice the decrease of the loss with these two leaves, or 0 if the rules forbid them. */
+function pairScore(left: v128, right: v128, penalty: f64, direction: f64): f64 {
+  if (countOf(left) < minRows || countOf(right) < minRows) return 0;
+  if (min(curvatureOf(left), curvatureOf(right)) * curvatureUnit < minCurvature) return 0;
+  const leftValue = boundedValue(left, penalty);
+  const rightValue = boundedValue(right, penalty);
+  if (direction * (rightValue - leftValue) < 0) return 0;
+  return scoreAt(left, penalty, leftValue) + scoreAt(right, penalty, rightValue);
+}
+
+function sumBins(bins: usize, count: usize): v128 {
+  let total = i64x2.splat(0);
+  for (let bin: usize = 0; bin < count; bin++) total = i64x2.add(total, binAt(bins, bin));
+  return total;
+}
+
+function storeSums(out: usize, sums: v128): void {
+  store<f64>(out, gradientOf(sums) * gradientUnit);
+  store<f64>(out, curvatureOf(sums) * curvatureUnit, 8);
+  store<f64>(out, countOf(sums), 16);
+}
+
+/** A split is nine floats: the gain, the threshold, whether bin 0 goes left, and each side's sums. A set may follow. */
+function storeSplit(out: usize, score: f64, threshold: usize, missingLeft: bool, left: v128, total: v128): void {
+  const unsplit = scoreAt(total, lambda, boundedValue(total, lambda));
+  // The margin keeps rounding errors from passing as gains.
+  store<f64>(out, score > 0 ? score - unsplit * (1 + 1e-12) : 0);
+  store<f64>(out, threshold as f64, 8);
+  store<f64>(out, missingLeft ? 1 : 0, 16);
+  storeSums(out + 24, left);
+  storeSums(out + 48, i64x2.sub(total, left));
+}
+
+let scannedScore: f64 = 0;
+
+/** The best last bin of the left side, which starts with `left`; 0 unless it beats `scannedScore`, which it raises. */
+function scanFreely(bins: usize, count: usize, left: v128, total: v128): usize {
+  // In the units of the integers, so that the loop converts and multiplies less.
+  const unit = (gradientUnit * gradientUnit) / curvatureUnit;
+  const penalty = lambda / curvatureUnit;
+  const least = minCurvature / curvatureUnit + penalty;
+  const allGradient = gradientOf(total);
+  const allCurvature = curvatureOf(total) + 2 * penalty;
+  const fewest = minRows;
+  const mostRows = countOf(total) - fewest;
+  let best = scannedScore / unit;
+  let threshold: usize = 0;
+  for (let bin: usize = 1; bin < count; bin++) {
+    left = i64x2.add(left, binAt(bins, bin));
+    const rows = inline.always(countOf(left));
+    if (rows < fewest) continue;
+    if (rows > mostRows) break;
+    const leftGradient = inline.always(gradientOf(left));
+    const leftCurvature = inline.always(curvatureOf(left)) + penalty;
+    const rightGradient = allGradient - leftGradient;
+    const rightCurvature = allCurvature - leftCurvature;
+    const score =
+      (leftGradient * leftGradient * rightCurvature + rightGradient * rightGradient * leftCurvature) /
+      (leftCurvature * rightCurvature);
+    if (score > best && leftCurvature >= least && rightCurvature >= least) {
+      best = score;
+      threshold = bin;
+    }
+  }
+  if (threshold > 0) scannedScore = best * unit;
+  return threshold;
+}
+
+function scan(bins: usize, count: usize, left: v128, total: v128, direction: f64): usize {
+  if (direction === 0 && lowest === -Infinity && highest === Infinity) return scanFreely(bins, count, left, total);
+  let threshold: usize = 0;
+  for (let bin: usize = 1; bin < count; bin++) {
+    left = i64x2.add(left, binAt(bins, bin));
+    const score = pairScore(left, i64x2.sub(total, left), lambda, direction);
+    if (score > scannedScore) {
+      scannedScore = score;
+      threshold = bin;
+    }
+  }
+  return threshold;
+}
+
+/** Bin 0 holds the missing values, which are tried on both sides. `direction` is 1 or -1 for a monotone feature. */
+export function splitOrdered(bins: usize, count: usize, direction: f64, out: usize): void {
+  const total = sumBins(bins, count);
+  const missing = binAt(bins, 0);
+  scannedScore = 0;
+  const withoutMissing = scan(bins, count, i64x2.splat(0), total, direction);
+  const withMissing = countOf(missing) > 0 ? scan(bins, count, missing, total, direction) : 0;
+  const threshold = withMissing > 0 ? withMissing : withoutMissing;
+  const left = withMissing > 0 ? sumBins(bins, threshold + 1) : sumBins(bins + 16, threshold);
+  // Where the leaf has no missing values, those that come later follow the greater number of rows.
+  const missingLeft = countOf(missing) > 0 ? withMissing > 0 : 2 * countOf(left) > countOf(total);
+  // Empty bins between the two sides are shared evenly.
+  let next = threshold + 1;
+  while (next < count && countOf(binAt(bins, next)) === 0) next++;
+  storeSplit(out, scannedScore, next === count ? count - 1 : (threshold + next - 1) >> 1, missingLeft, left, total);
+}
+
+/** Shell's sort of 64-bit integers. */
+function sort(keys: usize, count: usize): void {
+  for (let gap: usize = 40; gap > 0; gap /= 3) {
+    const step = gap << 3;
+    for (let next = keys + step; next < keys + (count << 3); next += 8) {
+      const key = load<i64>(next);
+      let at = next;
+      for (; at >= keys + step && load<i64>(at - step) > key; at -= step) store<i64>(at, load<i64>(at - step));
+      store<i64>(at, key);
+    }
+  }
+}
+
+/** Sorts the levels with enough rows by their smoothed values, and counts them. A key's lowest byte is its bin. */
+function rankLevels(bins: usize, count: usize, keys: usize): usize {
+  let ranked: usize = 0;
+  for (let bin: usize = 1; bin < count; bin++) {
+    const sums = binAt(bins, bin);
+    if (countOf(sums) < min(MIN_LEVEL_ROWS, minRows)) continue;
+    const bits = reinterpret<i64>(gradientOf(sums) / (curvatureOf(sums) * curvatureUnit + levelSmoothing));
+    const ordered = bits ^ ((bits >> 63) >>> 1);
+    store<i64>(keys + (ranked++ << 3), (ordered & ~255) | (bin as i64));
+  }
+  sort(keys, ranked);
+  return ranked;
+}
+
+function clearSet(set: usize): void {
+  v128.store(set, i64x2.splat(0));
+  v128.store(set, i64x2.splat(0), 16);
+}
+
+function addToSet(set: usize, bin: usize): void {
+  store<u8>(set + (bin >> 3), load<u8>(set + (bin >> 3)) | (1 << ((bin & 7) as u8)));
+}
+
+function splitOneLevel(bins: usize, count: usize, total: v128, out: usize): void {
+  let best: f64 = 0;
+  let chosen: usize = 0;
+  for (let bin: usize = 1; bin < count; bin++) {
+    const score = pairScore(binAt(bins, bin), i64x2.sub(total, binAt(bins, bin)), lambda, 0);
+    if (score > best) {
+      best = score;
+      chosen = bin;
+    }
+  }
+  addToSet(out + 72, chosen);
+  storeSplit(out, best, 0, false, binAt(bins, chosen), total);
+}
+
+/**
+ * Fisher's method: the best set is a run at one end of the ranked levels. The choice among so many sets flatters the
+ * gain, so they pay a higher penalty. Bin 0, with the unseen levels, always goes right. `keys` has room for 256.
+ */
+export function splitLevels(bins: usize, count: usize, keys: usize, out: usize): void {
+  const total = sumBins(bins, count);
+  clearSet(out + 72);
+  if (count <= MAX_ONE_AGAINST_REST + 1) {
+    splitOneLevel(bins, count, total, out);
+    return;
+  }
+  const ranked = rankLevels(bins, count, keys);
+  let best: f64 = 0;
+  let bestLeft = i64x2.splat(0);
+  let from: usize = 0;
+  let to: usize = 0;
+  for (let side = 0; side < 2; side++) {
+    let left = i64x2.splat(0);
+    for (let size: usize = 1; size <= min(MAX_SET_LEVELS, (ranked + 1) >> 1); size++) {
+      left = i64x2.add(left, binAt(bins, load<u8>(keys + ((side ? ranked - size : size - 1) << 3))));
+      const score = pairScore(left, i64x2.sub(total, left), lambda + levelSmoothing, 0);
+      if (score > best) {
+        best = score;
+        bestLeft = left;
+        from = side ? ranked - size : 0;
+        to = from + size;
+      }
+    }
+  }
+  for (let rank = from; rank < to; rank++) addToSet(out + 72, load<u8>(keys + (rank << 3)));
+  storeSplit(out, best, 0, false, bestLeft, total);
+}

@@ -1,0 +1,148 @@
+import { binValues, MAX_EDGES } from "../../kernels/trees/forest.ts";
+import { type FittedFeature, INNER_FOLDS } from "./binning.ts";
+import { binEdges } from "./edges.ts";
+
+/** Bin 0 is for all other levels. */
+export const MAX_SET_LEVELS = MAX_EDGES + 1;
+/** A long category's level takes part in sets if it has this share of the rows. */
+const MIN_SET_SHARE = 0.001;
+const MAX_CLASS_STATISTICS = 8;
+const MAX_SUMS = 2 ** 25;
+/** The bounds on the smoothing of a mean, in rows. */
+const SMOOTHING = { min: 0.1, max: 1000 };
+
+/** How many means of the target a category with this many levels gets: one, or one for each of the commonest classes. */
+export function meanCount(levels: number, classes: number): number {
+  if (levels <= MAX_SET_LEVELS) return 0;
+  if (classes <= 2) return 1;
+  return Math.max(1, Math.min(classes, MAX_CLASS_STATISTICS, Math.floor(MAX_SUMS / (levels * INNER_FOLDS)) - 2));
+}
+
+/** The most features that a category gives: its sets, its means and its count. */
+export function levelFeatureCount(levels: number, classes: number): number {
+  return levels <= MAX_SET_LEVELS ? 1 : 2 + meanCount(levels, classes);
+}
+
+export const levelSumBytes = (levels: number, classes: number) =>
+  8 * INNER_FOLDS * levels * (2 + meanCount(levels, classes));
+
+/** Some training rows as the means see them. Mean `m` of a level is the weighted mean of `values[m]` over its rows. */
+export interface MeanTerms {
+  weights: Float64Array;
+  values: Float64Array[];
+}
+
+/** A category's sums on a fit's training rows. A cell is a level in an inner fold. */
+export class LevelStatistics {
+  private readonly rows: Float64Array;
+  private readonly weights: Float64Array;
+  private readonly sums: Float64Array[];
+  private readonly squares: number[];
+  private readonly sampledCells: number[] = [];
+
+  /** The last of the `levels` stands for those that are not listed, and is treated as unseen. */
+  constructor(
+    private readonly levels: number,
+    means: number,
+  ) {
+    const cells = () => new Float64Array(levels * INNER_FOLDS);
+    this.rows = cells();
+    this.weights = means > 0 ? cells() : new Float64Array(0);
+    this.sums = Array.from({ length: means }, cells);
+    this.squares = this.sums.map(() => 0);
+  }
+
+  /** `sampled` picks the rows that decide the edges of bins. */
+  add(cells: Uint32Array, { weights, values }: MeanTerms, sampled: Uint32Array): void {
+    for (let row = 0; row < cells.length; row++) this.rows[cells[row]]++;
+    if (this.sums.length === 0) return;
+    for (let row = 0; row < cells.length; row++) this.weights[cells[row]] += weights[row];
+    this.sums.forEach((sums, mean) => {
+      const own = values[mean];
+      let squares = this.squares[mean];
+      for (let row = 0; row < cells.length; row++) {
+        sums[cells[row]] += weights[row] * own[row];
+        squares += weights[row] * own[row] * own[row];
+      }
+      this.squares[mean] = squares;
+    });
+    for (const row of sampled) this.sampledCells.push(cells[row]);
+  }
+
+  features(slot: number): FittedFeature[] {
+    const rows = this.byLevel(this.rows);
+    const allRows = total(rows);
+    const seen = [...rows.keys()].filter((level) => rows[level] > 0 && level < this.levels - 1);
+    if (seen.length <= MAX_SET_LEVELS) return [this.sets(slot, seen)];
+    const common = seen
+      .filter((level) => rows[level] >= MIN_SET_SHARE * allRows)
+      .sort((a, b) => rows[b] - rows[a] || a - b)
+      .slice(0, MAX_SET_LEVELS);
+    const weights = this.byLevel(this.weights);
+    const means = this.sums.map((cellSums, mean) => {
+      const sums = this.byLevel(cellSums);
+      const prior = total(sums) / total(weights);
+      const smoothing = smoothingWeight(weights, sums, this.squares[mean], allRows);
+      const smoothed = (sum: number, weight: number) => (sum + smoothing * prior) / (weight + smoothing);
+      const outOfFold = (level: number, cell: number) =>
+        smoothed(sums[level] - cellSums[cell], weights[level] - this.weights[cell]);
+      return this.statistic(slot, prior, (level) => smoothed(sums[level], weights[level]), outOfFold);
+    });
+    const otherFolds = (level: number, cell: number) =>
+      ((rows[level] - this.rows[cell]) * INNER_FOLDS) / (INNER_FOLDS - 1);
+    const count = this.statistic(slot, 0, (level) => rows[level], otherFolds);
+    return [...(common.length > 0 ? [this.sets(slot, common)] : []), ...means, count];
+  }
+
+  private byLevel(cells: Float64Array): Float64Array {
+    const sums = new Float64Array(this.levels);
+    for (let cell = 0; cell < cells.length; cell++) sums[Math.floor(cell / INNER_FOLDS)] += cells[cell];
+    return sums;
+  }
+
+  private sets(slot: number, levels: number[]): FittedFeature {
+    const bins = new Uint8Array(this.levels);
+    for (const [index, level] of levels.entries()) bins[level] = index + 1;
+    return { kind: "levels", slot, bins, binCount: levels.length + 1 };
+  }
+
+  private statistic(
+    slot: number,
+    ofUnseen: number,
+    ofLevel: (level: number) => number,
+    ofCell: (level: number, cell: number) => number,
+  ): FittedFeature {
+    const byLevel = new Float64Array(this.levels).fill(ofUnseen);
+    const byCell = new Float64Array(this.levels * INNER_FOLDS).fill(ofUnseen);
+    for (let level = 0; level < this.levels - 1; level++) {
+      byLevel[level] = ofLevel(level);
+      for (let cell = level * INNER_FOLDS; cell < (level + 1) * INNER_FOLDS; cell++) byCell[cell] = ofCell(level, cell);
+    }
+    const edges = binEdges(new Float64Array(this.sampledCells.map((cell) => byCell[cell])));
+    const [bins, outOfFold] = [new Uint8Array(byLevel.length), new Uint8Array(byCell.length)];
+    binValues(byLevel, edges, bins);
+    binValues(byCell, edges, outOfFold);
+    return { kind: "statistic", slot, bins, outOfFold, binCount: edges.length + 2 };
+  }
+}
+
+const total = (values: Float64Array) => values.reduce((sum, value) => sum + value, 0);
+
+/**
+ * The weight of the overall mean in a level's: the variance within levels over the variance between them, as a one-way
+ * analysis of variance estimates the two. Levels that differ only by chance are so drawn close together.
+ */
+function smoothingWeight(weights: Float64Array, sums: Float64Array, squares: number, rows: number): number {
+  let [levels, explained, squaredWeights] = [0, 0, 0];
+  for (let level = 0; level < weights.length; level++) {
+    if (weights[level] === 0) continue;
+    levels++;
+    explained += (sums[level] / weights[level]) * sums[level];
+    squaredWeights += weights[level] * weights[level];
+  }
+  const [weight, sum] = [total(weights), total(sums)];
+  const within = (squares - explained) / (rows - levels);
+  const between = (explained - (sum / weight) * sum - (levels - 1) * within) / (weight - squaredWeights / weight);
+  const inRows = between > 0 ? within / between / (weight / rows) : SMOOTHING.max;
+  return (weight / rows) * Math.max(SMOOTHING.min, Math.min(SMOOTHING.max, inRows));
+}

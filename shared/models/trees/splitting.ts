@@ -1,0 +1,96 @@
+import { fixedPointScales, type Split } from "../../kernels/trees/histograms.ts";
+import type { Draw } from "../../kernels/trees/rows.ts";
+import { ITEM_ROWS, NO_HISTOGRAM, partStart, RESULTS, type Team } from "./jobs.ts";
+import { ITEMS_PER_THREAD } from "./team.ts";
+
+/** Less work than this is done before another thread could take a share. */
+const MIN_ITEM = { cells: 20_000, rows: 4000, bins: 1000 };
+
+/** A leaf of a growing tree. */
+export interface Leaf {
+  /** Its rows' range in the list. */
+  start: number;
+  end: number;
+  depth: number;
+  /** The bounds that monotone splits above it set on its value. */
+  low: number;
+  high: number;
+  value: number;
+  histogram: number;
+  split?: Split;
+}
+
+/** Finds and makes the splits of one tree, on all threads. */
+export class Splitter {
+  /** How many rows the tree is grown on. */
+  readonly rows: number;
+  private readonly scales: [gradient: number, curvature: number];
+  private readonly bins: number;
+
+  /** Draws the tree's rows from the first `heldRows`. */
+  constructor(
+    private readonly team: Team,
+    private readonly output: number,
+    private readonly features: number[],
+    heldRows: number,
+    { seed, a, b, c }: Draw,
+  ) {
+    const { queue, results } = team;
+    const items = Math.ceil(heldRows / ITEM_ROWS);
+    queue.run("listRows", items, heldRows, output, seed, a, b, c);
+    let [rows, gradients, curvatures] = [0, 0, 0];
+    for (let item = 0; item < items; item++) {
+      team.rows.moveListed(item * ITEM_ROWS, rows, results[RESULTS * item]);
+      rows += results[RESULTS * item];
+      gradients += results[RESULTS * item + 1];
+      curvatures += results[RESULTS * item + 2];
+    }
+    this.rows = rows;
+    this.scales = fixedPointScales(gradients, curvatures);
+    this.bins = features.reduce((sum, feature) => sum + team.features[feature].bins, 0);
+    team.histograms.chooseFeatures(features);
+  }
+
+  private items(work: number, least: number): number {
+    const { threads } = this.team.memory.shape;
+    return threads === 1 ? 1 : Math.max(1, Math.min(threads * ITEMS_PER_THREAD, Math.floor(work / least)));
+  }
+
+  /** Sums the leaf's histogram and finds its split. A sibling holds their parent's histogram, and gets the difference. */
+  search(leaf: Leaf, sibling?: Leaf): void {
+    const { queue, hasRows, histograms } = this.team;
+    const places = this.features.length;
+    const parts = this.items((leaf.end - leaf.start) * places, MIN_ITEM.cells);
+    queue.run("addRows", parts, parts, leaf.start, leaf.end, places, this.output, ...this.scales);
+    let threads = 0;
+    for (let thread = 0; thread < hasRows.length; thread++) {
+      threads |= hasRows[thread] << thread;
+      hasRows[thread] = 0;
+    }
+    const groups = Math.min(places, this.items(this.bins, MIN_ITEM.bins));
+    const own = [leaf.histogram, leaf.low, leaf.high] as const;
+    const other = sibling ? ([sibling.histogram, sibling.low, sibling.high] as const) : ([NO_HISTOGRAM, 0, 0] as const);
+    queue.run("findSplits", groups, groups, places, threads, ...this.scales, ...own, ...other);
+    leaf.split = histograms.bestSplit(0, places);
+    if (sibling) sibling.split = histograms.bestSplit(1, places);
+  }
+
+  /** Moves the rows that go left to the front of the leaf's range. Both sides keep their order. */
+  partition({ start, end }: Leaf, split: Split): void {
+    const { queue, results, rows } = this.team;
+    const items = this.items(end - start, MIN_ITEM.rows);
+    rows.setRule(split);
+    queue.run("partition", items, items, start, end, split.feature);
+    let filled = start;
+    for (let item = 0; item < items; item++) {
+      rows.moveListed(partStart(item, items, start, end), filled, results[RESULTS * item]);
+      filled += results[RESULTS * item];
+    }
+    for (let item = 0; item < items; item++) {
+      const from = partStart(item, items, start, end);
+      const count = partStart(item + 1, items, start, end) - from - results[RESULTS * item];
+      rows.restoreListed(from, filled, count);
+      filled += count;
+    }
+  }
+}
