@@ -5,7 +5,7 @@ import type { Batch, Block, Cells } from "../table/types.ts";
 import { type Frame, missingIn, NO_ROW, rowsOf, stack, take } from "./frame.ts";
 import { keyColumns, keyedFrame, keysOf, type Side } from "./keys.ts";
 import { type Duplicate, Partners } from "./partners.ts";
-import { readAllPieces } from "./pieces.ts";
+import { type Extents, readAllPieces } from "./pieces.ts";
 import type { Answer, SideName, Span } from "./shuffle.ts";
 
 interface Params {
@@ -15,7 +15,12 @@ interface Params {
   matchedColumn?: string;
   /** The joined table's blocks, if every task reads them all. */
   broadcast?: Block[];
+  /** Otherwise each partition's file of answers. */
+  answerFiles: string[];
 }
+
+/** A span of the main table, and its piece in each file of answers. */
+export type AnsweredSpan = Span & { extents: Extents };
 
 export interface Assembled {
   blocks: Block[];
@@ -36,8 +41,8 @@ async function allPartners(store: Store, side: Side, blocks: Block[]): Promise<P
   return new Partners(frames);
 }
 
-async function partnersOfSpan(store: Store, span: Span<Answer>): Promise<Found> {
-  const answers = await readAllPieces(store, span.pieces);
+async function partnersOfSpan(store: Store, files: string[], span: AnsweredSpan): Promise<Found> {
+  const answers = await readAllPieces<Answer>(store, files, span.extents);
   const rows = new Int32Array(span.rows).fill(NO_ROW);
   let before = 0;
   for (const { positions, partner, cells } of answers) {
@@ -50,13 +55,13 @@ async function partnersOfSpan(store: Store, span: Span<Answer>): Promise<Found> 
 }
 
 /** For the batches of a block in order; it holds one span at a time. */
-function answeredFinder(store: Store, spans: Span<Answer>[]): (batch: Batch) => Promise<Found> {
+function answeredFinder(store: Store, files: string[], spans: AnsweredSpan[]): (batch: Batch) => Promise<Found> {
   let current: (Found & { firstRow: number }) | undefined;
   let next = 0;
   return async ({ firstRow, rows }) => {
     if (!current || spans[next]?.firstRow === firstRow) {
       current = undefined;
-      current = { firstRow, ...(await partnersOfSpan(store, spans[next++])) };
+      current = { firstRow, ...(await partnersOfSpan(store, files, spans[next++])) };
     }
     return { cells: current.cells, rows: current.rows.subarray(firstRow - current.firstRow).subarray(0, rows) };
   };
@@ -78,7 +83,7 @@ function widened(batch: Batch, found: Found, { sides, names, matchedColumn }: Pa
 }
 
 /** Writes each block of the main table again, with its partners' columns. */
-export const assembleTask: Task<Params, { block: Block; spans: Span<Answer>[] }, Assembled> = {
+export const assembleTask: Task<Params, { block: Block; spans: AnsweredSpan[] }, Assembled> = {
   name: "join-assemble",
   async run(params, units, { store, outputPrefix }) {
     const { main, joined } = params.sides;
@@ -88,7 +93,7 @@ export const assembleTask: Task<Params, { block: Block; spans: Span<Answer>[] },
     for (const { block, spans } of units) {
       const find = partners
         ? async (batch: Batch) => ({ cells: partners.cells, rows: partners.find(keysOf(main, batch)) })
-        : answeredFinder(store, spans);
+        : answeredFinder(store, params.answerFiles, spans);
       async function* batches() {
         for await (const batch of scan(store, [block], [...main.moved, ...(partners ? keyColumns(main) : [])])) {
           yield widened(batch, await find(batch), params, total);

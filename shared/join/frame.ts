@@ -77,19 +77,20 @@ function stackLevels(parts: LevelCells[], rows: number): LevelCells {
 
 /** The least and the greatest cell times `divisor`, if all such products are exact integers. */
 function wholeRange(parts: NumberCells[], divisor: number): [number, number] | undefined {
-  let [least, greatest] = [Infinity, -Infinity];
+  let [min, max] = [Infinity, -Infinity];
   for (const { values, base, divisor: own } of parts) {
     if (values instanceof Float64Array || divisor % own !== 0) return undefined;
     const missing = missingCode(values);
-    let most = -1;
-    for (let row = 0; row < values.length; row++) if (values[row] > most && values[row] !== missing) most = values[row];
-    if (most < 0) continue;
-    least = Math.min(least, base * (divisor / own));
-    greatest = Math.max(greatest, (base + most) * (divisor / own));
+    let maxCode = -1;
+    for (let row = 0; row < values.length; row++)
+      if (values[row] > maxCode && values[row] !== missing) maxCode = values[row];
+    if (maxCode < 0) continue;
+    min = Math.min(min, base * (divisor / own));
+    max = Math.max(max, (base + maxCode) * (divisor / own));
   }
-  if (least > greatest) return [0, 0];
-  const fits = Number.isSafeInteger(least) && Number.isSafeInteger(greatest) && greatest - least < 2 ** 32 - 1;
-  return fits ? [least, greatest] : undefined;
+  if (min > max) return [0, 0];
+  const fits = Number.isSafeInteger(min) && Number.isSafeInteger(max) && max - min < 2 ** 32 - 1;
+  return fits ? [min, max] : undefined;
 }
 
 function recode(from: Codes, to: Codes, factor: number, offset: number): void {
@@ -112,7 +113,7 @@ function sharedRange([first, ...others]: NumberCells[]): [number, number] | unde
 
 /** Stays in narrow codes where it can, which is what lets a wide table fit in memory. */
 function stackNumbers(parts: NumberCells[], rows: number): NumberCells {
-  const divisor = parts.reduce((most, part) => Math.max(most, part.divisor), 1);
+  const divisor = parts.reduce((max, part) => Math.max(max, part.divisor), 1);
   const range = sharedRange(parts) ?? wholeRange(parts, divisor);
   const stacked = range ? allocateCodes(rows, range[1] - range[0] + 2) : new Float64Array(rows);
   let filled = 0;

@@ -8,17 +8,18 @@ import type { Block, LevelCells } from "../table/types.ts";
 import { type Frame, NO_ROW, stack, take } from "./frame.ts";
 import { keyColumns, keyedFrame, type Side, splitKeyed } from "./keys.ts";
 import { type Duplicate, firstDuplicate, Partners } from "./partners.ts";
-import { type Piece, readAllPieces, readPieces, writePieces } from "./pieces.ts";
+import { type Extents, type PieceFile, readAllPieces, readPieces, writePieces } from "./pieces.ts";
 
 export type SideName = "main" | "joined";
 
 /** Whole batches of one block, few enough that they, or their partners, fit in memory. */
-export interface Span<Value> {
+export interface Span {
   firstRow: number;
   rows: number;
-  /** One for each partition. */
-  pieces: Piece<Value>[];
 }
+
+/** A span's rows, with a piece for each partition. */
+type ScatteredSpan = Span & PieceFile;
 
 /** The main row at `positions[i]` has the partner `partner[i]` of `cells`, or none. */
 export interface Answer {
@@ -39,11 +40,11 @@ function partitionRows({ codes, dictionary: { bytes, offsets } }: LevelCells, pa
 export const scatterTask: Task<
   { sides: Record<SideName, Side>; partitions: number; spanRows: number },
   { side: SideName; block: Block },
-  Record<SideName, Span<Frame>[]>
+  Record<SideName, ScatteredSpan[]>
 > = {
   name: "join-scatter",
   async run({ sides, partitions, spanRows }, units, { store, outputPrefix }) {
-    const spans: Record<SideName, Span<Frame>[]> = { main: [], joined: [] };
+    const spans: Record<SideName, ScatteredSpan[]> = { main: [], joined: [] };
     for (const { side: name, block } of units) {
       const side = sides[name];
       const carried = name === "joined" ? side.moved : [];
@@ -56,8 +57,8 @@ export const scatterTask: Task<
         pending.push(partitionRows(frame[0] as LevelCells, partitions).map((rows) => take(frame, rows)));
         const end = batch.firstRow + batch.rows;
         if (end - firstRow < spanRows && end < block.firstRow + block.rows) continue;
-        const pieces = await writePieces(store, `${outputPrefix}-${name}-${firstRow}`, stacked());
-        spans[name].push({ firstRow, rows: end - firstRow, pieces });
+        const file = await writePieces(store, `${outputPrefix}-${name}-${firstRow}`, stacked());
+        spans[name].push({ firstRow, rows: end - firstRow, ...file });
         [firstRow, pending] = [end, []];
       }
     }
@@ -79,21 +80,21 @@ function answer(partners: Partners, asked: Frame): Answer {
   return { positions, partner, cells: take(partners.cells, new Int32Array(sent)) };
 }
 
-/** A unit is a partition, as its piece of every span. `answers` is by partition and then by span of the main table. */
+/** A unit is a partition, as its piece of every span's file. Its file of answers has a piece for each main span. */
 export const matchTask: Task<
-  undefined,
-  Record<SideName, Piece<Frame>[]>,
-  { answers: Piece<Answer>[][]; duplicate?: Duplicate }
+  Record<SideName, string[]>,
+  Record<SideName, Extents>,
+  { answers: PieceFile[]; duplicate?: Duplicate }
 > = {
   name: "join-match",
-  async run(_, partitions, { store, outputPrefix }) {
-    const answers: Piece<Answer>[][] = [];
+  async run(addresses, partitions, { store, outputPrefix }) {
+    const answers: PieceFile[] = [];
     let duplicate: Duplicate | undefined;
     for (const { main, joined } of partitions) {
-      const partners = new Partners(await readAllPieces(store, joined));
+      const partners = new Partners(await readAllPieces<Frame>(store, addresses.joined, joined));
       duplicate = firstDuplicate(duplicate, partners.duplicate);
       async function* answered() {
-        for await (const asked of readPieces(store, main)) yield answer(partners, asked);
+        for await (const asked of readPieces<Frame>(store, addresses.main, main)) yield answer(partners, asked);
       }
       if (!duplicate) answers.push(await writePieces(store, `${outputPrefix}-answers-${answers.length}`, answered()));
     }

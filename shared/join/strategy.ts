@@ -2,11 +2,11 @@ import { InputError } from "../base/errors.ts";
 import { quote } from "../base/words.ts";
 import type { Rounds } from "../pass/rounds.ts";
 import type { Block, ColumnType, Table } from "../table/types.ts";
-import { type Assembled, assembleTask } from "./assemble.ts";
+import { type AnsweredSpan, type Assembled, assembleTask } from "./assemble.ts";
 import type { Side } from "./keys.ts";
 import type { Duplicate } from "./partners.ts";
-import { bytesIn } from "./pieces.ts";
-import { type Answer, matchTask, type SideName, type Span, scatterTask } from "./shuffle.ts";
+import { addressesOf, bytesIn, extentsOf } from "./pieces.ts";
+import { matchTask, type SideName, scatterTask } from "./shuffle.ts";
 
 export interface JoinPlan {
   tables: Record<SideName, Table>;
@@ -26,9 +26,9 @@ const SECONDS_PER_KEY = 3e-7;
 /** A generous guess at the memory for the joined table's key and moved columns. */
 function joinedBytes({ tables: { joined: table }, sides: { joined: side } }: JoinPlan): number {
   const stored = table.blocks.reduce((sum, block) => sum + block.bytes, 0);
-  const mostPerRow = side.moved.reduce((sum, { type }) => sum + MAX_CELL_BYTES[type], MAX_CELL_BYTES.category);
+  const maxPerRow = side.moved.reduce((sum, { type }) => sum + MAX_CELL_BYTES[type], MAX_CELL_BYTES.category);
   // A constant or empty column takes no room in a block, but a byte a row in memory.
-  return Math.max(Math.min(stored, table.rows * mostPerRow), table.rows * side.moved.length) + table.rows * INDEX_BYTES;
+  return Math.max(Math.min(stored, table.rows * maxPerRow), table.rows * side.moved.length) + table.rows * INDEX_BYTES;
 }
 
 function sizeOf(bytes: number, rows: number, columns: number) {
@@ -47,7 +47,12 @@ function refuseDuplicate({ tables, sides }: JoinPlan, duplicate: Duplicate | und
   );
 }
 
-async function shuffle(rounds: Rounds, plan: JoinPlan, bytes: number): Promise<Span<Answer>[]> {
+interface Shuffled {
+  answerFiles: string[];
+  spans: AnsweredSpan[];
+}
+
+async function shuffle(rounds: Rounds, plan: JoinPlan, bytes: number): Promise<Shuffled> {
   const { tables, sides, memory, names } = plan;
   const partitions = Math.ceil(bytes / memory);
   const spans = await rounds.pass({
@@ -63,17 +68,30 @@ async function shuffle(rounds: Rounds, plan: JoinPlan, bytes: number): Promise<S
   });
   const { answers, duplicate } = await rounds.pass({
     task: matchTask,
-    params: undefined,
+    params: { main: addressesOf(spans.main), joined: addressesOf(spans.joined) },
     units: Array.from({ length: partitions }, (_, partition) => ({
-      main: spans.main.map(({ pieces }) => pieces[partition]),
-      joined: spans.joined.map(({ pieces }) => pieces[partition]),
+      main: extentsOf(spans.main, partition),
+      joined: extentsOf(spans.joined, partition),
     })),
     label: "matching keys",
     reads: "shuffle",
     size: ({ main, joined }) => sizeOf(bytesIn(main) + bytesIn(joined), tables.main.rows / partitions, names.length),
   });
   refuseDuplicate(plan, duplicate);
-  return spans.main.map((span, index) => ({ ...span, pieces: answers.map((pieces) => pieces[index]) }));
+  return {
+    answerFiles: addressesOf(answers),
+    spans: spans.main.map(({ firstRow, rows }, index) => ({ firstRow, rows, extents: extentsOf(answers, index) })),
+  };
+}
+
+/** Both are in order of position. */
+function withSpans(blocks: Block[], spans: AnsweredSpan[]): { block: Block; spans: AnsweredSpan[] }[] {
+  let next = 0;
+  return blocks.map((block) => {
+    const first = next;
+    while (spans[next]?.firstRow < block.firstRow + block.rows) next++;
+    return { block, spans: spans.slice(first, next) };
+  });
 }
 
 /** One round if every task can hold the joined table, and three if not. */
@@ -81,17 +99,21 @@ export async function joinBlocks(rounds: Rounds, plan: JoinPlan): Promise<Assemb
   const { tables, sides, names, matchedColumn } = plan;
   const bytes = joinedBytes(plan);
   const broadcast = bytes <= plan.memory ? tables.joined.blocks : undefined;
-  const spans = broadcast ? [] : await rounds.stage("shuffle", () => shuffle(rounds, plan, bytes));
-  const spansOf = (block: Block) =>
-    spans.filter(({ firstRow }) => firstRow >= block.firstRow && firstRow < block.firstRow + block.rows);
+  const { answerFiles, spans } = broadcast
+    ? { answerFiles: [], spans: [] }
+    : await rounds.stage("shuffle", () => shuffle(rounds, plan, bytes));
   const assembled = await rounds.pass({
     task: assembleTask,
-    params: { sides, names, matchedColumn, broadcast },
-    units: tables.main.blocks.map((block) => ({ block, spans: spansOf(block) })),
+    params: { sides, names, matchedColumn, broadcast, answerFiles },
+    units: withSpans(tables.main.blocks, spans),
     label: "joining",
     reads: "shuffle",
     size: ({ block, spans: own }) =>
-      sizeOf(block.bytes + bytesIn(own.flatMap(({ pieces }) => pieces)), block.rows, names.length),
+      sizeOf(
+        own.reduce((sum, { extents }) => sum + bytesIn(extents), block.bytes),
+        block.rows,
+        names.length,
+      ),
   });
   refuseDuplicate(plan, assembled.duplicate);
   return assembled;

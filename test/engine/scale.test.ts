@@ -105,20 +105,20 @@ describe("a tree of merges", () => {
 });
 
 test("the reducer reads fewer partials ahead the larger they are", async () => {
-  async function mostAtOnce(partialBytes) {
+  async function peakReads(partialBytes) {
     const store = openStore();
-    let [reading, most] = [0, 0];
+    let [reading, peak] = [0, 0];
     async function read(address, part) {
       if (!address.includes("partial")) return store.read(address, part);
-      most = Math.max(most, ++reading);
+      peak = Math.max(peak, ++reading);
       await new Promise(setImmediate);
       return store.read(address).finally(() => reading--);
     }
     const body = (rounds) => rounds.pass(listPass(60, {}, { partialBytes }));
     await (await toyRun(body, { store: { ...store, read } })).finish();
-    return most;
+    return peak;
   }
-  expect([await mostAtOnce(1000), await mostAtOnce(100 * MIB)]).toEqual([33, 2]);
+  expect([await peakReads(1000), await peakReads(100 * MIB)]).toEqual([33, 2]);
 });
 
 describe("limits", () => {
