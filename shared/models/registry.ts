@@ -2,8 +2,9 @@ import { kmeans } from "./kmeans/index.ts";
 import type { Learner, ModelType } from "./learner.ts";
 import { linear } from "./linear/index.ts";
 import { naiveBayes } from "./naive-bayes/index.ts";
+import { boostedTrees } from "./trees/index.ts";
 
-const builtIn = [linear, naiveBayes, kmeans] as const;
+const builtIn = [linear, naiveBayes, boostedTrees, kmeans] as const;
 
 export type BuiltInLearner = (typeof builtIn)[number];
 
