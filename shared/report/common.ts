@@ -7,7 +7,8 @@ import { card, facts, type Section, table, wideCard } from "./layout.ts";
 import { type Content, clip, html, named, shorten } from "./markup.ts";
 
 /** The last part of the first path, and how many others there are. */
-export function dataName({ data: { path } }: ResolvedConfig): string {
+export function dataName({ data: { path, table } }: ResolvedConfig): string {
+  if (table !== undefined) return shorten(table, 60);
   const parts = path[0].split(/[/\\]/).filter(Boolean);
   const name = parts.slice(/[*?]/.test(parts.at(-1) ?? "") ? -2 : -1).join("/");
   return shorten(name, 60) + (path.length > 1 ? ` and ${count(path.length - 1, "other path")}` : "");

@@ -1,3 +1,5 @@
+import type { Snapshot } from "../table/lake/types.ts";
+
 export interface StageUsage {
   label: string;
   rounds: number;
@@ -21,6 +23,8 @@ export interface RunUsage {
   /** Rounds that moved data between partitions, as a join does. */
   shuffles: number;
   stages: StageUsage[];
+  /** For a Delta, Iceberg, Hudi or catalog table: its version, the files read, and those that `where` ruled out. */
+  source?: Omit<Snapshot, "schemaId">;
   /** On AWS: what was counted, and its cost in dollars at list prices. */
   requests?: Record<string, number>;
   gbSeconds?: number;

@@ -5,7 +5,7 @@ import type { SavedModel } from "../../models/learner.ts";
 import { openScoring } from "../../models/load-scoring.ts";
 import { isS3 } from "../../store/store.ts";
 import type { Job, JobContext } from "../job.ts";
-import { readData } from "../read.ts";
+import { pinned, readData, sourceOf } from "../read.ts";
 import { resolvedConfigFile } from "../resolved-config.ts";
 import { cautions } from "./cautions.ts";
 import { matchInputs, planOutput } from "./columns.ts";
@@ -92,9 +92,9 @@ async function run(context: JobContext) {
     files,
     passes: usage.passes,
     warnings: [...table.warnings, ...cautions(table, inputs, unlisted), ...warnings],
-    run: usage,
+    run: { ...usage, ...sourceOf(table) },
   };
-  return { result, files: resolvedConfigFile(config) };
+  return { result, files: resolvedConfigFile(pinned(config, table)) };
 }
 
 export const predictJob: Job = { tasks: [scoreTask, joinPartsTask], run };
