@@ -3,6 +3,7 @@ import { existsSync, realpathSync, renameSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError, messageOf } from "../../shared/base/errors.ts";
+import { dataLabel } from "../../shared/config/paths.ts";
 import type { ResolvedConfig } from "../../shared/config/schema.ts";
 import { readSpec } from "../../shared/engine/reducer.ts";
 import { addresses, type RunSpec } from "../../shared/engine/run.ts";
@@ -72,7 +73,7 @@ function deliverFolder({ staged, output }: Workspace): Outcome {
 /** Runs any job on this machine. An earlier run in its folder stays whole until this one has succeeded. */
 export function runInFolder(config: ResolvedConfig, options: HostOptions): Promise<Outcome> {
   const [id, cacheBytes] = [newRunId(), cacheBound()];
-  const folder = localPath(options.out ?? join("runs", runName(options.configFile ?? config.data.path[0]), id));
+  const folder = localPath(options.out ?? join("runs", runName(options.configFile ?? dataLabel(config.data)), id));
   checkReplaceable(folder, { job: config.job, files: [`predictions.${config.output ?? "csv"}`] });
   const workspace = new Workspace(join(folder, WORK_FOLDER), folder);
   const spec = newSpec(id, config, workspace, options);

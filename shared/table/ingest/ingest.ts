@@ -1,6 +1,7 @@
 import { InputError } from "../../base/errors.ts";
 import { count } from "../../base/words.ts";
 import type { ReadingConfig } from "../../config/data.ts";
+import { dataLabel } from "../../config/paths.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import { withOrigin } from "../lake/origin.ts";
 import { matchingColumns } from "../names.ts";
@@ -10,12 +11,13 @@ import { checkTypeKeys, openInput } from "./input.ts";
 import { parse } from "./parse.ts";
 import { planIngest } from "./plan.ts";
 
-function noRows({ dropped, warnings }: Table, { path, members }: ReadingConfig): InputError {
+function noRows({ dropped, warnings }: Table, reading: ReadingConfig): InputError {
+  const { path, members } = reading;
   const cause = dropped.malformed ? `only ${count(dropped.malformed, "malformed row")}` : "no rows of data";
   const keys = members ? "data.members" : "data.header and data.skipRows";
   return new InputError(
     [
-      `${path[0]}${path.length > 1 ? " and the other paths hold" : " holds"} ${cause}. Check the path, ${keys}.`,
+      `${dataLabel(reading)}${path.length > 1 ? " and the other paths hold" : " holds"} ${cause}. Check the path, ${keys}.`,
       ...warnings,
     ].join(" "),
   );
