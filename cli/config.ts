@@ -47,13 +47,20 @@ export async function draftOf(path: string | undefined): Promise<Draft> {
 /** What a section means when it is given as one value. */
 const SHORTHANDS: Record<string, string> = { data: "path", target: "column", model: "type" };
 
+/** Other data takes the place of a config's path or table, and so of the version that it gave for that. */
+function withoutSource(data: unknown): unknown {
+  if (!isMapping(data) || (data.path ?? data.table) === undefined) return data;
+  const { table: _table, version: _version, schemaId: _schemaId, ...rest } = data;
+  return rest;
+}
+
 /** `overrides` has keys such as `job` or `data.path`. Those whose value is undefined change nothing. */
 export function overridden(document: Mapping, overrides: Mapping): Mapping {
   const changed = { ...document };
   for (const [path, value] of Object.entries(overrides)) {
     if (value === undefined) continue;
     const [key, inner] = path.split(".");
-    const section = changed[key] ?? {};
+    const section = path === "data.path" ? withoutSource(changed.data ?? {}) : (changed[key] ?? {});
     if (inner === undefined) changed[key] = value;
     else if (isMapping(section)) changed[key] = { ...section, [inner]: value };
     else if (key in SHORTHANDS) changed[key] = { [SHORTHANDS[key]]: section, [inner]: value };

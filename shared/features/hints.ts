@@ -2,6 +2,7 @@ import type { ResolvedConfig } from "../config/schema.ts";
 import { isGlob } from "../table/names.ts";
 import type { IngestHints } from "../table/types.ts";
 import { namesIn, parseExpression } from "./expression/parse.ts";
+import { filterOf } from "./filter.ts";
 
 /** What a config says about the columns, for the readers. It also finds a malformed expression before any is read. */
 export function ingestHints({
@@ -38,5 +39,6 @@ export function ingestHints({
     named: mentioned.filter((name) => !isGlob(name)),
     wanted: features.include && mentioned,
     unwanted: features.exclude,
+    filter: data.where === undefined ? undefined : filterOf(data.where, Object.keys(features.derive ?? {})),
   };
 }

@@ -4,7 +4,7 @@ import { profile } from "../profile/index.ts";
 import { profileTask } from "../profile/task.ts";
 import type { ProfileResult } from "../results/profile.ts";
 import type { Job } from "./job.ts";
-import { readData } from "./read.ts";
+import { pinned, readData, sourceOf } from "./read.ts";
 import { resolvedConfigFile } from "./resolved-config.ts";
 
 export const profileJob: Job = {
@@ -12,9 +12,12 @@ export const profileJob: Job = {
   async run({ rounds, config, usage }) {
     const table = await readData(rounds, config.data, ingestHints(config));
     const { warnings, ...described } = await profile(rounds, config, table);
-    const run = usage();
+    const run = { ...usage(), ...sourceOf(table) };
     const result: ProfileResult = { formatVersion: 1, job: "profile", ...described, passes: run.passes, warnings, run };
     const { profileReport } = await import("../report/index.ts");
-    return { result, files: { ...resolvedConfigFile(config), "report.html": profileReport(result, config) } };
+    return {
+      result,
+      files: { ...resolvedConfigFile(pinned(config, table)), "report.html": profileReport(result, config) },
+    };
   },
 };

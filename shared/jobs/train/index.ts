@@ -12,7 +12,7 @@ import { learners } from "../../models/registry.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Ref } from "../../pass/task.ts";
 import type { Job, JobContext, JobOutput } from "../job.ts";
-import { readData } from "../read.ts";
+import { pinned, readData, sourceOf } from "../read.ts";
 import { resolvedConfigFile } from "../resolved-config.ts";
 import { type Evaluation, evaluateTask } from "./evaluate.ts";
 import { describeRun, type Trained } from "./result.ts";
@@ -53,7 +53,8 @@ async function evaluate(
 function savedModel({ table, experiment, savedDesign, fitted }: Trained, predictor: Predictor): SavedModel {
   const { path: _path, where: _where, sample: _sample, join: _join, ...settings } = experiment.config.data;
   // How the training data's bucket was reached says nothing about other data.
-  const { requesterPays: _requesterPays, anonymous: _anonymous, ...reading } = settings;
+  const { requesterPays: _requesterPays, anonymous: _anonymous, ...source } = settings;
+  const { table: _table, version: _version, schemaId: _schemaId, ...reading } = source;
   return {
     formatVersion: FORMAT_VERSION,
     task: experiment.task,
@@ -102,8 +103,8 @@ async function train({ rounds, config, usage }: JobContext): Promise<JobOutput> 
     evaluation,
     savedDesign: await rounds.load(prepared.savedDesign),
   };
-  const { result, charts } = describeRun(trained, usage());
-  const resolved = { ...config, task: experiment.task };
+  const { result, charts } = describeRun(trained, { ...usage(), ...sourceOf(table) });
+  const resolved = { ...pinned(config, table), task: experiment.task };
   const { trainReport } = await import("../../report/index.ts");
   return {
     result,
