@@ -2,32 +2,32 @@ import { type Design, featureName } from "./design.ts";
 
 const MAX_COEFFICIENTS = 10_000;
 
-/** The size of the `most`th largest value, or 0 if no more than that many are other than 0. */
-function leastKept(values: ArrayLike<number>, most: number): number {
-  const sizes = new Float64Array(2 * most + 1000);
-  let [least, filled] = [0, 0];
+/** The size of the `limit`th largest value, or 0 if no more than that many are other than 0. */
+function smallestKept(values: ArrayLike<number>, limit: number): number {
+  const sizes = new Float64Array(2 * limit + 1000);
+  let [smallest, filled] = [0, 0];
   const cut = () => {
     sizes.subarray(0, filled).sort().reverse();
-    [least, filled] = [sizes[most - 1], most];
+    [smallest, filled] = [sizes[limit - 1], limit];
   };
   for (let place = 0; place < values.length; place++) {
-    if (Math.abs(values[place]) > least) sizes[filled++] = Math.abs(values[place]);
+    if (Math.abs(values[place]) > smallest) sizes[filled++] = Math.abs(values[place]);
     if (filled === sizes.length) cut();
   }
-  if (filled > most) cut();
-  return least;
+  if (filled > limit) cut();
+  return smallest;
 }
 
-/** The places of at most `most` values, largest in size first; earlier ones win ties. Zeros are left out. */
-export function largestPlaces(values: ArrayLike<number>, most: number): number[] {
-  const least = leastKept(values, most);
+/** The places of at most `limit` values, largest in size first; earlier ones win ties. Zeros are left out. */
+export function largestPlaces(values: ArrayLike<number>, limit: number): number[] {
+  const smallest = smallestKept(values, limit);
   const [larger, tied]: number[][] = [[], []];
   for (let place = 0; place < values.length; place++) {
     const size = Math.abs(values[place]);
-    if (size > least) larger.push(place);
-    else if (size === least && least > 0 && tied.length < most) tied.push(place);
+    if (size > smallest) larger.push(place);
+    else if (size === smallest && smallest > 0 && tied.length < limit) tied.push(place);
   }
-  return [...larger.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])), ...tied].slice(0, most);
+  return [...larger.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])), ...tied].slice(0, limit);
 }
 
 /** The places that a result lists, ascending: all of them, or past 10,000 those of the largest weights. */

@@ -1,9 +1,6 @@
 import { dot, layOut, triangle } from "./floats.ts";
-import binary from "./generated/algebra.ts";
+import binary, { type Exports } from "./generated/algebra.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
-
-type Call = (...args: number[]) => number;
-type Exports = Record<"multiply" | "multiplyPacked" | "gatherRow" | "factor" | "forward" | "backward" | "sweep", Call>;
 
 /** A column is dependent if earlier ones explain all but this share of its diagonal entry. */
 const DEPENDENT_SHARE = 1e-11;

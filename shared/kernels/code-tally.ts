@@ -1,10 +1,10 @@
-import binary from "./generated/numbers.ts";
+import binary, { type Exports } from "./generated/numbers.ts";
 import { loadKernel } from "./loader.ts";
 
 const MAX_ROWS = 2 ** 16;
 
 function open() {
-  const { exports, heapStart, reserve } = loadKernel<{ tallyCodes(...args: number[]): void }>(binary);
+  const { exports, heapStart, reserve } = loadKernel<Exports>(binary);
   const buffer = reserve(heapStart + 64 + 4 * MAX_ROWS);
   return {
     exports,

@@ -1,10 +1,8 @@
 // In JavaScript, a loop that meets codes of several widths takes five times as long.
-import binary from "./generated/codes.ts";
+import binary, { type Exports } from "./generated/codes.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
 
 type Codes = Uint8Array | Uint16Array | Uint32Array;
-type Names = "countCodes" | "addByCode" | "translateCodes" | "narrowCodes" | "lookUpBytes" | "hashEntries";
-type Exports = Record<Names, (...args: number[]) => number>;
 
 let kernel: Kernel<Exports> | undefined;
 let memory = new Uint8Array(0);

@@ -1,8 +1,6 @@
 import { layOut, triangle } from "./floats.ts";
-import binary from "./generated/eigen.ts";
+import binary, { type Exports } from "./generated/eigen.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
-
-type Exports = Record<"reflect" | "reflectBack" | "chase" | "turnBack", (...args: number[]) => number>;
 
 /** Eigenvectors that are built side by side, in cache. */
 const STRIP = 16;

@@ -1,7 +1,5 @@
-import binary from "./generated/float32.ts";
+import binary, { type Exports } from "./generated/float32.ts";
 import { loadKernel } from "./loader.ts";
-
-type Exports = Record<"dot" | "addScaled" | "combine" | "addNorms" | "scaleCentred", (...args: number[]) => number>;
 
 /** Long vectors pass through windows that stay in the first-level cache, so copying them costs no more than reading. */
 const WINDOW = 2048;
@@ -84,7 +82,7 @@ export function scaleCentredFloat32(
   const { exports, left, right, third, sums } = opened;
   sums.fill(0);
   for (let start = 0; start < vector.length; start += WINDOW) {
-    const windows = [fill(left, vector, start), fill(right, means, start), fill(third, scales, start)];
+    const windows = [fill(left, vector, start), fill(right, means, start), fill(third, scales, start)] as const;
     exports.scaleCentred(...windows, WINDOW, shift, factor, sums.byteOffset);
     drain(left, vector, start);
   }

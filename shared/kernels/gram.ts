@@ -1,9 +1,6 @@
 import { layOut, triangle } from "./floats.ts";
-import binary from "./generated/gram.ts";
+import binary, { type Exports } from "./generated/gram.ts";
 import { loadKernel } from "./loader.ts";
-
-type Call = (...args: number[]) => void;
-type Exports = Record<"centrePanel" | "addProducts" | "gatherRow" | "addEntries", Call>;
 
 export interface GramShape {
   /** Dense columns. */
@@ -39,7 +36,7 @@ export function gramLengths({ columns, reach = new Uint32Array(0) }: GramShape) 
 
 /** Accumulates weighted, centred X'X for several sets of rows. Write rows to `panel`, then `add` them to a set. */
 export class Gram {
-  /** The most rows in a panel. Column `j` of row `i` is `panel[j * stride + i]`, which must be finite. */
+  /** The rows that a panel holds. Column `j` of row `i` is `panel[j * stride + i]`, which must be finite. */
   readonly stride: number;
   readonly panel: Float64Array;
   /** One row's sparse entries, for `addEntries`. An index may repeat. */
@@ -55,7 +52,7 @@ export class Gram {
   constructor(
     private readonly shape: GramShape,
     sets = 1,
-    mostEntries = 0,
+    maxEntries = 0,
   ) {
     const { columns, reach = new Uint32Array(0) } = shape;
     this.bands = Math.ceil(columns / 4);
@@ -66,13 +63,13 @@ export class Gram {
     const { at, buffer } = layOut(this.kernel, {
       ...(forSets as typeof this.lengths),
       ...{ panel: padded * this.stride, bands: padded * this.stride, weights: this.stride, roots: this.stride },
-      ...{ row: padded, indexes: mostEntries, values: mostEntries, pairStarts: reach.length },
+      ...{ row: padded, indexes: maxEntries, values: maxEntries, pairStarts: reach.length },
     });
     this.at = at;
     this.heap = new Float64Array(buffer);
     this.panel = new Float64Array(buffer, at.panel, columns * this.stride);
-    this.indexes = new Uint32Array(buffer, at.indexes, mostEntries);
-    this.values = new Float64Array(buffer, at.values, mostEntries);
+    this.indexes = new Uint32Array(buffer, at.indexes, maxEntries);
+    this.values = new Float64Array(buffer, at.values, maxEntries);
     const pairStarts = new Uint32Array(buffer, at.pairStarts, reach.length);
     for (let a = 1; a < reach.length; a++) pairStarts[a] = pairStarts[a - 1] + reach[a - 1];
     this.totals = Array.from({ length: sets }, () => ({ rows: 0, weight: 0 }));
@@ -95,7 +92,7 @@ export class Gram {
     const [origin, offset] = [at.origin + set * lengths.origin * 8, at.offset + set * lengths.offset * 8];
     if (total.weight === 0) for (let j = 0; j < this.shape.columns; j++) heap[origin / 8 + j] = this.panel[j * stride];
     const { centrePanel, addProducts } = this.kernel.exports;
-    const panel = [at.panel, stride, bands * 4, depth, at.weights, at.roots];
+    const panel = [at.panel, stride, bands * 4, depth, at.weights, at.roots] as const;
     centrePanel(at.bands, ...panel, origin, offset, at.row, total.weight, weight);
     addProducts(at.products + set * lengths.products * 8, at.bands, bands, depth);
     total.weight += weight;

@@ -1,5 +1,5 @@
 import { layOut } from "./floats.ts";
-import binary from "./generated/kmeans.ts";
+import binary, { type Exports } from "./generated/kmeans.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
 
 /** Weighted points with `width` coordinates: `dims` dense ones and then sparse ones. They must not change once used. */
@@ -25,8 +25,6 @@ export interface ClusterSums {
   error: number;
 }
 
-type Exports = Record<"tile" | "assign" | "accumulate" | "project", (...parameters: number[]) => number>;
-
 const TILE = 8;
 let kernel: Kernel<Exports> | undefined;
 /** The points that are in the kernel's memory: they usually meet many sets of centres. */
@@ -47,7 +45,7 @@ function load(points: Points) {
   new Uint32Array(buffer, at.coordinates).set(coordinates);
   new Float64Array(buffer, at.values).set(values);
   kernel.exports.tile(at.dense, rows, dims, at.tiles);
-  const shape = [at.starts, at.coordinates, at.values, rows, dims, width];
+  const shape = [at.starts, at.coordinates, at.values, rows, dims, width] as const;
   return { points, at, shape, rest: { ...kernel, heapStart: end } };
 }
 

@@ -1,8 +1,5 @@
-import binary from "./generated/numbers.ts";
+import binary, { type Exports } from "./generated/numbers.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
-
-type Call = (...args: number[]) => void;
-type Exports = Record<"decodeColumns" | "summarise" | "sumPowers", Call>;
 
 /** A cell is `(base + values[row]) / divisor`. The largest code of its width, and a float that is not finite, give `fill`. */
 export interface CodedColumn {

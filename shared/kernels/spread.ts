@@ -1,8 +1,8 @@
 import { layOut } from "./floats.ts";
-import binary from "./generated/spread.ts";
+import binary, { type Exports } from "./generated/spread.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
 
-let kernel: Kernel<Record<"sumFrom" | "sumDeviations", (...args: number[]) => number>> | undefined;
+let kernel: Kernel<Exports> | undefined;
 
 /** The total weight and, unless that is 0, sums over columns of `rows` floats. Valid until the next call. */
 export function columnSums(rows: number, weights: Float64Array | undefined) {

@@ -1,5 +1,5 @@
 import { layOut } from "./floats.ts";
-import binary from "./generated/codes.ts";
+import binary, { type Exports } from "./generated/codes.ts";
 import { loadKernel } from "./loader.ts";
 
 const MAX_LEVELS = 2 ** 16;
@@ -9,7 +9,7 @@ const MAX_LEVELS = 2 ** 16;
  * is short enough to have several times as many fetches under way as one in JavaScript.
  */
 export function weightTable(vectors: Float64Array[]) {
-  const kernel = loadKernel<{ pickWeights(...args: number[]): void }>(binary);
+  const kernel = loadKernel<Exports>(binary);
   const width = vectors[0].length;
   // A zero follows each vector.
   const pitch = width + 1;

@@ -1,7 +1,7 @@
-import binary from "./generated/numbers.ts";
+import binary, { type Exports } from "./generated/numbers.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
 
-let kernel: Kernel<{ addTerms(...args: number[]): void }> | undefined;
+let kernel: Kernel<Exports> | undefined;
 let floats = new Float64Array(0);
 
 /** Room for `terms` columns of `stride` rows, an even number. Valid until the next call. */

@@ -15,8 +15,8 @@ export class MomentAccumulator {
     sets: number,
   ) {
     this.shape = momentShape(design);
-    const mostEntries = design.bags.reduce((sum, bag) => sum + bag.width, design.slots.length);
-    this.gram = new Gram(this.shape, sets, mostEntries);
+    const maxEntries = design.bags.reduce((sum, bag) => sum + bag.width, design.slots.length);
+    this.gram = new Gram(this.shape, sets, maxEntries);
   }
 
   add(set: number, batch: ExampleBatch, first: number, end: number): void {

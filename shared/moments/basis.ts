@@ -81,11 +81,11 @@ export function withComponents(basis: Basis, moments: Moments, sizes: number[], 
 }
 
 export function reducedPcaWarnings({ pca, features }: Basis, sizes: readonly number[]): string[] {
-  const most = pca?.variances.length ?? Infinity;
-  const tooLarge = sizes.filter((size) => size >= 1 && size > most);
+  const rank = pca?.variances.length ?? Infinity;
+  const tooLarge = sizes.filter((size) => size >= 1 && size > rank);
   if (tooLarge.length === 0) return [];
-  const cause = `the ${count(features.length, "feature")} of the training rows have only ${count(most, "component")}`;
-  return [`features.pca was reduced from ${tooLarge.join(", ")} to ${most}: ${cause}.`];
+  const cause = `the ${count(features.length, "feature")} of the training rows have only ${count(rank, "component")}`;
+  return [`features.pca was reduced from ${tooLarge.join(", ")} to ${rank}: ${cause}.`];
 }
 
 /** A vector in the basis, which under PCA may be as short as the model, as one over the scaled features. */

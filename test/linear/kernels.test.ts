@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { EigenvalueDecomposition, inverse, Matrix, solve } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
 import { SymmetricMatrix } from "../../shared/kernels/algebra.ts";
@@ -54,14 +55,14 @@ function view(moments) {
   };
 }
 
-function byDefinition(rows, offset) {
+function covariancesOf(rows, offset) {
   const sparse = ({ entries }) =>
     range(reach.length, (a) => entries.reduce((sum, [b, value]) => sum + (a === b) * value, 0));
   const table = rows.map((row) => [...row.dense.map((x) => x - offset), ...sparse(row)]);
-  const total = rows.reduce((sum, row) => sum + row.weight, 0);
-  const mean = (value) => table.reduce((sum, row, i) => sum + rows[i].weight * value(row), 0) / total;
-  const means = table[0].map((_, j) => mean((row) => row[j]));
-  return means.map((_, i) => means.map((_, j) => mean((row) => (row[i] - means[i]) * (row[j] - means[j]))));
+  const weights = Matrix.rowVector(rows.map((row) => row.weight));
+  const shares = Matrix.div(weights, weights.sum());
+  const centred = new Matrix(table).subRowVector(shares.mmul(new Matrix(table)));
+  return centred.transpose().mulRowVector(shares).mmul(centred).to2DArray();
 }
 
 summaryLaws(
@@ -70,10 +71,10 @@ summaryLaws(
   { row: seeds.map((random) => randomRow(random, 3, 1e12)), batch: (rows) => rows, shape: { columns: 3, reach }, view },
 );
 
-test("the Gram kernel gives the covariances of the definition, at any width and offset", () => {
+test("the Gram kernel gives ml-matrix's covariances, at any width and offset", () => {
   check([seeds, sizes, sizes, fc.constantFrom(0, 1e12)], (random, count, columns, offset) => {
     const rows = range(count, () => randomRow(random, columns, offset));
-    const [moments, expected] = [momentsOf(rows, columns), byDefinition(rows, offset)];
+    const [moments, expected] = [momentsOf(rows, columns), covariancesOf(rows, offset)];
     expectClose(view(moments).covariance, expected, 1e-11);
     const vector = Float64Array.from(expected, random);
     const product = [...comomentsTimes(moments, vector)].map((value) => value / moments.weight);
@@ -92,17 +93,19 @@ function load(columns) {
   matrix.resize(columns.length);
   matrix.values.set(columns.flatMap((a) => columns.map((b) => dot(a, b) / a.length)));
 }
+const loaded = () => Matrix.from1DArray(matrix.size, matrix.size, [...matrix.values]);
 const randomColumns = (random, size, rows) => range(size, () => range(rows, () => random() - 0.3));
 
 describe("Cholesky", () => {
-  test("solves, and gives the inverse's diagonal", () => {
+  test("multiplies, solves and inverts as ml-matrix does", () => {
     check([seeds, sizes], (random, size) => {
       load(randomColumns(random, size, 2 * size));
       const x = Float64Array.from(range(size, random));
       const factor = matrix.cholesky(0.5);
-      expectClose([...factor.solve(matrix.times(x).map((value, i) => value + 0.5 * x[i]))], [...x], 1e-12);
-      const diagonal = range(size, (i) => factor.solve(x.map((_, j) => Number(i === j)))[i]);
-      expectClose([...factor.inverseDiagonal()], diagonal, 1e-12);
+      const [shifted, column] = [loaded().add(Matrix.eye(size).mul(0.5)), Matrix.columnVector(x)];
+      expectClose([...matrix.times(x)], loaded().mmul(column).to1DArray(), 1e-12);
+      expectClose([...factor.solve(x)], solve(shifted, column).to1DArray(), 1e-11);
+      expectClose([...factor.inverseDiagonal()], inverse(shifted).diag(), 1e-12);
     });
   });
 
@@ -129,10 +132,12 @@ describe("symmetricEigen", () => {
     expectClose([...symmetricEigen(entries, 30, () => 0).values], expected, 1e-13);
   });
 
-  test("gives orthonormal eigenvectors, also where values repeat", () => {
+  test("gives ml-matrix's values and orthonormal eigenvectors, also where values repeat", () => {
     check([seeds, sizes, sizes], (random, size, rows) => {
       load(randomColumns(random, size, rows));
       const { values, vectors } = symmetricEigen(matrix.values, size, () => size);
+      const { realEigenvalues } = new EigenvalueDecomposition(loaded(), { assumeSymmetric: true });
+      expectClose([...values], realEigenvalues.toReversed(), 1e-12);
       for (const [k, vector] of vectors.entries()) {
         expectClose(
           [...matrix.times(vector)],

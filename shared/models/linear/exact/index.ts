@@ -1,39 +1,19 @@
 // Squared loss from moments: one pass, and then the whole search without the rows.
-import { byFeatureName, largestPlaces } from "../../../features/coefficients.ts";
 import { SymmetricMatrix } from "../../../kernels/algebra.ts";
-import { unrotated } from "../../../moments/basis.ts";
 import { correlationChart } from "../../../moments/charts.ts";
 import { gatherMoments } from "../../../moments/gather.ts";
 import type { Rounds } from "../../../pass/rounds.ts";
-import type { History, TrainResult } from "../../../results/result.ts";
+import type { TrainResult } from "../../../results/result.ts";
 import { meanScore } from "../../../search/candidates.ts";
 import { meanOf } from "../../../summaries/moments.ts";
-import { MAX_TRACED } from "../charts.ts";
 import { describe } from "../describe.ts";
 import { type FinalFit, targetUnits } from "../final-fit.ts";
 import { type Experiment, takesSteps } from "../settings.ts";
-import { iterates } from "./descent.ts";
-import {
-  type MomentContext,
-  planSearches,
-  type ScaledFit,
-  type SearchFits,
-  trainingOf,
-  validationMoments,
-} from "./folds.ts";
+import { type MomentContext, planSearches, type SearchFits, validationMoments } from "./folds.ts";
+import { historyOf } from "./history.ts";
 import { type Inference, infer } from "./inference.ts";
-import {
-  type Estimate,
-  inOriginalUnits,
-  type NormalEquations,
-  normalEquations,
-  objective,
-  residuals,
-  targetColumn,
-  varianceOf,
-} from "./problem.ts";
+import { type Estimate, inOriginalUnits, targetColumn, varianceOf } from "./problem.ts";
 import { type SearchResult, scoreOn, search } from "./search.ts";
-import { descentOf } from "./solve.ts";
 import { warningsOf } from "./warnings.ts";
 
 function nestedScores(context: MomentContext, searches: SearchFits[]): TrainResult["nested"] {
@@ -46,36 +26,6 @@ function nestedScores(context: MomentContext, searches: SearchFits[]): TrainResu
     };
   });
   return { score: meanScore(folds.map((fold) => fold.score)), folds };
-}
-
-/** Repeats the winner's descent on the final fit, and on the `holdout`, whose equations then overwrite the final ones. */
-function historyOf(
-  context: MomentContext,
-  { winner, equations, estimate }: SearchResult,
-  holdout?: ScaledFit,
-): History {
-  const { config, design } = context.experiment;
-  const retrace = <Seen>(own: NormalEquations, observe: (at: Estimate) => Seen) => {
-    const path = iterates(own, descentOf(config.model, own, winner));
-    return Array.from({ length: winner.iterations as number }, () => observe(path.next().value));
-  };
-  const { basis } = equations;
-  const all = unrotated(basis, estimate.weights);
-  const traced = all.length <= MAX_TRACED ? [...all.keys()] : largestPlaces(all, MAX_TRACED);
-  const penalty = descentOf(config.model, equations, winner);
-  const steps = retrace(equations, (at) => {
-    const scaled = unrotated(basis, at.weights);
-    return { loss: objective(equations, penalty, at), weights: traced.map((j) => scaled[j] + 0) };
-  });
-  const trace = (j: number) => steps.map((step) => step.weights[traced.indexOf(j)]);
-  const history = {
-    loss: steps.map((step) => step.loss),
-    weights: byFeatureName(design, basis.features, traced, trace),
-  };
-  if (!holdout) return history;
-  const held = normalEquations(context.matrix, trainingOf(context, holdout), winner.pca);
-  const validation = validationMoments(context, holdout);
-  return { ...history, validationLoss: retrace(held, (at) => residuals(validation, held.basis, at).meanSquare / 2) };
 }
 
 function finalFitOf(experiment: Experiment, result: SearchResult, errors: Inference | undefined): FinalFit {

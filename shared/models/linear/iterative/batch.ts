@@ -99,13 +99,8 @@ async function takeSteps({ rounds }: Context, batch: FitBatch, current: BatchSta
     if (sums[own[0]].training.weight === 0) return { index, state, points: [models[own[0]].rest], memo: undefined };
     const evaluations = own.map((model) => evaluationOf(problem, models[model].rest, sums[model]));
     const memos = stored.flatMap((round) => round.get(index) ?? []);
-    const { accepted, ...output } = batch.optimizer.step({
-      problem,
-      state,
-      evaluations,
-      memos,
-      steps: progress[index].steps,
-    });
+    const { steps } = progress[index];
+    const { accepted, ...output } = batch.optimizer.step({ problem, state, evaluations, memos, steps });
     if (accepted) {
       const { training, validation } = sums[own[evaluations.indexOf(accepted)]];
       progress[index].last = { objective: accepted.objective, training, validation };
@@ -128,11 +123,8 @@ async function nextState(context: Context, batch: FitBatch, current: BatchState,
   const going = outputs
     .filter((own) => "points" in own)
     .filter(({ index }) => !tolerances || tolerances[index] !== undefined);
-  const next = {
-    ...current,
-    round: current.round + 1,
-    owners: going.flatMap(({ index, points }) => points.map(() => index)),
-  };
+  const owners = going.flatMap(({ index, points }) => points.map(() => index));
+  const next = { ...current, round: current.round + 1, owners };
   const forgotten = current.memos.slice(0, Math.max(0, current.memos.length - (going.length > 0 ? memory - 1 : 0)));
   for (const ref of [current.models, ...(current.states ? [current.states] : []), ...forgotten]) rounds.release(ref);
   if (going.length === 0 || next.round % ROUNDS_PER_LOG === 0) next.logs.push(await rounds.save(next.log.splice(0)));
@@ -148,6 +140,7 @@ async function nextState(context: Context, batch: FitBatch, current: BatchState,
 
 export function solveBatch(context: Context, batch: FitBatch): Promise<BatchResult> {
   const { problems, optimizer, label, spans } = batch;
+  const float32 = optimizer.Vector === Float32Array;
   async function begin(): Promise<BatchState> {
     const models: StoredModel[] = [];
     for (const [index, problem] of problems.entries()) {
@@ -162,16 +155,10 @@ export function solveBatch(context: Context, batch: FitBatch): Promise<BatchResu
   }
   return context.rounds.repeat<BatchState, BatchResult>(begin, async (current) => {
     const { round, owners, models, progress } = current;
-    const sums = await sumPass(context, {
-      ...{
-        label,
-        models,
-        sizes: owners.map((owner) => problems[owner].coordinates),
-        span: spans?.[round % spans.length],
-      },
-      ...{ curvature: optimizer.curvature(round), float32: optimizer.Vector === Float32Array },
-      loss: progress[owners[owners.length - 1]].last?.objective,
-    });
+    const sizes = owners.map((owner) => problems[owner].coordinates);
+    const [curvature, span] = [optimizer.curvature(round), spans?.[round % spans.length]];
+    const loss = progress[owners[owners.length - 1]].last?.objective;
+    const sums = await sumPass(context, { label, models, sizes, span, curvature, float32, loss });
     const next = await nextState(context, batch, current, sums);
     return next.owners.length > 0 ? { next } : { done: { progress: next.progress, logs: next.logs } };
   });

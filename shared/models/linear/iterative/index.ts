@@ -76,34 +76,19 @@ async function finalFitOf(context: Context, result: SearchResult, metric: string
   const { trials, winner, solution, candidates, best } = result;
   const { coordinates, outputs, setting } = winner.final;
   const map = maps[coordinates.map];
-  const weightsOf = async (fit: TrialFit) =>
-    toOriginalUnits(
-      columnWeights(fit.coordinates, (await solutionOf(context, fit)).weights),
-      map,
-      fit.coordinates,
-      fit.l1,
-    );
-  const settings = alongAxis(
-    trials.map((trial) => trial.setting),
-    setting,
-    "lambda",
-  );
-  const along = trials.filter((trial) => settings.includes(trial.setting));
+  const weightsOf = async (fit: TrialFit) => {
+    const { weights } = await solutionOf(context, fit);
+    return toOriginalUnits(columnWeights(fit.coordinates, weights), map, fit.coordinates, fit.l1);
+  };
+  const settings = trials.map((trial) => trial.setting);
+  const along = alongAxis(settings, setting, "lambda").map((own) => trials[settings.indexOf(own)]);
   // The path is drawn from the final fits if they all were made, and else from the first fold.
   const path = along.map(({ final, folds }) => (along.every((trial) => trial.final.solved) ? final : folds[0]));
   const { squares, weight } = pooled(stats.scales.spreads);
   const head = Array.from({ length: pca ? 0 : headSize(coordinates) - 1 }, (_, j) => 1 + j);
   return {
-    ...{
-      experiment,
-      setting,
-      candidates,
-      best,
-      metric,
-      outputs,
-      features: columnFeatures(map),
-      basis: pca?.bases.at(-1),
-    },
+    ...{ experiment, setting, candidates, best, metric, outputs, basis: pca?.bases.at(-1) },
+    features: columnFeatures(map),
     weights: await weightsOf(winner.final),
     coordinates: solution.weights.subarray(outputs),
     references: isPenalised(winner.final) ? [] : coordinates.references,

@@ -27,12 +27,8 @@ type Head = Pick<Coordinates, "headColumns" | "variances" | "references" | "cate
 
 /** A fit starts from the best model that ignores the features. */
 function nullModel(experiment: Experiment, stats: EncodingStats, { training }: Fit) {
-  const {
-    config: { model },
-    classRows,
-    partRows,
-    design,
-  } = experiment;
+  const { classRows, partRows, design } = experiment;
+  const { model } = experiment.config;
   const classes = classRows.length || 1;
   const total = (own: (part: number) => number) => training.reduce((sum, part) => sum + own(part), 0);
   const totals = Array.from({ length: classes }, (_, k) => total((part) => stats.classWeights[part * classes + k]));

@@ -140,14 +140,8 @@ export async function search(context: Context, solver: Solver, problems: TrialFi
   const winner = trials[best];
   if (!winner.final.solved) await solveFits(context, solver, trials, [winner.final]);
   const solution = await solutionOf(context, winner.final);
-  return {
-    solver,
-    trials,
-    winner,
-    solution,
-    best: candidates[best],
-    candidates: winner.folds.length > 0 ? candidates : [],
-  };
+  const scored = winner.folds.length > 0 ? candidates : [];
+  return { solver, trials, winner, solution, best: candidates[best], candidates: scored };
 }
 
 export type SearchResult = Awaited<ReturnType<typeof search>>;
