@@ -7,9 +7,10 @@ import { files, growth, workers } from "./suites/growth.js";
 import { kernels } from "./suites/kernels.js";
 import { large } from "./suites/large.js";
 import { network } from "./suites/network.js";
+import { manyChunks, manyFiles } from "./suites/scale.js";
 
 const usual = { kernels, census, clicks, clusters, growth, workers, files, network };
-const suites = { ...usual, large };
+const suites = { ...usual, large, manyChunks, manyFiles };
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
 const unknown = positionals.find((name) => !Object.hasOwn(suites, name));

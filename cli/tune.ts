@@ -1,7 +1,10 @@
-import { setFlagsFromString } from "node:v8";
+import { getHeapStatistics, setFlagsFromString } from "node:v8";
+import { limitHeapGrowth } from "../shared/engine/heap.ts";
 
-/** On Node 22 and 24 the same flags gain nothing. */
-let isDue = process.versions.node.startsWith("20.");
+/** A heap this large once the work is planned holds the records of very many files or chunks. */
+const LARGE_HEAP_BYTES = 100e6;
+
+let isDue = true;
 
 /**
  * V8's defaults suit a server that runs for days beside idle cores. Here every core is busy and the hot loops are
@@ -11,6 +14,12 @@ let isDue = process.versions.node.startsWith("20.");
 export function tuneEngine(): void {
   if (!isDue) return;
   isDue = false;
+  // On Node 22 and 24 the same flags gain nothing.
+  if (process.versions.node.startsWith("20.")) favourSpeed();
+  if (getHeapStatistics().used_heap_size > LARGE_HEAP_BYTES) limitHeapGrowth();
+}
+
+function favourSpeed(): void {
   setFlagsFromString("--interrupt-budget=500000");
   // The heap is tiny beside the buffers that pass through, which count towards its limit.
   setFlagsFromString("--heap-growing-percent=400");
