@@ -19,7 +19,10 @@ const repeated = (id: number, values: readonly Field[1][]) => values.map((value)
 const ELEMENT = { int64: 7, string: 8, double: 11 };
 export type Element = keyof typeof ELEMENT;
 export type Contents = Float64Array | BigInt64Array | string[];
-export type Attributes = Record<string, number | { ints: number[] } | { strings: string[] }>;
+export type Attributes = Record<
+  string,
+  number | { ints: number[] } | { strings: string[] } | { doubles: Float64Array }
+>;
 
 export function tensor(name: string, contents: Contents, shape: number[]): Uint8Array {
   const header = [...repeated(1, shape), ...field(8, name)];
@@ -31,13 +34,16 @@ export function tensor(name: string, contents: Contents, shape: number[]): Uint8
 function attribute([name, value]: [string, Attributes[string]]): Uint8Array {
   if (typeof value === "number") return message(field(1, name), field(20, 2), field(3, value));
   if ("ints" in value) return message(field(1, name), field(20, 7), repeated(8, value.ints));
+  if ("doubles" in value) {
+    return message(field(1, name), field(20, 4), field(5, tensor(name, value.doubles, [value.doubles.length])));
+  }
   return message(field(1, name), field(20, 8), repeated(9, value.strings));
 }
 
 const ML_DOMAIN = "ai.onnx.ml";
 
 export function node(operator: string, inputs: string[], output: string, attributes: Attributes): Uint8Array {
-  const domain = operator === "LabelEncoder" ? ML_DOMAIN : "";
+  const domain = ["LabelEncoder", "TreeEnsembleRegressor"].includes(operator) ? ML_DOMAIN : "";
   const encoded = Object.entries(attributes).map(attribute);
   return message(repeated(1, inputs), field(2, output), field(4, operator), repeated(5, encoded), field(7, domain));
 }
