@@ -6,7 +6,7 @@ import { count } from "../../shared/base/words.ts";
 import { sum } from "../../shared/engine/run.ts";
 import { folderStore } from "../../shared/store/folder.ts";
 import { isS3, type ObjectInfo } from "../../shared/store/store.ts";
-import { findFiles } from "../../shared/table/index.ts";
+import { filesToCopy, findFiles } from "../../shared/table/lake/discover.ts";
 import type { Stack } from "./connect.ts";
 import { copy } from "./copy.ts";
 
@@ -30,7 +30,7 @@ function commonFolder(paths: string[]): string[] {
 /** The files on this machine, or none if the path is found in the bucket instead. */
 async function localFiles({ store, bucket }: Bucket, path: string, base: string): Promise<ObjectInfo[]> {
   try {
-    return await findFiles(folderStore, [resolve(base, path)]);
+    return await filesToCopy(folderStore, [resolve(base, path)]);
   } catch (error) {
     const there = await findFiles(store, [`s3://${bucket}/${path.replace(/^(\.?\/)+/, "")}`]).catch(() => undefined);
     if (there) return [];
