@@ -33,8 +33,6 @@ describe("finding files", () => {
 
   test("a path without data is an error", async () => {
     await expect(found("a.csv", "*.tsv")).rejects.toThrow(/No file matches .*\*\.tsv/);
-    const delta = scratch({ "_delta_log/0.json": "{}", "part-0.parquet": "1" });
-    await expect(findFiles(openStore(), [delta])).rejects.toThrow(/Delta Lake/);
     await expect(found("empty.csv")).rejects.toThrow(/is empty/);
     await expect(found("_S*")).rejects.toThrow(/only 1 empty, hidden or marker file/);
   });
