@@ -1,18 +1,18 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { InputError } from "../../shared/base/errors.ts";
 import { count, grouped } from "../../shared/base/words.ts";
-import { tablePaths } from "../../shared/config/paths.ts";
 import type { ResolvedConfig } from "../../shared/config/schema.ts";
 import { formatDollars, workersWithin } from "../../shared/engine/cost.ts";
-import { awsHost, forecast, type Input, resized } from "../../shared/engine/forecast.ts";
+import { forecast, resized } from "../../shared/engine/forecast.ts";
 import { DEFAULT_LIMITS } from "../../shared/engine/ledger.ts";
-import { chunkBytesFor } from "../../shared/engine/planner.ts";
+import { expectPasses, survey } from "../../shared/engine/preview.ts";
 import { DEFAULT_ACCOUNT_CONCURRENCY, memorySizes, RETENTION_DAYS } from "../../shared/engine/rates.ts";
-import { ingestHints } from "../../shared/features/hints.ts";
 import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketAccess } from "../../shared/store/access.ts";
 import { openStore } from "../../shared/store/index.ts";
-import type { Store } from "../../shared/store/store.ts";
-import { surveyInput } from "../../shared/table/index.ts";
+import { isS3, routed, type Store } from "../../shared/store/store.ts";
 import { readConfigFile } from "../config.ts";
 import { figure, table, wrapped } from "../summary/format.ts";
 import type { PlanOptions } from "./options.ts";
@@ -25,43 +25,28 @@ export function duration(seconds: number): string {
   return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-async function survey(store: Store, config: ResolvedConfig): Promise<Input> {
-  const { where: _where, sample: _sample, join, ...reading } = config.data;
-  const chunkBytes = (bytes: number) => chunkBytesFor(awsHost(config, 1), bytes);
-  const main: Input = await surveyInput(store, { ...reading, path: tablePaths(config) }, chunkBytes, {
-    ...ingestHints(config),
-    sharesTypes: join !== undefined,
-  });
-  if (!join) return main;
-  const other: Input = await surveyInput(store, join, chunkBytes);
-  const columns = [...main.columns, ...other.columns];
-  const bytesByBucket = new Map(main.bytesByBucket);
-  for (const [bucket, bytes] of other.bytesByBucket ?? [])
-    bytesByBucket.set(bucket, (bytesByBucket.get(bucket) ?? 0) + bytes);
-  return {
-    ...main,
-    columns,
-    bytesByBucket,
-    bytes: main.bytes + other.bytes,
-    chunks: [...main.chunks, ...other.chunks],
-  };
-}
-
 /** A relative path that is not on this machine means the deployed bucket, as it does for `submit`. */
-async function locateInput(file: string, options: PlanOptions): Promise<{ config: ResolvedConfig; input: Input }> {
+async function locateInput(file: string, options: PlanOptions, folder: string) {
   const { document, base } = await readConfigFile(file);
   const { profile, region } = options;
+  const surveyed = async (config: ResolvedConfig, store: Store) => ({
+    config,
+    store,
+    input: await survey(store, config, folder),
+  });
   const config = resolveConfig(document, base);
   try {
-    return { config, input: await survey(openStore({ profile, region, access: bucketAccess(config) }), config) };
+    return await surveyed(config, openStore({ profile, region, access: bucketAccess(config) }));
   } catch (error) {
     if (!(error instanceof InputError && error.message.startsWith(`No file matches ${base}`))) throw error;
     const stack = await (await import("./connect.ts")).connect(options).catch(() => Promise.reject(error));
     const inBucket = resolveConfig(document, `s3://${stack.bucket}`);
-    return {
-      config: inBucket,
-      input: await survey(stack.store.withAccess(bucketAccess(inBucket, [stack.bucket])), inBucket),
-    };
+    const bucket = stack.store.withAccess(bucketAccess(inBucket, [stack.bucket]));
+    const disk = openStore();
+    return surveyed(
+      inBucket,
+      routed((address) => (isS3(address) ? bucket : disk)),
+    );
   }
 }
 
@@ -73,14 +58,15 @@ function limitWarnings({ limits }: ResolvedConfig, { cost, rounds }: { cost: num
   ];
 }
 
-export async function plan(file: string, options: PlanOptions): Promise<void> {
+/** `folder` is scratch space for the sample. */
+async function modelRun(file: string, options: PlanOptions, folder: string): Promise<void> {
   const {
     size,
     archives,
     cacheDays = RETENTION_DAYS.cache,
     accountConcurrency = DEFAULT_ACCOUNT_CONCURRENCY,
   } = options;
-  const { config, input: found } = await locateInput(file, options);
+  const { config, store, input: found } = await locateInput(file, options, folder);
   if (
     (size ?? 0) / (config.limits.chunkBytes ?? Infinity) > MAX_MODELLED_TASKS ||
     (archives ?? 0) > MAX_MODELLED_TASKS
@@ -91,7 +77,12 @@ export async function plan(file: string, options: PlanOptions): Promise<void> {
   const concurrency = workersWithin(accountConcurrency, config.limits.concurrency);
   const regions = await checkRegions(config, [...(input.bytesByBucket?.keys() ?? [])], options);
   const sizes = memorySizes(options.memorySize, options.trainerMemorySize);
-  const planned = forecast(config, input, concurrency, { cacheDays, memorySizes: sizes, remote: regions.remote });
+  const expected = await expectPasses(store, config, input, { folder, taskMemoryBytes: sizes.trainer * 2 ** 20 });
+  const planned = forecast(config, input, expected, concurrency, {
+    cacheDays,
+    memorySizes: sizes,
+    remote: regions.remote,
+  });
   const warnings = [...regions.warnings, ...limitWarnings(config, planned)];
   for (const warning of warnings) console.error(`warning: ${warning}`);
   const { files, bytes, rows } = input;
@@ -123,6 +114,16 @@ export async function plan(file: string, options: PlanOptions): Promise<void> {
     ],
     table([["stage", "rounds", "tasks", "time", "cost"], ...lines], "lrrrr"),
     wrapped(`At list prices in us-east-1, assuming that ${assumed.join("; ")}.`),
+    ...planned.notes.map((note) => wrapped(note)),
   ];
   console.log(paragraphs.map((paragraph) => paragraph.join("\n")).join("\n\n"));
+}
+
+export async function plan(file: string, options: PlanOptions): Promise<void> {
+  const folder = await mkdtemp(join(tmpdir(), "bucketfit-plan-"));
+  try {
+    await modelRun(file, options, folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
 }

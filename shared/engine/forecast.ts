@@ -1,18 +1,29 @@
+import { count } from "../base/words.ts";
 import type { ResolvedConfig } from "../config/schema.ts";
+import { blockSize } from "../features/rows/scan.ts";
+import type { Expectation } from "../jobs/job.ts";
+import type { ExpectedPass } from "../pass/expected.ts";
+import type { Column } from "../table/types.ts";
 import { dollarsFor, estimateRound } from "./cost.ts";
 import { dataCosts, type RemoteBucket, storageOf, transferOf } from "./cost-of-data.ts";
-import { type DataShape, outline } from "./outline.ts";
 import { chunkBytesFor, planTasks } from "./planner.ts";
-import { BYTES_PER_CELL, type MemorySizes, RETENTION_DAYS } from "./rates.ts";
+import { type MemorySizes, RETENTION_DAYS } from "./rates.ts";
 import { sum, upTo } from "./run.ts";
 
 const MAX_BLOCK_BYTES = 32 * 2 ** 20;
 
 type Size = { bytes: number; seconds: number };
 
-export interface Input extends DataShape {
+export interface Input {
+  files: number;
+  rows: number;
+  columns: Column[];
   bytes: number;
+  /** In column blocks. */
+  bytesPerRow: number;
   chunks: Size[];
+  /** Those of the second table, if there is a join. */
+  joinedChunks?: Size[];
   bytesByBucket?: Map<string, number>;
 }
 
@@ -35,7 +46,12 @@ export interface ForecastStage {
 export const awsHost = (config: ResolvedConfig, workers: number) => ({ host: "aws", config, workers }) as const;
 
 /** More or less of the same data: as files that can be split, or as so many `archives` that cannot. */
-export function resized(input: Input, config: ResolvedConfig, bytes: number, archives?: number): Input {
+export function resized<Sized extends Input>(
+  input: Sized,
+  config: ResolvedConfig,
+  bytes: number,
+  archives?: number,
+): Sized {
   const factor = bytes / input.bytes;
   const count = archives ?? Math.ceil(bytes / chunkBytesFor(awsHost(config, 1), bytes));
   const chunk = { bytes: bytes / count, seconds: (factor * sum(input.chunks.map(({ seconds }) => seconds))) / count };
@@ -51,23 +67,50 @@ export function resized(input: Input, config: ResolvedConfig, bytes: number, arc
   };
 }
 
+/** Passes with one label make one stage, as they do in a run's result. */
+function byLabel(stages: ForecastStage[]): ForecastStage[] {
+  const merged = new Map<string, ForecastStage>();
+  for (const stage of stages) {
+    const { rounds = 0, tasks = 0, seconds = 0, cost = 0 } = merged.get(stage.label) ?? {};
+    merged.set(stage.label, {
+      label: stage.label,
+      rounds: rounds + stage.rounds,
+      tasks: Math.round((rounds * tasks + stage.rounds * stage.tasks) / (rounds + stage.rounds)),
+      seconds: seconds + stage.seconds,
+      cost: cost + stage.cost,
+    });
+  }
+  return [...merged.values()];
+}
+
 /** Models a run on AWS with the planner and the rates that the run itself would use. */
-export function forecast(config: ResolvedConfig, input: Input, workers: number, stack: StackSettings = {}) {
-  function stage(label: string, rounds: number, units: Size[], more: { chunked?: boolean; partialBytes?: number }) {
-    const { shape } = planTasks(awsHost(config, workers), { label, units, size: (unit) => unit as Size, ...more });
-    const { seconds, spent } = estimateRound(shape, stack.memorySizes);
+export function forecast(
+  config: ResolvedConfig,
+  input: Input,
+  expected: Expectation,
+  workers: number,
+  stack: StackSettings = {},
+) {
+  const blockBytes = input.rows * input.bytesPerRow;
+
+  function blocksOf({ secondsPerRow = 0, share = 1 }: ExpectedPass): Size[] {
+    const blocks = Math.ceil(share * Math.max(input.chunks.length, blockBytes / MAX_BLOCK_BYTES));
+    const block = { bytes: (share * blockBytes) / blocks, rows: (share * input.rows) / blocks };
+    return Array(blocks).fill(blockSize(secondsPerRow)(block));
+  }
+
+  function stageOf(pass: ExpectedPass & { chunked?: boolean }): ForecastStage {
+    const { label, rounds, units = blocksOf(pass) } = pass;
+    const { shape } = planTasks(awsHost(config, workers), { ...pass, units, size: (unit) => unit as Size });
+    const { seconds, spent } = estimateRound({ ...shape, heavy: pass.heavy }, stack.memorySizes);
     return { label, rounds, tasks: shape.tasks, seconds: rounds * seconds, cost: rounds * dollarsFor(spent) };
   }
-  const reading = stage("reading files", 1, input.chunks, { chunked: true });
-  const blockBytes = input.rows * input.columns.length * BYTES_PER_CELL;
-  const passes = outline(config, input);
-  const later = passes.map(({ label, rounds, secondsPerRow, partialBytes, share = 1 }) => {
-    const blocks = Math.ceil(share * Math.max(input.chunks.length, blockBytes / MAX_BLOCK_BYTES));
-    const [bytes, rows] = [(share * blockBytes) / blocks, (share * input.rows) / blocks];
-    const block = { bytes, seconds: bytes / 1e9 + rows * (secondsPerRow + 3e-8) };
-    return stage(label, rounds, Array(blocks).fill(block), { partialBytes });
-  });
-  const stages: ForecastStage[] = [reading, ...later];
+
+  const tables = input.joinedChunks ? [input.chunks, input.joinedChunks] : [input.chunks];
+  const reading = tables.map((units) => ({ label: "reading files", rounds: 1, units, chunked: true }));
+  const passes = expected.passes.filter(({ rounds }) => rounds > 0);
+  const stages = byLabel([...reading, ...passes].map(stageOf));
+  const estimated = stages.filter(({ label }) => passes.some((pass) => pass.estimated && pass.label === label));
   const total = (amount: (stage: ForecastStage) => number) => sum(stages.map(amount));
   const { storageCost, transferCost } = dataCosts({
     ...storageOf(blockBytes, stack.cacheDays ?? RETENTION_DAYS.cache),
@@ -81,6 +124,10 @@ export function forecast(config: ResolvedConfig, input: Input, workers: number, 
     storageCost,
     transferCost,
     stages,
-    assumptions: passes.flatMap(({ assumption }) => assumption ?? []),
+    assumptions: [
+      ...(expected.assumptions ?? []),
+      ...estimated.map(({ label, rounds }) => `"${label}" takes ${count(rounds, "round")}, which depends on the data`),
+    ],
+    notes: expected.notes ?? [],
   };
 }

@@ -9,6 +9,10 @@ import { resolvedConfigFile } from "./resolved-config.ts";
 
 export const profileJob: Job = {
   tasks: [surveyTask, profileTask],
+  expect({ columns }, { target }) {
+    const describing = { label: "describing columns", rounds: 1, secondsPerRow: columns.length * 6e-8 };
+    return { passes: [...(target ? [{ label: "examining the target", rounds: 1 }] : []), describing] };
+  },
   async run({ rounds, config, usage }) {
     const table = await readData(rounds, config.data, ingestHints(config));
     const { warnings, ...described } = await profile(rounds, config, table);

@@ -16,7 +16,7 @@ type Join = NonNullable<DataConfig["join"]>;
 export const joinTasks: AnyTask[] = [scatterTask, matchTask, assembleTask];
 
 /** Of the joined table in one task. Building its index takes about three times this. */
-const MEMORY_BYTES = 64 * 2 ** 20;
+export const MEMORY_BYTES = 64 * 2 ** 20;
 /** No name that `verbatimName` makes begins like this. */
 const MATCHED: Column = { name: "\u0001matched", type: "boolean", missing: 0, hidden: true };
 

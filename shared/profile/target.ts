@@ -28,7 +28,7 @@ export async function examineTarget(
   column: Column,
 ): Promise<{ target?: TargetSummary; warnings: string[] }> {
   const plain = plainTarget(config, column, undefined);
-  const nothingElse = { numbers: [], ordered: [], slots: [], meanOnly: true, mostLevels: 0 };
+  const nothingElse = { numbers: [], ordered: [], slots: [], meanOnly: true, maxLevels: 0 };
   const survey = await rounds.pass({
     task: surveyTask,
     params: { ...nothingElse, columns: table.columns, rows: { ...rows, target: plain }, countClasses: true },

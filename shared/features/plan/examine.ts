@@ -44,6 +44,12 @@ function refuseNoRows(survey: Survey, trainingRows: number): void {
   );
 }
 
+/** The most levels of each of so many terms that the survey counts exactly. */
+export function exactLevelLimit({ categories, minCount = 1 }: ResolvedConfig["features"], terms: number): number {
+  if (categories === "hash" && minCount === 1) return HASHED_TERM_LEVELS;
+  return Math.min(TERM_LEVELS, Math.floor(ALL_LEVELS / terms));
+}
+
 function surveyed({ features, target }: ResolvedConfig, roles: Roles, automatic: boolean) {
   const isBucketed = (column: Column) => features.numbers === "buckets" && column.type === "number";
   const sourceOf = (column: Column) => ({ column: column.name, ...(isBucketed(column) && { buckets: true }) });
@@ -53,13 +59,12 @@ function surveyed({ features, target }: ResolvedConfig, roles: Roles, automatic:
   const numberTarget = roles.target && holdsNumbers(roles.target) ? [roles.target] : [];
   const needsOrder = features.outliers !== undefined || features.impute === "median" || features.impute === "mode";
   const ordered = [...(needsOrder ? numbers : []), ...(target?.outliers ? numberTarget : [])];
-  const needsNoList = features.categories === "hash" && (features.minCount ?? 1) === 1;
   const params = {
     numbers: [...numbers, ...numberTarget].map(({ name }) => name),
     meanOnly: !automatic || features.numbers !== undefined,
     ordered: ordered.map(({ name }) => name),
     slots,
-    mostLevels: needsNoList ? HASHED_TERM_LEVELS : Math.min(TERM_LEVELS, Math.floor(ALL_LEVELS / slots.length)),
+    maxLevels: exactLevelLimit(features, slots.length),
   };
   return { numbers, params };
 }
@@ -121,7 +126,7 @@ export async function examine(
     label: "examining columns",
     reads: "data",
     size: blockSize(params.numbers.length * 1e-9 + params.ordered.length * 3e-8 + params.slots.length * 1.5e-8),
-    partialBytes: params.slots.length * Math.min(params.mostLevels, table.blocks[0].rows) * 8,
+    partialBytes: params.slots.length * Math.min(params.maxLevels, table.blocks[0].rows) * 8,
   });
   const trainingRows = survey.partRows.subarray(0, TEST_PART).reduce((sum, own) => sum + own);
   refuseInvalidValues(table, rows, survey.suspects, targets);

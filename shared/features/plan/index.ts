@@ -14,7 +14,7 @@ import { refineScales } from "../scaling.ts";
 import { associationTask } from "./association.ts";
 import { columnUses } from "./column-use.ts";
 import { type Examined, examine } from "./examine.ts";
-import { levelTerms } from "./level-terms.ts";
+import { type LongCategories, levelTerms } from "./level-terms.ts";
 import { frequentLongLevels, MAX_WEIGHTS, spillLevels, sumLevels, tooManyLevels } from "./long-levels.ts";
 import type { FeatureForm, ModelNeeds } from "./needs.ts";
 import { numberTerms, rawTerms } from "./number-terms.ts";
@@ -35,7 +35,7 @@ export const featureTasks: AnyTask[] = [
   refineScales,
 ];
 
-const DEFAULT_HASH_BITS = 20;
+export const DEFAULT_HASH_BITS = 20;
 
 export interface Prepared {
   /** Without the design and the table, which are stored apart. */
@@ -59,6 +59,15 @@ function planTarget(config: ResolvedConfig, task: TaskKind, roles: Roles, { rows
   return { target: numberTarget(config.target, rows.target, survey, target.stats), classRows: [], warnings: [] };
 }
 
+export function longCategoriesFor(
+  { target }: ResolvedConfig,
+  form: FeatureForm,
+  { automatic }: { automatic: boolean },
+): LongCategories {
+  if (form === "binned") return "listed";
+  return automatic && target ? "merged" : "plain";
+}
+
 async function planDesign(
   rounds: Rounds,
   config: ResolvedConfig,
@@ -72,11 +81,8 @@ async function planDesign(
   const addLogs = choosesTransforms && features.numbers === undefined && features.polynomial === undefined;
   const numbers =
     style.form === "binned" ? rawTerms(config, screened.numbers) : numberTerms(config, screened.numbers, addLogs);
-  const slots = await levelTerms(
-    features,
-    screened.levels,
-    style.form === "binned" ? "listed" : choosesTransforms ? "merged" : "plain",
-    (terms) => frequentLongLevels(rounds, table.blocks, { columns: table.columns, rows }, terms),
+  const slots = await levelTerms(features, screened.levels, longCategoriesFor(config, style.form, style), (terms) =>
+    frequentLongLevels(rounds, table.blocks, { columns: table.columns, rows }, terms),
   );
   if (slots.reduce((sum, slot) => sum + ownWidth(slot), 0) > MAX_WEIGHTS) {
     const [widest] = slots.toSorted((a, b) => ownWidth(b) - ownWidth(a));

@@ -3,6 +3,7 @@ import { prefetch } from "../../base/concurrency.ts";
 import { InputError } from "../../base/errors.ts";
 import { mix } from "../../base/random.ts";
 import { count, quote } from "../../base/words.ts";
+import type { ExpectedPass } from "../../pass/expected.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Task, TaskContext } from "../../pass/task.ts";
 import { hashBytes, pickEntries } from "../../summaries/level-table.ts";
@@ -17,7 +18,7 @@ import {
 import type { Block, Column } from "../../table/types.ts";
 import type { LevelSource } from "../design.ts";
 import type { RowPlan } from "../experiment.ts";
-import { blockSize, scanSelected } from "../rows/scan.ts";
+import { overBlocks, scanSelected } from "../rows/scan.ts";
 import { sourceLevels } from "../terms/levels.ts";
 
 /** The levels that a mapper holds before it writes them out, and that a partition is expected to hold. */
@@ -129,6 +130,20 @@ export function tooManyLevels(name: string, levels: number): InputError {
   );
 }
 
+const partitionsFor = (levels: number) => Math.ceil((2 * levels) / HELD_LEVELS);
+const spilling = (terms: number) => ({ label: "counting levels", rounds: 1, secondsPerRow: terms * 1e-7 });
+const summingSize = (bytes: number) => ({ bytes, seconds: bytes / 1e8 });
+
+/** The passes of `frequentLongLevels` for terms with so many levels each. */
+export function expectedLevelCounting(distinct: number[]): ExpectedPass[] {
+  if (distinct.length === 0) return [];
+  const levels = distinct.reduce((sum, own) => sum + own);
+  const partitions = partitionsFor(levels);
+  // A level takes about 24 bytes, and about three tasks write each.
+  const units = Array.from({ length: partitions }, () => summingSize((72 * levels) / partitions));
+  return [spilling(distinct.length), { label: "summing level counts", rounds: 1, units }];
+}
+
 /** Exact counts of the frequent levels in bounded memory: one pass deals levels out by hash, and a shuffle sums them. */
 export async function frequentLongLevels(
   rounds: Rounds,
@@ -141,14 +156,12 @@ export async function frequentLongLevels(
   if (unmerged.reduce((sum, term) => sum + term.distinct, 0) > MAX_WEIGHTS) {
     throw tooManyLevels(unmerged[0].name, unmerged[0].distinct);
   }
-  const partitions = Math.ceil((2 * terms.reduce((sum, term) => sum + term.distinct, 0)) / HELD_LEVELS);
+  const partitions = partitionsFor(terms.reduce((sum, term) => sum + term.distinct, 0));
   const spills = await rounds.pass({
     task: spillLevels,
     params: { columns: source.columns, rows: source.rows, terms, partitions },
     units: blocks,
-    label: "counting levels",
-    reads: "data",
-    size: blockSize(terms.length * 1e-7),
+    ...overBlocks(spilling(terms.length)),
   });
   const bytesOf = (partition: number) =>
     spills.reduce((sum, { starts }) => sum + starts[partition + 1] - starts[partition], 0);
@@ -158,7 +171,7 @@ export async function frequentLongLevels(
     units: Array.from({ length: partitions }, (_, partition) => partition),
     label: "summing level counts",
     reads: "shuffle",
-    size: (partition) => ({ bytes: bytesOf(partition), seconds: bytesOf(partition) / 1e8 }),
+    size: (partition) => summingSize(bytesOf(partition)),
   });
   for (const { address } of spills) rounds.release({ address });
   return kept.map(concatenated);

@@ -8,7 +8,7 @@ import { type FitParts, holdingOut, type PartPlan, type RowChoice, type RowPlan 
 import { MAX_FOLDS, type Survey } from "./survey.ts";
 import { countsByLevel, sortedLevels } from "./target.ts";
 
-const DEFAULT_FOLDS = 5;
+export const DEFAULT_FOLDS = 5;
 
 async function rowChoice(store: Store, table: Table, choice: SplitConfig["test"]): Promise<RowChoice> {
   if (typeof choice === "number") return { share: choice };

@@ -37,7 +37,11 @@ function numeric(column: Column | undefined, setting: string): Column | undefine
 }
 
 /** Rows joined to the same partner share its target, so they must not face each other across a split. */
-function defaultGroup({ data, split }: ResolvedConfig, table: Table, sources: Set<string>): string | undefined {
+function defaultGroup(
+  { data, split }: ResolvedConfig,
+  table: Pick<Table, "columns">,
+  sources: Set<string>,
+): string | undefined {
   const stored = table.columns.filter(({ name }) => sources.has(name));
   return split.group ?? (stored.length > 0 && stored.every(({ joined }) => joined) ? data.join?.on : undefined);
 }
@@ -50,7 +54,7 @@ function splitColumns({ split }: ResolvedConfig, columns: Column[]): string[] {
   });
 }
 
-export function assignRoles(config: ResolvedConfig, table: Table): Roles {
+export function assignRoles(config: ResolvedConfig, table: Pick<Table, "columns">): Roles {
   const { features, split } = config;
   const derive = Object.entries(features.derive ?? {}).map(([name, expression]) => ({ name, expression }));
   const derivation = new Derivation(table.columns, derive);

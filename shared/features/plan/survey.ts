@@ -27,7 +27,7 @@ export interface SurveyParams {
   /** Number columns whose quantiles or mode are wanted. */
   ordered: string[];
   slots: LevelSource[][];
-  mostLevels: number;
+  maxLevels: number;
   /** The target may turn out to be classes. */
   countClasses: boolean;
   foldColumn?: string;
@@ -108,7 +108,7 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
       partRows: new Float64Array(TEST_PART + 1),
       numbers: params.numbers.map(() => numberStats.empty()),
       ordered: params.ordered.map(() => valueCounts.empty(BINS)),
-      slots: params.slots.map(() => levelCounts.empty(params.mostLevels)),
+      slots: params.slots.map(() => levelCounts.empty(params.maxLevels)),
       target: spread.empty(1),
       labels: [levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_FOLDS)],
       leastTarget: Infinity,

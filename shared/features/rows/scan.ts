@@ -40,7 +40,9 @@ export async function* scanSelected(
 }
 
 /** The usual `size` of a pass over blocks, which spends `secondsPerRow` beyond reading. */
-export function blockSize(secondsPerRow: number): (block: Block) => { bytes: number; seconds: number } {
+export function blockSize(
+  secondsPerRow: number,
+): (block: Pick<Block, "bytes" | "rows">) => { bytes: number; seconds: number } {
   return ({ bytes, rows }) => ({ bytes, seconds: bytes / 1e9 + rows * (secondsPerRow + 3e-8) });
 }
 

@@ -2,7 +2,7 @@ import { tablePaths } from "../../config/paths.ts";
 import type { Experiment } from "../../features/experiment.ts";
 import { ingestHints } from "../../features/hints.ts";
 import { featureTasks, type Prepared, prepare } from "../../features/plan/index.ts";
-import { blockSize } from "../../features/rows/scan.ts";
+import { overBlocks } from "../../features/rows/scan.ts";
 import { toOriginalUnits } from "../../features/rows/target.ts";
 import { modelNeeds } from "../../models/applicable.ts";
 import { fitBest } from "../../models/auto.ts";
@@ -15,6 +15,7 @@ import type { Job, JobContext, JobOutput } from "../job.ts";
 import { pinned, readData, sourceOf } from "../read.ts";
 import { resolvedConfigFile } from "../resolved-config.ts";
 import { type Evaluation, evaluateTask } from "./evaluate.ts";
+import { expectedEvaluation, expectTraining } from "./expect.ts";
 import { describeRun, type Trained } from "./result.ts";
 import { SAMPLE_ROWS } from "./sample.ts";
 
@@ -43,9 +44,7 @@ async function evaluate(
       sample: { seed, share: SAMPLE_ROWS / rows, pca: fitted.charts.pca },
     },
     units: units ?? experiment.blocks,
-    label: "evaluating",
-    reads: "data",
-    size: blockSize(design.dense.length * 2e-9 + design.slots.length * 1e-8 + design.bags.length * 1e-5 + 5e-8),
+    ...overBlocks(expectedEvaluation(design)),
   });
   return units ? { ...evaluation, tally: prepared.tally } : evaluation;
 }
@@ -118,6 +117,7 @@ async function train({ rounds, config, usage }: JobContext): Promise<JobOutput> 
 
 export const trainJob: Job = {
   run: train,
+  expect: expectTraining,
   get tasks() {
     return [...featureTasks, ...learners.flatMap((learner) => learner.tasks), evaluateTask];
   },
