@@ -68,7 +68,7 @@ export async function expectPasses(
 ): Promise<Expectation> {
   let runs = 0;
   const preview = { ...input, taskMemoryBytes, dryRun: () => dryRun(store, `${folder}/${runs++}`, taskMemoryBytes) };
-  const expected = await registry.job(config).expect(preview, config);
+  const expected = (await registry.job(config).expect?.(preview, config)) ?? { passes: [] };
   const joining = input.joinedBytes === undefined ? [] : expectedJoin(input.joinedBytes, input.columns.length);
   return { ...expected, passes: [...joining, ...expected.passes] };
 }

@@ -97,17 +97,4 @@ async function run(context: JobContext) {
   return { result, files: resolvedConfigFile(pinned(config, table)) };
 }
 
-export const predictJob: Job = {
-  tasks: [scoreTask, joinPartsTask],
-  run,
-  expect: ({ rows, columns }) => ({
-    passes: [
-      { label: "predicting", rounds: 1, secondsPerRow: 4e-7 + 1e-8 * columns.length },
-      {
-        label: "writing predictions",
-        rounds: 1,
-        units: [{ bytes: Math.min(20 * rows, MAX_BYTES_IN_S3_FILE), seconds: 0 }],
-      },
-    ],
-  }),
-};
+export const predictJob: Job = { tasks: [scoreTask, joinPartsTask], run };
