@@ -23,7 +23,22 @@ export function checkReadable(config: ResolvedConfig, readable: string[]): void 
   if (outside !== undefined) throw unreadable(outside, readable);
 }
 
-/** All runs share the functions' roles, so it is this store that keeps a run to its own folders. */
+/** IAM would refuse too, but only once the run has started. */
+export function checkCatalog({ data }: ResolvedConfig, catalog: readonly string[]): void {
+  for (const table of [data.table, data.join?.table]) {
+    const database = table?.split(".")[0].toLowerCase();
+    if (database === undefined || catalog.includes(database)) continue;
+    throw new InputError(
+      `${table} is in a Glue database that this stack may not read. Deploy again with it listed: ` +
+        `npx cdk deploy -c catalog=${[...catalog, database].join(",")}`,
+    );
+  }
+}
+
+/**
+ * All runs share the functions' roles, so it is this store that keeps a run to its own folders. It also holds for
+ * addresses that the config does not show: a catalog's locations, and the files that a table's metadata names.
+ */
 export function confined(store: Store, readable: string[], own: string[]): Store {
   return routed((address, access) => {
     if (isWithin(address, own) || (access === "read" && isWithin(address, readable))) return store;

@@ -6,7 +6,7 @@ import { addresses } from "../../shared/engine/run.ts";
 import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketAccess } from "../../shared/store/access.ts";
 import { unlessMissing } from "../../shared/store/store.ts";
-import { checkReadable } from "./confine.ts";
+import { checkCatalog, checkReadable } from "./confine.ts";
 import { type Ending, endRun, failedWith, failureOf } from "./ending.ts";
 import { type Execution, executionName, placesOf, WORK } from "./layout.ts";
 import { reuseDays, type Settings } from "./settings.ts";
@@ -96,6 +96,7 @@ async function prepare(launcher: Launcher, status: RunStatus, key: string): Prom
   const bytes = await store.read(address, { start: 0, end: MAX_CONFIG_BYTES, version: etag });
   const config = resolveConfig(parseConfigFile(bytes, key), `s3://${bucket}`);
   checkReadable(config, readable);
+  if (launcher.catalog) checkCatalog(config, launcher.catalog);
   // Refuses keys that contradict each other.
   bucketAccess(config);
   if (config.run?.startsWith(`s3://${bucket}/runs/`)) config.run = await latestIfName(launcher, config.run);

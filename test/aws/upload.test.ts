@@ -126,6 +126,14 @@ describe("a config is confined", () => {
     expect(host.latest("outside").error).toMatch(/outside what this stack may read.*cdk deploy -c data=/);
   });
 
+  test("to the Glue databases that the stack lists", async () => {
+    const host = newHost({ catalog: ["shop"] });
+    const data = { table: "Shop.sales", join: { table: "hr.staff", on: "id" } };
+    await host.send(host.upload("configs/glue.json", { ...CONFIG, data }));
+    expect(host.latest("glue").error).toMatch(/^hr.staff is in a Glue database.*-c catalog=shop,hr$/);
+    expect(await host.start("listed", { ...CONFIG, data: { table: "Shop.sales" } })).toBeDefined();
+  });
+
   test("its run reads the listed data, and writes only to its own folders", async () => {
     const host = newHost();
     const { run } = await host.start("inside", { ...CONFIG, data: ["s3://shared/public/*.csv", "/y.csv"] });
