@@ -6,6 +6,7 @@ import { HOUSES, start } from "../cli/support.ts";
 import { scratch } from "../support/files.ts";
 
 const INSTALL_MS = 900_000;
+const KERNELS = "shared/kernels/generated";
 
 const LIBRARY_USE = `
 import { type Config, InputError, loadModel, profile, train } from "bucketfit";
@@ -39,8 +40,12 @@ async function repository() {
   const folder = scratch();
   const files = await run(".", "git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
   for (const file of files.split("\0").filter(existsSync)) cpSync(file, join(folder, file));
+  // Compiling the kernels is most of a build. One is left out, to show that an install can compile it.
+  for (const name of readdirSync(KERNELS).slice(1))
+    cpSync(join(KERNELS, name), join(folder, KERNELS, name), { recursive: true });
   const author = ["-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"];
-  for (const args of [["init"], ["add", "."], [...author, "commit", "-m", "Test"]]) await run(folder, "git", args);
+  for (const args of [["init"], ["add", "--force", "."], [...author, "commit", "-m", "Test"]])
+    await run(folder, "git", args);
   return folder;
 }
 
@@ -58,7 +63,6 @@ async function fromGitUrl(project) {
 async function fromTarball(project) {
   const folder = await repository();
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
-  cpSync("shared/kernels/generated", join(folder, "shared/kernels/generated"), { recursive: true });
   await installWith(project, join(folder, (await run(folder, "npm", ["pack", "--silent"])).trim().split("\n").at(-1)));
   return join(project, "node_modules/.bin/bucketfit");
 }
