@@ -74,6 +74,12 @@ function deliverFolder({ staged, output }: Workspace): Outcome {
 export function runInFolder(config: ResolvedConfig, options: HostOptions): Promise<Outcome> {
   const [id, cacheBytes] = [newRunId(), cacheBound()];
   const folder = localPath(options.out ?? join("runs", runName(options.configFile ?? dataLabel(config.data)), id));
+  const modelFolder = config.run?.replace(/model\.json$/, "");
+  if (modelFolder && existsSync(folder) && isSameFile(modelFolder, folder)) {
+    throw new InputError(
+      `--out is ${options.out}, which holds the model itself and would lose it. Choose another folder.`,
+    );
+  }
   checkReplaceable(folder, { job: config.job, files: [`predictions.${config.output ?? "csv"}`] });
   const workspace = new Workspace(join(folder, WORK_FOLDER), folder);
   const spec = newSpec(id, config, workspace, options);

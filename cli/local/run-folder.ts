@@ -12,7 +12,12 @@ type Writer = { job: AnyResult["job"]; files?: string[] };
 
 /** All that a job may write to its folder, in the order of removal. */
 function filesOf({ job, files = [] }: Writer): string[] {
-  const own = { train: ["model.json", "model.bin", "report.html"], profile: ["report.html"], predict: files };
+  const own = {
+    train: ["model.json", "model.bin", "report.html"],
+    profile: ["report.html"],
+    evaluate: ["report.html"],
+    predict: files,
+  };
   return [RESULT, ...own[job], CONFIG];
 }
 
@@ -20,7 +25,9 @@ function filesOf({ job, files = [] }: Writer): string[] {
 export function resultIn(folder: string): AnyResult | undefined {
   try {
     const result = JSON.parse(readFileSync(join(folder, RESULT), "utf8"));
-    return result.formatVersion >= 1 && ["train", "profile", "predict"].includes(result.job) ? result : undefined;
+    return result.formatVersion >= 1 && ["train", "profile", "predict", "evaluate"].includes(result.job)
+      ? result
+      : undefined;
   } catch {
     return undefined;
   }
