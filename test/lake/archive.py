@@ -40,7 +40,7 @@ def expect(path, rows, version=None):
 
 def pack(name):
     (ROOT / "expected.json").write_text(json.dumps(expected))
-    with tarfile.open(Path(__file__).parent / name, "w:gz") as archive:
+    with tarfile.open(Path(__file__).parent / "fixtures" / name, "w:gz") as archive:
         for file in sorted(ROOT.rglob("*")):
             if file.is_file() and file.suffix not in (".crc", ".db"):
                 entry = tarfile.TarInfo(str(file.relative_to(ROOT)))

@@ -8,7 +8,7 @@ import { scratch } from "../support/files.ts";
 /** A new copy of what `spark.py` or `writers.py` wrote, and the rows that each version has. */
 export function unpack(name) {
   const root = scratch();
-  execFileSync("tar", ["-xzf", join(import.meta.dirname, `${name}.tar.gz`), "-C", root]);
+  execFileSync("tar", ["-xzf", join(import.meta.dirname, "fixtures", `${name}.tar.gz`), "-C", root]);
   return { root, expected: JSON.parse(readFileSync(join(root, "expected.json"), "utf8")) };
 }
 

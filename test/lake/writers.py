@@ -122,7 +122,7 @@ def files():
         options = {"data_page_size": 64, "write_batch_size": 10, "data_page_version": version, "row_group_size": 200}
         pq.write_table(pa.table(lists), ROOT / f"files/lists-{version}.parquet", **options)
 
-    # What a model of format 1 was trained on: see legacy.js.
+    # What a model of format 1 was trained on: see parquet.test.ts.
     ids = range(40)
     legacy = {
         "took": pa.array([i * 1_500_000 for i in ids], pa.duration("us")),

@@ -136,9 +136,3 @@ export function checkListing({ path, seen, covers, files }: Listing): void {
 }
 
 export const byAddress = (a: { address: string }, b: { address: string }): number => (a.address < b.address ? -1 : 1);
-
-export async function findFiles(store: Store, paths: readonly string[]): Promise<DataFile[]> {
-  const listings = await Promise.all(paths.map((path) => listPath(store, path)));
-  listings.forEach(checkListing);
-  return listings.flatMap(({ files }) => files).sort(byAddress);
-}

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { InputError } from "../../base/errors.ts";
 import { count } from "../../base/words.ts";
-import type { Store } from "../../store/store.ts";
+import type { ObjectInfo, Store } from "../../store/store.ts";
 import { byAddress, checkListing, type DataFile, dataFile } from "../files/find.ts";
 import type { TableRoot } from "./roots.ts";
 import { type PathSurvey, surveyPaths } from "./survey.ts";
@@ -130,6 +130,8 @@ export async function discover(store: Store, surveys: PathSurvey[], request: Tab
   return { ...found, candidates: [...candidates.values()].sort((a, b) => byAddress(a.file, b.file)) };
 }
 
+const emptyPath = (path: string) => new InputError(`${path} is empty. Point the path at a file that holds rows.`);
+
 async function checkedSurveys(store: Store, paths: readonly string[]): Promise<PathSurvey[]> {
   const surveys = await surveyPaths(store, paths);
   for (const { listing, claims } of surveys) if (claims.length === 0) checkListing(listing);
@@ -138,32 +140,32 @@ async function checkedSurveys(store: Store, paths: readonly string[]): Promise<P
 
 export async function discoverPaths(store: Store, paths: readonly string[], request: TableRequest): Promise<Discovery> {
   const found = await discover(store, await checkedSurveys(store, paths), request);
-  if (found.candidates.length === 0)
-    throw new InputError(`${paths[0]} is empty. Point the path at a file that holds rows.`);
+  if (found.candidates.length === 0) throw emptyPath(paths[0]);
   return found;
 }
 
-const unique = <File extends { address: string }>(files: File[]) =>
-  [...new Map(files.map((file) => [file.address, file])).values()].sort(byAddress);
-
-async function filesBehind(store: Store, paths: readonly string[], isCopy: boolean) {
-  const surveys = await checkedSurveys(store, paths);
-  const { candidates } = await discover(
-    store,
-    surveys.map((survey) => ({ ...survey, claims: [] })),
-    {},
-  );
-  const groups = [candidates.map(({ file }) => file), ...surveys.map(({ markers }) => (isCopy ? markers : []))];
-  for (const { table, isWhole, listed } of reachesOf(surveys))
-    groups.push(isWhole || isCopy ? await store.list(`${table.root}/`) : [...listed.values()]);
-  if (isCopy) groups.push(surveys.flatMap(({ plain }) => plain));
-  const files = unique(groups.flat());
-  if (files.length === 0) throw new InputError(`${paths[0]} is empty. Point the path at a file that holds rows.`);
-  return files;
+function nonEmpty<File extends { address: string }>(groups: File[][], path: string): File[] {
+  const files = new Map(groups.flat().map((file) => [file.address, file]));
+  if (files.size === 0) throw emptyPath(path);
+  return [...files.values()].sort(byAddress);
 }
 
 /** The files that paths, folders and globs stand for, in any version of a table; each once and in order of address. */
-export const findFiles = (store: Store, paths: readonly string[]) => filesBehind(store, paths, false);
+export async function findFiles(store: Store, paths: readonly string[]): Promise<{ address: string }[]> {
+  const surveys = await checkedSurveys(store, paths);
+  const groups: { address: string }[][] = [await plainFiles(store, surveys, [])];
+  for (const { table, isWhole, listed } of reachesOf(surveys))
+    groups.push([...listed.values()], isWhole ? (await openTable(store, table, {})).entries : []);
+  return nonEmpty(groups, paths[0]);
+}
 
 /** All that has to be copied for the paths to read the same elsewhere: also markers, and the whole of a table. */
-export const filesToCopy = (store: Store, paths: readonly string[]) => filesBehind(store, paths, true);
+export async function filesToCopy(store: Store, paths: readonly string[]): Promise<ObjectInfo[]> {
+  const surveys = await checkedSurveys(store, paths);
+  const groups: ObjectInfo[][] = [
+    await plainFiles(store, surveys, []),
+    ...surveys.flatMap(({ plain, markers }) => [plain, markers]),
+  ];
+  for (const { table } of reachesOf(surveys)) groups.push(await store.list(`${table.root}/`));
+  return nonEmpty(groups, paths[0]);
+}

@@ -40,3 +40,10 @@ export function withOrigin(table: Table, { snapshot, gaps }: Provenance): Table 
   const skipped = gaps.reduce((sum, { rows }) => sum + rows, 0);
   return { ...described, files, blocks, dropped: { ...table.dropped, "filtered by where": skipped } };
 }
+
+/** The rows that were dropped in reading and later, by reason. `where` drops some at both times. */
+export function allDropped(table: Pick<Table, "dropped">, later: Iterable<[string, number]>): Table["dropped"] {
+  const dropped = { ...table.dropped };
+  for (const [reason, rows] of later) dropped[reason] = (dropped[reason] ?? 0) + rows;
+  return dropped;
+}

@@ -53,9 +53,8 @@ export function keepWitnesses(parts: Part[]): boolean {
       if (part.isKept) kept.add(trait);
     }
   }
-  const isStray = (trait: string) => trait.startsWith("word ") && !kept.has(trait);
-  const namesOfStrays = [...firstWith.keys()].filter(isStray).map((trait) => trait.slice("word ".length));
-  if (namesOfStrays.some((name) => kept.has(`number ${name}`) || kept.has(`date ${name}`))) return false;
+  const withWords = [...firstWith.keys()].flatMap((trait) => /^word (.*)$/s.exec(trait)?.[1] ?? []);
+  if (withWords.some((name) => kept.has(`number ${name}`) || kept.has(`date ${name}`))) return false;
   // The first file of each schema decides the order and the spelling of the columns that it adds.
   const schemas = new Set(parts.map(({ traits }) => traits[0]));
   for (const [trait, part] of firstWith) {

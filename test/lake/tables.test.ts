@@ -1,0 +1,402 @@
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { InputError } from "../../shared/base/errors.ts";
+import { resolveConfig } from "../../shared/jobs/config.ts";
+import { openStore } from "../../shared/store/index.ts";
+import { filesToCopy } from "../../shared/table/lake/discover.ts";
+import { reachable } from "../../shared/table/lake/metadata.ts";
+import { selectFiles } from "../../shared/table/lake/select.ts";
+import { csv, scratch } from "../support/files.ts";
+import { runJob } from "../support/jobs.ts";
+import { readPath } from "../table/support.ts";
+import { below, deltaField, deltaLog, parquet, recordsOf, sorted, unpack } from "./support.ts";
+
+const [spark, writers] = [unpack("spark"), unpack("writers")];
+const latest = ({ expected }, path) => expected.find((one) => one.path === path && one.version === null).rows;
+const ids = async (path, options) => (await readPath(path, options)).cells.id.toSorted((a, b) => a - b);
+const rowsWith = (...values) => parquet(values.map((id) => ({ id })));
+const ID = [deltaField("id", "double")];
+const add = (path, more) => ({ add: { path, partitionValues: {}, ...more } });
+const resolvedIn = (folder) => JSON.parse(readFileSync(join(folder, "config.resolved.json"), "utf8"));
+
+function copyOf(folder) {
+  const copy = join(scratch(), "table");
+  cpSync(folder, copy, { recursive: true });
+  return copy;
+}
+
+const filesIn = (folder, pattern) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => pattern.test(name))
+    .sort()
+    .map((name) => join(folder, name));
+
+describe("Delta Lake", () => {
+  test("any history of adds and removes gives the files that are live at each version", async () => {
+    const history = fc.array(fc.uniqueArray(fc.nat(5), { minLength: 1 }), { minLength: 1, maxLength: 6 });
+    const check = async (toggles) => {
+      const [live, states] = [new Set(), []];
+      const commits = toggles.map((changed) => {
+        const actions = changed.map((id) =>
+          live.delete(id) ? { remove: { path: `f%20${id}` } } : live.add(id) && add(`f%20${id}`),
+        );
+        states.push([...live].sort().map((id) => `f ${id}`));
+        return actions;
+      });
+      const path = [
+        scratch({ ...deltaLog(ID, commits), ...Object.fromEntries([0, 1, 2, 3, 4, 5].map((id) => [`f ${id}`, "1"])) }),
+      ];
+      for (const [version, names] of states.entries()) {
+        const selecting = selectFiles(openStore(), { path, version }, {});
+        if (names.length === 0) await expect(selecting).rejects.toThrow(/There are no rows in version/);
+        else expect((await selecting).files.map(({ address }) => basename(address))).toEqual(names);
+      }
+    };
+    await fc.assert(fc.asyncProperty(history, check), { seed: 1, numRuns: 20 });
+  });
+
+  test("deletion vectors with every kind of container apply across row groups and chunks", async () => {
+    const { cells } = await readPath(`${spark.root}/delta-bitmaps`, { chunkBytes: 500 });
+    const groups = new Map(cells.k.map((k) => [k, { k, n: 0, total: 0 }]));
+    for (const [row, k] of cells.k.entries()) {
+      groups.get(k).n++;
+      groups.get(k).total += cells.r[row];
+    }
+    expect(sorted([...groups.values()])).toEqual(sorted(latest(spark, "delta-bitmaps")));
+  });
+
+  test("a deletion vector may be inline", async () => {
+    // Rows 0 and 2, encoded after the protocol's description.
+    const deletionVector = {
+      storageType: "i",
+      pathOrInlineDv: "^Bg9^0rr910000000000iXQKl0rr91000315c8Xg00062",
+      sizeInBytes: 36,
+      cardinality: 2,
+    };
+    expect(await ids(scratch({ ...deltaLog(ID, [[add("a", { deletionVector })]]), a: rowsWith(0, 1, 2, 3) }))).toEqual([
+      1, 3,
+    ]);
+  });
+
+  test("a shallow clone reads the files of its source", async () => {
+    const clone = copyOf(`${spark.root}/delta-clone`);
+    rmSync(filesIn(clone, /checkpoint\.parquet$/)[0] ?? "none", { force: true });
+    for (const file of filesIn(clone, /\.json$/))
+      writeFileSync(file, readFileSync(file, "utf8").replaceAll("/tmp/warehouse", spark.root));
+    expect(recordsOf((await readPath(clone)).cells)).toEqual(sorted(latest(spark, "delta-vectors")));
+  });
+
+  test("a table in S3 cannot name a file of this machine", () => {
+    expect(() => reachable("/etc/a.parquet", "s3://b/t")).toThrow(/outside its folder.*\/etc\/a.parquet/);
+    expect(reachable("s3://c/a.parquet", "s3://b/t")).toBe("s3://c/a.parquet");
+  });
+
+  const table = (fields, commits, settings) => ({ ...deltaLog(fields, commits, settings), a: rowsWith(1) });
+  const nested = (depth) => (depth === 0 ? "long" : { type: "struct", fields: [deltaField("s", nested(depth - 1))] });
+  test.each([
+    [
+      /feature "catalogManaged"/,
+      table(ID, [[add("a")]], {
+        protocol: { minReaderVersion: 3, readerFeatures: ["timestampNtz", "catalogManaged"] },
+      }),
+    ],
+    [/version 4 of Delta Lake's reader protocol/, table(ID, [[add("a")]], { protocol: { minReaderVersion: 4 } })],
+    [/type "variant", in column "v"/, table([deltaField("v", "variant")], [[add("a")]])],
+    [/nested more than 32 deep/, table([deltaField("s", nested(40))], [[add("a")]])],
+    [/gone is part of the table, but does not exist/, table(ID, [[add("gone")]])],
+    [/0\.json is damaged.*add\.path/, table(ID, [[add(7)]])],
+    [/1\.json is damaged/, { ...table(ID, [[add("a")]]), "_delta_log/00000000000000000001.json": '{"add":{"pa' }],
+    [/lacks commit 1\. Copy all/, { ...table(ID, [[add("a")]]), "_delta_log/00000000000000000002.json": "{}" }],
+    [/holds no commit/, { "_delta_log/notes": "1", a: rowsWith(1) }],
+  ])("is refused with %s", async (message, files) => {
+    await expect(readPath(scratch(files))).rejects.toThrow(message);
+  });
+
+  test("a version that is not there is refused", async () => {
+    await expect(readPath(`${writers.root}/delta`, { version: 5 })).rejects.toThrow(
+      /data.version is 5, but the latest .* is 4/,
+    );
+    await expect(readPath(`${spark.root}/delta-parts`, { version: 0 })).rejects.toThrow(
+      /Set data.version to 1 or later/,
+    );
+    await expect(readPath(`${writers.root}/files`, { version: 0 })).rejects.toThrow(
+      /data.version applies to Delta Lake and Iceberg/,
+    );
+  });
+});
+
+describe("Iceberg", () => {
+  const metadataOf = (table) => filesIn(table, /metadata\.json$/);
+  const edit = (file, change) => writeFileSync(file, change(readFileSync(file, "utf8")));
+
+  test("a metadata file stands for the table as it was then", async () => {
+    const [, afterFirstAppend] = metadataOf(`${writers.root}/db/v2`);
+    expect(await ids(afterFirstAppend)).toEqual([0, 1, 2, 3, 4, 5]);
+  });
+
+  test("what cannot be read is refused by name", async () => {
+    await expect(readPath(`${spark.root}/iceberg/avro`)).rejects.toThrow(/Iceberg data files in the format AVRO/);
+    await expect(readPath(`${writers.root}/db/v2`, { version: "7" })).rejects.toThrow(
+      /no such snapshot.*Its latest are "\d+"/,
+    );
+    await expect(readPath(`${writers.root}/db/v2`, { schemaId: 9 })).rejects.toThrow(/data.schemaId is 9/);
+    await expect(readPath(metadataOf(`${writers.root}/db/v2`)[0])).rejects.toThrow(/table without rows/);
+    const table = copyOf(`${writers.root}/db/v2`);
+    edit(metadataOf(table).at(-1), (text) => text.replace('"format-version":2', '"format-version":4'));
+    await expect(readPath(table)).rejects.toThrow(/version 4 of the Iceberg format/);
+  });
+
+  test("a folder in which two metadata files may be current is refused", async () => {
+    const contested = copyOf(`${writers.root}/db/v2`);
+    cpSync(
+      metadataOf(contested).at(-1),
+      metadataOf(contested)
+        .at(-1)
+        .replace(/.\.metadata/, "z.metadata"),
+    );
+    const recreated = copyOf(`${writers.root}/db/v2`);
+    cpSync(`${writers.root}/db/days`, recreated, { recursive: true });
+    for (const table of [contested, recreated])
+      await expect(readPath(table)).rejects.toThrow(/two Iceberg metadata files/);
+  });
+
+  test("a snapshot id that a number would round is refused", () => {
+    expect(() => resolveConfig({ data: { path: "t", version: 2 ** 62 }, target: "y" }, "/")).toThrow(
+      /put a long snapshot id in quotes/,
+    );
+  });
+});
+
+test.each([
+  ["delta-vectors", /\.bin$|checkpoint\.parquet$|3\.json$/],
+  ["iceberg/vectors", /\.(avro|puffin)$|metadata\.json$/],
+  ["iceberg/positions", /deletes\.parquet$/],
+])("%s with a file cut short or lost gives all its rows or an input error", async (name, pattern) => {
+  const table = copyOf(`${spark.root}/${name}`);
+  const files = filesIn(table, pattern);
+  let refusals = 0;
+  const check = async (file, share) => {
+    const bytes = readFileSync(file);
+    // Losing the last commit leaves a sound, earlier table.
+    if (share === 0 && !file.endsWith(".json")) rmSync(file);
+    else writeFileSync(file, bytes.subarray(0, Math.floor(bytes.length * share)));
+    const outcome = await readPath(table).catch((error) => error);
+    writeFileSync(file, bytes);
+    if (outcome instanceof InputError) refusals++;
+    else expect(outcome.cells && recordsOf(outcome.cells), String(outcome.stack)).toEqual(sorted(latest(spark, name)));
+  };
+  await fc.assert(fc.asyncProperty(fc.constantFrom(...files), fc.constantFrom(0, 0.3, 0.6, 0.97), check), {
+    seed: 1,
+    numRuns: 20,
+  });
+  expect(refusals).toBeGreaterThan(2);
+});
+
+describe("a path inside a table gives only live rows", () => {
+  test.each([
+    ["delta-vectors", "city=oslo"],
+    ["delta-vectors", "city=oslo/part-*.parquet"],
+    ["delta-vectors", "city=o*"],
+    ["iceberg/positions", "data/city=oslo"],
+    ["iceberg/vectors", "*/*=oslo/*"],
+  ])("%s/%s", async (table, inner) => {
+    const { cells } = await readPath(`${spark.root}/${table}/${inner}`);
+    expect(recordsOf(cells)).toEqual(sorted(latest(spark, table).filter(({ city }) => city === "oslo")));
+  });
+
+  test("a glob that the shell expanded, a glob from above and the folder above", async () => {
+    const table = copyOf(`${writers.root}/delta`);
+    const expected = latest(writers, "delta")
+      .map(({ id }) => id)
+      .sort((a, b) => a - b);
+    const named = filesIn(table, /^part.*parquet$/);
+    for (const path of [named, `${table}/../*/*.parquet`, join(table, "..")]) expect(await ids(path)).toEqual(expected);
+    expect((await readPath(named)).warnings).toEqual([
+      expect.stringMatching(/^Passed over 2 files that version 4 of the Delta/),
+    ]);
+  });
+
+  test("a dead file alone is refused, and a text file beside a table is read", async () => {
+    const table = scratch({
+      ...deltaLog(ID, [[add("a.parquet")]]),
+      "a.parquet": rowsWith(1),
+      "b.parquet": rowsWith(2),
+      "c.csv": "id\n3\n",
+    });
+    await expect(readPath(`${table}/b.parquet`)).rejects.toThrow(
+      /b.parquet, is part of version 0 of the Delta Lake table/,
+    );
+    expect(await ids(`${table}/c.csv`)).toEqual([3]);
+    expect((await filesToCopy(openStore(), [`${table}/a.parquet`])).length).toBe(4);
+  });
+});
+
+// These layouts are written here after Hudi's specification, and not by Hudi.
+describe("Hudi", () => {
+  const replacement = JSON.stringify({ partitionToReplaceFileIds: { q: ["c-0"] } });
+  const files = {
+    "p/a-0_0-1-1_100.parquet": rowsWith(1),
+    "p/a-0_0-1-1_300.parquet": rowsWith(2),
+    "p/a-0_0-1-1_500.parquet": rowsWith(3),
+    "p/b-0_0-1-1_100.parquet": rowsWith(4),
+    "q/c-0_0-1-1_300.parquet": rowsWith(5),
+    "q/d-0_0-1-1_400.parquet": rowsWith(6),
+    "q/.hoodie_partition_metadata": "1",
+    ".hoodie/hoodie.properties": "hoodie.table.type=COPY_ON_WRITE\n",
+  };
+  // Commit 100 is archived, and 500 never finished.
+  const timelines = {
+    "0.x": below(".hoodie", {
+      "300.commit": "{}",
+      "300.inflight": "",
+      "400.replacecommit": replacement,
+      "500.inflight": "",
+    }),
+    "1.x": below(".hoodie/timeline", {
+      "300_301.commit": "{}",
+      "400_401.replacecommit": replacement,
+      "500.commit.requested": "",
+    }),
+  };
+
+  test.each(Object.entries(timelines))(
+    "%s gives each file group as its last completed commit left it",
+    async (_, timeline) => {
+      const table = scratch({ ...files, ...timeline });
+      expect(await ids(table)).toEqual([2, 4, 6]);
+      expect(await ids(`${table}/p/*_100.parquet`)).toEqual([4]);
+      expect((await readPath(table)).table.snapshot).toEqual({
+        format: "hudi",
+        version: "400",
+        files: 3,
+        filesSkipped: 0,
+      });
+    },
+  );
+
+  test("merge-on-read is refused by name, also through a subfolder", async () => {
+    const table = scratch({
+      ...files,
+      ...timelines["0.x"],
+      ".hoodie/hoodie.properties": "hoodie.table.type=MERGE_ON_READ",
+    });
+    await expect(readPath(`${table}/p`)).rejects.toThrow(/Hudi table type MERGE_ON_READ/);
+  });
+});
+
+describe("files beside the data", () => {
+  const part = (id) => `id,x\n${id},0\n`;
+
+  test("Databricks' markers leave out replaced, unfinished and repeated files", async () => {
+    const names = [
+      "part-0-tid-1-a.csv",
+      "part-0-tid-2-a.csv",
+      "part-0-tid-2-b.csv",
+      "part-0-tid-3-a.csv",
+      "part-0-tid-4-a.csv",
+    ];
+    const folder = scratch(
+      below("k=1", {
+        ...Object.fromEntries(names.map((name, id) => [name, part(id)])),
+        _started_2: "",
+        _committed_2: JSON.stringify({ added: [names[1]], removed: [names[0]] }),
+        _started_3: "",
+      }),
+    );
+    const named = names.map((name) => `${folder}/k=1/${name}`);
+    for (const path of [folder, `${folder}/k=1/part-*`, named]) expect(await ids(path)).toEqual([1, 4]);
+    await expect(readPath(named[0])).rejects.toThrow(/commit markers of Databricks/);
+    expect((await filesToCopy(openStore(), [`${folder}/k=1/part-*`])).length).toBe(8);
+  });
+
+  test("the log of Spark's streaming sink leaves out files that it does not name", async () => {
+    const name = (id) => `k=1/part-0-${String(id).repeat(36)}.c000.csv`;
+    const log = (...listed) =>
+      ["v1", ...listed.map((id) => JSON.stringify({ path: `s3a://old/${name(id)}` }))].join("\n");
+    const folder = scratch({
+      ...Object.fromEntries([1, 2, 3].map((id) => [name(id), part(id)])),
+      "_spark_metadata/9.compact": log(1),
+      "_spark_metadata/10": log(3),
+    });
+    for (const path of [folder, `${folder}/k=1`]) expect(await ids(path)).toEqual([1, 3]);
+  });
+
+  test("Athena's side files are passed over, and data that is called a manifest is not", async () => {
+    const folder = scratch({
+      "q.csv": part(1),
+      "q.csv.metadata": "\n\x1b\0",
+      "q-manifest.csv": "s3://b/q.csv\n",
+      "manifest.csv": part(2),
+    });
+    for (const path of [folder, filesIn(folder, /./)]) expect(await ids(path)).toEqual([1, 2]);
+  });
+
+  test("Redshift's manifest is passed over in a folder, and as the path stands for its files", async () => {
+    const manifest = JSON.stringify({ entries: [0, 1].map((id) => ({ url: `s3://b/u/${id}_part` })) });
+    const folder = scratch({ manifest, "0_part": part(0), "1_part": part(1), "2_part": part(2) });
+    expect(await readPath(folder)).toMatchObject({
+      cells: { id: [0, 1, 2] },
+      warnings: [expect.stringMatching(/does not list 1 file.*2_part/)],
+    });
+    expect(await ids(`${folder}/manifest`)).toEqual([0, 1]);
+  });
+});
+
+describe("jobs on a table", () => {
+  const points = (first, slope) =>
+    parquet(Array.from({ length: 30 }, (_, i) => ({ x: first + i, y: slope * (first + i) })));
+  const fields = [deltaField("x", "double"), deltaField("y", "double")];
+  const commits = [[add("a")], [add("b")], [{ remove: { path: "a" } }, { remove: { path: "b" } }, add("c")]];
+  const data = { a: points(0, 3), b: points(30, 3), c: points(0, 5) };
+
+  test("the resolved config reads the same rows after later commits, and a commit costs only its files", async () => {
+    const path = scratch({ ...deltaLog(fields, commits.slice(0, 1)), ...data });
+    const commit = (count) => {
+      for (const [name, text] of Object.entries(deltaLog(fields, commits.slice(0, count))))
+        writeFileSync(join(path, name), text);
+    };
+    const [config, cacheFolder] = [{ data: path, target: "y", model: "linear" }, scratch()];
+    await runJob(config, { cacheFolder });
+    commit(2);
+    const { result, folder } = await runJob(config, { cacheFolder });
+    expect(result.run.source).toEqual({ format: "delta", version: 1, files: 2, filesSkipped: 0 });
+    expect(result.run.stages[0]).toMatchObject({ label: "reading files", bytes: data.b.length });
+    commit(3);
+    expect((await runJob(config)).result.model.coefficients.x).toBeCloseTo(5, 9);
+    expect((await runJob(resolvedIn(folder))).result.model.coefficients.x).toBeCloseTo(3, 9);
+
+    expect(JSON.parse(readFileSync(join(folder, "model.json"), "utf8")).reading).not.toHaveProperty("version");
+    const predicted = await runJob({ job: "predict", run: folder, data: path });
+    expect(predicted.result).toMatchObject({ rows: 30, run: { source: { version: 2 } } });
+    expect(resolvedIn(predicted.folder).data.version).toBe(2);
+  });
+
+  test("split.test.path may name files of the version that is read", async () => {
+    const path = scratch({ ...deltaLog(fields, commits), ...data });
+    const { result } = await runJob({
+      data: { path, version: 1 },
+      target: "y",
+      model: "linear",
+      split: { test: { path: `${path}/b` } },
+    });
+    expect(result.rows).toMatchObject({ train: 30, test: 30 });
+  });
+
+  test("a joined table is pinned too, with a schema that is later than its snapshot", async () => {
+    const path = scratch({ "a.csv": csv([0, 1, 3].map((id) => ({ id, y: id }))) });
+    const config = {
+      job: "profile",
+      data: { path, join: { path: `${writers.root}/db/v2`, on: "id", how: "inner" } },
+      features: { exclude: ["price"] },
+    };
+    const first = await runJob(config);
+    const resolved = resolvedIn(first.folder);
+    expect(resolved.data.join).toMatchObject({ version: expect.stringMatching(/^\d+$/), schemaId: 2 });
+    for (const { result } of [first, await runJob(resolved)]) {
+      expect(result.rows).toBe(2);
+      expect(result.columns.map(({ name }) => name)).toContain("z");
+    }
+  });
+});
