@@ -32,13 +32,20 @@ export class DataStore {
   }
 
   /** What a pass over this input will add to the bill. */
-  async price({ bytesByBucket, cachedCells }: InputVolume): Promise<{ spent: Spent; warnings: string[] }> {
+  async price({
+    bytesByBucket,
+    cachedCells = 0,
+    cachedBytes = cachedCells * BYTES_PER_CELL,
+  }: Pick<InputVolume, "bytesByBucket"> & { cachedCells?: number; cachedBytes?: number }): Promise<{
+    spent: Spent;
+    warnings: string[];
+  }> {
     const others = [...bytesByBucket.keys()].filter((bucket) => !this.ownBuckets.includes(bucket));
     const remote = others.length > 0 ? await remoteBuckets(await this.outside(), others) : [];
     const home = await this.deployment.store.regionOf();
     return {
       spent: {
-        ...storageOf(cachedCells * BYTES_PER_CELL, this.deployment.cacheDays),
+        ...storageOf(cachedBytes, this.deployment.cacheDays),
         ...transferOf(bytesByBucket, remote),
       },
       warnings: remote.map((bucket) => regionWarning(bucket, home)),

@@ -60,7 +60,7 @@ test("the owner of a public bucket pays for its transfer", async () => {
 test("maxCost stops a run before it reads what it could not afford to move and store", async () => {
   const pass = {
     ...listPass(1),
-    input: { bytesByBucket: new Map([["shared", 100 * GB]]), cachedCells: (400 * GB) / 3 },
+    input: { bytesByBucket: new Map([["shared", 100 * GB]]), cachedBytes: 400 * GB },
   };
   const host = hostOn(
     s3,

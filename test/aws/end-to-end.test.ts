@@ -13,7 +13,11 @@ import { generatedParts } from "./generated.ts";
 
 vi.setConfig({ testTimeout: 300_000 });
 
-const files = { ...generatedParts("parts", 100, 30), ...generatedParts("few", 3, 200) };
+const files = {
+  ...generatedParts("parts", 100, 30),
+  ...generatedParts("few", 3, 200),
+  ...generatedParts("unread", 50, 30),
+};
 const base = scratch(files);
 const RIDGE = { data: "few/", target: "y", features: { exclude: "clicked" }, model: "ridge" };
 /** Enough rounds to be interrupted in. */
@@ -140,6 +144,13 @@ describe("an uploaded config", () => {
     expect((await statesEntered((await aws.latest("clicks")).execution)).join()).toMatch(/Express|Standard/);
   });
 
+  test("grows the local run's boosted trees on the trainer function", async () => {
+    const config = { ...RIDGE, model: { type: "boosted-trees", trees: 20, maxLeaves: 7 } };
+    await upload("trees", config);
+    await expectAsLocal(await aws.result("trees"), config);
+    expect(await statesEntered((await aws.latest("trees")).execution)).toContain("InlineTrainers");
+  });
+
   test.each([
     ["typo", { ...RIDGE, modle: 1 }, 'Did you mean "model"?'],
     ["column", { ...RIDGE, target: "shops" }, 'Did you mean "shop"?'],
@@ -157,7 +168,7 @@ describe("an uploaded config", () => {
 
 describe("the state machine", () => {
   test("runs Standard children, and hands over to a new execution", async () => {
-    const config = { ...RIDGE, data: "parts/part-0[0-4]*", limits: { ...ONE_PART_A_TASK, maxCost: 1e-6 } };
+    const config = { ...RIDGE, data: "unread/", limits: { ...ONE_PART_A_TASK, maxCost: 1e-6 } };
     await upload("legs", config);
     const { runId, error } = await aws.latest("legs");
     expect(error).toMatch("limits.maxCost");
