@@ -7,6 +7,7 @@ import type { Rounds } from "../pass/rounds.ts";
 import type { ColumnProfile, ProfileResult } from "../results/profile.ts";
 import { pairCorrelation } from "../summaries/pairwise.ts";
 import { holdsNumbers } from "../table/cells.ts";
+import { allDropped } from "../table/lake/origin.ts";
 import { findColumn } from "../table/names.ts";
 import type { Column, Table } from "../table/types.ts";
 import { describeColumn } from "./describe.ts";
@@ -66,8 +67,9 @@ function correlationOf(names: string[], columns: ColumnProfile[], { pairs }: Tab
 }
 
 function droppedRows(table: Table, { rows, tally }: TableSummary): Profile["dropped"] {
-  if (rows > 0) return { ...table.dropped, ...Object.fromEntries(tally.dropped) };
-  const reasons = [...tally.dropped].map(([reason, own]) => `${count(own, "row")} ${reason}`);
+  const dropped = allDropped(table, tally.dropped);
+  if (rows > 0) return dropped;
+  const reasons = Object.entries(dropped).map(([reason, own]) => `${count(own, "row")} ${reason}`);
   throw new InputError(`No rows are left to describe: ${list(reasons)}. Check data.where, data.sample and data.join.`);
 }
 
