@@ -12,11 +12,14 @@ function loadedScripts() {
   return urls;
 }
 
+const { FUNCTION_MEGABYTES = "1769", FUNCTION_MILLISECONDS = "900000" } = process.env;
+const context = { memoryLimitInMB: FUNCTION_MEGABYTES, getRemainingTimeInMillis: () => Number(FUNCTION_MILLISECONDS) };
+
 process.on("message", async ({ name, event }) => {
   if (name === "loadedScripts") return process.send({ value: loadedScripts() });
   try {
     const { handler } = await import(pathToFileURL(`${name}.mjs`));
-    process.send({ value: await handler(event, { memoryLimitInMB: "1769" }) });
+    process.send({ value: await handler(event, context) });
   } catch (error) {
     process.send({ error: error.stack ?? String(error) });
   }
