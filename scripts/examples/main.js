@@ -39,10 +39,8 @@ if (generated.length > 0) {
 for (const name of chosen) {
   const cwd = generated.includes(name) ? STAND_INS : "examples";
   console.log(`\n=== ${name}, on ${cwd === STAND_INS ? "GENERATED stand-ins" : "the data"} in ${cwd}/data ===`);
-  for (const args of [
-    ...preparationOf(name),
-    ["train", name, "--out", resolve(cwd, "runs", name.replace(/\.yaml$/, ""))],
-  ]) {
+  console.log(`The paths below are within ${cwd}.`);
+  for (const args of [...preparationOf(name), ["train", name, "--out", join("runs", name.replace(/\.yaml$/, ""))]]) {
     const { status } = spawnSync(process.execPath, [resolve("bin/bucketfit.js"), ...args], { cwd, stdio: "inherit" });
     if (status !== 0) process.exit(status ?? 1);
   }
