@@ -9,10 +9,21 @@ export interface Importance {
   interval?: [low: number, high: number];
 }
 
+/** The mean of a model's output as each leading column takes some values, with the other columns as they are. */
+export interface PartialDependence {
+  /** What the means are of, such as "Log odds of yes". */
+  measure: string;
+  /** Where each of several classes has its own means. */
+  classes?: string[];
+  /** `means` has a list for each class, or one in all, with a mean for each value or level. */
+  columns: { name: string; values: number[] | string[]; means: number[][] }[];
+}
+
 /** What a model hands to the report beyond its result. */
 export interface ModelCharts {
   /** At most 40. */
   importance?: { measure: string; features: Importance[] };
+  dependence?: PartialDependence;
   /** Standardised weights of the largest features against the penalty. */
   path?: { lambda: number[]; weights: Record<string, number[]> };
   pca?: {

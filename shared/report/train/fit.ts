@@ -6,6 +6,7 @@ import { type Mark, type Point, plot, seriesColour, thinned } from "../charts/pl
 import { capitalised, figure, pValue } from "../format.ts";
 import { card, table } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
+import { dependenceCards } from "./dependence.ts";
 import type { TrainedRun } from "./run.ts";
 
 const MAX_PATHS = 8;
@@ -72,7 +73,7 @@ function largestPaths(weights: Record<string, number[]>, xs: (index: number) => 
     }));
 }
 
-function historyCards({ loss, validationLoss, weights }: History, { converged }: ModelSummary): Content {
+function historyCards({ loss, validationLoss, weights }: History, { converged, params }: ModelSummary): Content {
   if (loss.length < 2) return false;
   const step = (index: number) => index + 1;
   const steps = { label: "Step", unit: "whole" } as const;
@@ -80,6 +81,13 @@ function historyCards({ loss, validationLoss, weights }: History, { converged }:
   const losses: Mark[] = [{ kind: "line", points: line(step, loss), label: validationLoss && "training" }];
   if (validationLoss)
     losses.push({ kind: "line", points: line(step, validationLoss), colour: seriesColour(1), label: "validation" });
+  if (params.trees !== undefined) {
+    const curve = plot({ ...steps, label: "Trees" }, { label: "Loss", log: low > 0 && high > 100 * low }, losses);
+    return card("Learning curve", curve, [
+      `The final fit has ${count(loss.length, "tree")}, and gives the training loss.`,
+      validationLoss && " The validation loss comes from the fits that held rows out.",
+    ]);
+  }
   const paths = largestPaths(weights, step);
   return [
     card("Loss by step", plot(steps, { label: "Loss", log: low > 0 && high > 100 * low }, losses), [
@@ -109,5 +117,12 @@ function pathCard({ charts: { path }, result: { model } }: TrainedRun): Content 
 
 export function fitCards(run: TrainedRun): Content {
   const { history, model } = run.result;
-  return [importanceCard(run), coefficientsCard(run), history && historyCards(history, model), pathCard(run)];
+  const { dependence } = run.charts;
+  return [
+    importanceCard(run),
+    dependence && dependenceCards(dependence),
+    coefficientsCard(run),
+    history && historyCards(history, model),
+    pathCard(run),
+  ];
 }
