@@ -60,7 +60,9 @@ export async function planIngest(rounds: Rounds, input: Input): Promise<{ cached
   const { store, cacheFolder, cacheDays } = rounds;
   if (cacheFolder === undefined) return { plan: await planWith(rounds, input, new Map()) };
   const { files } = input;
-  const [folder, chunkBytes] = [folderFor(cacheFolder, input.context), rounds.chunkBytes(input.bytes)];
+  const folder = folderFor(cacheFolder, input.context);
+  // A laptop cuts a modest input finer than a tiny one, which must not cost a growing table its blocks.
+  const chunkBytes = Math.max(rounds.chunkBytes(input.bytes), rounds.chunkBytes(0));
   const keys = files.map(fileKey);
   const tableKey = digest(files.map((file, place) => (startsBlock(file) ? `|${keys[place]}` : keys[place])));
   const listing = await CacheListing.of(store, folder, cacheDays, chunkBytes);
