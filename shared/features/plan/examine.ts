@@ -2,11 +2,15 @@ import { InputError } from "../../base/errors.ts";
 import { count, list } from "../../base/words.ts";
 import type { ResolvedConfig } from "../../config/schema.ts";
 import type { Rounds } from "../../pass/rounds.ts";
+import type { Ref } from "../../pass/task.ts";
 import type { NumberStats } from "../../summaries/numbers.ts";
 import type { Wanted } from "../../summaries/quantiles.ts";
 import { holdsNumbers } from "../../table/cells.ts";
+import { allDropped } from "../../table/lake/origin.ts";
 import type { Column, Table } from "../../table/types.ts";
 import { TEST_PART } from "../batch.ts";
+import { Derivation } from "../derive.ts";
+import { type Distribution, distributionsOf, emptySample, planSample, type SamplePlan } from "../distributions.ts";
 import type { OutlierBounds, RowPlan } from "../experiment.ts";
 import { blockSize } from "../rows/scan.ts";
 import { refuseInvalidValues } from "./invalid-values.ts";
@@ -29,15 +33,19 @@ const HASHED_TERM_LEVELS = 1024;
 export interface Examined {
   rows: RowPlan;
   survey: Survey;
+  distributions: Ref<Distribution[]>;
   trainingRows: number;
   numbers: NumberFacts[];
   levels: LevelFacts[];
   target?: { stats: NumberStats; bounds?: OutlierBounds };
 }
 
-function refuseNoRows(survey: Survey, trainingRows: number): void {
+function refuseNoRows(table: Table, survey: Survey, trainingRows: number): void {
   if (trainingRows > 0) return;
-  const fates = [...survey.tally.dropped, ["in the test set", survey.partRows[TEST_PART]] as const];
+  const fates = [
+    ...Object.entries(allDropped(table, survey.tally.dropped)),
+    ["in the test set", survey.partRows[TEST_PART]] as const,
+  ];
   const told = fates.filter(([, rows]) => rows > 0).map(([fate, rows]) => `${count(rows, "row")} ${fate}`);
   throw new InputError(
     `No rows are left to train on: ${list(told)}. Check target, data.where, data.sample and split.test.`,
@@ -67,6 +75,15 @@ function surveyed({ features, target }: ResolvedConfig, roles: Roles, automatic:
     maxLevels: exactLevelLimit(features, slots.length),
   };
   return { numbers, params };
+}
+
+/** The stored columns that the features, the exposure and the offset may be made from. */
+function inputSample({ data, split }: ResolvedConfig, table: Table, roles: Roles): SamplePlan {
+  const used = [...roles.candidates, ...roles.crosses.flat(), roles.exposure, roles.offset];
+  const { stored } = new Derivation(table.columns, roles.derive).reader(used.flatMap((column) => column?.name ?? []));
+  // How many rows a condition keeps is not yet known.
+  const share = (data.sample ?? 1) * (data.where === undefined ? 1 : 0.25);
+  return planSample(stored, table.rows * share, split.seed);
 }
 
 /** Column -> [fill, lower quartile, upper quartile], of which only those that the config needs are sought. */
@@ -118,6 +135,7 @@ export async function examine(
     rows,
     countClasses: task !== "regression",
     foldColumn: roles.folds?.name,
+    sampled: inputSample(config, table, roles),
   };
   const survey = await rounds.pass({
     task: surveyTask,
@@ -130,7 +148,7 @@ export async function examine(
   });
   const trainingRows = survey.partRows.subarray(0, TEST_PART).reduce((sum, own) => sum + own);
   refuseInvalidValues(table, rows, survey.suspects, targets);
-  refuseNoRows(survey, trainingRows);
+  refuseNoRows(table, survey, trainingRows);
 
   const order = await fillsAndQuartiles(rounds, config, table, params, survey);
   const boundsOf = (name: string, rule: { iqr: number } | undefined) => {
@@ -140,7 +158,8 @@ export async function examine(
   const targetStats = survey.numbers[numbers.length];
   return {
     rows,
-    survey,
+    survey: { ...survey, sample: emptySample([]) },
+    distributions: await rounds.save(distributionsOf(params.sampled, survey.sample)),
     trainingRows,
     numbers: numbers.map((column, i) => ({
       column,

@@ -43,6 +43,8 @@ export interface Prepared {
   /** The terms of the final fit. */
   savedDesign: Ref<Design>;
   columns: ColumnUse[];
+  /** Of the input columns, on the training rows. */
+  distributions: Examined["distributions"];
   testRows: number;
   /** Why rows were left out, outliers aside. */
   tally: RowTally;
@@ -160,6 +162,7 @@ export async function prepare(
     experiment: { task, source, partRows: parted.partRows, classRows, folds: fits.slice(0, -1), final, large },
     savedDesign: usesAllTerms(design, final) ? source.design : await rounds.save(saved),
     columns: columnUses(roles, screened, saved, measures),
+    distributions: examined.distributions,
     testRows: survey.partRows[TEST_PART],
     tally: survey.tally,
     targetMean: survey.target.mean[0],

@@ -6,6 +6,7 @@ import { countCells, type ValueCounts, valueCounts } from "../../summaries/value
 import type { Block, Cells, Column, NumberCells } from "../../table/types.ts";
 import { TEST_PART } from "../batch.ts";
 import type { LevelSource } from "../design.ts";
+import { addToSample, type ColumnSample, emptySample, mergeSamples, type SamplePlan } from "../distributions.ts";
 import type { RowPlan } from "../experiment.ts";
 import { type SelectedBatch, scanSelected } from "../rows/scan.ts";
 import { floats } from "../rows/select.ts";
@@ -31,6 +32,8 @@ export interface SurveyParams {
   /** The target may turn out to be classes. */
   countClasses: boolean;
   foldColumn?: string;
+  /** The input columns whose distributions the model keeps. */
+  sampled?: SamplePlan;
 }
 
 /** The rows outside the test set, as the design needs to know them. The lists follow those of the parameters. */
@@ -48,6 +51,7 @@ export interface Survey {
   /** The least target, of test rows too. */
   leastTarget: number;
   suspects: SuspectValues;
+  sample: ColumnSample;
 }
 
 function leastOf(values: Float64Array): number {
@@ -81,6 +85,7 @@ function addBatch(survey: Survey, params: SurveyParams, selected: SelectedBatch)
   noteSuspects(survey.suspects, params.rows, selected);
   addTarget(survey, params, selected);
   if (rows.length === 0) return;
+  if (params.sampled) addToSample(survey.sample, params.sampled, batch, rows);
   survey.numbers = params.numbers.map((name, i) =>
     numberStats.add(survey.numbers[i], { cells: numberCells(name), rows, meanOnly: params.meanOnly }),
   );
@@ -113,9 +118,11 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
       labels: [levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_FOLDS)],
       leastTarget: Infinity,
       suspects: {},
+      sample: emptySample(params.sampled?.columns ?? []),
     };
     const names = [...params.numbers, ...params.ordered, ...params.slots.flat().map(({ column }) => column)];
     if (params.foldColumn !== undefined) names.push(params.foldColumn);
+    for (const { name } of params.sampled?.columns ?? []) names.push(name);
     for await (const selected of scanSelected(store, blocks, params, names, survey.tally))
       addBatch(survey, params, selected);
     return { ...survey, slots: survey.slots.map(compactCounts) };
@@ -130,5 +137,6 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
     labels: pairwise(earlier.labels, later.labels, levelCounts.merge) as Survey["labels"],
     leastTarget: Math.min(earlier.leastTarget, later.leastTarget),
     suspects: { ...later.suspects, ...earlier.suspects },
+    sample: mergeSamples(earlier.sample, later.sample),
   }),
 };
