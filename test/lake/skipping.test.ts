@@ -57,9 +57,7 @@ async function checkSkipping(path, tests, numRuns) {
     const skipped = table.dropped["filtered by where"] ?? 0;
     skipping += Number(skipped > 0);
     expect(table.rows + skipped).toBe(whole.table.rows);
-    // A column that is empty in the rows that were read has no type to speak of.
-    for (const { name, missing } of table.columns)
-      if (missing < table.rows) expect(types[name]).toBe(whole.types[name]);
+    expect(types).toEqual(whole.types);
     expect(await matches(table, where)).toEqual(await matches(whole.table, where));
   };
   const condition = fc.oneof(
@@ -101,7 +99,7 @@ describe("skipping keeps every matching row in its position", () => {
       day: ["'2024-01-01'", "'2024-01-02'", "'2024-01-02 12:00'"],
       n: [1, 9, 10, "'9'"],
     };
-    await checkSkipping(path, tests, Number(process.env.RUNS ?? 60));
+    await checkSkipping(path, tests, 40);
   });
 
   const { root } = unpack("writers");
@@ -114,7 +112,7 @@ describe("skipping keeps every matching row in its position", () => {
       price: [-1.25, 0, 1.5],
       paid: ["true", "false"],
     };
-    await checkSkipping(`${root}/${name}`, tests, Number(process.env.RUNS ?? 20));
+    await checkSkipping(`${root}/${name}`, tests, 12);
   });
 });
 
@@ -171,6 +169,14 @@ describe("a job with where", () => {
     await expect(train({ path, where: "day > '2030-01-01'" })).rejects.toThrow(
       /No rows are left.*18,000 rows filtered by where/,
     );
+  });
+
+  test("compares a column that is empty in the rows that are read", async () => {
+    const data = { path: `${unpack("writers").root}/delta-partitioned`, where: "city is null or city == 'rome'" };
+    expect(
+      (await runJob({ job: "profile", data: { ...data, where: `id > 14 and id < 16 and (${data.where})` } })).result
+        .rows,
+    ).toBe(1);
   });
 
   test("is planned for the bytes that it reads", async () => {

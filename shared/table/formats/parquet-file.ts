@@ -13,7 +13,8 @@ import type { Range } from "../files/sources.ts";
 import { type Leaf, leavesOf, primitivesOf } from "./parquet-schema.ts";
 import { type Conversion, timeUnits } from "./parquet-values.ts";
 
-const USUAL_FOOTER_BYTES = 16 * 1024;
+/** Bytes before the footer are fetched again with their columns, so the guess is a small share of the file. */
+const likelyFooterBytes = (fileBytes: number) => Math.min(64 * 1024, 8 + Math.floor(fileBytes / 32));
 
 export interface Group {
   /** The offset of its first column. */
@@ -77,7 +78,7 @@ export class ParquetFile {
   static open(
     access: RandomAccess,
     label: string,
-    { legacy = false, footerBytes = USUAL_FOOTER_BYTES } = {},
+    { legacy = false, footerBytes = likelyFooterBytes(access.size) } = {},
   ): Promise<ParquetFile> {
     const blame = new Blame(label);
     const slice = async (start: number, end = access.size) =>

@@ -56,13 +56,18 @@ export async function openInput(store: Store, config: ReadingConfig, hints: Inge
   }
   const columns =
     reference?.format === "parquet" ? { wanted: hints.wanted, unwanted: unwantedNames(reference.names, hints) } : {};
+  const hasSkipped = origin.gaps.length > 0 || Boolean(origin.snapshot?.filesSkipped);
+  const types =
+    look && hasSkipped
+      ? new Map([...look.declared, ...givenTypes(look.reference.names, { reading, hints })])
+      : undefined;
   return {
     files,
     bytes: files.reduce((sum, file) => sum + bytesToRead(file), 0),
     look,
     // What `named` had to say is in the reference by now.
     context: { reading, reference, schemas, hints: { ...columns, trained: hints.trained, verbatim: hints.verbatim } },
-    origin,
+    origin: { ...origin, types },
     warnings,
   };
 }

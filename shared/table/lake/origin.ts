@@ -1,5 +1,5 @@
-import type { Table, TableFile } from "../types.ts";
-import type { Gap, Provenance, Snapshot } from "./types.ts";
+import type { Column, Table, TableFile } from "../types.ts";
+import type { Gap, Provenance } from "./types.ts";
 
 /** For each file, the positions of the gaps that precede its end, counted among the rows that were read. */
 function gapsByFile(files: TableFile[], gaps: Gap[]): { position: number; rows: number; isInside: boolean }[][] {
@@ -15,8 +15,10 @@ function gapsByFile(files: TableFile[], gaps: Gap[]): { position: number; rows: 
 }
 
 /** Gives each row the position that it would have if nothing were skipped, so that splits and samples stay the same. */
-export function withOrigin(table: Table, { snapshot, gaps }: Provenance): Table & { snapshot?: Snapshot } {
-  const described = snapshot ? { ...table, snapshot } : table;
+export function withOrigin(table: Table, { snapshot, gaps, types }: Provenance): Table {
+  const typed = (column: Column) =>
+    column.missing === table.rows ? { ...column, type: types?.get(column.name) ?? column.type } : column;
+  const described = { ...table, ...(snapshot && { snapshot }), ...(types && { columns: table.columns.map(typed) }) };
   if (gaps.length === 0) return described;
   const placed = gapsByFile(table.files, gaps);
   let before = 0;
