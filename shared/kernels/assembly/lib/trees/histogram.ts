@@ -1,7 +1,4 @@
-import { COUNT_SHIFT, FEATURE_BYTES } from "./sums";
-
-/** Adding it leaves the nearest integer in a float's lowest bits. */
-const ROUNDER = 6755399441055744.0;
+import { COUNT_SHIFT, FEATURE_BYTES, ROUNDER } from "./sums";
 
 /**
  * Copies the bins of these rows to `staged` and their terms, as integers, to `sums`. WebAssembly has no prefetch, but in
@@ -18,24 +15,28 @@ export function gatherRows(
   staged: usize,
   sums: usize,
 ): void {
-  const end = indexes + (count << 2);
+  const end = sums + (count << 4);
   if (rowBytes <= 32) {
-    for (let at = indexes; at < end; at += 4, staged += rowBytes) {
-      const row = rows + load<u32>(at) * rowBytes;
+    for (let at = sums; at < end; at += 16, indexes += 4, staged += rowBytes) {
+      const index = load<u32>(indexes) as usize;
+      const row = rows + index * rowBytes;
       v128.store(staged, v128.load(row));
       v128.store(staged, v128.load(row, 16), 16);
+      store<u64>(at, load<u64>(terms + (index << 3)));
     }
   } else {
-    for (let at = indexes; at < end; at += 4, staged += rowBytes) {
-      const row = rows + load<u32>(at) * rowBytes;
+    for (let at = sums; at < end; at += 16, indexes += 4, staged += rowBytes) {
+      const index = load<u32>(indexes) as usize;
+      const row = rows + index * rowBytes;
       for (let byte: usize = 0; byte < rowBytes; byte += 16) v128.store(staged + byte, v128.load(row + byte));
+      store<u64>(at, load<u64>(terms + (index << 3)));
     }
   }
   const scales = f64x2(gradientScale, curvatureScale);
   const rounder = f64x2.splat(ROUNDER);
   const bias = i64x2.sub(rounder, i64x2(0, (1 as i64) << COUNT_SHIFT));
-  for (let at = indexes; at < end; at += 4, sums += 16) {
-    const pair = f64x2.promote_low_f32x4(v128.load64_zero(terms + (load<u32>(at) << 3)));
+  for (; sums < end; sums += 16) {
+    const pair = f64x2.promote_low_f32x4(v128.load64_zero(sums));
     v128.store(sums, i64x2.sub(f64x2.add(f64x2.mul(pair, scales), rounder), bias));
   }
 }

@@ -1,6 +1,6 @@
 // The best split of one feature. With the sums G and H of gradients and curvatures, a leaf's best value is
 // -G / (H + lambda), and it lowers the loss by G^2 / (H + lambda) / 2. A gain is twice the decrease, as in LightGBM.
-import { binAt, countOf, curvatureOf, gradientOf } from "./sums";
+import { binAt, COUNT_SHIFT, CURVATURE_MASK, countOf, curvatureOf, gradientOf, ROUNDER } from "./sums";
 
 /** A category with no more levels than this is split one level against the rest. */
 const MAX_ONE_AGAINST_REST: usize = 4;
@@ -17,6 +17,9 @@ let minCurvature: f64 = 0;
 let levelSmoothing: f64 = 0;
 let lowest: f64 = 0;
 let highest: f64 = 0;
+// Variables, because V8 would build constant vectors anew in every turn of a loop.
+let rounding: f64 = 0;
+let curvatureMask: i64 = 0;
 
 /** `low` and `high` bound the values of the leaf's children. */
 export function setSplitRules(
@@ -37,6 +40,8 @@ export function setSplitRules(
   levelSmoothing = smoothing;
   lowest = low;
   highest = high;
+  rounding = ROUNDER;
+  curvatureMask = CURVATURE_MASK;
 }
 
 function boundedValue(sums: v128, penalty: f64): f64 {
@@ -82,40 +87,60 @@ function storeSplit(out: usize, score: f64, threshold: usize, missingLeft: bool,
 
 let scannedScore: f64 = 0;
 
-/** The best last bin of the left side, which starts with `left`; 0 unless it beats `scannedScore`, which it raises. */
+/** Integers below 2^51 in size, as floats. */
+function toFloats(integers: v128, rounder: v128): v128 {
+  return f64x2.sub(i64x2.add(integers, rounder), rounder);
+}
+
+/**
+ * The best last bin of the left side, which starts with `left`; 0 unless it beats `scannedScore`, which it raises. It
+ * takes two bins at a time, in the units of the integers, and has no branch that the data decides.
+ */
 function scanFreely(bins: usize, count: usize, left: v128, total: v128): usize {
-  // In the units of the integers, so that the loop converts and multiplies less.
   const unit = (gradientUnit * gradientUnit) / curvatureUnit;
-  const penalty = lambda / curvatureUnit;
-  const least = minCurvature / curvatureUnit + penalty;
-  const allGradient = gradientOf(total);
-  const allCurvature = curvatureOf(total) + 2 * penalty;
-  const fewest = minRows;
-  const mostRows = countOf(total) - fewest;
-  let best = scannedScore / unit;
-  let threshold: usize = 0;
-  for (let bin: usize = 1; bin < count; bin++) {
-    left = i64x2.add(left, binAt(bins, bin));
-    const rows = inline.always(countOf(left));
-    if (rows < fewest) continue;
-    if (rows > mostRows) break;
-    const leftGradient = inline.always(gradientOf(left));
-    const leftCurvature = inline.always(curvatureOf(left)) + penalty;
-    const rightGradient = allGradient - leftGradient;
-    const rightCurvature = allCurvature - leftCurvature;
-    const score =
-      (leftGradient * leftGradient * rightCurvature + rightGradient * rightGradient * leftCurvature) /
-      (leftCurvature * rightCurvature);
-    if (score > best && leftCurvature >= least && rightCurvature >= least) {
-      best = score;
-      threshold = bin;
-    }
+  const penalty = f64x2.splat(lambda / curvatureUnit);
+  const least = f64x2.add(f64x2.splat(minCurvature / curvatureUnit), penalty);
+  const allGradient = f64x2.splat(gradientOf(total));
+  const allCurvature = f64x2.add(f64x2.splat(curvatureOf(total)), f64x2.add(penalty, penalty));
+  // The count of rows is in the upper half of its lane, so 32-bit comparisons can test it.
+  const fewest = i32x4.splat(minRows);
+  const spare = i32x4.splat(countOf(total) - 2 * minRows);
+  const rounder = f64x2.splat(rounding);
+  const curvatureBits = i64x2.splat(curvatureMask);
+  let best = f64x2.splat(scannedScore / unit);
+  let bestPair = i64x2.splat(0);
+  for (let bin: usize = 1; bin < count; bin += 2) {
+    const first = i64x2.add(left, binAt(bins, bin));
+    left = bin + 1 < count ? i64x2.add(first, binAt(bins, bin + 1)) : first;
+    const packed = v128.shuffle<i64>(first, left, 1, 3);
+    const leftGradient = inline.always(toFloats(v128.shuffle<i64>(first, left, 0, 2), rounder));
+    const leftCurvature = f64x2.add(inline.always(toFloats(v128.and(packed, curvatureBits), rounder)), penalty);
+    const rightGradient = f64x2.sub(allGradient, leftGradient);
+    const rightCurvature = f64x2.sub(allCurvature, leftCurvature);
+    const score = f64x2.div(
+      f64x2.add(
+        f64x2.mul(f64x2.mul(leftGradient, leftGradient), rightCurvature),
+        f64x2.mul(f64x2.mul(rightGradient, rightGradient), leftCurvature),
+      ),
+      f64x2.mul(leftCurvature, rightCurvature),
+    );
+    const rows = i32x4.shr_u(v128.shuffle<i32>(packed, packed, 1, 1, 3, 3), (COUNT_SHIFT as i32) - 32);
+    const hasRows = i32x4.le_u(i32x4.sub(rows, fewest), spare);
+    const allowed = v128.and(score, v128.and(hasRows, f64x2.ge(f64x2.pmin(leftCurvature, rightCurvature), least)));
+    bestPair = i32x4.max_u(bestPair, v128.and(i32x4.splat(bin as i32), f64x2.gt(allowed, best)));
+    best = f64x2.pmax(best, allowed);
   }
-  if (threshold > 0) scannedScore = best * unit;
-  return threshold;
+  const odd = i32x4.extract_lane(bestPair, 0) as usize;
+  const even = i32x4.extract_lane(bestPair, 2) as usize;
+  const oddScore = f64x2.extract_lane(best, 0);
+  const evenScore = f64x2.extract_lane(best, 1);
+  if (odd + even === 0) return 0;
+  scannedScore = max(oddScore, evenScore) * unit;
+  return evenScore > oddScore || (evenScore === oddScore && even < odd) ? even + 1 : odd;
 }
 
 function scan(bins: usize, count: usize, left: v128, total: v128, direction: f64): usize {
+  if (countOf(total) < 2 * minRows) return 0;
   if (direction === 0 && lowest === -Infinity && highest === Infinity) return scanFreely(bins, count, left, total);
   let threshold: usize = 0;
   for (let bin: usize = 1; bin < count; bin++) {
