@@ -12,7 +12,8 @@ export interface NumberFeature {
 }
 
 /**
- * A category. `bins` has an entry for each of the slot's listed levels, and a last one for all other levels.
+ * A category. `bins` has an entry for each of the slot's listed levels, and a last one for the rest: missing
+ * cells and levels that are not listed, which count as one level, as they do in LightGBM and scikit-learn.
  * - `levels`: a bin for each common level, and bin 0 for the rest. It is split by sets.
  * - `statistic`: a long category's levels in order of their mean target, or of their number of rows, from bin 1.
  */
@@ -25,11 +26,16 @@ export interface LevelFeature {
 /** What the trees split: a byte for each row. */
 export type Feature = NumberFeature | LevelFeature;
 
-/**
- * A feature in training. A row must not see its own target in a statistic, so each training row falls in one of
- * `INNER_FOLDS`, and its bin is `outOfFold[level * INNER_FOLDS + fold]`, which only the other inner folds decided.
- */
-export type FittedFeature = Feature & { binCount: number; outOfFold?: Uint8Array };
+export type FittedFeature = Feature & {
+  binCount: number;
+  /** For charts: some quantiles of a number, or the indexes of a category's commonest levels. */
+  typical: number[];
+  /**
+   * A row must not see its own target in a statistic. So each training row falls in one of `INNER_FOLDS`, and its bin is
+   * `outOfFold[level * INNER_FOLDS + fold]`, which only the other inner folds decided.
+   */
+  outOfFold?: Uint8Array;
+};
 
 export const INNER_FOLDS = 5;
 const PANEL_ROWS = 2048;
@@ -39,13 +45,28 @@ export function innerFolds(seed: number): (position: number) => number {
   return (position) => Math.floor(INNER_FOLDS * uniformAt(own, position));
 }
 
-export const listedLevels = ({ encoding, width }: SlotTerm) =>
-  encoding.kind === "onehot" ? entryCount(encoding.levels) : width;
+/** The listed levels, and one for the rest. */
+export const levelCount = ({ encoding, width }: SlotTerm) =>
+  1 + (encoding.kind === "onehot" ? entryCount(encoding.levels) : width);
 
-/** For each entry of a batch's slot, the index of its level; `listedLevels` for one that is not listed. */
+const missingLevels = new WeakMap<SlotTerm, number>();
+
+/** Where the empty level, which stands for a missing cell, is listed; or -1. */
+function missingLevel(term: SlotTerm): number {
+  if (term.encoding.kind !== "onehot") return -1;
+  const { offsets } = term.encoding.levels;
+  const level = missingLevels.get(term) ?? offsets.findIndex((start, index) => start === offsets[index + 1]);
+  missingLevels.set(term, level);
+  return level;
+}
+
+/** The index of the level that each of these features of a slot stands for. */
 export function levelIndexes(term: SlotTerm, features: Uint32Array): Uint32Array {
-  const [listed, levels] = [listedLevels(term), new Uint32Array(features.length)];
-  for (let entry = 0; entry < levels.length; entry++) levels[entry] = Math.min(listed, features[entry] - term.first);
+  const [rest, missing, levels] = [levelCount(term) - 1, missingLevel(term), new Uint32Array(features.length)];
+  for (let entry = 0; entry < levels.length; entry++) {
+    const level = features[entry] - term.first;
+    levels[entry] = level === missing ? rest : Math.min(level, rest);
+  }
   return levels;
 }
 
@@ -79,9 +100,10 @@ export function binRows(
         binValues(column(feature.term), feature.edges, bins.subarray(f * rows + first - start));
     });
   }
-  const levelsBySlot = design.slots.map((term, slot) => levelIndexes(term, batch.slots[slot].features));
+  const levelsBySlot: Uint32Array[] = [];
   features.forEach((feature, f) => {
     if (feature.kind === "number") return;
+    levelsBySlot[feature.slot] ??= levelIndexes(design.slots[feature.slot], batch.slots[feature.slot].features);
     const [codes, levels] = [batch.slots[feature.slot].codes.subarray(start, end), levelsBySlot[feature.slot]];
     const [own, { bins: byLevel, outOfFold }] = [bins.subarray(f * rows), feature];
     if (folds && outOfFold) {

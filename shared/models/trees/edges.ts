@@ -38,3 +38,12 @@ export function binEdges(sample: Float64Array): Float64Array {
   }
   return Float64Array.from(edges);
 }
+
+const TYPICAL_VALUES = 40;
+
+/** The distinct ones among some quantiles of a sorted sample, from about 1% to 99%. */
+export function typicalValues(sorted: Float64Array): number[] {
+  const known = sorted.findLastIndex((value) => !Number.isNaN(value)) + 1;
+  const ranks = Array.from({ length: TYPICAL_VALUES }, (_, i) => Math.floor((known * (i + 0.5)) / TYPICAL_VALUES));
+  return known > 0 ? [...new Set(ranks.map((rank) => sorted[rank]))] : [];
+}

@@ -14,11 +14,11 @@ import {
   type FittedFeature,
   INNER_FOLDS,
   innerFolds,
+  levelCount,
   levelIndexes,
-  listedLevels,
   rowsInParts,
 } from "./binning.ts";
-import { binEdges } from "./edges.ts";
+import { binEdges, typicalValues } from "./edges.ts";
 import { LevelStatistics, levelSumBytes, type MeanTerms, meanCount } from "./level-statistics.ts";
 
 const SAMPLE_ROWS = 200_000;
@@ -122,7 +122,7 @@ function numberCollector(terms: number[]): Collector {
           filled += rows;
         }
         const edges = binEdges(sample);
-        return { kind: "number", term, edges, binCount: edges.length + 2 };
+        return { kind: "number", term, edges, binCount: edges.length + 2, typical: typicalValues(sample) };
       }),
   };
 }
@@ -150,8 +150,8 @@ function meanTerms({ loss, classes }: BinParams, { batch, rows }: Rows, means: n
 }
 
 function levelCollector(params: BinParams, design: Design, slots: number[]): Collector {
-  const means = design.slots.map((term) => meanCount(listedLevels(term), params.classes.length));
-  const statistics = design.slots.map((term, own) => new LevelStatistics(listedLevels(term) + 1, means[own]));
+  const means = design.slots.map((term) => meanCount(levelCount(term), params.classes.length));
+  const statistics = design.slots.map((term, own) => new LevelStatistics(levelCount(term), means[own]));
   const foldOf = innerFolds(params.source.rows.seed);
   return {
     add(read) {
@@ -202,7 +202,7 @@ function inSweeps(columns: ColumnOfFit[], design: Design, classes: number): Colu
   const sweeps: ColumnOfFit[][] = [];
   let held = 0;
   for (const column of columns) {
-    const sums = column.kind === "slots" ? levelSumBytes(listedLevels(design.slots[column.index]), classes) : 0;
+    const sums = column.kind === "slots" ? levelSumBytes(levelCount(design.slots[column.index]), classes) : 0;
     const [last, bytes] = [sweeps.at(-1), 8 * SAMPLE_ROWS + sums];
     if (last?.[0].fit === column.fit && held + bytes <= SWEEP_BYTES) {
       last.push(column);

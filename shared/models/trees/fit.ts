@@ -1,7 +1,8 @@
 import { InputError } from "../../base/errors.ts";
 import { count, grouped, quote, suggest } from "../../base/words.ts";
-import type { Experiment as AnyExperiment } from "../../features/experiment.ts";
+import type { Experiment as AnyExperiment, TargetPlan } from "../../features/experiment.ts";
 import { createLoss, type LossSpec } from "../../losses/index.ts";
+import { lossOf } from "../../losses/settings.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Ref } from "../../pass/task.ts";
 import type { Candidate, Params } from "../../results/result.ts";
@@ -12,13 +13,14 @@ import type { Fitted } from "../learner.ts";
 import { bestRounds, lossAfter, meanCurve } from "./early-stopping.ts";
 import { type Binning, columnsOf, fitBins, MAX_READ_ROWS } from "./fit-bins.ts";
 import { gainShares } from "./importance.ts";
+import { partialDependence } from "./partial-dependence.ts";
 import { predictorOf, type TreePredictor } from "./predictor.ts";
 import { type BinnedFit, outputsOf } from "./problem.ts";
 import { type Run, train } from "./schedule.ts";
 import { candidatesOf, type Settings, type TreeSettings } from "./settings.ts";
 import { columnWork, LABELS, maxRounds, rowsOfFit, type TreeStrategy } from "./strategy.ts";
 import type { Progress } from "./trainer.ts";
-import type { Ensemble } from "./tree.ts";
+import { type Ensemble, joinTrees, treesOf } from "./tree.ts";
 
 type Experiment = AnyExperiment<TreeSettings>;
 
@@ -37,11 +39,8 @@ const EDGES = {
 
 const classesOf = ({ source: { rows } }: Experiment) => (rows.target?.kind === "class" ? rows.target.classes : []);
 
-function lossOf(experiment: Experiment): LossSpec {
-  const classes = classesOf(experiment).length;
-  if (classes === 0) return { name: "squared" };
-  return classes > 2 ? { name: "softmax", classes } : { name: "logistic" };
-}
+const commonestClasses = ({ classRows }: Experiment) =>
+  [...classRows.keys()].sort((a, b) => classRows[b] - classRows[a] || a - b);
 
 function directionsOf(experiment: Experiment): number[] {
   const monotone = new Map(Object.entries(experiment.config.model.monotone ?? {}));
@@ -73,7 +72,7 @@ async function binFits(rounds: Rounds, experiment: Experiment, loss: LossSpec) {
       source,
       blocks,
       loss,
-      classes: [...classRows.keys()].sort((a, b) => classRows[b] - classRows[a] || a - b),
+      classes: commonestClasses(experiment),
       fits: fits.map(({ training }, fit) => ({ parts: training, rows: rows[fit].training })),
     },
     units: fits.flatMap((_, fit) => columnsOf(design, fit)),
@@ -157,7 +156,7 @@ export async function fit(
   strategy: TreeStrategy,
 ): Promise<Fitted<TreePredictor>> {
   const { source, blocks, design, config } = experiment;
-  const loss = lossOf(experiment);
+  const loss = lossOf(config.model, experiment.classRows.length);
   const run = { rounds, problem: { source, loss, directions: directionsOf(experiment) }, blocks, strategy };
   const { folds, final, targetMean } = await rounds.stage("bins", () => binFits(rounds, experiment, loss));
   const asked = candidatesOf(config, final.rows.training, final.units.weight);
@@ -179,8 +178,10 @@ export async function fit(
   const { settings } = all[best];
   const [last] = strategy.isFinalAlongside ? reached.slice(-1) : await train(run, [{ fit: final, settings }]);
 
-  const ensemble = await rounds.load(last.ensemble as Ref<Ensemble>);
-  const predictor = predictorOf(ensemble, settings.trees, await rounds.load(final.features), loss);
+  const { base, forest } = await rounds.load(last.ensemble as Ref<Ensemble>);
+  const ensemble = { base, forest: joinTrees(treesOf(forest).slice(0, settings.trees * base.length)) };
+  const features = await rounds.load(final.features);
+  const predictor = predictorOf(ensemble, features, loss);
   const shares = gainShares(predictor, design);
   const inMetric = (losses: number[]) =>
     losses.slice(1).map((mean) => finiteScore(mean * metricFactor(experiment, loss)));
@@ -204,6 +205,19 @@ export async function fit(
       weights: {},
     },
     charts: {
+      dependence: partialDependence(
+        {
+          ensemble,
+          features,
+          design,
+          loss,
+          target: source.rows.target as TargetPlan,
+          classes: commonestClasses(experiment),
+        },
+        Object.keys(shares)
+          .filter((column) => shares[column] > 0)
+          .sort((a, b) => shares[b] - shares[a]),
+      ),
       importance: {
         measure: "share of the gain of all splits",
         features: Object.entries(shares)
@@ -222,5 +236,6 @@ export async function fit(
       ),
     ],
     targetMean,
+    constantScore: base.length === 1 && !final.classWeights ? base[0] : undefined,
   };
 }

@@ -1,3 +1,4 @@
+import { LOSS_KEYS, lossConflict } from "../../losses/settings.ts";
 import type { Learner } from "../learner.ts";
 import { drawSample } from "./draw-sample.ts";
 import { fit, TYPE } from "./fit.ts";
@@ -14,6 +15,8 @@ const KEYS = [
 
 /** Any number of rows gives the same number of candidates. */
 const SOME_ROWS = 10_000;
+/** Past this many training rows, validation takes one holdout in place of five folds. */
+const HOLDOUT_ROWS = { single: 10_000, search: 50_000 };
 
 export const boostedTrees: Learner<TreeSettings, TreePredictor, TreeStrategy, typeof TYPE> = {
   kinds: [TYPE],
@@ -21,16 +24,28 @@ export const boostedTrees: Learner<TreeSettings, TreePredictor, TreeStrategy, ty
     [TYPE]: {
       label: "Boosted trees",
       tasks: ["regression", "classification"],
-      keys: (task) => [...KEYS, ...(task === "classification" ? ["model.classWeight"] : [])],
+      keys: (task) => [
+        ...KEYS,
+        "offset",
+        ...(task === "classification" ? ["model.classWeight"] : [...LOSS_KEYS, "exposure"]),
+      ],
     },
   },
   settings,
   features: "binned",
   tasks: [fitBins, drawSample, trainer],
   competes: () => false,
+  conflict: lossConflict,
   // Under early stopping, each number of trees is a candidate.
   candidates: (config) => Math.max(candidatesOf(config, SOME_ROWS).length, config.model.trees ? 1 : 2),
+  // One holdout places the end of a flat learning curve well enough. Telling candidates apart takes more rows.
+  isLarge: (config, { rows }) =>
+    rows > (candidatesOf(config, rows).length > 1 ? HOLDOUT_ROWS.search : HOLDOUT_ROWS.single),
   strategy,
   fit,
   scorer: treeScorer,
+  exporters: {
+    onnx: async (saved) => (await import("./onnx.ts")).toOnnx(saved),
+    lightgbm: async (saved) => (await import("./lightgbm.ts")).toLightgbm(saved),
+  },
 };

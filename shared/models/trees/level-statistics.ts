@@ -6,6 +6,7 @@ import { binEdges } from "./edges.ts";
 export const MAX_SET_LEVELS = MAX_EDGES + 1;
 /** A long category's level takes part in sets if it has this share of the rows. */
 const MIN_SET_SHARE = 0.001;
+const TYPICAL_LEVELS = 12;
 const MAX_CLASS_STATISTICS = 8;
 const MAX_SUMS = 2 ** 25;
 /** The bounds on the smoothing of a mean, in rows. */
@@ -40,7 +41,6 @@ export class LevelStatistics {
   private readonly squares: number[];
   private readonly sampledCells: number[] = [];
 
-  /** The last of the `levels` stands for those that are not listed, and is treated as unseen. */
   constructor(
     private readonly levels: number,
     means: number,
@@ -71,27 +71,40 @@ export class LevelStatistics {
 
   features(slot: number): FittedFeature[] {
     const rows = this.byLevel(this.rows);
-    const allRows = total(rows);
-    const seen = [...rows.keys()].filter((level) => rows[level] > 0 && level < this.levels - 1);
-    if (seen.length <= MAX_SET_LEVELS) return [this.sets(slot, seen)];
-    const common = seen
-      .filter((level) => rows[level] >= MIN_SET_SHARE * allRows)
-      .sort((a, b) => rows[b] - rows[a] || a - b)
-      .slice(0, MAX_SET_LEVELS);
+    const seen = [...rows.keys()].filter((level) => rows[level] > 0);
+    const [isLong, least] = [seen.length > MAX_SET_LEVELS, MIN_SET_SHARE * total(rows)];
+    const commonest = seen.sort((a, b) => rows[b] - rows[a] || a - b).slice(0, MAX_SET_LEVELS);
+    const inSets = isLong ? commonest.filter((level) => rows[level] >= least) : commonest;
+    const bins = new Uint8Array(this.levels);
+    for (const [index, level] of inSets.entries()) bins[level] = index + 1;
+    const shared = { slot, typical: commonest.slice(0, TYPICAL_LEVELS) };
+    const sets: FittedFeature = { kind: "levels", ...shared, bins, binCount: inSets.length + 1 };
+    if (!isLong) return [sets];
+    const statistics = [...this.means(rows), this.count(rows)].map(
+      (own): FittedFeature => ({ kind: "statistic", ...shared, ...own }),
+    );
+    return inSets.length > 0 ? [sets, ...statistics] : statistics;
+  }
+
+  private means(rows: Float64Array) {
     const weights = this.byLevel(this.weights);
-    const means = this.sums.map((cellSums, mean) => {
+    return this.sums.map((cellSums, mean) => {
       const sums = this.byLevel(cellSums);
       const prior = total(sums) / total(weights);
-      const smoothing = smoothingWeight(weights, sums, this.squares[mean], allRows);
+      const smoothing = smoothingWeight(weights, sums, this.squares[mean], total(rows));
       const smoothed = (sum: number, weight: number) => (sum + smoothing * prior) / (weight + smoothing);
-      const outOfFold = (level: number, cell: number) =>
-        smoothed(sums[level] - cellSums[cell], weights[level] - this.weights[cell]);
-      return this.statistic(slot, prior, (level) => smoothed(sums[level], weights[level]), outOfFold);
+      return this.binned(
+        (level) => smoothed(sums[level], weights[level]),
+        (level, cell) => smoothed(sums[level] - cellSums[cell], weights[level] - this.weights[cell]),
+      );
     });
-    const otherFolds = (level: number, cell: number) =>
-      ((rows[level] - this.rows[cell]) * INNER_FOLDS) / (INNER_FOLDS - 1);
-    const count = this.statistic(slot, 0, (level) => rows[level], otherFolds);
-    return [...(common.length > 0 ? [this.sets(slot, common)] : []), ...means, count];
+  }
+
+  private count(rows: Float64Array) {
+    return this.binned(
+      (level) => rows[level],
+      (level, cell) => ((rows[level] - this.rows[cell]) * INNER_FOLDS) / (INNER_FOLDS - 1),
+    );
   }
 
   private byLevel(cells: Float64Array): Float64Array {
@@ -100,21 +113,10 @@ export class LevelStatistics {
     return sums;
   }
 
-  private sets(slot: number, levels: number[]): FittedFeature {
-    const bins = new Uint8Array(this.levels);
-    for (const [index, level] of levels.entries()) bins[level] = index + 1;
-    return { kind: "levels", slot, bins, binCount: levels.length + 1 };
-  }
-
-  private statistic(
-    slot: number,
-    ofUnseen: number,
-    ofLevel: (level: number) => number,
-    ofCell: (level: number, cell: number) => number,
-  ): FittedFeature {
-    const byLevel = new Float64Array(this.levels).fill(ofUnseen);
-    const byCell = new Float64Array(this.levels * INNER_FOLDS).fill(ofUnseen);
-    for (let level = 0; level < this.levels - 1; level++) {
+  /** Bins a statistic, given its value on all of a level's rows, and on those outside a cell. */
+  private binned(ofLevel: (level: number) => number, ofCell: (level: number, cell: number) => number) {
+    const [byLevel, byCell] = [new Float64Array(this.levels), new Float64Array(this.levels * INNER_FOLDS)];
+    for (let level = 0; level < this.levels; level++) {
       byLevel[level] = ofLevel(level);
       for (let cell = level * INNER_FOLDS; cell < (level + 1) * INNER_FOLDS; cell++) byCell[cell] = ofCell(level, cell);
     }
@@ -122,7 +124,7 @@ export class LevelStatistics {
     const [bins, outOfFold] = [new Uint8Array(byLevel.length), new Uint8Array(byCell.length)];
     binValues(byLevel, edges, bins);
     binValues(byCell, edges, outOfFold);
-    return { kind: "statistic", slot, bins, outOfFold, binCount: edges.length + 2 };
+    return { bins, outOfFold, binCount: edges.length + 2 };
   }
 }
 

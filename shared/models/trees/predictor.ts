@@ -2,10 +2,10 @@ import type { FeatureBatch } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import { treeAdder } from "../../kernels/trees/forest.ts";
 import { createLoss, type LossSpec } from "../../losses/index.ts";
+import { classProbabilities } from "../../losses/probabilities.ts";
 import type { Scorer } from "../learner.ts";
 import { binRows, type Feature, type FittedFeature } from "./binning.ts";
-import { classProbabilities } from "./probabilities.ts";
-import { type Ensemble, joinTrees, treesOf } from "./tree.ts";
+import { type Ensemble, treesOf } from "./tree.ts";
 
 /** The saved model: the features that its trees split, and the trees. */
 export interface TreePredictor extends Ensemble {
@@ -14,23 +14,22 @@ export interface TreePredictor extends Ensemble {
   features: Feature[];
 }
 
-/** Keeps the first `rounds` rounds of boosting, and the features that they use. */
-export function predictorOf(
-  ensemble: Ensemble,
-  rounds: number,
-  fitted: FittedFeature[],
-  loss: LossSpec,
-): TreePredictor {
-  const forest = joinTrees(treesOf(ensemble.forest).slice(0, rounds * ensemble.base.length));
+/** Keeps only the features that the trees split. */
+export function predictorOf({ base, forest }: Ensemble, fitted: FittedFeature[], loss: LossSpec): TreePredictor {
   const used = [...new Set(forest.feature)].sort((a, b) => a - b);
   const renumbered = new Uint32Array(fitted.length);
   for (const [index, feature] of used.entries()) renumbered[feature] = index;
-  forest.feature = forest.feature.map((feature) => renumbered[feature]);
   const features = used.map((index) => {
-    const { binCount: _binCount, outOfFold: _outOfFold, ...feature } = fitted[index];
+    const { binCount: _binCount, typical: _typical, outOfFold: _outOfFold, ...feature } = fitted[index];
     return feature;
   });
-  return { kind: "boosted-trees", loss, base: ensemble.base, features, forest };
+  return {
+    kind: "boosted-trees",
+    loss,
+    base,
+    features,
+    forest: { ...forest, feature: forest.feature.map((own) => renumbered[own]) },
+  };
 }
 
 /** Gives a batch's scores before the link, offsets included. Output `k` of row `r` is at `k * rows + r`. */

@@ -1,18 +1,18 @@
 import { RESULTS, type Team } from "./jobs.ts";
 import type { Leaf } from "./splitting.ts";
-import type { Tree } from "./tree.ts";
+import { splitTotals, type Tree } from "./tree.ts";
 
 /** Clips the leaves' values so that each monotone split's sides stay on their own sides of a bound between their means. */
-function restoreMonotone({ features }: Team, { feature, left, right, cover }: Tree, values: Float64Array): void {
-  const totals = Array.from(feature, () => ({ sum: 0, rows: 0 }));
-  const totalOf = (node: number) =>
-    node < 0 ? { sum: values[~node] * cover[~node], rows: cover[~node] } : totals[node];
-  // A split's children come after it.
-  for (let split = feature.length - 1; split >= 0; split--) {
-    const [a, b] = [totalOf(left[split]), totalOf(right[split])];
-    totals[split] = { sum: a.sum + b.sum, rows: a.rows + b.rows };
-  }
-  const meanOf = (node: number) => totalOf(node).sum / totalOf(node).rows;
+function restoreMonotone({ features }: Team, tree: Tree, values: Float64Array): void {
+  const { feature, left, right, cover } = tree;
+  const [covers, sums] = [
+    splitTotals(tree, cover),
+    splitTotals(
+      tree,
+      values.map((value, leaf) => value * cover[leaf]),
+    ),
+  ];
+  const meanOf = (node: number) => (node < 0 ? values[~node] : sums[node] / covers[node]);
   const bounds = new Map([[0, [-Infinity, Infinity]]]);
   for (let split = 0; split < feature.length; split++) {
     const [low, high] = bounds.get(split) as number[];

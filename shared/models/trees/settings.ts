@@ -1,5 +1,6 @@
 import type { ResolvedConfig } from "../../config/schema.ts";
 import type { SchemaKit, SettingsOf } from "../../config/values.ts";
+import { lossSettings } from "../../losses/settings.ts";
 import { gridPoints } from "../../search/grid.ts";
 import { type Range, randomTrials } from "../../search/random-trials.ts";
 import { classWeightSetting } from "../class-weights.ts";
@@ -51,6 +52,7 @@ export const settings = (z: SchemaKit) => {
       .min(MIN_ROWS_IN_MEMORY)
       .optional()
       .describe("Trees: the most rows that one trainer holds. Default: what fits in 3 GB."),
+    ...lossSettings(z),
     ...classWeightSetting(z),
   };
 };

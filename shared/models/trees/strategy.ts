@@ -3,7 +3,7 @@ import type { ExperimentShape, FitParts } from "../../features/experiment.ts";
 import type { Role } from "../../kernels/trees/rows.ts";
 import type { ExpectedPass } from "../../pass/expected.ts";
 import type { Strategy } from "../learner.ts";
-import { listedLevels } from "./binning.ts";
+import { levelCount } from "./binning.ts";
 import { rowsThatFit, sampleSizes, type TableShape, taskBytes } from "./capacity.ts";
 import { MAX_READ_ROWS } from "./fit-bins.ts";
 import { levelFeatureCount } from "./level-statistics.ts";
@@ -81,7 +81,7 @@ function tableOf({ design, classRows, config }: ExperimentShape<TreeSettings>, c
   const classes = classRows.length;
   return {
     features: design.slots.reduce(
-      (sum, slot) => sum + levelFeatureCount(listedLevels(slot), classes),
+      (sum, slot) => sum + levelFeatureCount(levelCount(slot), classes),
       design.dense.length,
     ),
     outputs: classes > 2 ? classes : 1,

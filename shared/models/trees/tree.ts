@@ -77,3 +77,12 @@ export interface Ensemble {
   base: number[];
   forest: Forest;
 }
+
+/** For each split, the sum of `byLeaf` over the leaves below it. */
+export function splitTotals({ left, right }: BinnedTree, byLeaf: ArrayLike<number>): Float64Array {
+  const totals = new Float64Array(left.length);
+  const totalOf = (node: number) => (node < 0 ? byLeaf[~node] : totals[node]);
+  // A split's children come after it.
+  for (let split = left.length - 1; split >= 0; split--) totals[split] = totalOf(left[split]) + totalOf(right[split]);
+  return totals;
+}
