@@ -17,6 +17,8 @@ export interface Features {
   dense: string | undefined;
   /** For each slot, each row's feature counted from the slot's first; its `width` stands for none. */
   slots: string[];
+  /** The offset plus the logarithm of the exposure, if there are any. It is NaN where either cannot be used. */
+  offset?: string;
 }
 
 function refuseUnsupported({ bags, slots }: Design): void {
@@ -54,6 +56,16 @@ function slotIndex(graph: Graph, { encoding, width }: SlotTerm, cells: Operand, 
   });
 }
 
+function offsetTensor(graph: Graph, { exposure, offset }: Design, tensors: Map<string, Operand>): string | undefined {
+  const parts = [
+    ...(exposure === undefined ? [] : [graph.apply("Log", [tensors.get(exposure) as Operand])]),
+    ...(offset === undefined ? [] : [tensors.get(offset) as Operand]),
+  ];
+  if (parts.length === 0) return undefined;
+  const sum = parts.reduce((a, b) => graph.apply("Add", [a, b]));
+  return graph.apply("Where", [graph.apply("Less", [graph.apply("Abs", [sum]), Infinity]), sum, Number.NaN]);
+}
+
 /** The design as nodes of the graph, from inputs that it adds. */
 export function featureTensors(graph: Graph, model: Preprocessing): Features {
   const { design, reading } = model;
@@ -68,6 +80,7 @@ export function featureTensors(graph: Graph, model: Preprocessing): Features {
   return {
     dense: terms.length > 0 ? graph.matrix(terms) : undefined,
     slots: design.slots.map((slot) => slotIndex(graph, slot, cellsOf(slot.sources[0]), missing)),
+    offset: offsetTensor(graph, design, tensors),
   };
 }
 
