@@ -1,10 +1,10 @@
 import type { Store } from "../store/store.ts";
 import type { Ref, Task } from "./task.ts";
 
-/** What a pass reads of the user's files, and about how many cells it adds to the cache. */
+/** What a pass reads of the user's files, and about how many bytes it adds to the cache. */
 export interface InputVolume {
   bytesByBucket: Map<string, number>;
-  cachedCells: number;
+  cachedBytes: number;
 }
 
 export interface Pass<Params, Unit, Total> {

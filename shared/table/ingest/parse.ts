@@ -1,5 +1,6 @@
 import type { Iteration, Rounds } from "../../pass/rounds.ts";
 import { bytesByBucket } from "../../store/access.ts";
+import { bytesToRead } from "../lake/spans.ts";
 import { checkColumnCount } from "../limits.ts";
 import { assemble, type ParsedTable } from "./assemble.ts";
 import { saveGeneration } from "./cache.ts";
@@ -12,7 +13,7 @@ import type { Plan } from "./plan.ts";
 import { inputPerBlock, newEntries } from "./reuse.ts";
 import { decideSchema, paramsFor, type Schema } from "./schema.ts";
 import { ingestTask } from "./task.ts";
-import { type Chunk, chunkLength, type PlannedChunk, type SavedChunk, type SavedSummary } from "./types.ts";
+import type { Chunk, PlannedChunk, SavedChunk, SavedSummary } from "./types.ts";
 
 const REPORT_BYTES_PER_SECOND = 25e6;
 
@@ -40,8 +41,11 @@ function runPass(rounds: Rounds, plan: Plan, chunks: PlannedChunk[], progress: P
   const units = chunks.map((chunk) => unitFor(chunk, progress));
   const parsed = units.filter((unit) => "pieces" in unit);
   const pieces = parsed.flatMap((chunk) => chunk.pieces);
-  const cachedCells = plan.cache && round === 0 ? chunkLength({ pieces }) * plan.cellsPerByte : 0;
-  const extents = pieces.map(({ file, start, end }) => ({ address: file.address, size: end - start }));
+  const cachedBytes = plan.cache && round === 0 ? plan.cache.bytes : 0;
+  const extents = pieces.map(({ file, start, end }) => ({
+    address: file.address,
+    size: bytesToRead(file, start, end),
+  }));
   const reads = parsed.length === 0 ? "other" : round === 0 ? "data" : "reread";
   return rounds.pass({
     task: ingestTask,
@@ -50,7 +54,7 @@ function runPass(rounds: Rounds, plan: Plan, chunks: PlannedChunk[], progress: P
     label: { other: "checking column types", data: "reading files", reread: "reading some chunks again" }[reads],
     reads,
     rereadUnits: parsed.length,
-    input: { bytesByBucket: bytesByBucket(extents), cachedCells },
+    input: { bytesByBucket: bytesByBucket(extents), cachedBytes },
     size: (unit) =>
       "saved" in unit ? { bytes: 0, seconds: unit.saved.bytes / REPORT_BYTES_PER_SECOND } : chunkSize(unit),
     chunked: true,
