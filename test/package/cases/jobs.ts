@@ -22,13 +22,14 @@ export default {
       expected: { job: "predict", rows: 200 },
     },
   },
-  "logistic regression": classifies("logistic"),
+  "logistic regression": { ...classifies("logistic"), exports: ["onnx"] },
   "naive Bayes": classifies("naive-bayes"),
   "k-means": {
     files: { "data/points.csv": `x,y\n${"0,0\n1,0\n50,50\n51,50\n".repeat(25)}` },
     config: { data: "data/", features: { scale: "none" }, model: { type: "kmeans", k: 2 }, split: { test: 0 } },
     // Each of the 100 points lies 0.5 from its centre.
     expected: { metrics: { train: { wssse: expect.closeTo(25, 6) } } },
+    exports: ["onnx"],
   },
   "a profile against a target": {
     files,
