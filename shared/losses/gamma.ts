@@ -1,15 +1,11 @@
 import { expInPlace, logInPlace } from "../kernels/elementwise.ts";
-import { logLink } from "./links.ts";
 import type { Loss } from "./loss.ts";
-import { bestLogMean } from "./tweedie.ts";
+import { logLinkFamily } from "./tweedie.ts";
 
 /** Half the unit deviance, with the mean m = e^score: y / m - ln(y / m) - 1 */
 export const gammaLoss: Loss = {
-  outputs: 1,
-  link: logLink,
+  ...logLinkFamily(2),
   targets: { description: "above zero", includes: (target) => target > 0 && target < Infinity },
-  metric: { name: "deviance", factor: 2 },
-  refitsLeaves: false,
   evaluate(scores, targets, { values, gradients, curvatures }) {
     const rows = targets.length;
     values.set(targets);
@@ -22,5 +18,4 @@ export const gammaLoss: Loss = {
       gradients[row] = 1 - ratios[row];
     }
   },
-  bestConstant: (rows) => bestLogMean(2, rows),
 };

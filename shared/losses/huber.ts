@@ -2,6 +2,26 @@ import { identityLink } from "./links.ts";
 import { ANY_NUMBER, type Loss, residualsOf } from "./loss.ts";
 import { findRoot } from "./root.ts";
 
+/** Beyond the bend a row has this share of the curvature of iteratively reweighted least squares, in place of none. */
+const DAMPING = 0.15;
+
+/** The same slopes far out, with the bend moved to `width`. */
+function widened(delta: number, width: number): Pick<Loss, "evaluate"> {
+  return {
+    evaluate(scores, targets, { values, gradients, curvatures }) {
+      for (let row = 0; row < targets.length; row++) {
+        const error = scores[row] - targets[row];
+        const size = Math.abs(error);
+        const weight = delta / Math.max(size, width);
+        values[row] =
+          delta * (size <= width ? 0.5 * ((size * size) / width) : size - 0.5 * width) + 0.5 * delta * (width - delta);
+        gradients[row] = weight * error;
+        curvatures[row] = size <= width ? weight : DAMPING * weight;
+      }
+    },
+  };
+}
+
 /** With e = score - y: e^2 / 2 where |e| <= delta, and delta (|e| - delta / 2) beyond. */
 export function huberLoss(delta: number): Loss {
   const clip = (error: number) => Math.max(-delta, Math.min(delta, error));
@@ -11,6 +31,7 @@ export function huberLoss(delta: number): Loss {
     targets: ANY_NUMBER,
     metric: { name: "huber", factor: 1 },
     refitsLeaves: true,
+    smoothing: { minLevel: 2 * delta * delta, at: (level) => widened(delta, Math.max(delta, level / delta / 2)) },
     evaluate(scores, targets, { values, gradients, curvatures }) {
       for (let row = 0; row < targets.length; row++) {
         const error = scores[row] - targets[row];

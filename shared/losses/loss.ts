@@ -40,6 +40,16 @@ export interface Loss {
   evaluate(scores: Float64Array, targets: Float64Array, out: LossTerms, stride?: number): void;
   /** For each output, the number to add to every row's offset that gives the least loss. It is always finite. */
   bestConstant(rows: WeightedRows): number[];
+  /** Where the best constant is the link of a ratio: its two sums, which can be added up over any rows. */
+  meanSums?(rows: WeightedRows): [numerator: number, denominator: number];
+  /** Under a log link: a target's variance is in proportion to this power of its mean. */
+  variancePower?: number;
+  /** With `refitsLeaves`: a smooth stand-in, and the level at or below which it is the loss itself. */
+  smoothing?: {
+    minLevel: number;
+    /** `level` is about the most by which a row's value differs from the loss. Every row has some curvature. */
+    at(level: number): Pick<Loss, "evaluate">;
+  };
 }
 
 export const ANY_NUMBER: ValidTargets = { description: "a finite number", includes: Number.isFinite };

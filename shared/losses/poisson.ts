@@ -1,15 +1,11 @@
 import { expInPlace, logInPlace } from "../kernels/elementwise.ts";
-import { logLink } from "./links.ts";
 import { type Loss, NOT_NEGATIVE } from "./loss.ts";
-import { bestLogMean } from "./tweedie.ts";
+import { logLinkFamily } from "./tweedie.ts";
 
 /** Half the unit deviance, with the mean m = e^score: y ln(y / m) - y + m */
 export const poissonLoss: Loss = {
-  outputs: 1,
-  link: logLink,
+  ...logLinkFamily(1),
   targets: NOT_NEGATIVE,
-  metric: { name: "deviance", factor: 2 },
-  refitsLeaves: false,
   evaluate(scores, targets, { values, gradients, curvatures }) {
     const rows = targets.length;
     values.set(targets);
@@ -22,5 +18,4 @@ export const poissonLoss: Loss = {
       gradients[row] = error;
     }
   },
-  bestConstant: (rows) => bestLogMean(1, rows),
 };

@@ -27,6 +27,28 @@ function selectByWeight(values: Float64Array, weights: Float64Array, wanted: num
   }
 }
 
+/** The share of the curvature that is that of iteratively reweighted least squares. It keeps Newton's steps short. */
+const DAMPING = 0.3;
+
+/** With sqrt(e^2 + width^2) in place of |e|. */
+function smoothed(quantile: number, width: number): Pick<Loss, "evaluate"> {
+  // The side with the gentler slope needs less damping.
+  const [above, below] = [1 - quantile, quantile].map((slope) => DAMPING * Math.sqrt(2 * slope));
+  return {
+    evaluate(scores, targets, { values, gradients, curvatures }) {
+      for (let row = 0; row < targets.length; row++) {
+        const error = scores[row] - targets[row];
+        const size = Math.sqrt(error * error + width * width);
+        const inverse = 1 / size;
+        const damping = below + (above - below) * Number(error > 0);
+        values[row] = 0.5 * size + (0.5 - quantile) * error;
+        gradients[row] = 0.5 * error * inverse + 0.5 - quantile;
+        curvatures[row] = 0.5 * inverse * (damping + (1 - damping) * (width * inverse) ** 2);
+      }
+    },
+  };
+}
+
 /** The pinball loss. With e = score - y: (1 - quantile) e where e >= 0, and -quantile e below. */
 export function quantileLoss(quantile: number): Loss {
   return {
@@ -35,6 +57,7 @@ export function quantileLoss(quantile: number): Loss {
     targets: ANY_NUMBER,
     metric: { name: "pinball", factor: 1 },
     refitsLeaves: true,
+    smoothing: { minLevel: 0, at: (level) => smoothed(quantile, level) },
     evaluate(scores, targets, { values, gradients, curvatures }) {
       for (let row = 0; row < targets.length; row++) {
         const error = scores[row] - targets[row];

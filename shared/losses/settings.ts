@@ -42,7 +42,7 @@ export function lossOf(model: LossSettings, classes: number): LossSpec {
   return classes > 2 ? { name: "softmax", classes } : { name: "logistic" };
 }
 
-export function lossConflict({ model, target, exposure }: ResolvedConfig<LossSettings>): string | undefined {
+export function lossConflict({ model, target, exposure, offset }: ResolvedConfig<LossSettings>): string | undefined {
   const { loss = "squared" } = model;
   for (const key of ["power", "quantile", "delta"] as const) {
     const own = LOSS_OF_PARAMETER[key];
@@ -54,6 +54,9 @@ export function lossConflict({ model, target, exposure }: ResolvedConfig<LossSet
   }
   if (loss !== "squared" && (target?.transform ?? "none") !== "none") {
     return `model.loss: ${loss} is measured on the target as it is. Remove target.transform.`;
+  }
+  if (offset !== undefined && target?.transform === "standardize") {
+    return "offset is in the target's units, which target.transform: standardize would change. Remove one of the two.";
   }
   return undefined;
 }

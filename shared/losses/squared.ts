@@ -17,4 +17,5 @@ export const squaredLoss: Loss = {
     curvatures.fill(1, 0, targets.length);
   },
   bestConstant: (rows) => [weightedSum(residualsOf(rows), rows.weights) / totalWeight(rows)],
+  meanSums: (rows) => [weightedSum(residualsOf(rows), rows.weights), totalWeight(rows)],
 };

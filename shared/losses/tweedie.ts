@@ -2,12 +2,32 @@ import { expInPlace, logInPlace } from "../kernels/elementwise.ts";
 import { logLink } from "./links.ts";
 import { type Loss, NOT_NEGATIVE, type WeightedRows, weightedSum } from "./loss.ts";
 
-/** ln(sum of w y e^((1 - p) offset) / sum of w e^((2 - p) offset)). Poisson has the power 1, and gamma 2. */
-export function bestLogMean(power: number, { targets, weights, offsets }: WeightedRows): number[] {
-  const powersOfOffsets = (exponent: number) =>
-    offsets ? expInPlace(offsets.map((offset) => exponent * offset)) : new Float64Array(targets.length).fill(1);
-  const actual = powersOfOffsets(1 - power).map((factor, row) => factor * targets[row]);
-  return [logLink.apply(weightedSum(actual, weights) / weightedSum(powersOfOffsets(2 - power), weights))];
+/** What the Tweedie family shares. Poisson has the power 1, and gamma 2. */
+export function logLinkFamily(power: number): Omit<Loss, "targets" | "evaluate"> {
+  /** The sums of w y e^((1 - p) offset) and of w e^((2 - p) offset). */
+  function meanSums({ targets, weights, offsets }: WeightedRows): [number, number] {
+    const powers = (exponent: number) => {
+      const exponents = new Float64Array(targets.length);
+      if (!offsets || exponent === 0) return exponents.fill(1);
+      for (let row = 0; row < exponents.length; row++) exponents[row] = exponent * offsets[row];
+      return expInPlace(exponents);
+    };
+    const actual = powers(1 - power);
+    for (let row = 0; row < actual.length; row++) actual[row] *= targets[row];
+    return [weightedSum(actual, weights), weightedSum(powers(2 - power), weights)];
+  }
+  return {
+    outputs: 1,
+    link: logLink,
+    metric: { name: "deviance", factor: 2 },
+    refitsLeaves: false,
+    variancePower: power,
+    meanSums,
+    bestConstant(rows) {
+      const [actual, expected] = meanSums(rows);
+      return [logLink.apply(actual / expected)];
+    },
+  };
 }
 
 /**
@@ -17,11 +37,8 @@ export function bestLogMean(power: number, { targets, weights, offsets }: Weight
 export function tweedieLoss(power: number): Loss {
   const [a, b] = [1 - power, 2 - power];
   return {
-    outputs: 1,
-    link: logLink,
+    ...logLinkFamily(power),
     targets: NOT_NEGATIVE,
-    metric: { name: "deviance", factor: 2 },
-    refitsLeaves: false,
     evaluate(scores, targets, { values, gradients, curvatures }) {
       const rows = targets.length;
       values.set(targets);
@@ -41,6 +58,5 @@ export function tweedieLoss(power: number): Loss {
         curvatures[row] = b * expected - a * actual;
       }
     },
-    bestConstant: (rows) => bestLogMean(power, rows),
   };
 }

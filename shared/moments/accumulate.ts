@@ -4,7 +4,7 @@ import { Gram } from "../kernels/gram.ts";
 import type { Moments } from "../summaries/moments.ts";
 import { momentShape } from "./shape.ts";
 
-/** Sums the moments of examples, for several sets of rows. */
+/** Sums the moments of examples, for several sets of rows. The target is taken less its offset. */
 export class MomentAccumulator {
   private readonly shape;
   private readonly gram: Gram;
@@ -25,7 +25,9 @@ export class MomentAccumulator {
     for (let start = first; start < end; start += gram.stride) {
       const rows = Math.min(gram.stride, end - start);
       batch.dense(start, rows, gram.panel, gram.stride);
-      gram.panel.set(batch.target.subarray(start, start + rows), design.dense.length * gram.stride);
+      const target = gram.panel.subarray(design.dense.length * gram.stride);
+      target.set(batch.target.subarray(start, start + rows));
+      for (let row = 0; batch.offset && row < rows; row++) target[row] -= batch.offset[start + row];
       gram.add(set, rows, batch.weight?.subarray(start, start + rows));
       if (this.shape.reach.length === 0) continue;
       for (let row = 0; row < rows; row++) gram.addEntries(set, row, this.writeEntries(batch, start + row));

@@ -87,7 +87,7 @@ export function lbfgs(memory: number, terms: number): Optimizer<State, Memo, Flo
       const smallSteps = isSmall ? (state?.smallSteps ?? 0) + 1 : 0;
       const converged = smallSteps >= SMALL_STEPS || decrement === 0;
       const isLast = failures >= MAX_FAILURES || (state && !failed && steps + 1 >= problem.iterations);
-      if (converged || isLast) return { accepted, done: { weights: point.weights, converged } };
+      if (converged || isLast) return { accepted, memo, done: { weights: point.weights, converged } };
       return { accepted, memo, points: [next], state: { ...point, initial, failures, smallSteps } };
     },
   };

@@ -2,6 +2,9 @@ import { dot } from "../kernels/floats.ts";
 import { newtonStep } from "./newton-step.ts";
 import { type Evaluation, isPenalised, type Optimizer, type Problem } from "./optimizer.ts";
 
+/** The lengths of a step that one round tries: one; three, where the step is still long; or always these multiples. */
+export type LineSearch = "none" | "longer" | "around" | number[];
+
 interface State {
   weights: Float64Array;
   objective: number;
@@ -19,8 +22,6 @@ const RUNAWAY_GAIN = { summed: 1e-3, mean: 1e-6 };
 const MIN_LENGTH = 1e-9;
 /** The objective's own rounding error. */
 const ROUNDING = 1e-13;
-/** Standard errors come from the Hessian before the last step, which must therefore be tiny. */
-const TOLERANCE_FOR_ERRORS = 1e-14;
 
 function along({ weights, step }: State, length: number): Float64Array {
   return weights.map((weight, i) => weight + length * step[i]);
@@ -33,26 +34,24 @@ function decrementOf({ l1, outputs }: Problem, weights: Float64Array, gradient: 
   return -dot(gradient, step) - l1 * growth;
 }
 
-/** Log loss flattens as a fit improves, so a whole step tends to fall short until it is near the optimum. */
-function lengthsToTry(point: Evaluation, size: number, decrement: number, explores: boolean): number[] {
+/** Log loss flattens as a fit improves, so a whole step tends to fall short. Under a log link it may also overshoot. */
+function lengthsToTry(point: Evaluation, size: number, decrement: number, search: LineSearch): number[] {
+  if (Array.isArray(search)) return search;
   const trusted = Math.min(1, (TRUST_RADIUS + point.stepSize(point.weights)) / size);
-  if (!explores || size < 0.05) return [trusted];
+  if (search === "none" || size < 0.05) return [trusted];
   if (trusted < 1) return [trusted / 4, trusted / 2, trusted];
-  return decrement < 1e-5 * point.objective ? [1, 3, 8] : [1, 1.5, 2.5];
+  if (decrement < 1e-5 * point.objective) return [1, 3, 8];
+  return search === "longer" ? [1, 1.5, 2.5] : [0.6, 1, 1.7];
 }
 
 /** The fall in the objective that is not worth another round, for a step of this size. */
 function negligibleGain(problem: Problem, objective: number, size: number): number {
-  if (isPenalised(problem)) return problem.tolerance * objective;
-  if (size > RUNAWAY_STEP) return Math.min(RUNAWAY_GAIN.mean * objective, RUNAWAY_GAIN.summed / problem.rows);
-  return (problem.needsHessian ? TOLERANCE_FOR_ERRORS : problem.tolerance) * objective;
+  if (isPenalised(problem) || size <= RUNAWAY_STEP) return problem.tolerance * objective;
+  return Math.min(RUNAWAY_GAIN.mean * objective, RUNAWAY_GAIN.summed / problem.rows);
 }
 
-/**
- * Newton's method, proximal under L1, with backtracking. If it `explores`, each round tries three lengths of the step,
- * which saves rounds and costs arithmetic.
- */
-export function newton(explores: boolean): Optimizer<State, never, Float64Array> {
+/** Newton's method, proximal under L1, with backtracking. Trying several lengths saves rounds and costs arithmetic. */
+export function newton(search: LineSearch): Optimizer<State, never, Float64Array> {
   const trying = (state: State) => ({ state, points: state.lengths.map((length) => along(state, length)) });
   return {
     Vector: Float64Array,
@@ -70,7 +69,7 @@ export function newton(explores: boolean): Optimizer<State, never, Float64Array>
       const [gradient, hessian] = [accepted.gradient(), accepted.hessian()];
       const step = newtonStep(problem, weights, gradient, hessian);
       const [size, decrement] = [accepted.stepSize(step), decrementOf(problem, weights, gradient, step)];
-      const state = { weights, objective, step, lengths: lengthsToTry(accepted, size, decrement, explores) };
+      const state = { weights, objective, step, lengths: lengthsToTry(accepted, size, decrement, search) };
       const converged = Math.abs(decrement) / 2 <= negligibleGain(problem, objective, size);
       const isLast = steps + Number(before !== undefined) >= problem.iterations;
       if (!converged && !isLast) return { accepted, ...trying(state) };

@@ -22,8 +22,10 @@ export interface Problem extends Penalty {
   tolerance: number;
   /** The number of terms in the mean. */
   rows: number;
-  /** The solution must carry the Hessian at the optimum, for standard errors. */
+  /** The solution must carry the last Hessian and step, for standard errors. */
   needsHessian: boolean;
+  /** For a loss with kinks: the level of smoothing at which the starting point is evaluated. A step may ask for another. */
+  smoothing?: number;
 }
 
 /** A point with its objective. The derivatives are worked out when they are asked for. */
@@ -38,7 +40,7 @@ export interface Evaluation<Vector extends Floats = Floats> {
   hessian(): Hessian;
   /** After a request for the "diagonal" curvature. */
   preconditioner(): Preconditioner | undefined;
-  /** The largest change that a step makes to the weight of a standardised feature. */
+  /** The largest change that a step makes to the weight of a standardised feature, or 0 if no step is too long. */
   stepSize(step: Floats): number;
 }
 
@@ -75,7 +77,7 @@ export type StepOutput<State, Memo, Vector extends Floats> = {
   /** The evaluation that became the current point, if any did. */
   accepted?: Evaluation<Vector>;
   memo?: Memo;
-} & ({ state: State; points: Vector[] } | { done: Solution });
+} & ({ state: State; points: Vector[]; smoothing?: number } | { done: Solution });
 
 /** It asks for points and is called again with their evaluations, so that many problems can share a pass over the data. */
 export interface Optimizer<State = unknown, Memo = unknown, Vector extends Floats = Floats> {

@@ -37,3 +37,7 @@ export function trainOn(records, model, { features = {}, split = {}, ...rest } =
 }
 
 export const warningsOf = (result) => result.warnings.join("\n");
+
+export const POLICIES = join(import.meta.dirname, "fixtures/policies.csv");
+
+export const solverRounds = (result, label) => result.run.stages.find((stage) => stage.label === label)?.rounds ?? 0;

@@ -37,7 +37,7 @@ export function openSums(map: ColumnMap, shape: SumShape, models: Model[]) {
     ...{ hessian: triangle(paired) * curvatureLanes, totals: models.length * 2 * LOSS_SUMS },
     ...{ columns: (1 + denseTerms) * rows, values: (lanes + curvatureLanes) * rows },
     ...{ products: paired > 0 ? curvatureLanes * rows : 0, target: rows, rowWeights: rows, modelWeights: rows },
-    ...{ losses: rows, gradients: outputs * rows, curvatures: outputs * rows },
+    ...{ offsets: rows, losses: rows, gradients: outputs * rows, curvatures: outputs * rows },
     ...{ indexes: (map.slots.length * rows) / 2, cells: rows / 2, zeros: rows / 2, ranks: map.ranks.length / 2 },
   });
   const heap = new Float64Array(buffer).fill(0, at.weights / 8, end / 8);

@@ -9,11 +9,13 @@ interface Panel {
   start: number;
   rows: number;
   padded: number;
+  hasOffsets: boolean;
 }
 
 function loadRows(memory: SumMemory, heap: Float64Array, batch: Rows, { start, rows, padded }: Panel): void {
   const { kernel, map, at, stride } = memory;
   heap.set(batch.target.subarray(start, start + rows), at.target / 8);
+  if (batch.offset) heap.set(batch.offset.subarray(start, start + rows), at.offsets / 8);
   const weights = heap.subarray(at.rowWeights / 8, at.rowWeights / 8 + padded).fill(0, rows);
   if (batch.weight) weights.set(batch.weight.subarray(start, start + rows));
   else weights.fill(1, 0, rows);
@@ -41,7 +43,7 @@ function applyLosses(memory: SumMemory, heap: Float64Array, { part, padded }: Pa
   };
   const ownLanes = memory.curvatureLanes / models.length;
   const classes = shape.classifies ? Math.max(2, outputs) : 0;
-  models.forEach(({ training, validation, classWeights, loss }, index) => {
+  models.forEach(({ training, validation, classWeights, trainingLoss, validationLoss }, index) => {
     const scores = at.values + index * outputs * stride;
     const curvatures = at.values + (lanes + index * ownLanes) * stride;
     const trains = training.includes(part);
@@ -50,7 +52,7 @@ function applyLosses(memory: SumMemory, heap: Float64Array, { part, padded }: Pa
       heap[weights / 8 + row] = heap[at.rowWeights / 8 + row] * classWeights[target[row]];
     }
     if (trains || validation.includes(part)) {
-      loss.evaluate(floats(scores), target, terms, memory.rows);
+      (trains ? trainingLoss : validationLoss).evaluate(floats(scores), target, terms, memory.rows);
       const totals = at.totals + 8 * LOSS_SUMS * (2 * index + Number(!trains));
       const cap = trains ? Infinity : shape.maxValidationLoss;
       addLossSums(totals, at.losses, cap, scores, stride, classes, at.target, weights, padded);
@@ -91,10 +93,12 @@ function addHessian(memory: SumMemory, sparse: SparseTerms, padded: number): voi
 
 function addPanel(memory: SumMemory, heap: Float64Array, sparse: SparseTerms, panel: Panel): void {
   const { kernel, shape, models, at, stride, lanes, sumLanes, dense } = memory;
-  const { combineColumns, addColumnProducts, excessOfSquares } = kernel.exports;
+  const { combineColumns, addColumnProducts, addScaled, excessOfSquares } = kernel.exports;
   const { start, rows, padded } = panel;
   combineColumns(at.values, stride, lanes, at.columns, dense, padded, at.weights);
   sparse.addToScores(start, rows, padded);
+  for (let lane = 0; lane < lanes && panel.hasOffsets; lane++)
+    addScaled(at.values + lane * stride, at.offsets, 1, rows);
   applyLosses(memory, heap, panel);
   if (!models.some(({ training }) => training.includes(panel.part))) return;
   addColumnProducts(at.values, stride, sumLanes, at.columns, dense, padded, at.sums);
@@ -117,7 +121,7 @@ export function addRows(memory: SumMemory, batch: Rows, given: { part: number; s
   for (const { part, start: first, end } of ranges) {
     for (let start = first; start < end; start += memory.rows) {
       const rows = Math.min(memory.rows, end - start);
-      const panel = { part, start, rows, padded: 4 * Math.ceil(rows / 4) };
+      const panel = { part, start, rows, padded: 4 * Math.ceil(rows / 4), hasOffsets: batch.offset !== undefined };
       loadRows(memory, heap, batch, panel);
       addPanel(memory, heap, sparse, panel);
     }

@@ -6,6 +6,7 @@ type Codes = Uint8Array | Uint16Array | Uint32Array;
 export interface Rows {
   target: Float64Array;
   weight: Float64Array | undefined;
+  offset?: Float64Array;
   slots: { codes: Codes; features: Uint32Array }[];
   bags: { starts: Uint32Array; features: Uint32Array; counts: Float32Array }[];
   dense(start: number, count: number, out: Float64Array, stride: number): void;
@@ -40,6 +41,8 @@ export interface SumShape {
 
 type Terms = Record<"values" | "gradients" | "curvatures", Float64Array>;
 
+type Loss = { evaluate(scores: Float64Array, targets: Float64Array, out: Terms, stride: number): void };
+
 export interface Model {
   /** The weights lie at `column * outputs + output`. These are the first, and the others are at the end of `rest`. */
   head: Float64Array;
@@ -48,7 +51,8 @@ export interface Model {
   training: number[];
   validation: number[];
   classWeights: Float64Array | undefined;
-  loss: { evaluate(scores: Float64Array, targets: Float64Array, out: Terms, stride: number): void };
+  trainingLoss: Loss;
+  validationLoss: Loss;
 }
 
 /** Weighted sums over some rows. `correct` is the weight of those whose class is predicted. */

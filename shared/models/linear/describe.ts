@@ -1,6 +1,7 @@
 import { count } from "../../base/words.ts";
 import { byFeatureName, reportedPlaces } from "../../features/coefficients.ts";
 import { fitFeatures } from "../../features/experiment.ts";
+import { regressionLoss } from "../../losses/settings.ts";
 import { componentCount, cumulativeShares, reducedPcaWarnings } from "../../moments/basis.ts";
 import type { ModelSummary } from "../../results/result.ts";
 import { alongAxis } from "../../search/candidates.ts";
@@ -8,7 +9,9 @@ import { edgeWarnings } from "../../search/edges.ts";
 import type { Fitted } from "../learner.ts";
 import { chartsOf } from "./charts.ts";
 import { classNames, columnNames, type FinalFit, sentences, targetUnits } from "./final-fit.ts";
+import { importanceOf } from "./importance.ts";
 import type { LinearPredictor } from "./predictor.ts";
+import { isSquared } from "./settings.ts";
 
 /** A feature of the saved design that no training row had gets the weight 0. */
 function predictorOf({ experiment, features, outputs, weights }: FinalFit): LinearPredictor {
@@ -21,7 +24,9 @@ function predictorOf({ experiment, features, outputs, weights }: FinalFit): Line
     }
     return { intercept: weights[k], weights: own };
   });
-  return experiment.task === "regression" ? { kind: "linear", ...lines[0] } : { kind: "logistic", lines };
+  if (experiment.task === "classification") return { kind: "logistic", lines };
+  const { model } = experiment.config;
+  return { kind: "linear", ...lines[0], ...(!isSquared(model) && { loss: regressionLoss(model) }) };
 }
 
 /** One output's coefficients in the target's units, with their tests if there are standard errors. */
@@ -65,6 +70,7 @@ async function summaryOf(fit: FinalFit): Promise<ModelSummary> {
   return {
     ...{ type: fit.setting.type, params: fit.setting.params, ...(classes.length > 0 && { classes }) },
     ...(each.length > 1 ? { byClass: Object.fromEntries(classes.map((name, k) => [name, each[k]])) } : each[0]),
+    importance: importanceOf(fit),
     varianceKept: varianceKept(fit),
   };
 }

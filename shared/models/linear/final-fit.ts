@@ -31,6 +31,8 @@ export interface FinalFit {
   errors: { values: Float64Array; degrees: number } | undefined;
   /** The change in each of the first features for which charts show the effect. For the others it is 1. */
   effects: { measure: string; units: Float64Array };
+  /** For each of the fit's slots and then each text: its columns, with their mean count in a row. */
+  frequencies: [column: number, frequency: number][][];
   /** Fits that differ from the winner only in their penalty. */
   path: { lambda: number; weights(): Promise<Float64Array> }[];
   basis: Basis | undefined;

@@ -2,7 +2,7 @@ import type { ExperimentShape } from "../../features/experiment.ts";
 import type { Penalty } from "../../optimize/optimizer.ts";
 import type { Params } from "../../results/result.ts";
 import { gridPoints } from "../../search/grid.ts";
-import { type LinearSettings, type ModelConfig, takesSteps } from "./settings.ts";
+import { isSquared, type LinearSettings, type ModelConfig, takesSteps } from "./settings.ts";
 
 export const DEFAULT_RATE = 0.1;
 const DEFAULT_STEPS = 100;
@@ -43,7 +43,9 @@ export function gridOf(
   { path, penalisedOnly, direct, components = Infinity }: GridOptions,
 ): Setting[] {
   const [steps, isAuto] = [takesSteps(model), model.type === "auto"];
-  const regressions = [...(penalisedOnly ? [] : ["linear"]), "ridge", "lasso", "elastic-net"];
+  // Every candidate of another loss costs arithmetic in every round, so L1 competes only if the config asks for it.
+  const sparse = isSquared(model) ? ["lasso", "elastic-net"] : model.l1Ratio ? ["elastic-net"] : [];
+  const regressions = [...(penalisedOnly ? [] : ["linear"]), "ridge", ...sparse];
   const types = task === "classification" ? ["logistic"] : isAuto ? regressions : [model.type];
   return types.flatMap((type) =>
     [...new Set(l1Ratios(type, model))].flatMap((l1Ratio) =>

@@ -10,7 +10,7 @@ import { fitIteratively } from "./iterative/index.ts";
 import { PATH_LENGTH as ITERATIVE_PATH } from "./iterative/solver.ts";
 import { sumGradients } from "./iterative/sum-pass.ts";
 import { type LinearPredictor, scorer } from "./predictor.ts";
-import { conflict, type LinearSettings, settings, types } from "./settings.ts";
+import { conflict, isSquared, type LinearSettings, settings, types } from "./settings.ts";
 import { type LinearStrategy, strategy } from "./strategy.ts";
 
 export const linear: Learner<LinearSettings, LinearPredictor, LinearStrategy, keyof typeof types> = {
@@ -23,13 +23,19 @@ export const linear: Learner<LinearSettings, LinearPredictor, LinearStrategy, ke
   // The data may shorten a default path, so this counts the longest.
   candidates(config, task) {
     const length = (l1Ratio: number) =>
-      task !== "regression" ? ITERATIVE_PATH.long : l1Ratio > 0 ? PATH_LENGTH.lasso : PATH_LENGTH.ridge;
+      task !== "regression" || !isSquared(config.model)
+        ? ITERATIVE_PATH.long
+        : l1Ratio > 0
+          ? PATH_LENGTH.lasso
+          : PATH_LENGTH.ridge;
     const path = (l1Ratio: number) => [...new Array(length(l1Ratio)).keys()];
     return gridOf({ config: { ...config, features: { ...config.features, pca: undefined } }, task }, { path }).length;
   },
-  // Moments make a regression's folds cheap on any number of rows.
+  // Moments make the folds of least squares cheap on any number of rows.
   isLarge: ({ model }, size) =>
-    size.task === "regression" ? size.features > (model.type === "auto" ? 1000 : 2500) : hasManyRowsOrFeatures(size),
+    size.task === "regression" && isSquared(model)
+      ? size.features > (model.type === "auto" ? 1000 : 2500)
+      : hasManyRowsOrFeatures(size),
   // Without an intercept, a constant column takes its place.
   usesConstants: ({ model }) => model.intercept === false,
   strategy,

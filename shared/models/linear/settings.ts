@@ -1,10 +1,12 @@
 import type { ResolvedConfig as AnyConfig, ModelConfig as AnyModelConfig, TaskKind } from "../../config/schema.ts";
 import type { SchemaKit, SettingsOf } from "../../config/values.ts";
 import type { Experiment as AnyExperiment } from "../../features/experiment.ts";
+import { LOSS_KEYS, lossConflict, lossSettings } from "../../losses/settings.ts";
 import { classWeightSetting } from "../class-weights.ts";
 import type { ModelType } from "../learner.ts";
 
 export const settings = (z: SchemaKit) => ({
+  ...lossSettings(z),
   lambda: z.oneOrMore(z.number().min(0)).optional().describe("The penalty. Default: a path chosen from the data."),
   l1Ratio: z
     .oneOrMore(z.number().min(0).max(1))
@@ -30,18 +32,20 @@ export type ModelConfig = AnyModelConfig<LinearSettings>;
 type ResolvedConfig = AnyConfig<LinearSettings>;
 export type Experiment = AnyExperiment<LinearSettings>;
 
+export const isSquared = ({ loss = "squared" }: ModelConfig) => loss === "squared";
 export const takesSteps = ({ solver }: ModelConfig) => solver === "gd" || solver === "minibatch";
 
 const COMMON_KEYS = [
   "features.pca",
   "features.select",
+  "offset",
   ...["intercept", "solver", "learningRate", "schedule", "iterations"].map((key) => `model.${key}`),
 ];
 const PENALTY_KEYS = ["model.lambda", "model.lambdaScale"];
 
 function modelType(label: string, task: TaskKind, keys: string[]): ModelType {
-  const forTask = task === "regression" ? "split.nested" : "model.classWeight";
-  return { label, tasks: [task], keys: () => [...COMMON_KEYS, forTask, ...keys] };
+  const forTask = task === "regression" ? ["split.nested", "exposure", ...LOSS_KEYS] : ["model.classWeight"];
+  return { label, tasks: [task], keys: () => [...COMMON_KEYS, ...forTask, ...keys] };
 }
 
 export const types = {
@@ -52,13 +56,17 @@ export const types = {
   logistic: modelType("Logistic regression", "classification", [...PENALTY_KEYS, "model.l1Ratio"]),
 };
 
-export function conflict({ model }: ResolvedConfig): string | undefined {
+export function conflict(config: ResolvedConfig): string | undefined {
+  const { model, split } = config;
   const { type, solver = "auto", learningRate, schedule, iterations } = model;
   if ((learningRate || schedule) && !takesSteps(model)) {
     return `model.${learningRate ? "learningRate" : "schedule"} applies to gradient descent. Set model.solver to gd or minibatch, or remove it.`;
   }
-  if (iterations && (type === "linear" || type === "ridge") && solver === "auto") {
+  if (iterations && (type === "linear" || type === "ridge") && solver === "auto" && isSquared(model)) {
     return `model.iterations does not apply, because ${type} is solved directly. Set model.solver to gd, or remove it.`;
   }
-  return undefined;
+  if (split.nested && !isSquared(model)) {
+    return `split.nested works on moments, which model.loss: ${model.loss} does not use. Remove one of the two.`;
+  }
+  return lossConflict(config);
 }

@@ -2,15 +2,18 @@ import { InputError } from "../../base/errors.ts";
 import { type ExperimentShape, type Fit, sparseRanges } from "../../features/experiment.ts";
 import { hashedWidth } from "../../features/layout.ts";
 import { expectedScaling } from "../../features/scaling.ts";
-import type { LossSpec } from "../../losses/index.ts";
+import { createLoss, type LossSpec } from "../../losses/index.ts";
+import { lossOf } from "../../losses/settings.ts";
 import { expectedMoments } from "../../moments/gather.ts";
 import { fitsInMoments, tooWideError } from "../../moments/shape.ts";
+import type { Penalty } from "../../optimize/optimizer.ts";
 import type { ExpectedPass } from "../../pass/expected.ts";
 import { groupBy } from "../../search/grid.ts";
 import type { Strategy } from "../learner.ts";
 import { gridOf } from "./grid.ts";
 import type { FitSize } from "./iterative/coordinates.ts";
 import { expectedEncoding } from "./iterative/encode.ts";
+import { INFERENCE_LABEL } from "./iterative/inference.ts";
 import { batchesOf, chooseSolver, defaultPath, type SizedProblem, type Solver } from "./iterative/solver.ts";
 import { sumCost } from "./iterative/sum-pass.ts";
 import { type LinearSettings, takesSteps } from "./settings.ts";
@@ -21,8 +24,8 @@ type Shape = ExperimentShape<LinearSettings>;
 interface Measured<Size extends FitSize> {
   /** Of a fold, or after those the final fit, under a value of `features.pca`. */
   coordinates(fit: number, pca: number | undefined): Size & { weight: number };
-  /** Of the target. */
-  deviation: number;
+  /** Factors on the default penalties. */
+  scales: Penalty;
   components: number | undefined;
 }
 
@@ -54,16 +57,14 @@ function expectedSteps(
 function iterativeStrategy(shape: Shape, loss: LossSpec) {
   const { config, design, folds, final, partRows } = shape;
   const fits = [...folds, final];
-  function solverFor<Size extends FitSize>({ coordinates, deviation, components }: Measured<Size>) {
+  function solverFor<Size extends FitSize>({ coordinates, scales, components }: Measured<Size>) {
     const { rows, weight } = coordinates(folds.length, undefined);
-    // Squared loss curves five times as much as log loss, and its slope grows with the target's deviation.
     const unit = (l1Ratio: number) =>
-      (config.model.lambdaScale === "sum" ? weight : 1) *
-      (loss.name === "squared" ? 5 * (1 - l1Ratio) + 2 * deviation * l1Ratio : 1);
+      (config.model.lambdaScale === "sum" ? weight : 1) * (scales.l2 * (1 - l1Ratio) + scales.l1 * l1Ratio);
     return chooseSolver(shape, (short) => {
       const path = (l1Ratio: number) => defaultPath(short, l1Ratio, rows, unit(l1Ratio));
-      // With so many weights, a fit without a penalty would take the most passes and not win.
-      const grid = gridOf(shape, { path, components, penalisedOnly: !fitsInMoments(shape) });
+      // With another loss or very many weights, a fit without a penalty would take the most passes and not win.
+      const grid = gridOf(shape, { path, components, penalisedOnly: loss.name !== "squared" || !fitsInMoments(shape) });
       return groupBy(grid, ({ pca }) => pca ?? 0)
         .flat()
         .flatMap((setting) =>
@@ -72,22 +73,32 @@ function iterativeStrategy(shape: Shape, loss: LossSpec) {
     });
   }
   const coordinates = (fit: number, pca: number | undefined) => estimatedSize(shape, fits[fit], pca);
-  const { problems, solver } = solverFor({ coordinates, deviation: 1, components: undefined });
+  const { problems, solver } = solverFor({ coordinates, scales: { l1: 1, l2: 1 }, components: undefined });
   const batches = batchesOf(problems, solver);
   if (!batches.flat().some((problem) => problem.final)) batches.push(problems.slice(-1));
   const preparing = config.features.pca
     ? [expectedMoments(design, partRows.length), ...expectedScaling(shape), expectedEncoding(design)]
     : [expectedEncoding(design), ...expectedScaling(shape)];
   const passes: ExpectedPass[] = [...preparing, ...batches.flatMap((batch) => expectedSteps(shape, solver, batch))];
+  if (
+    shape.task === "regression" &&
+    solver.method === "newton" &&
+    problems.every(({ setting }) => setting.lambda === 0)
+  ) {
+    const sizes = problems.slice(-1).flatMap((problem) => new Array<FitSize>(3).fill(problem.coordinates));
+    const cost = sumCost(design, { label: INFERENCE_LABEL, sizes, curvature: "full", float32: false });
+    passes.push({ ...cost, rounds: createLoss(loss).smoothing ? 2 : 1 });
+  }
   return { method: "iterative" as const, loss, passes, solverFor };
 }
 
 export function strategy(shape: Shape): LinearStrategy {
-  const { config, task, design, fileCount, partRows, classRows } = shape;
+  const { config, design, fileCount, partRows, classRows } = shape;
   const { solver } = config.model;
-  const classes = classRows.length;
-  const loss: LossSpec =
-    task === "regression" ? { name: "squared" } : classes > 2 ? { name: "softmax", classes } : { name: "logistic" };
+  const loss = lossOf(config.model, classRows.length);
+  if (loss.name === "softmax" && config.offset !== undefined) {
+    throw new InputError(`offset applies to a target with two classes, and this one has ${loss.classes}. Remove it.`);
+  }
   const isSquared = loss.name === "squared";
   if (isSquared && solver !== "lbfgs" && fitsInMoments(shape, solver === "minibatch" ? fileCount : 1)) {
     return { method: "moments", passes: [expectedMoments(design, partRows.length), ...expectedScaling(shape)] };

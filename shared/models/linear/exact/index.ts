@@ -12,7 +12,7 @@ import { type Experiment, takesSteps } from "../settings.ts";
 import { type MomentContext, planSearches, type SearchFits, validationMoments } from "./folds.ts";
 import { historyOf } from "./history.ts";
 import { type Inference, infer } from "./inference.ts";
-import { type Estimate, inOriginalUnits, targetColumn, varianceOf } from "./problem.ts";
+import { type Estimate, inOriginalUnits, type Training, targetColumn, varianceOf } from "./problem.ts";
 import { type SearchResult, scoreOn, search } from "./search.ts";
 import { warningsOf } from "./warnings.ts";
 
@@ -26,6 +26,18 @@ function nestedScores(context: MomentContext, searches: SearchFits[]): TrainResu
     };
   });
   return { score: meanScore(folds.map((fold) => fold.score)), folds };
+}
+
+/** Moments cannot tell hashed terms apart, so those share their range equally. */
+function frequenciesOf({ design, final }: Experiment, { moments, basis }: Training): FinalFit["frequencies"] {
+  const terms = [...final.slots.map((slot) => design.slots[slot]), ...design.bags];
+  return terms.map(({ first, width }) => {
+    const [start, sharers] = [basis.features.indexOf(first), terms.filter((other) => other.first === first).length];
+    return Array.from({ length: width }, (_, i) => [
+      1 + start + i,
+      meanOf(moments, basis.columns[start + i]) / sharers,
+    ]);
+  });
 }
 
 function finalFitOf(experiment: Experiment, result: SearchResult, errors: Inference | undefined): FinalFit {
@@ -49,6 +61,7 @@ function finalFitOf(experiment: Experiment, result: SearchResult, errors: Infere
     references: winner.lambda === 0 ? equations.references.map((place) => place + 1) : [],
     constants: [...basis.columns].flatMap((column, place) => (isConstant(column) ? place + 1 : [])),
     effects: { measure: "weight on the standardised feature", units },
+    frequencies: frequenciesOf(experiment, equations),
     path: path.map((point) => ({ lambda: point.lambda, weights: async () => byColumn(point.estimate) })),
   };
 }
@@ -65,9 +78,10 @@ export async function fitOnMoments(rounds: Rounds, experiment: Experiment) {
   const inference = winner.lambda === 0 && !steps ? infer(equations, estimate) : undefined;
   const fit = finalFitOf(experiment, result, inference);
   const warnings = warningsOf(fit, result, inference);
+  const mean = meanOf(equations.moments, targetColumn(equations.moments));
   return describe(fit, {
     ...{ nested, warnings, summary: { steps: estimate.steps, converged: estimate.converged } },
-    targetMean: meanOf(equations.moments, targetColumn(equations.moments)),
+    ...(config.offset === undefined ? { targetMean: mean } : { constantScore: mean }),
     charts: { correlation: correlationChart(design, equations.moments, final.dense) },
     history: steps ? historyOf(context, result, folds.length === 1 ? searches.main.folds[0] : undefined) : undefined,
   });

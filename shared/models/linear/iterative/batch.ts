@@ -5,12 +5,11 @@ import type { LossSums, Sums } from "../../../kernels/linear/types.ts";
 import type { Optimizer, Solution } from "../../../optimize/optimizer.ts";
 import type { Ref } from "../../../pass/task.ts";
 import { MAX_TRACED } from "../charts.ts";
-import { headWeights } from "./coordinates.ts";
 import { evaluationOf } from "./evaluation.ts";
 import type { Packed } from "./packed.ts";
 import type { Context } from "./prepare.ts";
 import type { FitProblem } from "./problem.ts";
-import { type Span, type StoredModel, sumPass } from "./sum-pass.ts";
+import { modelAt, type Span, type StoredModel, sumPass } from "./sum-pass.ts";
 
 /** Steps are kept in the checkpoint for this many rounds, and then stored once. */
 const ROUNDS_PER_LOG = 32;
@@ -63,10 +62,8 @@ interface BatchState {
 
 type BatchResult = Pick<BatchState, "progress" | "logs">;
 
-function modelAt({ coordinates, loss }: FitProblem, point: Floats): StoredModel {
-  const { map, fit, classWeights } = coordinates;
-  const { training, validation } = fit;
-  return { head: headWeights(coordinates, point), rest: point, map, training, validation, classWeights, loss };
+function pointOf({ coordinates }: FitProblem, point: Floats, level: number | undefined): StoredModel {
+  return modelAt(coordinates, point, level === undefined ? undefined : { kind: "smoothed", level });
 }
 
 function recordStep({ progress, log }: BatchState, index: number, problem: FitProblem, point: Floats): void {
@@ -96,7 +93,8 @@ async function takeSteps({ rounds }: Context, batch: FitBatch, current: BatchSta
     const own = [...owners.keys()].filter((model) => owners[model] === index);
     const state = states?.get(index);
     // A fit that has no rows in this round's span waits.
-    if (sums[own[0]].training.weight === 0) return { index, state, points: [models[own[0]].rest], memo: undefined };
+    if (sums[own[0]].training.weight === 0)
+      return { index, state, points: [models[own[0]].rest], memo: undefined, smoothing: undefined };
     const evaluations = own.map((model) => evaluationOf(problem, models[model].rest, sums[model]));
     const memos = stored.flatMap((round) => round.get(index) ?? []);
     const { steps } = progress[index];
@@ -130,7 +128,9 @@ async function nextState(context: Context, batch: FitBatch, current: BatchState,
   if (going.length === 0 || next.round % ROUNDS_PER_LOG === 0) next.logs.push(await rounds.save(next.log.splice(0)));
   if (going.length === 0) return next;
   next.models = await rounds.save(
-    going.flatMap(({ index, points }) => points.map((own) => modelAt(batch.problems[index], own))),
+    going.flatMap(({ index, points, smoothing }) =>
+      points.map((own) => pointOf(batch.problems[index], own, smoothing)),
+    ),
   );
   next.states = await rounds.save(new Map(going.map(({ index, state }) => [index, state])));
   next.memos = current.memos.slice(forgotten.length);
@@ -146,7 +146,7 @@ export function solveBatch(context: Context, batch: FitBatch): Promise<BatchResu
     for (const [index, problem] of problems.entries()) {
       const point = new optimizer.Vector(problem.coordinates.size * problem.outputs);
       point.set((await batch.start(index)) ?? []);
-      models.push(modelAt(problem, point));
+      models.push(pointOf(problem, point, problem.smoothing));
     }
     return {
       ...{ round: 0, progress: problems.map(() => ({ steps: 0 })), states: undefined, memos: [], log: [], logs: [] },
@@ -157,8 +157,8 @@ export function solveBatch(context: Context, batch: FitBatch): Promise<BatchResu
     const { round, owners, models, progress } = current;
     const sizes = owners.map((owner) => problems[owner].coordinates);
     const [curvature, span] = [optimizer.curvature(round), spans?.[round % spans.length]];
-    const loss = progress[owners[owners.length - 1]].last?.objective;
-    const sums = await sumPass(context, { label, models, sizes, span, curvature, float32, loss });
+    const objective = progress[owners[owners.length - 1]].last?.objective;
+    const sums = await sumPass(context, { label, models, sizes, span, curvature, float32, objective });
     const next = await nextState(context, batch, current, sums);
     return next.owners.length > 0 ? { next } : { done: { progress: next.progress, logs: next.logs } };
   });

@@ -5,11 +5,14 @@ import type { ExampleSource } from "../../../features/experiment.ts";
 import { overBlocks } from "../../../features/rows/scan.ts";
 import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../../features/scaling.ts";
 import { codeCounts } from "../../../kernels/codes.ts";
+import { addScaled } from "../../../kernels/floats.ts";
+import { createLoss, type LossSpec } from "../../../losses/index.ts";
 import type { Rounds } from "../../../pass/rounds.ts";
 import type { Task } from "../../../pass/task.ts";
 import type { Block } from "../../../table/types.ts";
-import type { Experiment } from "../settings.ts";
+import { type Experiment, isSquared } from "../settings.ts";
 import { addFeature, emptyFeatureSet, type FeatureSet } from "./columns.ts";
+import { emptySample, mergeSamples, type Sample, type SamplePlan, sampleOf, samplePlan } from "./sample.ts";
 
 /** What the first pass learns of the training rows while it encodes all rows. */
 export interface EncodingStats {
@@ -23,6 +26,9 @@ export interface EncodingStats {
   slotFeatures: (Set<number> | undefined)[];
   /** At `part * classes + class`. A number target is one class. */
   classWeights: Float64Array;
+  /** For each part, the two `Loss.meanSums`, if the loss has them. */
+  meanSums: Float64Array;
+  sample: Sample;
   /** The files that hold training rows, if `fileEnds` was given. */
   files: Set<number>;
 }
@@ -35,6 +41,8 @@ interface EncodingParams {
   source: ExampleSource;
   shape: ScaleShape;
   classes: number;
+  loss: LossSpec;
+  sampling: SamplePlan;
   /** The position after each file's last row. */
   fileEnds: number[];
 }
@@ -64,10 +72,20 @@ function markSeen({ seen, slotFeatures }: EncodingStats, { slots, bags }: Exampl
   for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);
 }
 
-function countRows(stats: EncodingStats, batch: ExampleBatch, { classes, fileEnds }: EncodingParams): void {
-  const { target, weight, position } = batch;
+function countRows(stats: EncodingStats, batch: ExampleBatch, { classes, loss, fileEnds }: EncodingParams): void {
+  const { target, weight, offset, position } = batch;
   for (const { part, start, end } of batch.parts) {
     if (part === TEST_PART) continue;
+    const [targets, weights, offsets] = [
+      target.subarray(start, end),
+      weight?.subarray(start, end),
+      offset?.subarray(start, end),
+    ];
+    addScaled(
+      stats.meanSums.subarray(2 * part),
+      Float64Array.from(createLoss(loss).meanSums?.({ targets, weights, offsets }) ?? []),
+      1,
+    );
     for (let row = start; row < end; row++) {
       stats.classWeights[part * classes + (classes > 1 ? target[row] : 0)] += weight ? weight[row] : 1;
     }
@@ -90,6 +108,8 @@ export const encodeRows: Task<EncodingParams, Block, EncodingStats> = {
       seen: emptyFeatureSet(width),
       slotFeatures: slots.map(() => new Set()),
       classWeights: new Float64Array(shape.parts * classes),
+      meanSums: new Float64Array(2 * shape.parts),
+      sample: emptySample(),
       files: new Set(),
     };
     const batches: { position: number; rows: number }[] = [];
@@ -100,6 +120,7 @@ export const encodeRows: Task<EncodingParams, Block, EncodingStats> = {
       scaleSummary.add(stats.scales, batch);
       markSeen(stats, batch, rows);
       countRows(stats, batch, params);
+      stats.sample = mergeSamples(stats.sample, sampleOf(batch, params.sampling));
     }
     for (const { position, rows } of batches) {
       const { address } = stats.blocks.findLast(({ firstRow }) => firstRow <= position) as Block;
@@ -118,6 +139,8 @@ export const encodeRows: Task<EncodingParams, Block, EncodingStats> = {
       return own && other && ifFew(own);
     }),
     classWeights: earlier.classWeights.map((weight, cell) => weight + later.classWeights[cell]),
+    meanSums: earlier.meanSums.map((sum, cell) => sum + later.meanSums[cell]),
+    sample: mergeSamples(earlier.sample, later.sample),
     files: new Set([...earlier.files, ...later.files]),
   }),
 };
@@ -127,12 +150,13 @@ export function expectedEncoding({ dense, slots, bags, width }: Design) {
   return { label: "encoding rows", rounds: 1, secondsPerRow, partialBytes: width / 8 };
 }
 
-export function encode(rounds: Rounds, experiment: Experiment): Promise<EncodingStats> {
+export function encode(rounds: Rounds, experiment: Experiment, loss: LossSpec): Promise<EncodingStats> {
   const { source, design, config, files, classRows } = experiment;
   const fileEnds = config.model.solver === "minibatch" ? files.map((file) => file.firstRow + file.rows) : [];
+  const sampling = samplePlan(experiment, !isSquared(config.model) || config.offset !== undefined);
   return rounds.pass({
     task: encodeRows,
-    params: { source, shape: scaleShape(experiment), classes: classRows.length || 1, fileEnds },
+    params: { source, shape: scaleShape(experiment), classes: classRows.length || 1, loss, sampling, fileEnds },
     units: experiment.blocks,
     ...overBlocks(expectedEncoding(design)),
   });

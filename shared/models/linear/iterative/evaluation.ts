@@ -36,7 +36,7 @@ function gradientAt(problem: FitProblem, weights: Floats, { gradient, training }
 
 const packedCell = (a: number, b: number) => (a > b ? triangle(a) + b : triangle(b) + a);
 
-function hessianValues(coordinates: Coordinates, { curvature, training }: Sums<Packed>): Float64Array {
+export function hessianValues(coordinates: Coordinates, { curvature, training }: Sums<Packed>): Float64Array {
   const { size, outputs, width } = coordinates;
   const [pairs, cells] = [triangle(outputs), unpack(curvature[0])];
   const length = size * pairs;
@@ -60,7 +60,7 @@ function hessianValues(coordinates: Coordinates, { curvature, training }: Sums<P
 }
 
 /** Under softmax the commonest class is held still, wherever no penalty ties the classes down. */
-function hessianAt(problem: FitProblem, sums: Sums<Packed>): Hessian {
+export function hessianAt(problem: FitProblem, sums: Sums<Packed>): Hessian {
   const { coordinates, outputs } = problem;
   const { size, origin } = coordinates;
   const values = hessianValues(coordinates, sums);
@@ -73,6 +73,8 @@ function hessianAt(problem: FitProblem, sums: Sums<Packed>): Hessian {
   return { values, free: [...free.keys()].filter((place) => free[place] === 1 && curves(place)) };
 }
 
+const largest = (values: Float64Array) => values.reduce((max, own) => Math.max(max, Math.abs(own)), 0);
+
 export function evaluationOf(problem: FitProblem, weights: Floats, sums: Sums<Packed>): Evaluation {
   const objective = sums.training.loss / sums.training.weight + penaltyAt(problem, weights);
   return {
@@ -80,7 +82,6 @@ export function evaluationOf(problem: FitProblem, weights: Floats, sums: Sums<Pa
     gradient: () => gradientAt(problem, weights, sums),
     hessian: () => hessianAt(problem, sums),
     preconditioner: () => (sums.curvature.length > 0 ? preconditionerAt(problem, weights, sums) : undefined),
-    stepSize: (step) =>
-      columnWeights(problem.coordinates, step, false).reduce((max, own) => Math.max(max, Math.abs(own)), 0),
+    stepSize: (step) => (problem.logScale ? largest(columnWeights(problem.coordinates, step, false)) : 0),
   };
 }

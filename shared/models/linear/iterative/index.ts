@@ -10,37 +10,51 @@ import { pooled } from "../../../summaries/spread.ts";
 import { describe } from "../describe.ts";
 import { type FinalFit, placeName } from "../final-fit.ts";
 import { penaltyOf } from "../grid.ts";
-import type { Experiment } from "../settings.ts";
+import { type Experiment, isSquared, takesSteps } from "../settings.ts";
 import type { IterativeStrategy } from "../strategy.ts";
 import type { LoggedStep } from "./batch.ts";
-import { columnFeatures } from "./columns.ts";
+import { columnFeatures, columnOf } from "./columns.ts";
 import { columnWeights, headSize, ownFactor, toOriginalUnits } from "./coordinates.ts";
-import { standardErrors } from "./inference.ts";
+import { infer } from "./inference.ts";
+import { constantScore } from "./null-model.ts";
 import { type Context, prepare } from "./prepare.ts";
+import { sampledFrequencies } from "./sample.ts";
 import { hasDiverged, type SearchResult, search, solutionOf, type TrialFit } from "./search.ts";
 import { newtonObstacle } from "./solver.ts";
 import { isSeparated, warningsOf } from "./warnings.ts";
 
-/** The folds of a default path have only to tell its penalties apart. */
-const TOLERANCE = { usual: 1e-9, defaultFolds: 1e-5 };
+/**
+ * The folds of a default path have only to tell its penalties apart. A classifier's standard errors come from the
+ * Hessian before Newton's last step, which must therefore be tiny.
+ */
+const TOLERANCE = { usual: 1e-9, defaultFolds: 1e-5, errors: 1e-14 };
 
-function problemsOf({ experiment, coordinates, stats, pca }: Context, { loss, solverFor }: IterativeStrategy) {
+function problemsOf({ experiment, coordinates, scales, pca }: Context, { loss: spec, solverFor }: IterativeStrategy) {
   const { model, features } = experiment.config;
-  const { squares, weight } = pooled(stats.scales.spreads);
   const { problems, solver } = solverFor({
     coordinates: (fit, components) => coordinates[fit][components ? (features.pca?.indexOf(components) ?? 0) : 0],
-    deviation: Math.sqrt(squares[experiment.design.dense.length] / weight) || 1,
+    scales,
     components: pca?.bases.at(-1)?.pca?.variances.length,
   });
   const obstacle = model.solver === "newton" && newtonObstacle(experiment, problems);
   if (obstacle) throw new InputError(`model.solver: newton ${obstacle}. Use lbfgs, or fewer features.`);
+  const loss = createLoss(spec);
+  const smoothing = loss.smoothing && !takesSteps(model) ? scales.smoothing : undefined;
   const fits = problems.map((problem): TrialFit => {
     const { setting, final, coordinates: own } = problem;
+    const needsHessian = final && setting.lambda === 0 && solver.method === "newton";
+    const tolerance = needsHessian && experiment.task === "classification" ? TOLERANCE.errors : TOLERANCE.usual;
     return {
-      ...{ ...problem, ...penaltyOf(model, setting, own.weight), loss, outputs: own.outputs, rows: own.rows },
-      ...{ iterations: setting.iterations ?? solver.maxSteps, learningRate: setting.learningRate ?? 0 },
-      tolerance: setting.automatic && !final ? TOLERANCE.defaultFolds : TOLERANCE.usual,
-      needsHessian: final && setting.lambda === 0,
+      ...problem,
+      ...penaltyOf(model, setting, own.weight),
+      outputs: own.outputs,
+      rows: own.rows,
+      iterations: setting.iterations ?? solver.maxSteps,
+      learningRate: setting.learningRate ?? 0,
+      tolerance: setting.automatic && !final ? TOLERANCE.defaultFolds : tolerance,
+      logScale: loss.link.name !== "identity",
+      needsHessian,
+      smoothing,
     };
   });
   return { solver, fits };
@@ -75,7 +89,7 @@ async function finalFitOf(context: Context, result: SearchResult, metric: string
   const { experiment, maps, stats, pca } = context;
   const { trials, winner, solution, candidates, best } = result;
   const { coordinates, outputs, setting } = winner.final;
-  const map = maps[coordinates.map];
+  const [map, { slots, bags }] = [maps[coordinates.map], experiment.design];
   const weightsOf = async (fit: TrialFit) => {
     const { weights } = await solutionOf(context, fit);
     return toOriginalUnits(columnWeights(fit.coordinates, weights), map, fit.coordinates, fit.l1);
@@ -97,6 +111,12 @@ async function finalFitOf(context: Context, result: SearchResult, metric: string
       measure: "weight of a level, or of one standard deviation",
       units: Float64Array.from(map.dense, (term) => Math.sqrt(squares[term] / weight)),
     },
+    frequencies: [...map.slots, ...bags.map((_, bag) => slots.length + bag)].map((term) =>
+      sampledFrequencies(stats.sample, term).flatMap(([feature, frequency]) => {
+        const column = columnOf(map, feature);
+        return column === undefined ? [] : [[column, frequency] as [number, number]];
+      }),
+    ),
     path: path
       .filter((fit) => fit?.coordinates.map === coordinates.map)
       .map((fit) => ({ lambda: fit.setting.lambda, weights: () => weightsOf(fit) })),
@@ -104,7 +124,7 @@ async function finalFitOf(context: Context, result: SearchResult, metric: string
 }
 
 export async function fitIteratively(rounds: Rounds, experiment: Experiment, strategy: IterativeStrategy) {
-  const context = await prepare(rounds, experiment);
+  const context = await prepare(rounds, experiment, strategy.loss);
   const { solver, fits } = problemsOf(context, strategy);
   const metric = createLoss(strategy.loss).metric.name;
   const result = await search(context, solver, fits, metric);
@@ -114,18 +134,20 @@ export async function fitIteratively(rounds: Rounds, experiment: Experiment, str
       `Gradient descent diverged at model.learningRate ${winner.setting.learningRate}. Lower it, or remove model.solver.`,
     );
   }
-  const hessian = isSeparated(winner.final) ? undefined : solution.last?.hessian;
-  const errors = hessian && standardErrors(context, winner.final.coordinates, hessian);
+  const errors = isSeparated(winner.final) ? undefined : await infer(context, result);
   const fit = { ...(await finalFitOf(context, result, metric)), errors };
   const steps = winner.final.solved?.steps ?? 0;
-  const { mean } = pooled(context.stats.scales.spreads);
+  const { task, config, final } = experiment;
+  const constant = task === "regression" ? constantScore(experiment, context.stats, final.training) : undefined;
   return describe(fit, {
-    summary: { steps, converged: solution.converged },
+    summary: { steps, converged: solution.converged, ...errors?.summary },
     history: await historyOf(context, result, fit),
     charts: { correlation: context.pca?.correlation },
     explanation: [`${solver.name} fitted ${count(fit.coordinates.length, "weight")} in ${count(steps, "step")}.`],
-    warnings: warningsOf(fit, result, errors?.dependent),
+    warnings: warningsOf(fit, result, errors),
     encodedBlocks: context.stats.blocks,
-    targetMean: experiment.task === "regression" ? mean[experiment.design.dense.length] : undefined,
+    ...(isSquared(config.model) && config.offset === undefined
+      ? { targetMean: constant }
+      : { constantScore: constant }),
   });
 }

@@ -4,19 +4,18 @@ import { count } from "../../../base/words.ts";
 import { type Fit, fitFeatures, referenceFeatures } from "../../../features/experiment.ts";
 import { fitScalings, type Scaling } from "../../../features/scaling.ts";
 import type { ColumnMap } from "../../../kernels/linear/types.ts";
+import type { LossSpec } from "../../../losses/index.ts";
 import { type Basis, componentCount, originalWeights, scaledBasis, withComponents } from "../../../moments/basis.ts";
 import { correlationChart } from "../../../moments/charts.ts";
 import { gatherMoments } from "../../../moments/gather.ts";
 import type { Rounds } from "../../../pass/rounds.ts";
-import { MAX_LOG_LOSS } from "../../../summaries/class-scores.ts";
 import { pooledMoments } from "../../../summaries/moments.ts";
 import { pooled } from "../../../summaries/spread.ts";
-import { classWeightsFor } from "../../class-weights.ts";
-import { classNames } from "../final-fit.ts";
 import { type Experiment, takesSteps } from "../settings.ts";
 import { columnFeatures, columnMapOf, columnOf } from "./columns.ts";
 import type { Coordinates } from "./coordinates.ts";
 import { type EncodingStats, encode } from "./encode.ts";
+import { lossScales, nullModel } from "./null-model.ts";
 
 /** A worker holds 32 bytes for each, and WebAssembly addresses 4 GB. */
 const MAX_WEIGHTS = 2 ** 25;
@@ -24,33 +23,6 @@ const MAX_WEIGHTS = 2 ** 25;
 /** What a unit of one coordinate adds to the columns' weights. */
 type Axis = [column: number, value: number][];
 type Head = Pick<Coordinates, "headColumns" | "variances" | "references" | "categories"> & { axes: Axis[] };
-
-/** A fit starts from the best model that ignores the features. */
-function nullModel(experiment: Experiment, stats: EncodingStats, { training }: Fit) {
-  const { classRows, partRows, design } = experiment;
-  const { model } = experiment.config;
-  const classes = classRows.length || 1;
-  const total = (own: (part: number) => number) => training.reduce((sum, part) => sum + own(part), 0);
-  const totals = Array.from({ length: classes }, (_, k) => total((part) => stats.classWeights[part * classes + k]));
-  const classWeights = model.classWeight && Float64Array.from(classWeightsFor(model, classNames(experiment), totals));
-  const weights = totals.map((own, k) => own * (classWeights?.[k] ?? 1));
-  const weight = weights.reduce((sum, own) => sum + own);
-  if (weight === 0) {
-    throw new InputError("No rows are left to fit on once some are held out. Check split, and any outlier settings.");
-  }
-  const outputs = classes > 2 ? classes : 1;
-  const origin = new Float64Array(outputs);
-  const start = { outputs, classWeights, rows: total((part) => partRows[part]), weight, origin, fixedOutputs: [] };
-  if (model.intercept === false) return start;
-  if (classes === 1) {
-    const mean = pooled(training.map((part) => stats.scales.spreads[part])).mean[design.dense.length];
-    return { ...start, origin: origin.fill(takesSteps(model) ? 0 : mean) };
-  }
-  const logs = Float64Array.from(weights, (own) => (own > 0 ? Math.log(own / weight) : -MAX_LOG_LOSS));
-  const absent = [...weights.keys()].filter((k) => weights[k] === 0);
-  if (classes > 2) return { ...start, origin: logs, fixedOutputs: absent };
-  return { ...start, origin: origin.fill(logs[1] - logs[0]), fixedOutputs: absent.length > 0 ? [0] : [] };
-}
 
 function scaledHead(
   { config, design }: Experiment,
@@ -130,7 +102,8 @@ async function coordinatesOf(
       };
     });
   });
-  return { maps: await rounds.save(maps), coordinates: await rounds.save(coordinates) };
+  const scales = lossScales(experiment, stats, coordinates[fits.length - 1][0].origin[0]);
+  return { maps: await rounds.save(maps), coordinates: await rounds.save(coordinates), scales };
 }
 
 /** One pass gives the moments, and so each fit's scaling and components. */
@@ -145,14 +118,14 @@ async function principalComponents(rounds: Rounds, experiment: Experiment, fits:
   return { bases, correlation: correlationChart(design, pooledMoments(parts), final.dense) };
 }
 
-export async function prepare(rounds: Rounds, experiment: Experiment) {
+export async function prepare(rounds: Rounds, experiment: Experiment, loss: LossSpec) {
   const [fits, sizes] = [[...experiment.folds, experiment.final], experiment.config.features.pca];
   const pca =
     sizes && (await rounds.stage("principal components", () => principalComponents(rounds, experiment, fits, sizes)));
-  const stats = await encode(rounds, experiment);
+  const stats = await encode(rounds, experiment, loss);
   const stored = await rounds.stage("coordinates", () => coordinatesOf(rounds, experiment, stats, fits, pca?.bases));
   const [maps, coordinates] = await Promise.all([rounds.load(stored.maps), rounds.load(stored.coordinates)]);
-  return { rounds, experiment, stats, maps, storedMaps: stored.maps, coordinates, pca };
+  return { rounds, experiment, loss, stats, maps, storedMaps: stored.maps, coordinates, scales: stored.scales, pca };
 }
 
 /** What every step of a search reads. */

@@ -1,6 +1,5 @@
 import type { Floats } from "../../../kernels/floats.ts";
 import type { LossSums } from "../../../kernels/linear/types.ts";
-import type { LossSpec } from "../../../losses/index.ts";
 import { isPenalised, type Problem } from "../../../optimize/optimizer.ts";
 import type { Setting } from "../grid.ts";
 import type { Coordinates } from "./coordinates.ts";
@@ -9,7 +8,8 @@ import type { Coordinates } from "./coordinates.ts";
 export interface FitProblem extends Problem {
   setting: Setting;
   coordinates: Coordinates;
-  loss: LossSpec;
+  /** Whether scores are logarithms, whose steps have a natural size. */
+  logScale: boolean;
   /** Whether it is a fit on all training rows, and so perhaps the model. */
   final: boolean;
 }

@@ -1,5 +1,6 @@
 import type { Floats } from "../../../kernels/floats.ts";
 import type { LossSums } from "../../../kernels/linear/types.ts";
+import { createLoss } from "../../../losses/index.ts";
 import { gradientDescent } from "../../../optimize/gradient-descent.ts";
 import { isPenalised, type Solution } from "../../../optimize/optimizer.ts";
 import type { Ref } from "../../../pass/task.ts";
@@ -112,11 +113,13 @@ async function solveFits(context: Context, solver: Solver, trials: Trial[], prob
   for (const [index, fit] of unscored.entries()) fit.validation = scored.progress[index].last?.validation;
 }
 
-function scoreOf({ experiment, stats }: Context, fit: TrialFit): Score {
+function scoreOf({ experiment, stats, loss: spec }: Context, fit: TrialFit): Score {
   const { loss, correct, weight } = fit.validation as LossSums;
   const mean = hasDiverged(fit) ? Infinity : loss / weight;
   if (experiment.task === "classification")
     return { logLoss: finiteScore(mean), accuracy: mean < Infinity ? correct / weight : 0 };
+  const { metric } = createLoss(spec);
+  if (metric.name !== "mse") return { [metric.name]: finiteScore(metric.factor * mean) };
   const spread = pooled(fit.coordinates.fit.validation.map((part) => stats.scales.spreads[part]));
   const variance = spread.squares[experiment.design.dense.length] / spread.weight;
   const mse = finiteScore(2 * mean * targetUnits(experiment).scale ** 2);

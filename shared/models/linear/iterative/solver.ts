@@ -1,9 +1,12 @@
 // The choice of an optimiser and of the default path, from sizes alone.
 import { count, quote } from "../../../base/words.ts";
 import type { ExperimentShape } from "../../../features/experiment.ts";
+import { createLoss, type Loss } from "../../../losses/index.ts";
+import { lossOf } from "../../../losses/settings.ts";
+import { continuation } from "../../../optimize/continuation.ts";
 import { gradientDescent } from "../../../optimize/gradient-descent.ts";
 import { lbfgs } from "../../../optimize/lbfgs.ts";
-import { newton } from "../../../optimize/newton.ts";
+import { type LineSearch, newton } from "../../../optimize/newton.ts";
 import type { Optimizer } from "../../../optimize/optimizer.ts";
 import { logSpaced } from "../../../search/grid.ts";
 import type { Setting } from "../grid.ts";
@@ -20,6 +23,7 @@ export interface SizedProblem {
 }
 
 export interface Solver {
+  method: "newton" | "lbfgs" | "descent";
   /** For the result's explanation, and for its passes. */
   name: string;
   label: string;
@@ -42,6 +46,8 @@ const ALWAYS_NEWTON = 500;
 const ROUNDS = { newton: 8, lbfgs: 80, seconds: 0.02 };
 /** Trying three lengths of a step saves a round or two, which is worth this many seconds of a core in each. */
 const MAX_EXPLORING_SECONDS = 1;
+/** Near a kink the quadratic model is poor, so every step is tried at several lengths. */
+const KINKED_LENGTHS = { few: [0.3, 1, 2.5], many: [0.1, 0.35, 1, 2.2, 5] };
 export const PATH_LENGTH = { short: 4, long: 8 };
 
 const weightCount = ({ size, outputs }: FitSize) => size * outputs;
@@ -77,42 +83,56 @@ export function batchesOf<Sized extends SizedProblem>(problems: Sized[], solver:
   return all.length === folds.length ? all : folds;
 }
 
-function newtonSolver({ design }: Shape): Solver {
+const lossFor = ({ config, classRows }: Shape) => createLoss(lossOf(config.model, classRows.length));
+
+function smoothedIfNeeded({ smoothing }: Loss, optimizer: Optimizer): Optimizer {
+  return smoothing ? continuation(optimizer, smoothing.minLevel) : optimizer;
+}
+
+function newtonSolver(shape: Shape): Solver {
+  const loss = lossFor(shape);
+  const minPoints = loss.smoothing ? KINKED_LENGTHS.few.length : 1;
+  function lineSearch(batch: SizedProblem[]): LineSearch {
+    const [{ coordinates, setting }] = batch;
+    const hasRoom = (points: number) =>
+      batch.length <= 2 && points * batch.length * hessianCells(coordinates) <= MAX_CELLS;
+    const isCheap = coordinates.rows * rowSeconds(shape.design, coordinates, "full") <= MAX_EXPLORING_SECONDS;
+    if (loss.smoothing) return hasRoom(KINKED_LENGTHS.many.length) ? KINKED_LENGTHS.many : KINKED_LENGTHS.few;
+    // Without a penalty some weights may run away, which whole steps would follow for a dozen rounds.
+    if (!hasRoom(3) || !(isCheap || setting.lambda === 0)) return "none";
+    return shape.task === "classification" ? "longer" : "around";
+  }
   return {
-    ...{ name: "Newton's method", label: "Newton steps", maxSteps: 100, rounds: 7 },
-    share: (size) => hessianCells(size) / MAX_CELLS,
-    optimizer(batch) {
-      const [{ coordinates, setting }] = batch;
-      const hasRoom = batch.length <= 2 && 3 * batch.length * hessianCells(coordinates) <= MAX_CELLS;
-      const isCheap = coordinates.rows * rowSeconds(design, coordinates, "full") <= MAX_EXPLORING_SECONDS;
-      // Without a penalty some weights may run away, which whole steps would follow for a dozen rounds.
-      return newton(hasRoom && (isCheap || setting.lambda === 0));
-    },
+    method: "newton",
+    name: "Newton's method",
+    label: "Newton steps",
+    maxSteps: 100,
+    rounds: loss.smoothing ? 14 : 7,
+    share: (size) => (minPoints * hessianCells(size)) / MAX_CELLS,
+    optimizer: (batch) => smoothedIfNeeded(loss, newton(lineSearch(batch))),
   };
 }
 
-function firstOrderSolver({ config: { model }, design, final }: Shape): Solver {
+function firstOrderSolver(shape: Shape): Solver {
+  const { config, design, final } = shape;
   const share = (size: FitSize) => weightCount(size) / MAX_WEIGHTS;
-  if (takesSteps(model)) {
-    const optimizer = () => gradientDescent(model.schedule);
+  if (takesSteps(config.model)) {
+    const names = { method: "descent", name: "Gradient descent", label: "gradient descent" } as const;
     return {
-      name: "Gradient descent",
-      label: "gradient descent",
+      ...names,
       maxSteps: Infinity,
       rounds: Infinity,
       share,
-      optimizer,
+      optimizer: () => gradientDescent(config.model.schedule),
     };
   }
-  return {
-    ...{ name: "L-BFGS", label: "L-BFGS", maxSteps: 500, rounds: 40, share },
-    optimizer(batch) {
-      const weights = batch.reduce((sum, { coordinates }) => sum + weightCount(coordinates), 0);
-      // More pairs take fewer rounds, and cost little while the vectors are short.
-      const pairs = weights <= 2 ** 18 ? 30 : weights <= MAX_WEIGHTS ? 8 : 5;
-      return lbfgs(pairs, 1 + final.dense.length + sparseTerms(design, final));
-    },
-  };
+  function optimizer(batch: SizedProblem[]) {
+    const weights = batch.reduce((sum, { coordinates }) => sum + weightCount(coordinates), 0);
+    // More pairs take fewer rounds, and cost little while the vectors are short.
+    const pairs = weights <= 2 ** 18 ? 30 : weights <= MAX_WEIGHTS ? 8 : 5;
+    return smoothedIfNeeded(lossFor(shape), lbfgs(pairs, 1 + final.dense.length + sparseTerms(design, final)));
+  }
+  return { method: "lbfgs", name: "L-BFGS", label: "L-BFGS", maxSteps: 500, rounds: 40, share, optimizer };
 }
 
 /** Whether Newton's few, heavy rounds take less time than the many light ones of L-BFGS. */
@@ -140,7 +160,7 @@ export function newtonObstacle({ design: { bags } }: Shape, problems: SizedProbl
 function usesNewton(shape: Shape, problems: SizedProblem[]): boolean {
   const { solver = "auto" } = shape.config.model;
   if (solver === "newton") return true;
-  if (solver !== "auto" || shape.task === "regression" || newtonObstacle(shape, problems)) return false;
+  if (solver !== "auto" || lossFor(shape).metric.name === "mse" || newtonObstacle(shape, problems)) return false;
   const [{ setting, coordinates }, ...others] = problems.filter(({ final }) => final);
   // Only Newton's method gives standard errors.
   const isPreferred = setting.lambda === 0 || (coordinates.outputs === 1 && coordinates.size <= ALWAYS_NEWTON);

@@ -2,7 +2,7 @@ import { type ExampleBatch, type PartRange, TEST_PART } from "../../../features/
 import type { Design } from "../../../features/design.ts";
 import { examples } from "../../../features/examples.ts";
 import type { ExampleSource, Fit } from "../../../features/experiment.ts";
-import { triangle } from "../../../kernels/floats.ts";
+import { type Floats, triangle } from "../../../kernels/floats.ts";
 import { closeSums, openSums } from "../../../kernels/linear/memory.ts";
 import { addRows } from "../../../kernels/linear/panel.ts";
 import type { ColumnMap, LossSums, Model, SumShape, Sums } from "../../../kernels/linear/types.ts";
@@ -12,19 +12,27 @@ import type { Ref, Task } from "../../../pass/task.ts";
 import { groupBy } from "../../../search/grid.ts";
 import { MAX_LOG_LOSS } from "../../../summaries/class-scores.ts";
 import type { Block } from "../../../table/types.ts";
-import type { FitSize } from "./coordinates.ts";
+import { type Coordinates, type FitSize, headWeights } from "./coordinates.ts";
 import { addPacked, type Packed, pack } from "./packed.ts";
 import type { Context } from "./prepare.ts";
+import { type Surrogate, surrogateOf } from "./surrogates.ts";
 
 /** The rows at these positions. */
 export type Span = [start: number, end: number];
 
 /** A model as it is stored, with the index of its column map. */
-export type StoredModel = Omit<Model, "loss"> & { map: number; loss: LossSpec };
+export type StoredModel = Omit<Model, "trainingLoss" | "validationLoss"> & { map: number; surrogate?: Surrogate };
+
+export function modelAt(coordinates: Coordinates, point: Floats, surrogate?: Surrogate): StoredModel {
+  const { map, fit, classWeights } = coordinates;
+  const { training, validation } = fit;
+  return { head: headWeights(coordinates, point), rest: point, map, training, validation, classWeights, surrogate };
+}
 
 interface SumParams {
   source: ExampleSource;
   shape: SumShape;
+  loss: LossSpec;
   maps: Ref<ColumnMap[]>;
   models: Ref<StoredModel[]>;
   span: Span | undefined;
@@ -47,9 +55,12 @@ const addLossSums = (a: LossSums, b: LossSums): LossSums => ({
 /** The loss and its derivatives for any number of models, in one reading of the encoded blocks. */
 export const sumGradients: Task<SumParams, Block, Sums<Packed>[]> = {
   name: "sum-gradients",
-  async run({ source, shape, span, ...stored }, blocks, context) {
+  async run({ source, shape, loss, span, ...stored }, blocks, context) {
     const [maps, given] = await Promise.all([context.load(stored.maps), context.load(stored.models)]);
-    const models = given.map((model, place) => ({ ...model, place, loss: createLoss(model.loss) }));
+    const validationLoss = createLoss(loss);
+    const models = given.map((model, place) => {
+      return { ...model, place, validationLoss, trainingLoss: surrogateOf(validationLoss, model.surrogate) };
+    });
     const groups = groupBy(models, ({ map }) => map).map((own) => ({
       own,
       memory: openSums(maps[own[0].map], shape, own),
@@ -109,8 +120,8 @@ export function sumCost(design: Design, { label, sizes, curvature, float32 }: Su
 }
 
 export function sumPass(
-  { rounds, experiment: { source, design, task }, stats, storedMaps }: Context,
-  { models, span, loss, ...request }: SumRequest & { models: Ref<StoredModel[]>; span?: Span; loss?: number },
+  { rounds, experiment: { source, design, task }, stats, storedMaps, loss }: Context,
+  { models, span, objective, ...request }: SumRequest & { models: Ref<StoredModel[]>; span?: Span; objective?: number },
 ): Promise<Sums<Packed>[]> {
   const { sizes, curvature, float32 } = request;
   const classifies = task === "classification";
@@ -124,8 +135,8 @@ export function sumPass(
     return span ? Math.min(training, Math.min(span[1], firstRow + rows) - Math.max(span[0], firstRow)) : training;
   };
   return rounds.pass({
-    ...{ task: sumGradients, label, reads: "data", partialBytes, loss },
-    params: { source: { ...source, encoded: true }, shape, maps: storedMaps, models, span },
+    ...{ task: sumGradients, label, reads: "data", partialBytes, loss: objective },
+    params: { source: { ...source, encoded: true }, shape, loss, maps: storedMaps, models, span },
     units: stats.blocks.filter((block) => rowsUsed(block) > 0),
     size: (block) => ({ bytes: block.bytes, seconds: block.bytes / 1e9 + rowsUsed(block) * secondsPerRow }),
   });

@@ -2,10 +2,14 @@ import { count, list } from "../../../base/words.ts";
 import { RUNAWAY_STEP } from "../../../optimize/newton.ts";
 import { isPenalised } from "../../../optimize/optimizer.ts";
 import { columnNames, type FinalFit, sentences } from "../final-fit.ts";
+import { isSquared } from "../settings.ts";
 import { columnWeights } from "./coordinates.ts";
+import type { Inference } from "./inference.ts";
 import { separates } from "./problem.ts";
 import { hasDiverged, type SearchResult, type TrialFit } from "./search.ts";
 
+/** From this dispersion, Poisson standard errors are too small by more than a fifth. */
+const OVERDISPERSED = 1.5;
 const REMEDY = "Set model.lambda above 0, and check that no feature gives the target away.";
 
 export function isSeparated(fit: TrialFit): boolean {
@@ -13,8 +17,12 @@ export function isSeparated(fit: TrialFit): boolean {
   return last !== undefined && fit.coordinates.fixedOutputs.length < fit.outputs && separates(fit, last.training);
 }
 
-/** For a fit without a penalty. `dependent` holds the places of the coordinates that follow from earlier ones. */
-function inferenceWarnings(fit: FinalFit, { winner: { final }, solution, solver }: SearchResult, dependent: number[]) {
+/** For a fit without a penalty. */
+function inferenceWarnings(
+  fit: FinalFit,
+  { winner: { final }, solution, solver }: SearchResult,
+  inference: Inference | undefined,
+) {
   const { task, config } = fit.experiment;
   if (isSeparated(final) && solution.converged !== undefined) {
     return [
@@ -24,24 +32,31 @@ function inferenceWarnings(fit: FinalFit, { winner: { final }, solution, solver 
   }
   const columnsOf = (places: number[]) =>
     [...new Set(places.map((place) => Math.floor(place / fit.outputs)))].filter(Boolean);
-  const step = solution.last ? columnWeights(final.coordinates, solution.last.step, false) : [];
+  const step = solution.last && final.logScale ? columnWeights(final.coordinates, solution.last.step, false) : [];
   const running = columnsOf([...step.keys()].filter((place) => Math.abs(step[place]) > RUNAWAY_STEP));
-  const aliased = fit.basis ? [] : columnsOf(dependent);
+  const aliased = fit.basis ? [] : columnsOf(inference?.dependent ?? []);
+  const cause =
+    task === "classification" ? "Perfect separation of some rows by" : "The target is 0 in all rows marked by";
+  const dispersion = inference?.summary?.dispersion ?? 1;
   return sentences(
-    task === "classification" &&
-      solver.name === "L-BFGS" &&
+    (task === "classification" || !isSquared(config.model)) &&
+      solver.method === "lbfgs" &&
       config.model.solver !== "lbfgs" &&
       "The model is too wide for standard errors, and without a penalty its rare levels and words can get weights of any " +
         "size. Set model.lambda above 0, or raise features.minCount.",
     running.length > 0 &&
-      `Perfect separation of some rows by ${columnNames(fit, running)}: these weights have no optimum and were ` +
-        `stopped early, so their size and errors mean nothing. ${REMEDY}`,
+      `${cause} ${columnNames(fit, running)}: these weights have no optimum and were stopped early, so their size and ` +
+        `errors mean nothing. ${REMEDY}`,
+    config.model.loss === "poisson" &&
+      dispersion > OVERDISPERSED &&
+      `The counts vary ${dispersion.toPrecision(3)} times as much as Poisson counts would, so the standard errors are ` +
+        `too small. Multiply them by ${Math.sqrt(dispersion).toPrecision(3)}, or use model.loss: tweedie.`,
     aliased.length > 0 &&
       `Some features are collinear with earlier ones, and get no weight or standard error: ${columnNames(fit, aliased)}.`,
   );
 }
 
-export function warningsOf(fit: FinalFit, result: SearchResult, dependent: number[] = []): string[] {
+export function warningsOf(fit: FinalFit, result: SearchResult, inference: Inference | undefined): string[] {
   const { trials, winner, solver } = result;
   const { steps = 0, initial = 0, last } = winner.final.solved ?? {};
   const diverged = trials.filter(({ folds }) => folds.some(hasDiverged));
@@ -50,7 +65,7 @@ export function warningsOf(fit: FinalFit, result: SearchResult, dependent: numbe
   const short = trials.filter(({ folds }) => folds.some(fellShort)).length;
   const remedy = steps >= winner.final.iterations ? "Raise model.iterations or model.lambda" : "Raise model.lambda";
   return sentences(
-    ...(isPenalised(winner.final) ? [] : inferenceWarnings(fit, result, dependent)),
+    ...(isPenalised(winner.final) ? [] : inferenceWarnings(fit, result, inference)),
     diverged.length > 0 &&
       `Gradient descent diverged for ${diverged.length} of ${count(trials.length, "candidate")}, at model.learningRate ${rates}.`,
     fit.experiment.config.model.solver === "gd" &&
