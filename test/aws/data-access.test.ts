@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { bucketfit, houses, printed, readJson } from "../cli/support.ts";
+import { fakeGlue, housesTable } from "../lake/glue-case.ts";
 import { fakeS3 } from "../store/fake-s3.ts";
 import { csv, scratch } from "../support/files.ts";
 import { builtLambdas } from "../support/lambda.ts";
@@ -13,11 +14,18 @@ s3.buckets = {
   paid: { requesterPays: true, region: "eu-west-1", get: /^houses\//, list: /^houses\// },
   open: { isPublic: true, get: /^(sides|houses).csv$/ },
   lake: { get: /^(cold|thawed)\// },
+  billed: { requesterPays: true },
   closed: { get: /^$/, list: /^none/ },
   locked: { kmsKey: "arn:aws:kms:us-east-1:111122223333:key/locked" },
 };
 const READABLE = JSON.stringify(["main", ...Object.keys(s3.buckets)].map((bucket) => `s3://${bucket}`));
-const lambdas = await builtLambdas({ s3, env: { READABLE } });
+const [listed, unlisted] = [housesTable("billed"), housesTable("unlisted")];
+const AWS_ENDPOINT_URL_GLUE = await fakeGlue({
+  "shop.listed": listed,
+  "shop.unlisted": unlisted,
+  "shop.astray": { ...listed, partitions: unlisted.partitions },
+});
+const lambdas = await builtLambdas({ s3, env: { READABLE, AWS_ENDPOINT_URL_GLUE } });
 
 const rows = houses();
 const HOUSES = csv(rows.map(({ side: _, ...row }) => row));
@@ -111,4 +119,49 @@ test("the command says that a token has expired", async () => {
     status: 2,
     stderr: expect.stringMatching(/ExpiredToken: The provided token has expired.*Sign in/),
   });
+});
+
+describe("what a table leads to", () => {
+  for (const bucket of ["billed", "unlisted"]) {
+    for (const [key, content] of Object.entries(listed.files)) s3.put(`${bucket}/${key}`, content);
+  }
+  const fields = [{ name: "a", type: "long", nullable: true, metadata: {} }];
+  const actions = [
+    { protocol: { minReaderVersion: 1, minWriterVersion: 2 } },
+    {
+      metaData: {
+        id: "1",
+        format: { provider: "parquet" },
+        schemaString: JSON.stringify({ type: "struct", fields }),
+        partitionColumns: [],
+        configuration: {},
+      },
+    },
+    {
+      add: {
+        path: "s3://unlisted/data/0/000000_0",
+        size: 9,
+        partitionValues: {},
+        modificationTime: 0,
+        dataChange: true,
+      },
+    },
+  ];
+  s3.put(`main/clone/_delta_log/${"0".repeat(20)}.json`, actions.map((action) => JSON.stringify(action)).join("\n"));
+
+  test("is read with the keys of its section", async () => {
+    const { result } = await lambdas.run({ job: "profile", data: { table: "shop.listed", requesterPays: true } });
+    expect(result.rows).toBe(200);
+  });
+
+  test.each([{ table: "shop.unlisted" }, { table: "shop.astray", requesterPays: true }, { path: "clone" }])(
+    "is not asked for if the stack does not list it: %j",
+    async (data) => {
+      s3.requests.length = 0;
+      await expect(lambdas.run({ job: "profile", data })).rejects.toThrow(
+        /s3:\/\/unlisted.* outside what this stack may read/,
+      );
+      expect(s3.requests.filter(({ key }) => key.startsWith("unlisted"))).toEqual([]);
+    },
+  );
 });

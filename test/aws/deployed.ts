@@ -1,6 +1,7 @@
 import { execFile } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { EventBridgeClient } from "@aws-sdk/client-eventbridge";
+import { GlueClient } from "@aws-sdk/client-glue";
 import { GetObjectCommand, PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { SFNClient } from "@aws-sdk/client-sfn";
 import { clientEnvironment, deploy, isolated, startEmulator } from "../../scripts/emulator.js";
@@ -29,10 +30,10 @@ export async function until(look, seconds = 280) {
 }
 
 /** Deploys with the CDK CLI, and gives what a user of the stack has: its bucket and the commands. */
-export async function deployed() {
+export async function deployed(givenContext = []) {
   const folder = scratch();
-  const { settings, ca, context, stop } = await emulatorFor(folder);
-  const outputs = await deploy(folder, settings, context).catch(async (error) => {
+  const { settings, ca, context = [], stop } = await emulatorFor(folder);
+  const outputs = await deploy(folder, settings, [...context, ...givenContext]).catch(async (error) => {
     await stop();
     throw error;
   });
@@ -65,6 +66,10 @@ export async function deployed() {
       ),
     );
 
-  const clients = { states: new SFNClient(client), events: new EventBridgeClient(client) };
+  const clients = {
+    states: new SFNClient(client),
+    events: new EventBridgeClient(client),
+    glue: new GlueClient(client),
+  };
   return { ...outputs, ...clients, stop, put, text, json, latest, result, bucketfit };
 }

@@ -2,8 +2,10 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { CreateArchiveCommand, DescribeArchiveCommand } from "@aws-sdk/client-eventbridge";
+import { BatchCreatePartitionCommand, CreateDatabaseCommand, CreateTableCommand } from "@aws-sdk/client-glue";
 import { GetExecutionHistoryCommand, StartExecutionCommand, StopExecutionCommand } from "@aws-sdk/client-sfn";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { housesTable } from "../lake/glue-case.ts";
 import { describeWithRealData, realData, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
 import { expectClose } from "../support/laws.ts";
@@ -31,7 +33,7 @@ const ONE_PART_A_TASK = { chunkBytes: 900 };
 
 let aws: Awaited<ReturnType<typeof deployed>>;
 beforeAll(async () => {
-  aws = await deployed();
+  aws = await deployed(["catalog=shop"]);
   for (const [key, content] of Object.entries(files)) await aws.put(key, content);
 });
 afterAll(() => aws?.stop());
@@ -149,6 +151,21 @@ describe("an uploaded config", () => {
     await upload("trees", config);
     await expectAsLocal(await aws.result("trees"), config);
     expect(await statesEntered((await aws.latest("trees")).execution)).toContain("InlineTrainers");
+  });
+
+  test("reads a partitioned table of the Glue catalog", async () => {
+    const { files: stored, table, partitions } = housesTable(aws.BucketName);
+    for (const [key, content] of Object.entries(stored)) await aws.put(key, content);
+    const DatabaseName = "shop";
+    await aws.glue.send(new CreateDatabaseCommand({ DatabaseInput: { Name: DatabaseName } }));
+    await aws.glue.send(new CreateTableCommand({ DatabaseName, TableInput: table }));
+    await aws.glue.send(
+      new BatchCreatePartitionCommand({ DatabaseName, TableName: "houses", PartitionInputList: partitions }),
+    );
+    await upload("glue", { data: { table: "shop.houses" }, target: "price", model: "linear" });
+    const { model, metrics } = await aws.result("glue");
+    // The price is exactly 5 + 2 area - 3 age, and 7 more in the north, which only the catalog tells.
+    expectClose([model.coefficients.area, model.coefficients.age, metrics.test.r2], [2, -3, 1], 1e-8);
   });
 
   test.each([
