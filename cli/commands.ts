@@ -14,6 +14,19 @@ function wholeNumber(text: string): number {
   return value;
 }
 
+function share(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && value < 1)) throw new InvalidArgumentError("Give a share between 0 and 1, such as 0.9.");
+  return value;
+}
+
+function threshold(text: string): number | "best" {
+  const value = text.trim() === "" ? Number.NaN : Number(text);
+  if (text !== "best" && !(value >= 0 && value <= 1))
+    throw new InvalidArgumentError("Give a probability from 0 to 1, or best.");
+  return text === "best" ? text : value;
+}
+
 const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
 
 function names(text: string, earlier: string[] = []): string[] {
@@ -43,8 +56,10 @@ function addTrain(program: Command): void {
     .option("--data <path>", "a file, folder, quoted glob or s3:// address; may be repeated", repeated)
     .option("--target <column>", "the column to predict; without one, rows are clustered")
     .option("--features <a,b>", "columns or globs (default: every usable column)", names)
+    .option("--exclude <a,b>", "columns or globs to leave out of the features", names)
     .option("--model <type>", "the model's type, such as ridge or boosted-trees (default: auto)")
     .option("--task <kind>", "regression, classification or clustering (default: from the target)")
+    .option("--set <key=value>", "any config key with a YAML value, such as model.trees=300; may be repeated", repeated)
     .option("--out <dir>", "the run's folder (default: runs/NAME/RUN_ID)")
     .allowExcessArguments()
     .action(async (config, flags) => {
@@ -57,6 +72,7 @@ function addTrain(program: Command): void {
     withRunOptions(command),
     "--data houses.csv --target price",
     "--data 's3://bucket/clicks/*.gz' --target c1 --model logistic",
+    "--data policies.csv --target claims --exclude id --set model.loss=poisson --set exposure=years",
     "config.yaml --out runs/ridge --json",
   );
 }
@@ -83,9 +99,41 @@ function addPredict(program: Command): void {
     .argument("<data...>", "files, folders, globs or s3:// addresses")
     .requiredOption("--out <file>", "where to write: a name that ends in .csv or .parquet")
     .option("--keep <a,b>", "columns or globs to copy to the output, as written", names)
+    .option("--probabilities", "add probability_CLASS for every class")
+    .option("--threshold <p>", "two classes: positive from this probability, or best for the run's own", threshold)
+    .option("--interval <share>", "regression: add lower and upper, which cover this share of rows", share)
+    .option("--explain", "add each input column's contribution to the score")
     .option("--config <file>", "take other data settings, such as a join, from a config")
     .action(async (run, data, flags) => (await actions()).predict(run, data, flags));
-  withExamples(withRunOptions(command), "runs/houses new.csv --out prices.csv --keep id");
+  withExamples(
+    withRunOptions(command),
+    "runs/houses new.csv --out prices.csv --keep id",
+    "runs/houses new.csv --out prices.csv --interval 0.9 --explain",
+    "runs/churn customers.csv --out risks.csv --threshold best",
+  );
+}
+
+function addEvaluate(program: Command): void {
+  const command = program
+    .command("evaluate")
+    .description("score a trained model on new labelled rows, and measure their drift")
+    .argument("<run>", "the folder of a training run, local or s3://")
+    .argument("<data...>", "files, folders, globs or s3:// addresses")
+    .option("--where <expression>", "score only the rows for which this is true")
+    .option("--config <file>", "take other data settings, such as a join, from a config")
+    .option("--out <dir>", "the evaluation's own folder (default: runs/NAME/RUN_ID)")
+    .action(async (run, data, flags) => (await actions()).evaluate(run, data, flags));
+  withExamples(withRunOptions(command), "runs/houses sold-in-june.csv --out runs/june");
+}
+
+function addCompare(program: Command): void {
+  const command = program
+    .command("compare")
+    .description("set runs side by side, with what differs in their configs")
+    .argument("<runs...>", "the folders of two or more runs of train or evaluate, local or s3://")
+    .option("--json", "print a JSON list, and nothing else")
+    .action(async (runs, flags) => (await actions()).compare(runs, flags));
+  withExamples(command, "runs/ridge runs/trees");
 }
 
 function addExport(program: Command): void {
@@ -127,5 +175,5 @@ function addResume(program: Command): void {
 }
 
 export function addLocalCommands(program: Command): void {
-  for (const add of [addTrain, addProfile, addPredict, addExport, addResume]) add(program);
+  for (const add of [addTrain, addProfile, addPredict, addEvaluate, addCompare, addExport, addResume]) add(program);
 }

@@ -69,7 +69,11 @@ export function overridden(document: Mapping, overrides: Mapping): Mapping {
 }
 
 /** The config, with `overrides`, for this job. One for another job lends it the keys that suit both. */
-export function configFor(job: "profile" | "predict", { document, base }: Draft, overrides: Mapping): ResolvedConfig {
+export function configFor(
+  job: Exclude<ResolvedConfig["job"], "train">,
+  { document, base }: Draft,
+  overrides: Mapping,
+): ResolvedConfig {
   const resolved = (given: Mapping) => resolveConfig(overridden(given, { ...overrides, job }), base);
   try {
     return resolved(document);

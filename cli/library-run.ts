@@ -1,8 +1,12 @@
+import { basename, dirname } from "node:path";
 import { InputError } from "../shared/base/errors.ts";
 import { quote, suggest } from "../shared/base/words.ts";
+import type { ResolvedConfig } from "../shared/config/schema.ts";
 import { resolveConfig } from "../shared/jobs/config.ts";
+import { formatOfFile } from "../shared/jobs/predict/output.ts";
+import type { PredictResult } from "../shared/jobs/predict/result.ts";
 import { configFor, type Draft, isMapping, readConfigFile } from "./config.ts";
-import { type HostOptions, runInFolder } from "./local/host.ts";
+import { type HostOptions, predictToFile, runInFolder } from "./local/host.ts";
 
 const OPTIONS = ["out", "workers", "cache"];
 
@@ -21,12 +25,27 @@ async function draftFrom(config: unknown): Promise<Draft> {
   return { document: config, base: process.cwd() };
 }
 
-export async function runJob<Result>(job: "train" | "profile", given: unknown, options: HostOptions) {
+async function resolved(job: ResolvedConfig["job"], given: unknown, options: HostOptions, overrides = {}) {
   checkOptions(options);
   const draft = await draftFrom(given);
-  const config = job === "profile" ? configFor(job, draft, {}) : resolveConfig(draft.document, draft.base);
+  const config = job === "train" ? resolveConfig(draft.document, draft.base) : configFor(job, draft, overrides);
   if (config.job !== job)
     throw new InputError(`${job}() cannot run a config with job: ${config.job}. Remove that key.`);
-  const { result, location } = await runInFolder(config, { ...options, configFile: draft.file });
+  return { config, configFile: draft.file };
+}
+
+export async function runJob<Result>(job: ResolvedConfig["job"], given: unknown, options: HostOptions) {
+  const { config, configFile } = await resolved(job, given, options);
+  const { result, location } = await runInFolder(config, { ...options, configFile });
   return { ...(result as Result), folder: location };
+}
+
+/** An `out` with the ending of a format is the output file, and any other is the run's folder. */
+export async function runPrediction(given: unknown, options: HostOptions) {
+  const { out = "" } = options;
+  const output = formatOfFile(out);
+  if (!output) return runJob<PredictResult>("predict", given, options);
+  const { config } = await resolved("predict", given, options, { output });
+  const { result, location } = await predictToFile(config, { ...options, out });
+  return { ...(result as PredictResult), files: [basename(location)], folder: dirname(location) };
 }

@@ -12,6 +12,7 @@ Examples:
   bucketfit train config.yaml
   bucketfit profile houses.csv --target price
   bucketfit predict runs/houses new.csv --out prices.csv --keep id
+  bucketfit evaluate runs/houses sold-in-june.csv
   bucketfit submit config.yaml
 
 Exit status: 0 done; 2 the command, the config or the data is at fault; 1 anything else.`;

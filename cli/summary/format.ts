@@ -5,23 +5,23 @@ export function printable(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, "\uFFFD");
 }
 
-/** Four significant digits, or all those before the point. JSON gives null for what is not a number. */
-export function figure(value: number | null | undefined): string {
+/** Some significant digits, or all those before the point. JSON gives null for what is not a number. */
+export function figure(value: number | null | undefined, digits = 4): string {
   if (value === undefined || value === null || Number.isNaN(value)) return "-";
   const size = Math.abs(value);
   if (size >= 1e12 || (size < 1e-4 && size > 0)) return Number(value.toPrecision(4)).toExponential();
   if (size >= 1e4) return grouped(Math.round(value));
-  return String(Number(value.toPrecision(4)));
+  return String(Number(value.toPrecision(digits)));
 }
 
-function clipped(text: string, most = 32): string {
+function clipped(text: string, maxLength: number): string {
   const line = printable(text).replaceAll("\n", " ");
-  return line.length > most ? `${line.slice(0, most - 3)}...` : line;
+  return line.length > maxLength ? `${line.slice(0, maxLength - 3)}...` : line;
 }
 
 /** Indented lines. `alignment` has an l or an r for each column. */
-export function table(rows: string[][], alignment: string): string[] {
-  const cells = rows.map((row) => row.map((cell) => clipped(cell)));
+export function table(rows: string[][], alignment: string, maxLength = 32): string[] {
+  const cells = rows.map((row) => row.map((cell) => clipped(cell, maxLength)));
   const widths = [...alignment].map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
   const pad = (cell: string, column: number) =>
     alignment[column] === "l" ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);

@@ -1,19 +1,23 @@
 import { count, list } from "../../shared/base/words.ts";
 import type { PredictResult } from "../../shared/jobs/predict/result.ts";
+import type { EvaluateResult } from "../../shared/results/evaluation.ts";
 import type { ProfileResult } from "../../shared/results/profile.ts";
 import type { TrainResult } from "../../shared/results/result.ts";
-import { droppedRows, wrapped } from "./format.ts";
+import { evaluateSummary } from "./evaluate.ts";
+import { droppedRows, figure, wrapped } from "./format.ts";
 import { profileSummary } from "./profile.ts";
 import { trainSummary } from "./train.ts";
 
-export type AnyResult = TrainResult | ProfileResult | PredictResult;
+export type AnyResult = TrainResult | ProfileResult | PredictResult | EvaluateResult;
 
-function predictSummary({ rows, dropped, columns }: PredictResult): string[][] {
-  return [wrapped(`Predicted ${count(rows, "row")}${droppedRows(dropped)}. Columns: ${list(columns)}.`)];
+function predictSummary({ rows, dropped, columns, threshold }: PredictResult): string[][] {
+  const rule = threshold === undefined ? "" : `, positive from a probability of ${figure(threshold)}`;
+  return [wrapped(`Predicted ${count(rows, "row")}${rule}${droppedRows(dropped)}. Columns: ${list(columns)}.`)];
 }
 
 function paragraphs(result: AnyResult): string[][] {
   if (result.job === "train") return trainSummary(result);
+  if (result.job === "evaluate") return evaluateSummary(result);
   return result.job === "profile" ? profileSummary(result) : predictSummary(result);
 }
 

@@ -1,8 +1,9 @@
 import { count, grouped, list } from "../../shared/base/words.ts";
-import type { Metrics, ModelSummary, TrainResult } from "../../shared/results/result.ts";
+import { factorDigits, hasLogLink, lossLabel } from "../../shared/results/metrics.ts";
+import type { ModelSummary, TrainResult } from "../../shared/results/result.ts";
 import { droppedRows, figure, table, wrapped } from "./format.ts";
+import { metricTable, totalsSentence } from "./metrics.ts";
 
-const SHOWN_METRICS = ["rmse", "mae", "r2", "logLoss", "auc", "accuracy", "f1", "wssse"];
 /** Weights in the columns' own units cannot be ranked, so a longer list is left to the report. */
 const MAX_WEIGHTS = 12;
 
@@ -24,11 +25,14 @@ function leftOut({ columns, target }: TrainResult): string[] {
 }
 
 function overview(result: TrainResult): string[] {
-  const { task, target, model, rows, columns } = result;
+  const { task, target, model, rows, columns, loss, exposure } = result;
   const used = columns.filter((column) => column.leftOut === undefined && column.name !== target);
   const goal = target === undefined ? task : `${task} of ${target}`;
+  const fitted = loss
+    ? `, under the ${lossLabel(loss)}${exposure === undefined ? "" : ` with the exposure ${exposure}`}`
+    : "";
   return [
-    ...wrapped(`Model: ${describeModel(model)}, for ${goal} from ${count(used.length, "column")}.`),
+    ...wrapped(`Model: ${describeModel(model)}, for ${goal} from ${count(used.length, "column")}${fitted}.`),
     ...wrapped(
       `Rows: ${grouped(rows.read)} read, ${grouped(rows.train)} to train, ${grouped(rows.test)} to test${droppedRows(rows.dropped)}.`,
     ),
@@ -36,14 +40,20 @@ function overview(result: TrainResult): string[] {
   ];
 }
 
-function metricTable({ metrics, task }: TrainResult): string[] {
-  const names = SHOWN_METRICS.filter((name) => name in metrics.train);
-  const row = (label: string, values: Metrics | undefined) =>
-    values ? [[label, ...names.map((name) => figure(Reflect.get(values, name)))]] : [];
+function scores({ metrics, task }: TrainResult): string[] {
   // wssse is a sum, so it can be set only beside a sum over the same rows.
   const baseline = task === "clustering" && metrics.test ? "baseline on test" : "baseline";
-  const rows = [...row("train", metrics.train), ...row("test", metrics.test), ...row(baseline, metrics.baseline)];
-  return table([["", ...names], ...rows], `l${"r".repeat(names.length)}`);
+  return metricTable([
+    ["train", metrics.train],
+    ["test", metrics.test],
+    [baseline, metrics.baseline],
+  ]);
+}
+
+function devianceSentence({ deviance, nullDeviance, dispersion }: ModelSummary): string {
+  if (deviance === undefined) return "";
+  const spread = dispersion === undefined ? "" : `, and the dispersion is ${figure(dispersion)}`;
+  return `The training deviance is ${figure(deviance)}, against ${figure(nullDeviance)} for the null model${spread}.`;
 }
 
 function rankingTable({ ranking }: TrainResult): string[] {
@@ -52,26 +62,34 @@ function rankingTable({ ranking }: TrainResult): string[] {
   return table([["model", `validation ${ranking[0].metric}`, "spread"], ...rows], "lrr");
 }
 
-function weightTable({ intercept, coefficients = {}, pValues, interceptPValue }: ModelSummary): string[] {
+function weightTable(result: TrainResult): string[] {
+  const { intercept, coefficients = {}, pValues, interceptPValue } = result.model;
   const weights = Object.entries(coefficients);
   if (weights.length === 0 || weights.length > MAX_WEIGHTS) return [];
-  const rows = [
-    ["feature", "weight", "p"],
-    ["(intercept)", figure(intercept), figure(interceptPValue)],
-    ...weights.map(([name, weight]) => [name, figure(weight), figure(pValues?.[name])]),
+  const line = (name: string, weight: string, factor: string, p: string) => [
+    name,
+    weight,
+    ...(hasLogLink(result) ? [factor] : []),
+    ...(pValues ? [p] : []),
   ];
-  return table(
-    rows.map((row) => (pValues ? row : row.slice(0, 2))),
-    "lrr",
-  );
+  const row = (name: string, weight = Number.NaN, p?: number) =>
+    line(name, figure(weight), figure(Math.exp(weight), factorDigits(weight)), figure(p));
+  const rows = [
+    line("feature", "weight", "factor", "p"),
+    row("(intercept)", intercept, interceptPValue),
+    ...weights.map(([name, weight]) => row(name, weight, pValues?.[name])),
+  ];
+  return table(rows, "lrrr");
 }
 
 export function trainSummary(result: TrainResult): string[][] {
+  const { train, test } = result.metrics;
   return [
     overview(result),
     wrapped(result.explanation.join(" ")),
     rankingTable(result),
-    weightTable(result.model),
-    metricTable(result),
+    weightTable(result),
+    scores(result),
+    wrapped(`${totalsSentence(test ?? train, test ? "test" : "training")} ${devianceSentence(result.model)}`.trim()),
   ];
 }

@@ -19,6 +19,7 @@ const JOB_KEYS = {
     "by",
   ],
   predict: ["data", "run", ...PREDICTION_KEYS],
+  evaluate: ["data", "run"],
 };
 const EVERY_JOB = ["$schema", "job", "limits"];
 const NOT_FOR_TRAINING = ["by", "run", ...PREDICTION_KEYS];
@@ -60,7 +61,7 @@ function suitsJob(key: string, job: ResolvedConfig["job"]): boolean {
 /** The config for another job: the keys that do not suit it go back to their defaults. */
 export function asJob(config: ResolvedConfig, job: ResolvedConfig["job"]): ResolvedConfig {
   const copy: Record<string, unknown> = structuredClone({ ...config, job });
-  if (job === "predict") copy.target = undefined;
+  if (job === "predict" || job === "evaluate") copy.target = undefined;
   for (const key of givenKeys(copy as ResolvedConfig).filter((given) => !suitsJob(given, job))) {
     const [section, inner] = key.split(".");
     if (inner === undefined) copy[section] = undefined;
@@ -105,7 +106,7 @@ export function settingConflict(config: ResolvedConfig, task: TaskKind | undefin
 export function checkJobKeys(config: ResolvedConfig): void {
   const foreign = givenKeys(config).find((key) => !suitsJob(key, config.job));
   if (foreign) throw new InputError(`${foreign} does not apply to job: ${config.job}. Remove it, or change job.`);
-  if (config.job === "predict" && config.run === undefined) {
-    throw new InputError("job: predict needs run, the folder of the trained run, such as runs/NAME/RUN_ID.");
+  if ((config.job === "predict" || config.job === "evaluate") && config.run === undefined) {
+    throw new InputError(`job: ${config.job} needs run, the folder of the trained run, such as runs/NAME/RUN_ID.`);
   }
 }

@@ -40,7 +40,7 @@ export type ModelConfig<Settings = object> = { type: string; race?: number } & S
 export const configSchema = (model: z.ZodType<ModelConfig>) =>
   z.strictObject({
     $schema: z.string().optional().describe("The JSON Schema, for editors."),
-    job: z.enum(["train", "profile", "predict"]).default("train").describe("What to do."),
+    job: z.enum(["train", "profile", "predict", "evaluate"]).default("train").describe("What to do."),
     task: z
       .enum(["regression", "classification", "clustering"])
       .optional()
@@ -62,7 +62,7 @@ export const configSchema = (model: z.ZodType<ModelConfig>) =>
     split: splitSchema.prefault({}).describe("Test and validation rows."),
     limits: limitsSchema.prefault({}).describe("Bounds on a run."),
     by: columnName.optional().describe("job: profile. Counts the rows for each value of this column."),
-    run: z.string().min(1).optional().describe("job: predict. The folder of the trained run."),
+    run: z.string().min(1).optional().describe("job: predict or evaluate. The folder of the trained run."),
     keep: oneOrMore(columnName).optional().describe("job: predict. Columns to copy to the output."),
     output: z.enum(["csv", "parquet"]).optional().describe("job: predict. The format of the output. Default: csv."),
     probabilities: z.boolean().optional().describe("job: predict. Adds the probability of every class."),

@@ -2,6 +2,7 @@ import type { ResolvedConfig } from "../config/schema.ts";
 import { joinTasks } from "../join/index.ts";
 import type { AnyTask } from "../pass/task.ts";
 import { tableTasks } from "../table/index.ts";
+import { evaluateJob } from "./evaluate/index.ts";
 import type { Job } from "./job.ts";
 import { predictJob } from "./predict/index.ts";
 import { profileJob } from "./profile.ts";
@@ -12,7 +13,7 @@ export interface Registry {
   task(name: string): AnyTask;
 }
 
-const jobs = { train: trainJob, profile: profileJob, predict: predictJob };
+const jobs = { train: trainJob, profile: profileJob, predict: predictJob, evaluate: evaluateJob };
 
 export const registry: Registry = {
   job: (config) => jobs[config.job],

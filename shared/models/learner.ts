@@ -12,6 +12,7 @@ import type { AnyTask } from "../pass/task.ts";
 import type { ModelCharts } from "../results/charts.ts";
 import type { Candidate, History, ModelSummary, Params, TrainResult } from "../results/result.ts";
 import type { Block } from "../table/types.ts";
+import type { TrainingRecord } from "./training-record.ts";
 
 /**
  * What a saved model needs to score features: plain objects, arrays, finite numbers and typed arrays. It applies to the
@@ -31,6 +32,8 @@ export interface SavedModel<Model extends Predictor = Predictor> extends Preproc
   task: TaskKind;
   type: string;
   predictor: Model;
+  /** A model of format 1 has none. */
+  training?: TrainingRecord<Predictor>;
 }
 
 /**
@@ -132,6 +135,8 @@ export interface Learner<
   scorer(predictor: Model, design: Design): Scorer;
   /** For `predict --explain`. */
   explainer?(predictor: Model, design: Design): Explainer;
+  /** The rough time that it takes for a row, where that is far more than for scoring. */
+  secondsToExplain?(predictor: Model): number;
   /** The contents of the file that `bucketfit export --FORMAT` writes. Import the writers lazily. */
   exporters?: {
     onnx?(saved: SavedModel<Model>): Promise<Uint8Array>;

@@ -1,3 +1,12 @@
+export interface ModelOptions {
+  /** Two classes: positive from this probability. "best" takes the run's `bestThreshold`. */
+  threshold?: number | "best";
+  /** Regression: adds `lower` and `upper`, which cover this share of new rows. */
+  interval?: number;
+  /** Adds `base` and `contributions`. */
+  explain?: boolean;
+}
+
 export interface Prediction {
   /** A number in the target's own units, a class as it was spelled in training, or a cluster counted from 0. */
   prediction: number | string;
@@ -5,6 +14,12 @@ export interface Prediction {
   probability?: number;
   /** Class -> probability. */
   probabilities?: Record<string, number>;
+  /** With the option `interval`. */
+  lower?: number;
+  upper?: number;
+  /** With the option `explain`: the base and each column's contribution sum to the model's raw score. */
+  base?: number;
+  contributions?: Record<string, number>;
 }
 
 export interface Model {

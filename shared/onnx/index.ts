@@ -1,9 +1,12 @@
 import type { TargetPlan } from "../features/experiment.ts";
 import type { Preprocessing } from "../features/preprocessing.ts";
+import { hasLogLink } from "../results/metrics.ts";
 import { notExportable } from "./columns.ts";
 import { type Features, featureTensors } from "./features.ts";
 import { Graph } from "./graph.ts";
 import { model } from "./wire.ts";
+
+const MAX_EXPONENT = 300;
 
 export function firstLargest(graph: Graph, matrix: string): string {
   return graph.apply("ArgMax", [matrix], { axis: 1, keepdims: 0 });
@@ -33,4 +36,33 @@ export function onnxFile(
   const graph = new Graph(saved.columns.map(({ name }) => name));
   addOutputs(graph, featureTensors(graph, saved));
   return model(type, graph.parts, target?.kind === "class" ? { classes: JSON.stringify(target.classes) } : {});
+}
+
+/** The exponent is capped as `predict` caps it. Min would lose a NaN in some runtimes. */
+function boundedExp(graph: Graph, scores: string): string {
+  const capped = graph.apply("Where", [graph.apply("Greater", [scores, MAX_EXPONENT]), MAX_EXPONENT, scores]);
+  return graph.apply("Exp", [capped]);
+}
+
+/**
+ * The file of a regression or a classifier. `addScores` gives a matrix of raw scores without the offset: one column, or
+ * with more than two classes one for each.
+ */
+export function supervisedFile(
+  saved: Parameters<typeof onnxFile>[0] & { predictor: { kind: string; loss?: { name: string } } },
+  addScores: (graph: Graph, features: Features) => string,
+): Uint8Array {
+  const { target, predictor } = saved;
+  return onnxFile(saved, (graph, features) => {
+    const scores = addScores(graph, features);
+    if (target?.kind === "class" && target.classes.length > 2) return addClasses(graph, scores, target.classes);
+    const own = graph.column(scores, 0);
+    const score = features.offset ? graph.apply("Add", [own, features.offset]) : own;
+    if (target?.kind === "class") {
+      // The softmax of 0 and the log odds is their sigmoid.
+      addClasses(graph, graph.matrix([graph.apply("Sub", [own, own]), score]), target.classes);
+    } else if (target) {
+      addRegression(graph, hasLogLink(predictor) ? boundedExp(graph, score) : score, target);
+    }
+  });
 }

@@ -1,2 +1,3 @@
+export { evaluationReport } from "./evaluate/index.ts";
 export { profileReport } from "./profile/index.ts";
 export { trainReport } from "./train/index.ts";

@@ -54,11 +54,41 @@ export interface SampleRows {
   components: Float64Array[];
 }
 
-export interface TrainCharts extends ModelCharts {
+/** Weighted sums over some rows. Without a column of exposures, each row has the exposure 1. */
+export interface GroupTotals {
+  exposure: number;
+  actual: number;
+  predicted: number;
+  /** The share of the rows at or below their prediction. */
+  coverage: number;
+}
+
+export interface ColumnTotals {
+  name: string;
+  isDate: boolean;
+  groups: (GroupTotals & ({ level: string } | { range: [low: number, high: number] }))[];
+}
+
+/** For a regression with a loss other than the squared error, on all the rows that judge it. */
+export interface TotalsCharts {
+  all: GroupTotals;
+  /** By the prediction for a unit of exposure, lowest first. Equal predictions stay together, so there may be fewer. */
+  deciles: GroupTotals[];
+  /** Under a log link: shares of the exposure and of the actual total. */
+  lorenz: [number, number][];
+  columns: ColumnTotals[];
+}
+
+/** What scoring labelled rows gives to a report. */
+export interface ScoredCharts {
   sample: SampleRows;
   /** The first test rows (training rows, if there are none), as text for classes. */
   firstPredictions: { position: number; actual?: number | string; predicted: number | string }[];
   curves?: ClassCurves;
+  totals?: TotalsCharts;
+}
+
+export interface TrainCharts extends ModelCharts, ScoredCharts {
   /** Training rows left as each column's outliers are dropped in turn. */
   rowsLeft?: { column: string; rows: number }[];
 }

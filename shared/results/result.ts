@@ -58,6 +58,16 @@ export interface RegressionMetrics {
   rmse: number;
   mae: number;
   r2: number;
+  /** The mean of `model.loss`, under its name. Poisson, gamma and Tweedie have the mean unit deviance. */
+  deviance?: number;
+  huber?: number;
+  pinball?: number;
+  /** The quantile loss: the share of rows at or below their prediction. */
+  coverage?: number;
+  /** A log link: how well the predicted rates order the rows, and the weighted totals. The baseline has none of these. */
+  gini?: number;
+  actualTotal?: number;
+  predictedTotal?: number;
 }
 
 export interface ClusterMetrics {
@@ -101,12 +111,27 @@ export interface Ranked {
   spread?: number;
 }
 
-/** The content of `result.json` for a training run. */
-export interface TrainResult {
-  formatVersion: 1;
-  job: "train";
+/** Sums over the rows' positions and targets, by which `compare` tells whether two runs were tested alike. */
+export interface Fingerprint {
+  positions: number;
+  targets: number;
+}
+
+/** What a result says of the predicted quantity. */
+export interface Subject {
   task: TaskKind;
   target?: string;
+  /** A regression's loss with its setting, unless it is the squared error. */
+  loss?: { name: string; power?: number; delta?: number; quantile?: number };
+  /** The column of exposures. */
+  exposure?: string;
+  testFingerprint?: Fingerprint;
+}
+
+/** The content of `result.json` for a training run. */
+export interface TrainResult extends Subject {
+  formatVersion: 1;
+  job: "train";
   rows: { read: number; train: number; test: number; dropped: Record<string, number>; unmatched?: number };
   passes: number;
   model: ModelSummary;

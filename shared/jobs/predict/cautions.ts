@@ -8,7 +8,7 @@ import { entryText } from "../../table/cells.ts";
 import type { Batch, Column, Table } from "../../table/types.ts";
 
 /** In fewer rows, what holds for all of them may be chance. */
-const TELLING_ROWS = 10;
+const MIN_ROWS = 10;
 const MAX_COLUMNS_NAMED = 5;
 
 /** Column -> its rows whose level the model does not list, and the first such level. */
@@ -22,29 +22,29 @@ export function mergeUnlisted(earlier: Unlisted, later: Unlisted): Unlisted {
   return earlier;
 }
 
-export function unlistedLevels(design: Design, batch: Batch): Unlisted {
+export function unlistedLevels(design: Design, batch: Batch, rows = everyRow(batch.rows)): Unlisted {
   const unlisted: Unlisted = new Map();
   for (const term of design.slots) {
     const { encoding, sources } = term;
     const cells = batch.cells.get(sources[0].column);
     if (encoding.kind !== "onehot" || sources.length > 1 || cells?.kind !== "levels") continue;
-    const { codes, features } = encodeSlot(term, batch, everyRow(batch.rows));
+    const { codes, features } = encodeSlot(term, batch, rows);
     const rest = encoding.other ? term.first + term.width - 1 : NO_FEATURE;
-    const strangers = codes.filter((code) => code !== 0 && features[code] === rest);
-    if (strangers.length === 0) continue;
-    const example = entryText(cells.dictionary, strangers[0]);
-    unlisted.set(sources[0].column, { rows: strangers.length, example, merged: encoding.other });
+    const unknown = codes.filter((code) => code !== 0 && features[code] === rest);
+    if (unknown.length === 0) continue;
+    const example = entryText(cells.dictionary, unknown[0]);
+    unlisted.set(sources[0].column, { rows: unknown.length, example, merged: encoding.other });
   }
   return unlisted;
 }
 
-function unseenLevels(unlisted: Unlisted, allRows: number): string[] {
+export function unseenLevels(unlisted: Unlisted, allRows: number): string[] {
   // Where training merged rare levels, some unlisted ones are to be expected.
-  const telling = [...unlisted]
-    .filter(([, { rows, merged }]) => !merged || (rows >= TELLING_ROWS && rows > 0.9 * allRows))
+  const notable = [...unlisted]
+    .filter(([, { rows, merged }]) => !merged || (rows >= MIN_ROWS && rows > 0.9 * allRows))
     .sort(([nameA, a], [nameB, b]) => b.rows - a.rows || (nameA < nameB ? -1 : 1));
-  if (telling.length === 0) return [];
-  const each = telling.map(
+  if (notable.length === 0) return [];
+  const each = notable.map(
     ([name, { rows, example }]) => `${quote(name)} (${count(rows, "row")}, such as ${quote(example)})`,
   );
   return [
@@ -54,7 +54,7 @@ function unseenLevels(unlisted: Unlisted, allRows: number): string[] {
 
 function emptyColumns(inputs: [string, Column][], allRows: number): string[] {
   const empty = inputs.filter(([, { missing }]) => missing === allRows).map(([name]) => quote(name));
-  if (allRows < TELLING_ROWS || empty.length === 0) return [];
+  if (allRows < MIN_ROWS || empty.length === 0) return [];
   return [`Every cell of ${list(empty, MAX_COLUMNS_NAMED)} is missing, and was filled as in training.`];
 }
 

@@ -1,27 +1,22 @@
-import type { DataConfig } from "../../config/data.ts";
+import { InputError } from "../../base/errors.ts";
+import { describeRow } from "../../features/plan/invalid-values.ts";
 import { blockSize } from "../../features/rows/scan.ts";
-import { readModel } from "../../models/file.ts";
 import type { SavedModel } from "../../models/learner.ts";
-import { openScoring } from "../../models/load-scoring.ts";
+import { resolveThreshold } from "../../models/load-run.ts";
+import { describeOutput, learnerOf, openScoring } from "../../models/load-scoring.ts";
 import { isS3 } from "../../store/store.ts";
 import type { Job, JobContext } from "../job.ts";
-import { pinned, readData, sourceOf } from "../read.ts";
+import { pinned, sourceOf } from "../read.ts";
 import { resolvedConfigFile } from "../resolved-config.ts";
 import { cautions } from "./cautions.ts";
 import { matchInputs, planOutput } from "./columns.ts";
 import type { Part } from "./output.ts";
+import { copyModel, readAsTrained } from "./read.ts";
 import type { PredictResult } from "./result.ts";
 import { joinPartsTask, type OutputFile, type OutputPlan, scoreTask } from "./tasks.ts";
 
 /** What one function can copy well within its time. */
 const MAX_BYTES_IN_S3_FILE = 8e9;
-
-/** How cells were read in training still holds. How the file was laid out need not. */
-function readingFor({ reading }: SavedModel, data: DataConfig): DataConfig {
-  const { decimal = reading.decimal, dateOrder = reading.dateOrder, missing = reading.missing } = data;
-  // Every row gets a prediction, with a partner or without.
-  return { ...data, decimal, dateOrder, missing, join: data.join && { ...data.join, how: "left" } };
-}
 
 export function intoFiles(parts: Part[], runFolder: string, format: string): OutputFile[] {
   const groups: Part[][] = [];
@@ -57,29 +52,39 @@ async function writeFiles({ rounds, runFolder }: JobContext, layout: OutputPlan,
   return files.map(({ address }) => address.slice(runFolder.length + 1));
 }
 
+/** Rough seconds for a row. Explaining is slow for trees, and the output is wide for any model. */
+function secondsPerRow({ design, predictor }: SavedModel, inputs: number, outputs: number, explain = false): number {
+  const explaining = explain ? (learnerOf(predictor).secondsToExplain?.(predictor) ?? 0) : 0;
+  return 2e-7 * outputs + 5e-9 * (design.dense.length + inputs) + explaining;
+}
+
 async function run(context: JobContext) {
   const { rounds, config } = context;
-  const { keep = [], output: format = "csv" } = config;
+  const { keep = [], output: format = "csv", probabilities, interval, explain } = config;
   const trained = config.run as string;
-  // A copy, so that every task sees one model even if its folder is trained into again.
-  const ref = await rounds.stage("model", async () => rounds.save(await readModel(rounds.store, trained)));
-  const model = await rounds.load(ref);
-  const { needed } = openScoring(model);
-  const table = await readData(rounds, readingFor(model, config.data), {
-    wanted: needed.map(({ name }) => name),
-    trained: { columns: model.columns, target: model.target?.column, legacy: model.formatVersion === 1 },
-    verbatim: keep,
-  });
+  const { ref, model } = await copyModel(rounds, trained);
+  if (probabilities && model.task !== "classification") {
+    throw new InputError(`probabilities is for classification, but this model ${describeOutput(model)}. Leave it out.`);
+  }
+  const threshold = await rounds.stage("threshold", () =>
+    resolveThreshold(rounds.store, trained, model, config.threshold),
+  );
+  const options = { probabilities, threshold, interval, explain };
+  const { needed } = openScoring(model, options);
+  // Every row gets a prediction, with a partner or without.
+  const data = { ...config.data, join: config.data.join && { ...config.data.join, how: "left" as const } };
+  const table = await readAsTrained(rounds, model, data, { wanted: needed.map(({ name }) => name), verbatim: keep });
   const inputs = matchInputs(needed, model, table);
-  const { columns, kept, warnings } = planOutput(keep, model, table);
-  const { parts, unlisted } = await rounds.pass({
+  const { columns, kept, warnings } = planOutput(config, model, table, inputs);
+  const { parts, unlisted, invalid } = await rounds.pass({
     task: scoreTask,
-    params: { model: ref, format, columns, inputs, kept },
+    params: { model: ref, options, format, columns, inputs, kept },
     units: table.blocks,
     label: "predicting",
     reads: "data",
-    size: blockSize(2e-7 * columns.length + 5e-9 * (model.design.dense.length + inputs.length)),
+    size: blockSize(secondsPerRow(model, inputs.length, columns.length, explain)),
   });
+  if (invalid) throw new InputError(`${invalid.problem} in ${describeRow(table, invalid.row)}. ${invalid.remedy}`);
   const files = await writeFiles(context, { format, columns }, parts);
   const usage = context.usage();
   const result: PredictResult = {
@@ -90,6 +95,7 @@ async function run(context: JobContext) {
     dropped: table.dropped,
     columns: columns.map(({ name }) => name),
     files,
+    threshold,
     passes: usage.passes,
     warnings: [...table.warnings, ...cautions(table, inputs, unlisted), ...warnings],
     run: { ...usage, ...sourceOf(table) },
@@ -97,4 +103,17 @@ async function run(context: JobContext) {
   return { result, files: resolvedConfigFile(pinned(config, table)) };
 }
 
-export const predictJob: Job = { tasks: [scoreTask, joinPartsTask], run };
+export const predictJob: Job = {
+  tasks: [scoreTask, joinPartsTask],
+  expect({ columns }, { keep = [], explain }) {
+    const outputs = keep.length + 2 + (explain ? columns.length : 0);
+    return {
+      passes: [
+        { label: "predicting", rounds: 1, secondsPerRow: 2e-7 * outputs + 1e-8 * columns.length },
+        { label: "writing predictions", rounds: 1 },
+      ],
+      assumptions: explain ? ["the model is not boosted trees, which take up to a millisecond a row to explain"] : [],
+    };
+  },
+  run,
+};

@@ -31,3 +31,8 @@ export interface OutputFormat<Index = unknown> {
   encode(columns: OutputColumn[], batches: AsyncIterable<OutputBatch>, index: Index[]): AsyncIterable<Uint8Array>;
   tail(columns: OutputColumn[], parts: Part<Index>[]): Uint8Array;
 }
+
+/** The format that a file's ending names, if any. */
+export function formatOfFile(file: string): string | undefined {
+  return /\.(csv|parquet)$/i.exec(file)?.[1].toLowerCase();
+}

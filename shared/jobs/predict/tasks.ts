@@ -1,12 +1,13 @@
 import { prefetch } from "../../base/concurrency.ts";
 import type { SavedModel } from "../../models/learner.ts";
-import { openScoring, type Scoring } from "../../models/load-scoring.ts";
+import { type InvalidOffset, openScoring, type Predictions, type ScoringOptions } from "../../models/load-scoring.ts";
 import type { Ref, Task } from "../../pass/task.ts";
 import type { Store } from "../../store/store.ts";
 import { entryCount, entryText } from "../../table/cells.ts";
 import { scan } from "../../table/index.ts";
-import type { Batch, Block, Cells, Column, LevelCells } from "../../table/types.ts";
+import type { Batch, Block, Column, LevelCells } from "../../table/types.ts";
 import { mergeUnlisted, type Unlisted, unlistedLevels } from "./cautions.ts";
+import { type Inputs, withModelNames } from "./columns.ts";
 import { csvFormat } from "./csv.ts";
 import type { OutputBatch, OutputColumn, OutputFormat, Part, TextCells } from "./output.ts";
 
@@ -19,10 +20,17 @@ export interface OutputPlan {
 
 export interface ScoreParams extends OutputPlan {
   model: Ref<SavedModel>;
-  /** The table's column for each that the model reads, by the model's name for it. */
-  inputs: [name: string, column: Column][];
+  options: ScoringOptions & { probabilities?: boolean };
+  inputs: Inputs;
   /** The columns that hold the kept cells as written. */
   kept: Column[];
+}
+
+interface Scored {
+  parts: Part[];
+  unlisted: Unlisted;
+  /** Its `row` is a position in the table. */
+  invalid?: InvalidOffset;
 }
 
 export interface OutputFile {
@@ -38,41 +46,52 @@ function asText({ codes, dictionary }: LevelCells): TextCells {
   return { codes, texts: Array.from({ length: entryCount(dictionary) }, (_, entry) => entryText(dictionary, entry)) };
 }
 
-/** The batch with the model's own columns, under its names for them. */
-function modelBatch({ inputs }: ScoreParams, batch: Batch): Batch {
-  return { ...batch, cells: new Map(inputs.map(([name, column]) => [name, batch.cells.get(column.name) as Cells])) };
-}
-
-function predicted({ kept }: ScoreParams, scoring: Scoring, batch: Batch, inputs: Batch): OutputBatch {
-  const { values, probabilities } = scoring.score(inputs);
-  const { classes } = scoring;
+/** The cells, in the order of `planOutput`. */
+function outputRows(
+  params: ScoreParams,
+  classes: string[] | undefined,
+  batch: Batch,
+  predictions: Predictions,
+): OutputBatch {
+  const { values, probabilities, bounds, contributions } = predictions;
+  const { rows } = batch;
+  const byClass =
+    classes && probabilities ? classes.map((_, k) => probabilities.subarray(k * rows, (k + 1) * rows)) : [];
   return {
-    rows: batch.rows,
+    rows,
     cells: [
-      ...kept.map(({ name }) => asText(batch.cells.get(name) as LevelCells)),
+      ...params.kept.map(({ name }) => asText(batch.cells.get(name) as LevelCells)),
       classes ? { codes: new Uint32Array(values), texts: classes } : values,
-      ...(probabilities && classes?.length === 2 ? [probabilities.subarray(batch.rows)] : []),
+      ...(byClass.length === 2 ? [byClass[1]] : []),
+      ...(params.options.probabilities ? byClass : []),
+      ...(bounds ? [bounds.lower, bounds.upper] : []),
+      ...(contributions ? [contributions.base, ...contributions.columns] : []),
     ],
   };
 }
 
-export const scoreTask: Task<ScoreParams, Block, { parts: Part[]; unlisted: Unlisted }> = {
+export const scoreTask: Task<ScoreParams, Block, Scored> = {
   name: "predict-score",
   merge: (earlier, later) => ({
     parts: earlier.parts.concat(later.parts),
     unlisted: mergeUnlisted(earlier.unlisted, later.unlisted),
+    invalid: earlier.invalid ?? later.invalid,
   }),
   async run(params, blocks, { store, outputPrefix, load }) {
     const [model, format] = await Promise.all([load(params.model), formatOf(params)]);
-    const scoring = openScoring(model);
+    const scoring = openScoring(model, params.options);
     const part: Part = { address: `${outputPrefix}-predictions`, bytes: 0, index: [] };
     const unlisted: Unlisted = new Map();
+    let invalid: InvalidOffset | undefined;
     async function* batches() {
       const columns = [...params.inputs.map(([, column]) => column), ...params.kept];
       for await (const batch of scan(store, blocks, columns)) {
-        const inputs = modelBatch(params, batch);
+        const inputs = withModelNames(params.inputs, batch);
         mergeUnlisted(unlisted, unlistedLevels(model.design, inputs));
-        yield predicted(params, scoring, batch, inputs);
+        const predictions = scoring.score(inputs);
+        invalid = predictions.invalid && { ...predictions.invalid, row: batch.firstRow + predictions.invalid.row };
+        if (invalid) return;
+        yield outputRows(params, scoring.classes, batch, predictions);
       }
     }
     async function* counted() {
@@ -82,7 +101,7 @@ export const scoreTask: Task<ScoreParams, Block, { parts: Part[]; unlisted: Unli
       }
     }
     await store.write(part.address, counted());
-    return { parts: [part], unlisted };
+    return { parts: [part], unlisted, invalid };
   },
 };
 

@@ -3,8 +3,8 @@ import { count, list, quote } from "../../base/words.ts";
 import { TEST_PART } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import type { Experiment } from "../../features/experiment.ts";
+import type { SampledRow } from "../evaluate/sample.ts";
 import type { Evaluation } from "./evaluate.ts";
-import type { SampledRow } from "./sample.ts";
 
 const LEAK = { leastRows: 50, unexplained: 0.03 };
 const HEAVY_OUTLIER_SHARE = 0.2;

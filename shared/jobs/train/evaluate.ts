@@ -1,132 +1,50 @@
-import { type ExampleBatch, type PartRange, TEST_PART } from "../../features/batch.ts";
+import { TEST_PART } from "../../features/batch.ts";
+import { Derivation } from "../../features/derive.ts";
+import type { Design } from "../../features/design.ts";
 import { examples } from "../../features/examples.ts";
-import type { ExampleSource, TargetPlan } from "../../features/experiment.ts";
+import type { ExampleSource, Experiment } from "../../features/experiment.ts";
+import type { Prepared } from "../../features/plan/index.ts";
+import { overBlocks } from "../../features/rows/scan.ts";
 import { emptyTally, mergeTallies, type RowTally } from "../../features/rows/tally.ts";
 import { toOriginalUnits } from "../../features/rows/target.ts";
-import type { Learner, Predictor } from "../../models/learner.ts";
-import { learnerOfKind } from "../../models/registry.ts";
+import { columnsOfTerms } from "../../features/terms/values.ts";
+import type { Fitted, Predictor } from "../../models/learner.ts";
+import type { Rounds } from "../../pass/rounds.ts";
 import type { Ref, Task } from "../../pass/task.ts";
-import { type ClassScores, classScores } from "../../summaries/class-scores.ts";
-import { type Residuals, residuals } from "../../summaries/residuals.ts";
+import type { Fingerprint } from "../../results/result.ts";
 import type { Block } from "../../table/types.ts";
-import { mergeSamples, type Sample, type SampleParams, type ScoredRow, sampleOf } from "./sample.ts";
+import { addErrors, type ErrorPlan, type ErrorSample, mergeErrors, planErrors } from "../evaluate/error-sample.ts";
+import { addToFingerprint, emptyFingerprint, mergeFingerprints } from "../evaluate/fingerprint.ts";
+import { mergeSamples, SAMPLE_ROWS, type Sample, type SampleParams, sampleOf } from "../evaluate/sample.ts";
+import { batchScorer, emptyScores, mergeScores, type Scores, type ScoringPlan } from "../evaluate/scores.ts";
+import { expectedEvaluation } from "./expect.ts";
 
-export interface EvaluateParams {
+const MAX_LEADING_TERMS = 24;
+
+export type StoredFit = Omit<Fitted, "predictor"> & { predictor: Ref<Predictor> };
+
+interface EvaluateParams extends Pick<ScoringPlan, "baseline" | "leadingTerms"> {
   source: ExampleSource;
   predictor: Ref<Predictor>;
-  /** Clustering: one cluster at the training mean. */
-  baseline?: Predictor;
-  /** Regression: the training mean. */
-  targetMean: number;
+  hasTestRows: boolean;
   sample: SampleParams;
+  /** Regression with test rows. */
+  errors?: ErrorPlan;
 }
 
-/** The training rows or the test rows, scored. Each task fills in its own members. */
-export interface Side {
-  rows: number;
-  errors: Residuals;
-  baselineErrors: Residuals;
-  classes: ClassScores | undefined;
-  wssse: number;
-  baselineWssse: number;
-}
-
-export interface Evaluation {
+interface ScoredParts {
   tally: RowTally;
-  train: Side;
-  test: Side;
+  train: Scores;
+  test: Scores;
+  testRows: Fingerprint;
   /** Part -> the classes that occur in it. */
   classesIn: Map<number, Set<number>>;
   sample: Sample;
+  errors: ErrorSample;
 }
 
-type Outcome = (row: number) => Omit<ScoredRow, "position" | "isTest">;
-type Sides = [side: Side, range: PartRange][];
-
-function inOriginalUnits(target: TargetPlan & { kind: "number" }, values: Float64Array): Float64Array {
-  const original = new Float64Array(values.length);
-  for (let row = 0; row < values.length; row++) original[row] = toOriginalUnits(target, values[row]);
-  return original;
-}
-
-function addRegression(
-  target: TargetPlan & { kind: "number" },
-  mean: number,
-  batch: ExampleBatch,
-  outputs: Float64Array,
-  sides: Sides,
-): Outcome {
-  const [actual, predicted] = [inOriginalUnits(target, batch.target), inOriginalUnits(target, outputs)];
-  for (const [side, { start, end }] of sides) {
-    const rows = { actual: actual.subarray(start, end), weights: batch.weight?.subarray(start, end) };
-    residuals.add(side.errors, { ...rows, predicted: predicted.subarray(start, end) });
-    residuals.add(side.baselineErrors, { ...rows, predicted: mean });
-  }
-  return (row) => ({ actual: actual[row], predicted: predicted[row] });
-}
-
-function addClasses(classes: number, batch: ExampleBatch, probabilities: Float64Array, sides: Sides): Outcome {
-  const { target, weight, rows: stride } = batch;
-  for (const [side, { start, end }] of sides) {
-    side.classes = classScores.add(side.classes ?? classScores.empty(classes), {
-      probabilities,
-      stride,
-      start,
-      end,
-      target,
-      weight,
-    });
-  }
-  return (row) => {
-    const own = Array.from({ length: classes }, (_, k) => probabilities[k * stride + row]);
-    return {
-      actual: target[row],
-      predicted: own.indexOf(Math.max(...own)),
-      probability: classes === 2 ? own[1] : undefined,
-    };
-  };
-}
-
-function weightedSum(values: Float64Array, start: number, end: number, weights: Float64Array | undefined): number {
-  let sum = 0;
-  for (let row = start; row < end; row++) sum += weights ? weights[row] * values[row] : values[row];
-  return sum;
-}
-
-function addClusters(
-  batch: ExampleBatch,
-  outputs: Float64Array,
-  baseline: Float64Array | undefined,
-  sides: Sides,
-): Outcome {
-  for (const [side, { start, end }] of sides) {
-    const errorOf = (scores: Float64Array) => weightedSum(scores.subarray(batch.rows), start, end, batch.weight);
-    side.wssse += errorOf(outputs);
-    side.baselineWssse += baseline ? errorOf(baseline) : Number.NaN;
-  }
-  return (row) => ({ actual: 0, predicted: outputs[row] });
-}
-
-function emptySide(): Side {
-  return {
-    rows: 0,
-    errors: residuals.empty(),
-    baselineErrors: residuals.empty(),
-    classes: undefined,
-    wssse: 0,
-    baselineWssse: 0,
-  };
-}
-
-function mergeSides(a: Side, b: Side): Side {
-  return {
-    rows: a.rows + b.rows,
-    errors: residuals.merge(a.errors, b.errors),
-    baselineErrors: residuals.merge(a.baselineErrors, b.baselineErrors),
-    classes: a.classes && b.classes ? classScores.merge(a.classes, b.classes) : (a.classes ?? b.classes),
-    wssse: a.wssse + b.wssse,
-    baselineWssse: a.baselineWssse + b.baselineWssse,
-  };
+export interface Evaluation extends ScoredParts {
+  params: EvaluateParams;
 }
 
 function noteClasses(
@@ -140,39 +58,39 @@ function noteClasses(
   classesIn.set(part, known);
 }
 
-/** Scores every row with the saved design and predictor, as `predict` will. */
-export const evaluateTask: Task<EvaluateParams, Block, Evaluation> = {
+export const evaluateTask: Task<EvaluateParams, Block, ScoredParts> = {
   name: "evaluate",
   async run(params, blocks, context) {
-    const { source, baseline } = params;
+    const { source } = params;
     const { target } = source.rows;
     const [design, predictor] = await Promise.all([context.load(source.design), context.load(params.predictor)]);
-    const learner = learnerOfKind(predictor.kind) as Learner;
-    const score = learner.scorer(predictor, design);
-    const scoreBaseline = baseline && learner.scorer(baseline, design);
-    const total: Evaluation = {
+    const score = batchScorer({ ...params, target, design, predictor });
+    const total: ScoredParts = {
       tally: emptyTally(source.rows),
-      train: emptySide(),
-      test: emptySide(),
+      train: emptyScores(),
+      test: emptyScores(),
+      testRows: emptyFingerprint(),
       classesIn: new Map(),
       sample: { rows: [], first: [] },
+      errors: { training: [], test: [] },
     };
     for await (const batch of examples(source, blocks, context, total.tally)) {
-      const sides: Sides = batch.parts.map((range) => [range.part === TEST_PART ? total.test : total.train, range]);
-      for (const [side, { part, start, end }] of sides) {
-        side.rows += end - start;
-        if (target?.kind === "class")
-          noteClasses(total.classesIn, part, batch.target.subarray(start, end), target.classes.length);
-      }
-      // A scorer may reuse its output.
-      const baselineOutputs = scoreBaseline?.(batch).slice();
-      const outputs = score(batch);
-      const outcome = !target
-        ? addClusters(batch, outputs, baselineOutputs, sides)
-        : target.kind === "class"
-          ? addClasses(target.classes.length, batch, outputs, sides)
-          : addRegression(target, params.targetMean, batch, outputs, sides);
+      const destinations = batch.parts.map((range) => {
+        const isTest = range.part === TEST_PART;
+        if (isTest) addToFingerprint(total.testRows, target, batch, range);
+        if (target?.kind === "class") {
+          noteClasses(
+            total.classesIn,
+            range.part,
+            batch.target.subarray(range.start, range.end),
+            target.classes.length,
+          );
+        }
+        return { ...range, scores: isTest ? total.test : total.train, judges: isTest || !params.hasTestRows };
+      });
+      const { outputs, outcome } = score(batch, destinations);
       total.sample = mergeSamples(total.sample, sampleOf(batch, design, params.sample, outcome));
+      if (params.errors) addErrors(total.errors, params.errors, design, batch, outputs);
     }
     return total;
   },
@@ -180,10 +98,68 @@ export const evaluateTask: Task<EvaluateParams, Block, Evaluation> = {
     for (const [part, labels] of later.classesIn) noteClasses(earlier.classesIn, part, [...labels]);
     return {
       tally: mergeTallies(earlier.tally, later.tally),
-      train: mergeSides(earlier.train, later.train),
-      test: mergeSides(earlier.test, later.test),
+      train: mergeScores(earlier.train, later.train),
+      test: mergeScores(earlier.test, later.test),
+      testRows: mergeFingerprints(earlier.testRows, later.testRows),
       classesIn: earlier.classesIn,
       sample: mergeSamples(earlier.sample, later.sample),
+      errors: mergeErrors(earlier.errors, later.errors),
     };
   },
 };
+
+/** The first term of each column that has one to itself, in order of the columns' importance. */
+function leadingTerms({ source }: Experiment, design: Design, { summary: { importance = {} } }: StoredFit): number[] {
+  const [derivation, shares] = [new Derivation(source.columns, design.derive), new Map(Object.entries(importance))];
+  const shareOf = (column: string) =>
+    Math.max(...[...derivation.ancestry([column])].map((name) => shares.get(name) ?? 0));
+  const firstTerms = new Map<string, number>();
+  for (const [term, columns] of columnsOfTerms({ ...design, bags: [] }).entries()) {
+    if (columns.length === 1 && !firstTerms.has(columns[0])) firstTerms.set(columns[0], term);
+  }
+  return Array.from(firstTerms, ([column, term]) => ({ term, share: shareOf(column) }))
+    .sort((a, b) => b.share - a.share)
+    .slice(0, MAX_LEADING_TERMS)
+    .map(({ term }) => term);
+}
+
+/** Scores every row with the saved design and predictor, as `predict` will. */
+export async function evaluate(
+  rounds: Rounds,
+  experiment: Experiment,
+  prepared: Prepared,
+  fitted: StoredFit,
+): Promise<Evaluation> {
+  const { source, partRows } = experiment;
+  const { target, seed } = source.rows;
+  const { testRows } = prepared;
+  const design = await rounds.load(prepared.savedDesign);
+  // Encoded blocks hold only the rows that were kept, so they cannot say which were outliers.
+  const suitsEncoded = prepared.savedDesign.address === source.design.address && source.rows.outliers.length === 0;
+  const encoded = suitsEncoded ? fitted.encodedBlocks : undefined;
+  const trainingRows = partRows.reduce((sum, own) => sum + own);
+  const isRegression = target?.kind === "number";
+  const fittedMean =
+    isRegression && !target.log1p && fitted.targetMean !== undefined
+      ? toOriginalUnits(target, fitted.targetMean)
+      : undefined;
+  const terms = isRegression ? leadingTerms(experiment, design, fitted) : [];
+  const params: EvaluateParams = {
+    source: { ...source, design: prepared.savedDesign, encoded: encoded !== undefined },
+    predictor: fitted.predictor,
+    baseline: isRegression
+      ? { mean: fittedMean ?? prepared.targetMean, score: fitted.constantScore }
+      : { cluster: fitted.baseline },
+    leadingTerms: terms,
+    hasTestRows: testRows > 0,
+    sample: { seed, share: SAMPLE_ROWS / (trainingRows + testRows), pca: fitted.charts.pca },
+    errors: isRegression && testRows > 0 ? planErrors(seed, trainingRows, testRows, terms) : undefined,
+  };
+  const scored = await rounds.pass({
+    task: evaluateTask,
+    params,
+    units: encoded ?? experiment.blocks,
+    ...overBlocks(expectedEvaluation(design)),
+  });
+  return { ...scored, params, tally: encoded ? prepared.tally : scored.tally };
+}

@@ -4,6 +4,14 @@ import type { Prepared } from "../../features/plan/index.ts";
 import { isAutomatic } from "../../models/contenders.ts";
 import type { Ranked } from "../../results/result.ts";
 
+const METRIC_WORDS: Record<string, string> = {
+  mse: "error (RMSE)",
+  logLoss: "log loss",
+  deviance: "mean deviance",
+  huber: "Huber loss",
+  pinball: "pinball loss",
+};
+
 const brief = (value: number | string | boolean) =>
   typeof value === "number" ? grouped(Number(value.toPrecision(4))) : value;
 
@@ -17,7 +25,7 @@ function choice({ folds, task }: Experiment, ranking: Ranked[], candidates: numb
   const rivals = others.map(({ type, score }) => `${shown(score)} for ${type}`);
   return [
     `Of ${count(candidates, "candidate")}, ${best.type}${settings.length > 0 ? ` with ${list(settings)}` : ""} had the lowest ` +
-      `${isSquared ? "error (RMSE)" : "log loss"} in ${scheme}: ${shown(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
+      `${METRIC_WORDS[best.metric] ?? best.metric} in ${scheme}: ${shown(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
   ];
 }
 

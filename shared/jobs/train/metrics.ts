@@ -1,39 +1,41 @@
-import type { TargetPlan } from "../../features/experiment.ts";
+import { Derivation } from "../../features/derive.ts";
+import { type Design, termColumns } from "../../features/design.ts";
+import type { Distribution } from "../../features/distributions.ts";
+import type { Predictor, SavedModel } from "../../models/learner.ts";
+import type { TrainingRecord } from "../../models/training-record.ts";
 import type { TrainResult } from "../../results/result.ts";
-import { bestThreshold, type ClassCurves, classCurves, classMetrics } from "../../summaries/class-metrics.ts";
-import { baselineScores, type ClassScores } from "../../summaries/class-scores.ts";
-import { regressionMetrics } from "../../summaries/residuals.ts";
+import { bestThreshold } from "../../summaries/class-metrics.ts";
+import { classTotals } from "../../summaries/class-scores.ts";
+import { calibrationOf } from "../evaluate/error-sample.ts";
+import { baselineMetrics, modelMetrics, scoreCharts, scoringPlan } from "../evaluate/metrics.ts";
 import type { Evaluation } from "./evaluate.ts";
 
-export function metricsOf(
-  { train, test: tested }: Evaluation,
-  target: TargetPlan | undefined,
-): { metrics: TrainResult["metrics"]; curves?: ClassCurves } {
-  const test = tested.rows > 0 ? tested : undefined;
-  const judged = test ?? train;
-  if (!target) {
-    return {
-      metrics: {
-        train: { wssse: train.wssse },
-        test: test && { wssse: test.wssse },
-        baseline: { wssse: judged.baselineWssse },
-      },
-    };
-  }
-  if (target.kind === "number") {
-    const baseline = regressionMetrics(judged.baselineErrors);
-    return {
-      metrics: { train: regressionMetrics(train.errors), test: test && regressionMetrics(test.errors), baseline },
-    };
-  }
-  const [training, scored] = [train.classes, judged.classes] as ClassScores[];
-  const threshold = bestThreshold(training);
+/** What the saved model keeps of the evaluation. */
+export function trainingRecord(
+  evaluation: Evaluation,
+  design: Design,
+  distributions: Distribution[],
+): TrainingRecord<Predictor> {
+  const { params, train, errors } = evaluation;
+  const inputs = new Derivation(params.source.columns, design.derive).ancestry(termColumns(design));
   return {
-    metrics: {
-      train: classMetrics(training, target.classes, threshold),
-      test: test && classMetrics(scored, target.classes, threshold),
-      baseline: classMetrics(baselineScores(scored, training), target.classes),
-    },
-    curves: classCurves(scored),
+    baseline: { ...params.baseline, classTotals: train.classes && classTotals(train.classes) },
+    distributions: distributions.filter(({ column }) => inputs.has(column)),
+    weight: params.source.rows.weight,
+    leadingTerms: params.leadingTerms,
+    bestThreshold: train.classes && bestThreshold(train.classes),
+    calibration: params.errors && calibrationOf(errors, params.errors, design),
   };
+}
+
+/** The metrics, and the charts of the rows that judge the model. */
+export function metricsOf({ train, test }: Evaluation, model: SavedModel) {
+  const [plan, threshold] = [scoringPlan(model), model.training?.bestThreshold];
+  const judged = test.rows > 0 ? test : train;
+  const metrics: TrainResult["metrics"] = {
+    train: modelMetrics(plan, train, threshold),
+    test: test.rows > 0 ? modelMetrics(plan, test, threshold) : undefined,
+    baseline: baselineMetrics(plan, judged),
+  };
+  return { metrics, ...scoreCharts(model, judged) };
 }

@@ -1,15 +1,18 @@
 import type { Experiment } from "../../features/experiment.ts";
 import type { Prepared } from "../../features/plan/index.ts";
 import { isAutomatic } from "../../models/contenders.ts";
-import type { Fitted } from "../../models/learner.ts";
+import type { SavedModel } from "../../models/learner.ts";
 import { decidingMetric, rank } from "../../models/ranking.ts";
 import type { TrainCharts } from "../../results/charts.ts";
 import type { TrainResult } from "../../results/result.ts";
 import type { RunUsage } from "../../results/usage.ts";
+import { allDropped } from "../../table/lake/origin.ts";
 import type { Table } from "../../table/types.ts";
+import { subjectOf } from "../evaluate/metrics.ts";
+import { sampleCharts } from "../evaluate/sample.ts";
 import { leakWarnings, rowWarnings } from "./cautions.ts";
-import { rowCharts } from "./charts.ts";
-import type { Evaluation } from "./evaluate.ts";
+import { rowsLeftByOutliers } from "./charts.ts";
+import type { Evaluation, StoredFit } from "./evaluate.ts";
 import { explain } from "./explain.ts";
 import { metricsOf } from "./metrics.ts";
 
@@ -17,8 +20,7 @@ export interface Trained {
   table: Table & { unmatched?: number };
   prepared: Prepared;
   experiment: Experiment;
-  savedDesign: Experiment["design"];
-  fitted: Omit<Fitted, "predictor">;
+  fitted: StoredFit;
   evaluation: Evaluation;
 }
 
@@ -27,24 +29,28 @@ function rowCounts({ table, evaluation }: Trained): TrainResult["rows"] {
     read: Object.values(table.dropped).reduce((sum, rows) => sum + rows, table.rows),
     train: evaluation.train.rows,
     test: evaluation.test.rows,
-    dropped: { ...table.dropped, ...Object.fromEntries([...evaluation.tally.dropped].sort()) },
+    dropped: allDropped(table, [...evaluation.tally.dropped].sort()),
     unmatched: table.unmatched,
   };
 }
 
-export function describeRun(trained: Trained, run: RunUsage): { result: TrainResult; charts: TrainCharts } {
-  const { table, prepared, experiment, savedDesign, fitted, evaluation } = trained;
+export function describeRun(
+  trained: Trained,
+  model: SavedModel,
+  run: RunUsage,
+): { result: TrainResult; charts: TrainCharts } {
+  const { table, prepared, experiment, fitted, evaluation } = trained;
+  const savedDesign = model.design;
   const { task, config } = experiment;
   const plan = experiment.source.rows;
-  const { metrics, curves } = metricsOf(evaluation, plan.target);
+  const { metrics, ...scored } = metricsOf(evaluation, model);
   const ranking = rank(decidingMetric(task, fitted), fitted.candidates, fitted.summary);
   const outliers = new Map(plan.outliers.map(({ column }, bound) => [column, evaluation.tally.outliers[bound].rows]));
   const seeksLeaks = isAutomatic(config) && task !== "clustering";
   const result: TrainResult = {
     formatVersion: 1,
     job: "train",
-    task,
-    target: plan.target?.column,
+    ...subjectOf(model),
     rows: rowCounts(trained),
     passes: run.passes,
     model: fitted.summary,
@@ -62,7 +68,12 @@ export function describeRun(trained: Trained, run: RunUsage): { result: TrainRes
     nested: fitted.nested,
     history: fitted.history,
     columns: prepared.columns.map((column) => ({ ...column, outliers: outliers.get(column.name) })),
+    testFingerprint: metrics.test && evaluation.testRows,
     run,
   };
-  return { result, charts: { ...fitted.charts, ...rowCharts(plan, savedDesign, evaluation), curves } };
+  const sampled = sampleCharts(evaluation.sample, plan.target, savedDesign);
+  return {
+    result,
+    charts: { ...fitted.charts, ...sampled, ...scored, rowsLeft: rowsLeftByOutliers(plan, evaluation) },
+  };
 }

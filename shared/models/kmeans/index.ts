@@ -8,6 +8,7 @@ import { sumMoments } from "../../moments/gather.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Fitted, Learner, Scorer } from "../learner.ts";
 import { choose, clustersOf, MAX_CLUSTERS } from "./choose.ts";
+import { clusterExplainer } from "./contributions.ts";
 import { numbered, originalCenters } from "./describe.ts";
 import { expectedSpacePasses, fitSpace, sumScales } from "./fit-space.ts";
 import { sampleTask, stepTask } from "./passes.ts";
@@ -111,5 +112,6 @@ export const kmeans: Learner<KmeansSettings, ClusterPredictor, KmeansStrategy, "
   strategy,
   fit,
   scorer,
+  explainer: clusterExplainer,
   exporters: { onnx: async (saved) => (await import("./onnx.ts")).toOnnx(saved) },
 };

@@ -14,6 +14,7 @@ import { pooled } from "../../summaries/spread.ts";
 import { matchingColumns } from "../../table/names.ts";
 import { classWeightSetting, classWeightsFor } from "../class-weights.ts";
 import type { Fitted, Learner, Strategy } from "../learner.ts";
+import { bayesExplainer } from "./contributions.ts";
 import { type BayesPredictor, type Estimate, estimate } from "./estimate.ts";
 import { associations } from "./importance.ts";
 import { bayesScorer } from "./score.ts";
@@ -175,4 +176,5 @@ export const naiveBayes: Learner<Settings, BayesPredictor, Strategy, "naive-baye
   fit,
   scorer: (predictor, design) =>
     bayesScorer(predictor, design, { dense: [...design.dense.keys()], slots: [...design.slots.keys()] }),
+  explainer: bayesExplainer,
 };

@@ -31,7 +31,7 @@ function curveOf(model: DenseModel, label: number, total: number, smoothing: num
   return { ...flat, constant: no, slope: yes - no };
 }
 
-function addCurve(
+export function addCurve(
   { slope, mean, inverseWidth }: Curve,
   values: Float64Array,
   from: number,
@@ -48,10 +48,10 @@ function addCurve(
 
 function normalize(scores: Float64Array, rows: number): Float64Array {
   for (let row = 0; row < rows; row++) {
-    let [most, sum] = [-Infinity, 0];
-    for (let at = row; at < scores.length; at += rows) if (scores[at] > most) most = scores[at];
+    let [highest, sum] = [-Infinity, 0];
+    for (let at = row; at < scores.length; at += rows) if (scores[at] > highest) highest = scores[at];
     for (let at = row; at < scores.length; at += rows) {
-      scores[at] = Math.exp(scores[at] - most);
+      scores[at] = Math.exp(scores[at] - highest);
       sum += scores[at];
     }
     for (let at = row; at < scores.length; at += rows) scores[at] /= sum;
@@ -59,39 +59,48 @@ function normalize(scores: Float64Array, rows: number): Float64Array {
   return scores;
 }
 
-/** Gives class probabilities for the rows `start .. end`. The predictor models the `terms` of the design. */
-export function bayesScorer(predictor: BayesPredictor, design: Design, terms: Pick<Fit, "dense" | "slots">) {
+/** The parts of each class's log score. The predictor models these `slots` of the design. */
+export function likelihoods(predictor: BayesPredictor, design: Design, slots: number[]) {
   const { smoothing, dense } = predictor;
   const totals = predictor.rows.map((rows, label) => rows * predictor.classWeights[label]);
   const counts = dense.flatMap((model) => (model.kind === "count" ? [model.mean.map((x, c) => x * totals[c])] : []));
   const words = new Evidence(predictor.words, predictor, counts);
   const hashed = new Evidence(predictor.hashed, predictor);
-  const levels = terms.slots.map((slot, index) =>
+  const levels = slots.map((slot, index) =>
     design.slots[slot].encoding.kind === "hash" ? hashed : new Evidence(predictor.levels[index], predictor),
   );
-  const curves = totals.map((total, label) => dense.map((model) => curveOf(model, label, total, smoothing, words)));
-  const priors = curves.map((own, label) => own.reduce((sum, curve) => sum + curve.constant, Math.log(totals[label])));
-  const stride = panelRows(design.dense.length);
-  const values = new Float64Array(stride * design.dense.length);
-
-  function addSparse(batch: FeatureBatch, start: number, rows: number, scores: Float64Array): void {
-    terms.slots.forEach((slot, index) => {
-      const [{ codes, features }, { first }, evidence] = [batch.slots[slot], design.slots[slot], levels[index]];
+  return {
+    logPriors: totals.map((total) => Math.log(total)),
+    curves: totals.map((total, label) => dense.map((model) => curveOf(model, label, total, smoothing, words))),
+    /** `index` counts among `slots`. */
+    addSlot(index: number, batch: FeatureBatch, start: number, rows: number, scores: Float64Array): void {
+      const [{ codes, features }, { first }, evidence] = [
+        batch.slots[slots[index]],
+        design.slots[slots[index]],
+        levels[index],
+      ];
       for (let row = 0; row < rows; row++) evidence.add(features[codes[start + row]] - first, 1, scores, row, rows);
-    });
-    design.bags.forEach(({ first }, index) => {
-      const bag = batch.bags[index];
+    },
+    addBag(index: number, batch: FeatureBatch, start: number, rows: number, scores: Float64Array): void {
+      const [bag, { first }] = [batch.bags[index], design.bags[index]];
       for (let row = 0; row < rows; row++) {
         for (let i = bag.starts[start + row]; i < bag.starts[start + row + 1]; i++) {
           words.add(bag.features[i] - first, bag.counts[i], scores, row, rows);
         }
       }
-    });
-  }
+    },
+  };
+}
 
+/** Gives class probabilities for the rows `start .. end`. The predictor models the `terms` of the design. */
+export function bayesScorer(predictor: BayesPredictor, design: Design, terms: Pick<Fit, "dense" | "slots">) {
+  const { logPriors, curves, addSlot, addBag } = likelihoods(predictor, design, terms.slots);
+  const priors = curves.map((own, label) => own.reduce((sum, curve) => sum + curve.constant, logPriors[label]));
+  const stride = panelRows(design.dense.length);
+  const values = new Float64Array(stride * design.dense.length);
   return (batch: FeatureBatch, start = 0, end = batch.rows): Float64Array => {
     const rows = end - start;
-    const scores = new Float64Array(rows * totals.length);
+    const scores = new Float64Array(rows * priors.length);
     for (const [label, prior] of priors.entries()) scores.fill(prior, label * rows, (label + 1) * rows);
     for (let done = 0; done < rows; done += stride) {
       const count = Math.min(stride, rows - done);
@@ -102,7 +111,8 @@ export function bayesScorer(predictor: BayesPredictor, design: Design, terms: Pi
         }
       }
     }
-    addSparse(batch, start, rows, scores);
+    for (const index of terms.slots.keys()) addSlot(index, batch, start, rows, scores);
+    for (const index of design.bags.keys()) addBag(index, batch, start, rows, scores);
     return normalize(scores, rows);
   };
 }

@@ -1,11 +1,10 @@
 import { count } from "../../base/words.ts";
+import { lossLabel, mainError, metricOf } from "../../results/metrics.ts";
 import type { TrainResult } from "../../results/result.ts";
-import { capitalised, duration, percent, settings, whole } from "../format.ts";
+import { capitalised, duration, figure, percent, settings, whole } from "../format.ts";
 import { type Tile, tiles, warnings } from "../layout.ts";
 import { type Content, clip, html, listed, named } from "../markup.ts";
-import { judged, metricOf, metricText, metricWords, modelLabel, type TrainedRun } from "./run.ts";
-
-const HEADLINES = { regression: ["r2", "rmse", "mae"], classification: ["auc", "logLoss", "accuracy"] };
+import { headlineKeys, judged, metricText, metricWords, modelLabel, type TrainedRun } from "./run.ts";
 
 /** "31% lower than" */
 function against(error: number, baseline: number): string {
@@ -38,6 +37,16 @@ function verdict(result: TrainResult): Content {
   const [ours, baseline] = [metrics, all.baseline].map((one) => (key: string) => metricText(one, key));
   const compared = (key: string) =>
     `${against(metricOf(metrics, key), metricOf(all.baseline, key))} the ${baseline(key)}`;
+  if (result.loss) {
+    const key = mainError(metrics);
+    const perUnit = result.exposure !== undefined && html` in proportion to ${named(result.exposure)}`;
+    return [
+      html`${subject}${perUnit}, under the ${lossLabel(result.loss)}. Its <b>${metricWords(key)} is ${ours(key)}</b> ${onRows}, which is ${compared(key)} of the best constant${perUnit && " rate"}.`,
+      "coverage" in metrics && html` It covers <b>${ours("coverage")}</b> of those rows.`,
+      "actualTotal" in metrics &&
+        html` It predicts a total of <b>${figure(metrics.predictedTotal)}</b>, and the actual total is <b>${figure(metrics.actualTotal)}</b>.`,
+    ];
+  }
   return result.task === "regression"
     ? html`${subject} with an <b>R² of ${ours("r2")}</b> ${onRows}. Its typical error (RMSE) is ${ours("rmse")}, which is ${compared("rmse")} of always predicting the mean.`
     : html`${subject} correctly for <b>${ours("accuracy")}</b> of ${count(rows, `${side} row`)}, against ${baseline("accuracy")} for a baseline that ignores the features. Its log loss is ${ours("logLoss")}, which is ${compared("logLoss")} of that baseline.`;
@@ -62,13 +71,11 @@ function scoreTiles(result: TrainResult): Tile[] {
       { label: "Spread accounted for", value: percent(spreadExplained(result)), note: `on the ${side} rows` },
     ];
   }
-  return HEADLINES[result.task]
-    .filter((key) => !Number.isNaN(metricOf(metrics, key)))
-    .map((key) => ({
-      label: capitalised(`${side} ${metricWords(key)}`),
-      value: metricText(metrics, key),
-      note: `baseline ${metricText(result.metrics.baseline, key)}`,
-    }));
+  return headlineKeys(metrics).map((key) => ({
+    label: capitalised(`${side} ${metricWords(key)}`),
+    value: metricText(metrics, key),
+    note: `baseline ${metricText({ gini: 0, ...result.metrics.baseline }, key)}`,
+  }));
 }
 
 function headlineTiles(result: TrainResult): Tile[] {

@@ -5,7 +5,7 @@ import { type Mark, type Point, plot, thinned } from "../charts/plot.ts";
 import { decimals, percent, whole } from "../format.ts";
 import { card, table, wideCard } from "../layout.ts";
 import { type Content, named } from "../markup.ts";
-import { judged, type TrainedRun } from "./run.ts";
+import type { ScoredRun } from "./run.ts";
 
 const MAX_CLASSES = 20;
 
@@ -88,12 +88,7 @@ function perClassCard({ perClass, bestThreshold: best }: ClassMetrics): Content 
   return card("Each class", body, note);
 }
 
-export function classCards({ result, charts: { curves } }: TrainedRun): Content {
-  const { metrics, side } = judged(result);
+export function classCards({ metrics, side, classes = [], charts: { curves } }: ScoredRun): Content {
   if (!("confusion" in metrics)) return false;
-  return [
-    curves && curveCards(curves, metrics, side),
-    confusionCard(result.model.classes ?? [], metrics, side),
-    perClassCard(metrics),
-  ];
+  return [curves && curveCards(curves, metrics, side), confusionCard(classes, metrics, side), perClassCard(metrics)];
 }

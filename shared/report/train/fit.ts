@@ -1,10 +1,11 @@
 import { count } from "../../base/words.ts";
+import { factorDigits, hasLogLink } from "../../results/metrics.ts";
 import type { History, ModelSummary } from "../../results/result.ts";
 import { extent } from "../charts/axis.ts";
 import { bars } from "../charts/bars.ts";
 import { type Mark, type Point, plot, seriesColour, thinned } from "../charts/plot.ts";
-import { capitalised, figure, pValue } from "../format.ts";
-import { card, table } from "../layout.ts";
+import { capitalised, figure, percent, pValue, whole } from "../format.ts";
+import { card, facts, table, wideCard } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
 import { dependenceCards } from "./dependence.ts";
 import type { TrainedRun } from "./run.ts";
@@ -28,8 +29,13 @@ function importanceCard({ charts: { importance }, result: { model } }: TrainedRu
   ]);
 }
 
-function coefficientsCard({ charts, result: { model } }: TrainedRun): Content {
-  const { coefficients, standardErrors, pValues, intercept }: ModelSummary = model;
+/** The 95% interval of a weight is this many standard errors to each side. */
+const Z_95 = 1.959963984540054;
+
+const factor = (weight: number) => figure(Math.exp(weight), factorDigits(weight));
+
+function coefficientsCard({ charts, result }: TrainedRun): Content {
+  const { coefficients, standardErrors, pValues, intercept = 0 } = result.model;
   if (!coefficients) return false;
   const own = (values: Record<string, number>, name: string) =>
     Object.hasOwn(values, name) ? values[name] : undefined;
@@ -37,17 +43,42 @@ function coefficientsCard({ charts, result: { model } }: TrainedRun): Content {
     .map(({ name }) => name)
     .filter((name) => Object.hasOwn(coefficients, name));
   const rows = [...new Set([...(leading ?? []), ...Object.keys(coefficients)])];
+  const isLog = hasLogLink(result);
+  const factorRange = (name: string, error = Number.NaN) =>
+    error > 0 ? [-Z_95, Z_95].map((z) => factor(coefficients[name] + z * error)).join(" to ") : "–";
   const body = table(rows, [
     ["Feature", (name) => named(name), "text"],
+    isLog && ["Factor", (name) => factor(coefficients[name])],
+    isLog && standardErrors && ["95% interval", (name) => factorRange(name, own(standardErrors, name))],
     ["Weight", (name) => figure(coefficients[name])],
     standardErrors && ["Standard error", (name) => figure(own(standardErrors, name), 3)],
     pValues && ["p", (name) => pValue(own(pValues, name))],
   ]);
-  return card(
-    "Weights in the columns' own units",
-    body,
-    intercept !== undefined && `The intercept is ${figure(intercept, 6)}.`,
-  );
+  if (!isLog) {
+    const note = result.model.intercept !== undefined && `The intercept is ${figure(intercept, 6)}.`;
+    return card("Weights in the columns' own units", body, note);
+  }
+  return wideCard("Factors", body, [
+    `A prediction is ${figure(Math.exp(intercept))}, which is e to the intercept (${figure(intercept, 6)}), times `,
+    result.exposure !== undefined && html`${named(result.exposure)}, times `,
+    "the factor of each of its levels, times that of each number once for every unit of it. A factor is e to the weight.",
+  ]);
+}
+
+function devianceCard({ deviance, nullDeviance, dispersion, degreesOfFreedom }: ModelSummary, loss?: string): Content {
+  if (deviance === undefined || nullDeviance === undefined) return false;
+  const body = facts([
+    ["Deviance", figure(deviance, 6)],
+    ["Deviance of the null model", figure(nullDeviance, 6)],
+    ["Share explained", percent(1 - deviance / nullDeviance)],
+    degreesOfFreedom !== undefined && ["Residual degrees of freedom", whole(degreesOfFreedom)],
+    dispersion !== undefined && ["Dispersion", figure(dispersion)],
+  ]);
+  return card("Deviance and dispersion", body, [
+    "On the training rows. The null model is the best constant. The dispersion is Pearson's estimate.",
+    loss === "poisson" &&
+      " Poisson counts have a dispersion of 1, and the standard errors take that for granted. Above 1, they are too small by its square root.",
+  ]);
 }
 
 const line = (xs: (index: number) => number, ys: number[]) =>
@@ -121,6 +152,7 @@ export function fitCards(run: TrainedRun): Content {
   return [
     importanceCard(run),
     dependence && dependenceCards(dependence),
+    devianceCard(model, run.result.loss?.name),
     coefficientsCard(run),
     history && historyCards(history, model),
     pathCard(run),

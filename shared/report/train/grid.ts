@@ -20,7 +20,9 @@ export interface Grid {
 
 export function gridOf({ model, candidates: all }: TrainResult): Grid | undefined {
   const candidates = all.filter(({ type }) => type === model.type);
-  const error = ["rmse", "mse", "logLoss"].find((key) => candidates.some(({ score }) => key in score));
+  const error = ["deviance", "huber", "pinball", "rmse", "mse", "logLoss"].find((key) =>
+    candidates.some(({ score }) => key in score),
+  );
   if (error === undefined) return undefined;
   const sizeOf = (key: string) => new Set(candidates.map(({ params }) => params[key])).size;
   const keys = [...new Set(candidates.flatMap(({ params }) => Object.keys(params)))];

@@ -9,14 +9,16 @@ import { dataCards } from "./data.ts";
 import { fitCards } from "./fit.ts";
 import { pcaCards } from "./pca.ts";
 import { qualityCards } from "./quality.ts";
-import { modelLabel } from "./run.ts";
+import { modelLabel, scoredRun } from "./run.ts";
 import { searchCards } from "./search.ts";
+import { columnTotalsCards } from "./totals.ts";
 
 export async function trainReport(result: TrainResult, charts: TrainCharts, config: ResolvedConfig): Promise<string> {
   const run = { result, charts, config };
   const subject = result.target === undefined ? "clusters" : `for ${shorten(result.target, 60)}`;
   return page(`${modelLabel(result.model.type)} ${subject}`, `bucketfit · ${dataName(config)}`, answer(run), [
     { title: "Quality", cards: qualityCards(run) },
+    { title: "By column", cards: columnTotalsCards(scoredRun(run)) },
     { title: "Fit", cards: fitCards(run) },
     { title: "Search", cards: searchCards(run) },
     { title: "Principal components", cards: pcaCards(run) },

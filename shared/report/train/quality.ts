@@ -1,37 +1,45 @@
 import { count } from "../../base/words.ts";
-import type { TrainResult } from "../../results/result.ts";
+import { hasLogLink, metricOf } from "../../results/metrics.ts";
+import type { Metrics, Subject } from "../../results/result.ts";
 import { extent } from "../charts/axis.ts";
 import { type Point, plot, seriesColour } from "../charts/plot.ts";
 import { figure, whole } from "../format.ts";
-import { card, table } from "../layout.ts";
+import { card, type TableColumn, table } from "../layout.ts";
 import { type Content, named } from "../markup.ts";
 import { classCards } from "./classes.ts";
 import { clusterCards } from "./clusters.ts";
-import { judged, METRIC_KEYS, metricLabel, metricOf, metricText, type TrainedRun } from "./run.ts";
+import { METRIC_KEYS, metricLabel, metricText, type ScoredRun, scoredRun, type TrainedRun } from "./run.ts";
+import { totalsCards } from "./totals.ts";
 
 /** With fewer sampled test rows than this, training rows are drawn beside them. */
 const ENOUGH_TEST_ROWS = 150;
 
-function scoresCard(result: TrainResult): Content {
-  const { train, test, baseline } = result.metrics;
+function baselineWords({ loss, exposure }: Subject): string {
+  if (!loss) return "ignores the features";
+  return `is the best constant${exposure === undefined ? "" : " rate times each row's exposure"}`;
+}
+
+export function scoresCard(
+  { subject, classes = [], side }: ScoredRun,
+  columns: [string, Metrics | undefined][],
+): Content {
   const body = table(
-    METRIC_KEYS.filter((key) => !Number.isNaN(metricOf(train, key))),
+    METRIC_KEYS.filter((key) => columns.some(([, own]) => !Number.isNaN(metricOf(own, key)))),
     [
       ["", metricLabel, "text"],
-      test && ["Test", (key) => metricText(test, key)],
-      ["Training", (key) => metricText(train, key)],
-      ["Baseline", (key) => metricText(baseline, key)],
+      ...columns.map(
+        ([heading, own]): TableColumn<string> | undefined => own && [heading, (key) => metricText(own, key)],
+      ),
     ],
   );
-  const classes = result.model.classes ?? [];
   return card("Scores", body, [
-    `The baseline ignores the features, and is scored on the ${judged(result).side} rows.`,
+    `The baseline ${baselineWords(subject)}, and is scored on the ${side} rows.`,
     classes.length === 2 && [" The positive class is ", named(classes[1]), "."],
     classes.length > 2 && " AUC, precision, recall and F1 are means over the classes.",
   ]);
 }
 
-function errorCards({ result: { target }, charts: { sample } }: TrainedRun): Content {
+function errorCards({ subject: { target }, side, charts: { sample } }: ScoredRun): Content {
   const { actual, predicted, isTest } = sample;
   const rowsOf = (test: boolean) => [...actual.keys()].filter((row) => isTest[row] === test);
   const sides = [
@@ -47,7 +55,7 @@ function errorCards({ result: { target }, charts: { sample } }: TrainedRun): Con
     }));
   const rows = sides.flatMap((side) => side.rows);
   const span = (values: number[]) => extent(rows.map((row) => values[row]));
-  const note = `${count(rows.length, sides.length > 1 ? "sampled row" : `sampled ${sides[0].label} row`)}.`;
+  const note = `${count(rows.length, sides.length > 1 ? "sampled row" : `sampled ${side} row`)}.`;
   const agreement = plot({ label: `Actual ${target}` }, { label: `Predicted ${target}` }, [
     ...dots((row) => [actual[row], predicted[row]]),
     { kind: "guide", points: span(actual).map((value) => [value, value]) },
@@ -62,27 +70,35 @@ function errorCards({ result: { target }, charts: { sample } }: TrainedRun): Con
   ];
 }
 
-function firstPredictionsCard({ result, charts: { firstPredictions } }: TrainedRun): Content {
+export function firstPredictionsCard({ subject, side, charts: { firstPredictions } }: ScoredRun): Content {
   const text = (value: number | string | undefined) => (typeof value === "string" ? named(value, 40) : figure(value));
-  const style = result.task === "classification" ? "text" : undefined;
+  const style = subject.task === "classification" ? "text" : undefined;
   const body = table(firstPredictions, [
     ["Row", ({ position }) => whole(position + 1), "text"],
     ["Actual", ({ actual }) => text(actual), style],
     ["Predicted", ({ predicted }) => text(predicted), style],
-    result.task === "regression" && [
+    subject.task === "regression" && [
       "Residual",
       ({ actual, predicted }) => figure(Number(actual) - Number(predicted), 3),
     ],
   ]);
-  return card("First predictions", body, `The first ${judged(result).side} rows, numbered from 1 among all rows read.`);
+  return card("First predictions", body, `The first ${side} rows, numbered from 1 among all rows read.`);
 }
 
-export function qualityCards(run: TrainedRun): Content {
-  const { result } = run;
-  if (result.task === "clustering") return clusterCards(run);
-  return [
-    result.task === "regression" ? errorCards(run) : classCards(run),
-    scoresCard(result),
-    firstPredictionsCard(run),
-  ];
+export function predictionCards(run: ScoredRun): Content {
+  if (run.subject.task !== "regression") return classCards(run);
+  // Single counts and costs are mostly noise, so only their totals show the fit.
+  return [totalsCards(run), !hasLogLink(run.subject) && errorCards(run)];
+}
+
+export function qualityCards(trained: TrainedRun): Content {
+  if (trained.result.task === "clustering") return clusterCards(trained);
+  const run = scoredRun(trained);
+  const { train, test, baseline } = trained.result.metrics;
+  const scores = scoresCard(run, [
+    ["Test", test],
+    ["Training", train],
+    ["Baseline", baseline],
+  ]);
+  return [predictionCards(run), scores, firstPredictionsCard(run)];
 }

@@ -1,7 +1,8 @@
 import type { ResolvedConfig } from "../../config/schema.ts";
 import { typeNamed } from "../../models/registry.ts";
-import type { TrainCharts } from "../../results/charts.ts";
-import type { Metrics, TrainResult } from "../../results/result.ts";
+import type { ScoredCharts, TrainCharts } from "../../results/charts.ts";
+import { metricOf } from "../../results/metrics.ts";
+import type { Metrics, Subject, TrainResult } from "../../results/result.ts";
 import { decimals, figure, percent } from "../format.ts";
 
 /** All that a training report is drawn from. */
@@ -11,11 +12,26 @@ export interface TrainedRun {
   config: ResolvedConfig;
 }
 
+/** A model on the rows that judge it, in a training run or an evaluation. */
+export interface ScoredRun {
+  subject: Subject;
+  classes: string[] | undefined;
+  metrics: Metrics;
+  /** Which rows they are, such as "test". */
+  side: string;
+  charts: ScoredCharts;
+}
+
 export function modelLabel(type: string): string {
   return typeNamed(type)?.label ?? type;
 }
 
 const METRICS: Record<string, [label: string, text: (value: number) => string]> = {
+  deviance: ["Mean deviance", figure],
+  huber: ["Huber loss", figure],
+  pinball: ["Pinball loss", figure],
+  coverage: ["Share covered", percent],
+  gini: ["Gini", decimals],
   r2: ["R²", decimals],
   rmse: ["RMSE", figure],
   mae: ["MAE", figure],
@@ -32,18 +48,28 @@ const METRICS: Record<string, [label: string, text: (value: number) => string]> 
 
 export const METRIC_KEYS = Object.keys(METRICS);
 
+/** The first list whose first metric is there applies. */
+const HEADLINES = [
+  ["deviance", "gini", "rmse"],
+  ["huber", "mae", "r2"],
+  ["pinball", "coverage", "mae"],
+  ["r2", "rmse", "mae"],
+  ["logLoss", "auc", "accuracy"],
+  ["wssse"],
+];
+
+export function headlineKeys(metrics: Metrics): string[] {
+  const keys = HEADLINES.find(([first]) => first in metrics) ?? [];
+  return keys.filter((key) => !Number.isNaN(metricOf(metrics, key)));
+}
+
 export function metricLabel(key: string): string {
   return METRICS[key]?.[0] ?? key;
 }
 
 /** For the middle of a sentence. */
 export function metricWords(key: string): string {
-  return metricLabel(key).replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
-}
-
-export function metricOf(metrics: Metrics | Record<string, number> | undefined, key: string): number {
-  const value = (metrics as Record<string, unknown> | undefined)?.[key];
-  return typeof value === "number" ? value : Number.NaN;
+  return metricLabel(key).replace(/^(?!Huber|Gini)[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
 }
 
 export function metricText(metrics: Metrics | Record<string, number> | undefined, key: string): string {
@@ -55,4 +81,8 @@ export function judged({ metrics, rows }: TrainResult): { metrics: Metrics; side
   return metrics.test
     ? { metrics: metrics.test, side: "test", rows: rows.test }
     : { metrics: metrics.train, side: "training", rows: rows.train };
+}
+
+export function scoredRun({ result, charts }: TrainedRun): ScoredRun {
+  return { ...judged(result), subject: result, classes: result.model.classes, charts };
 }

@@ -1,5 +1,6 @@
 import { deviation, group } from "d3-array";
 import { count } from "../../base/words.ts";
+import { metricOf } from "../../results/metrics.ts";
 import type { Candidate, TrainResult } from "../../results/result.ts";
 import { extent } from "../charts/axis.ts";
 import { type Mark, type Point, plot, seriesColour, thinned } from "../charts/plot.ts";
@@ -7,7 +8,7 @@ import { figure, settings } from "../format.ts";
 import { card, table } from "../layout.ts";
 import type { Content } from "../markup.ts";
 import { type Grid, gridCard, gridOf } from "./grid.ts";
-import { metricLabel, metricOf, metricText, metricWords, modelLabel, type TrainedRun } from "./run.ts";
+import { metricLabel, metricText, metricWords, modelLabel, type TrainedRun } from "./run.ts";
 
 const MAX_CURVES = 6;
 
@@ -97,7 +98,9 @@ function foldsCard({ chosen: { folds, score } }: Grid, { nested }: TrainResult):
   const rows: [string, Record<string, number>][] = folds.map((fold, index) => [`Fold ${index + 1}`, fold]);
   rows.unshift(["Mean", score]);
   if (nested) rows.unshift(["Nested cross-validation", nested.score]);
-  const keys = ["rmse", "r2", "logLoss", "auc", "accuracy"].filter((key) => key in score);
+  const keys = ["deviance", "huber", "pinball", "rmse", "r2", "logLoss", "auc", "accuracy"].filter(
+    (key) => key in score,
+  );
   const body = table(rows, [
     ["", ([label]) => label, "text"],
     ...keys.map((key): [string, (row: (typeof rows)[0]) => string] => [

@@ -1,7 +1,8 @@
 import { seedFor, uniformAt } from "../../base/random.ts";
 import { type ExampleBatch, NO_FEATURE, TEST_PART } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
-import type { ModelCharts } from "../../results/charts.ts";
+import type { TargetPlan } from "../../features/experiment.ts";
+import type { ModelCharts, ScoredCharts } from "../../results/charts.ts";
 
 export const SAMPLE_ROWS = 1500;
 const SAMPLE_TERMS = 400;
@@ -80,4 +81,40 @@ export function sampleOf(
     ),
   };
   return sample;
+}
+
+function denseColumn(rows: SampledRow[], j: number): Float64Array {
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) values[i] = rows[i].dense[j];
+  return values;
+}
+
+export function sampleCharts(
+  { rows, first }: Sample,
+  target: TargetPlan | undefined,
+  design: Design,
+): Pick<ScoredCharts, "sample" | "firstPredictions"> {
+  const shown = (value: number) => (target?.kind === "class" ? target.classes[value] : value);
+  const hasTwoClasses = target?.kind === "class" && target.classes.length === 2;
+  const hasTestRows = first.some(({ isTest }) => isTest);
+  return {
+    sample: {
+      position: rows.map((row) => row.position),
+      isTest: rows.map((row) => row.isTest),
+      actual: target ? rows.map((row) => row.actual) : [],
+      predicted: rows.map((row) => row.predicted),
+      probability: hasTwoClasses ? rows.map((row) => row.probability ?? 0) : undefined,
+      dense: design.dense
+        .slice(0, rows[0]?.dense.length)
+        .map(({ name }, j) => ({ name, values: denseColumn(rows, j) })),
+      components: (rows[0]?.components ?? []).map((_, c) => new Float64Array(rows.map((row) => row.components[c]))),
+    },
+    firstPredictions: first
+      .filter(({ isTest }) => isTest === hasTestRows)
+      .map(({ position, actual, predicted }) => ({
+        position,
+        actual: target && shown(actual),
+        predicted: shown(predicted),
+      })),
+  };
 }

@@ -1,0 +1,35 @@
+import { InputError } from "../base/errors.ts";
+import type { ResolvedConfig } from "../config/schema.ts";
+import type { TrainResult } from "../results/result.ts";
+import { type Store, unlessMissing } from "../store/store.ts";
+import type { SavedModel } from "./learner.ts";
+
+/** `run` is the address of a run's folder, or of its `model.json`. */
+async function readJson<Content>(store: Store, run: string, name: string): Promise<Content | undefined> {
+  const address = `${run.replace(/([/\\]model\.json|[/\\]+)$/, "")}/${name}`;
+  const bytes = await store.read(address).catch(unlessMissing);
+  try {
+    return bytes && JSON.parse(new TextDecoder().decode(bytes));
+  } catch {
+    throw new InputError(`${address} is damaged: it is not complete JSON. Copy the run's folder again.`);
+  }
+}
+
+/** A model may have been copied without these two files. */
+export const readResult = <Result = TrainResult>(store: Store, run: string) =>
+  readJson<Result>(store, run, "result.json");
+export const readResolvedConfig = (store: Store, run: string) =>
+  readJson<ResolvedConfig>(store, run, "config.resolved.json");
+
+/** The number that a threshold stands for. A model of format 1 has its best one only in `result.json`. */
+export async function resolveThreshold(store: Store, run: string, model: SavedModel, threshold?: number | "best") {
+  if (threshold !== "best") return threshold;
+  // Any number will do for a model that scoring refuses a threshold for.
+  if (model.target?.kind !== "class" || model.target.classes.length !== 2) return 0.5;
+  const metrics = model.training ? undefined : (await readResult(store, run))?.metrics?.train;
+  const best = metrics && "confusion" in metrics ? metrics.bestThreshold?.threshold : model.training?.bestThreshold;
+  if (best !== undefined) return best;
+  throw new InputError(
+    `${run} does not hold a best threshold. Give a probability, or copy the run's result.json there.`,
+  );
+}

@@ -1,0 +1,31 @@
+import type { Metrics, Subject } from "./result.ts";
+
+type AnyMetrics = Metrics | Record<string, number> | undefined;
+
+const ERRORS = ["deviance", "huber", "pinball", "logLoss", "wssse", "rmse"];
+
+/** NaN where there is no such metric. */
+export function metricOf(metrics: AnyMetrics, key: string): number {
+  const value = (metrics as Record<string, unknown> | undefined)?.[key];
+  return typeof value === "number" ? value : Number.NaN;
+}
+
+export function hasLogLink({ loss }: Pick<Subject, "loss">): boolean {
+  return ["poisson", "gamma", "tweedie"].includes(loss?.name ?? "");
+}
+
+/** Such as "Tweedie loss (power 1.5)". */
+export function lossLabel({ name, ...settings }: NonNullable<Subject["loss"]>): string {
+  const label = ["gamma", "quantile"].includes(name) ? name : name[0].toUpperCase() + name.slice(1);
+  return `${label} loss${Object.entries(settings).map(([key, value]) => ` (${key === name ? "" : `${key} `}${value})`)}`;
+}
+
+/** The key of the error that the model was fitted to minimise. */
+export function mainError(metrics: Metrics): string {
+  return ERRORS.find((key) => key in metrics) ?? "rmse";
+}
+
+/** The significant digits that show how the factor e^weight differs from 1. */
+export function factorDigits(weight: number): number {
+  return weight === 0 ? 4 : Math.max(4, Math.min(9, 2 - Math.floor(Math.log10(Math.abs(weight)))));
+}
