@@ -7,16 +7,18 @@ import { files, growth, workers } from "./suites/growth.js";
 import { kernels } from "./suites/kernels.js";
 import { large } from "./suites/large.js";
 import { network } from "./suites/network.js";
+import { quality } from "./suites/quality.js";
 import { manyChunks, manyFiles } from "./suites/scale.js";
+import { trees, treesLarge, treesSampled } from "./suites/trees.js";
 
 const usual = { kernels, census, clicks, clusters, growth, workers, files, network };
-const suites = { ...usual, large, manyChunks, manyFiles };
+const suites = { ...usual, large, manyChunks, manyFiles, quality, trees, treesSampled, treesLarge };
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
 const unknown = positionals.find((name) => !Object.hasOwn(suites, name));
 if (unknown) {
   console.error(
-    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw|none]`,
+    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw,lightgbm,catboost|none]`,
   );
   process.exit(2);
 }
