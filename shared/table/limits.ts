@@ -12,8 +12,12 @@ export const NESTING = 4;
 export const EXPANSION = { ratio: 500, bytes: 256 * 2 ** 20 };
 /** A block of a compressed or Avro file, which has to be held whole. */
 export const BLOCK_BYTES = 256 * 2 ** 20;
-/** A Parquet file inside an archive has to be held whole. */
-export const PACKED_PARQUET_BYTES = 128 * 2 ** 20;
+/** An Arrow record batch, both as stored and as decoded. */
+export const ARROW_BATCH_BYTES = 2 ** 30;
+/** The XML of a workbook's shared strings, which are all held at once. */
+export const SHARED_STRINGS_BYTES = 256 * 2 ** 20;
+/** A file with a directory at its end has to be held whole when it lies inside an archive. */
+export const PACKED_FILE_BYTES = 128 * 2 ** 20;
 
 export const TOO_LONG = "the row is longer than 8 MiB, which is the limit. Check the file's format and its line ends.";
 
@@ -22,11 +26,5 @@ export function checkColumnCount(columns: number, where: string): void {
   throw new InputError(
     `${where} has more than ${count(MAX_COLUMNS, "column")}, which is the limit. ` +
       "Check its format, or write it again with fewer columns.",
-  );
-}
-
-export function tooDeep(where: string): InputError {
-  return new InputError(
-    `${where} has values nested more than ${MAX_DEPTH} deep, which is the limit. Write it again with flatter columns.`,
   );
 }

@@ -151,7 +151,7 @@ describe("archives", () => {
     [zip(members).subarray(0, -9), /damaged or cut short/],
     [Buffer.from(zip(members, { method: 0 }).toString("latin1").replace("2,y", "2,Y"), "latin1"), /checksum/],
     [zip(members, { flags: 1 }), /encrypted/],
-    [zip({ "[Content_Types].xml": "<x/>", "xl/workbook.xml": "<x/>" }), /Excel.*Save each sheet as CSV/],
+    [zip({ "[Content_Types].xml": "<x/>", "xl/workbook.bin": "x" }), /Excel.*Save it as .xlsx/],
     [Buffer.from("d0cf11e0a1b11ae1", "hex"), /Excel/],
     [Buffer.from("0001020304ff0000", "hex"), /binary file/],
     [gzipSync(gzipSync(gzipSync(gzipSync(gzipSync(FIRST))))), /packed more than 4 times/],

@@ -9,6 +9,12 @@ export type Codec =
 /** The ending of a compressed file's name. */
 export const COMPRESSED_NAME = /\.(gz|gzip|tgz|zst|zstd|tzst|bz2|tbz2?|xz|txz|lz4|snappy|sz|deflate|zlib|zz|br)$/i;
 
+/** About how many bytes a second one modest core decodes from a file of this name. */
+export function decodingSpeed(name: string): number {
+  if (/[.t]bz2?$/i.test(name)) return 10e6;
+  return /[.t](xz|zstd?)$/i.test(name) ? 50e6 : 200e6;
+}
+
 // Matched against the first bytes, read as Latin-1.
 const MAGIC: [start: string, Codec][] = [
   ["\x1f\x8b", "gzip"],

@@ -47,20 +47,21 @@ export function decompress(
   return guarded(isLoaded(codec) ? decode(stream, codec) : inflate(stream, codec), blame.onFailure);
 }
 
-export type BlockDecoder = (block: Uint8Array) => Uint8Array;
+/** `knownBytes` is the decoded length, where the file states it and the caller has checked it. */
+export type BlockDecoder = (block: Uint8Array, knownBytes?: number) => Uint8Array;
 
 /** For the blocks inside an Avro or Arrow file. Its errors are plain ones, which name no file. */
 export async function blockDecoder(codec: LoadedCodec | "deflate"): Promise<BlockDecoder> {
   if (codec === "deflate") return inflateBlock;
   const decoder = await DECODERS[codec]();
-  return (block) => {
+  return (block, knownBytes) => {
     const parts: Uint8Array[] = [];
     let length = 0;
     for (const step of decoder(new DecoderInput(asBuffer(block)))) {
       if (typeof step === "number") continue;
       parts.push(step);
       length += step.length;
-      checkBlockSize(length);
+      if (length > (knownBytes ?? 0)) checkBlockSize(length);
     }
     return parts.length === 1 ? parts[0] : Buffer.concat(parts);
   };

@@ -5,7 +5,7 @@ import { InputError } from "../../base/errors.ts";
 import { decompress } from "../compression/index.ts";
 import type { ByteSource, RandomAccess } from "./bytes.ts";
 import { Blame, checkExpansion, damaged, guarded } from "./damage.ts";
-import { Unreadable, WORKBOOK } from "./magic.ts";
+import { OFFICE_DOCUMENT, Unreadable } from "./magic.ts";
 
 export { Blame };
 
@@ -29,7 +29,7 @@ export async function* tarMembers(source: ByteSource, label: string): AsyncGener
   }
 }
 
-interface ZipEntry {
+export interface ZipEntry {
   name: string;
   /** Of its local header. */
   offset: number;
@@ -50,6 +50,10 @@ function described(entry: Entry, name: string): ZipEntry {
     crc: entry.crc32,
     isEncrypted: entry.isEncrypted(),
   };
+}
+
+export function isWorkbook(entries: ZipEntry[]): boolean {
+  return entries.some(({ name }) => /^xl[/\\]workbook\.xml$/i.test(name));
 }
 
 /** The members that hold any bytes, in the archive's order. */
@@ -81,9 +85,8 @@ export async function zipDirectory(file: RandomAccess, label: string): Promise<Z
   } catch (error) {
     blame.onFailure(error);
   }
-  if (entries.some(({ name }) => name === "[Content_Types].xml" || name === "META-INF/manifest.xml")) {
-    throw new Unreadable(label, ...WORKBOOK);
-  }
+  const isOffice = entries.some(({ name }) => name === "[Content_Types].xml" || name === "META-INF/manifest.xml");
+  if (isOffice && !isWorkbook(entries)) throw new Unreadable(label, ...OFFICE_DOCUMENT);
   checkExpansion(
     file.size,
     entries.reduce((sum, { bytes }) => sum + bytes, 0),

@@ -119,7 +119,8 @@ export class ByteStream {
 export interface RandomAccess {
   size: number;
   slice(start: number, end: number): Promise<Uint8Array>;
-  stream(start: number, end: number): ByteSource | Uint8Array[];
+  /** Only the bytes before `likelyEnd` are fetched ahead of need. */
+  stream(start: number, end: number, likelyEnd?: number): ByteSource | Uint8Array[];
 }
 
 export function inMemory(bytes: Uint8Array): RandomAccess {
@@ -141,9 +142,9 @@ export function inStore(store: Store, file: ObjectInfo, ahead: number): RandomAc
     }
     return held.bytes.subarray(start - held.start, end - held.start);
   }
-  async function* stream(start: number, end: number) {
+  async function* stream(start: number, end: number, likelyEnd = end) {
     if (end - start < ahead) yield await slice(start, end);
-    else yield* fileBytes(store, file, { start, end }, { start: start + HEAD_BYTES, end });
+    else yield* fileBytes(store, file, { start, end }, { start: start + HEAD_BYTES, end: likelyEnd });
   }
   return { size: file.size, slice, stream };
 }

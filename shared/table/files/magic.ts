@@ -2,22 +2,25 @@ import { InputError } from "../../base/errors.ts";
 import { codecOf } from "../compression/detect.ts";
 
 /** What holds a table or several. "gzip" is any of the codecs. */
-type Container = "gzip" | "zip" | "tar" | "parquet";
+type Container = "gzip" | "zip" | "tar" | "parquet" | "avro" | "arrow";
 
 const EXPORT = "Export the table as CSV or Parquet.";
 const UNPACK = "Unpack it, or pack it with gzip or zip.";
-export const WORKBOOK = ["an Excel or other office document", "Save each sheet as CSV."] as const;
+export const OFFICE_DOCUMENT = [
+  "an office document or an old, binary or encrypted Excel workbook",
+  "Save it as .xlsx without a password, or each sheet as CSV.",
+] as const;
 
 // Matched against the first bytes, read as Latin-1.
 const FOREIGN: [start: string | RegExp, what: string, remedy: string][] = [
-  ["\xd0\xcf\x11\xe0", ...WORKBOOK],
+  ["\xd0\xcf\x11\xe0", ...OFFICE_DOCUMENT],
   ["%PDF-", "a PDF document", EXPORT],
   ["7z\xbc\xaf", "a 7-Zip archive", UNPACK],
   ["Rar!\x1a", "a RAR archive", UNPACK],
   ["SQLite format 3", "an SQLite database", EXPORT],
   ["\x89HDF", "an HDF5 file", EXPORT],
-  ["ARROW1\0", "an Arrow or Feather file", EXPORT],
-  ["Obj\x01", "an Avro file", EXPORT],
+  [/^SEQ[^ -~].org\.apache/s, "a Hadoop SequenceFile", EXPORT],
+  ["\x89LZO", "compressed with LZO", UNPACK],
   [/^ORC[^ -~]/, "an ORC file", EXPORT],
   ["\x93NUMPY", "a NumPy array", EXPORT],
   ["\x80\x04\x95", "a Python pickle", EXPORT],
@@ -53,6 +56,8 @@ export function containerOf(head: Buffer, label: string, name = label): Containe
   if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) return "zip";
   if (start.startsWith("ustar", 257) && start.includes("\0")) return "tar";
   if (/^PAR1[^ -~]/.test(start) && !/^PAR1[\t\r\n]/.test(start)) return "parquet";
+  if (start.startsWith("Obj\x01") && (start.includes("avro.") || start.charCodeAt(4) < 32)) return "avro";
+  if (["ARROW1\0", "FEA1\0", "\xff\xff\xff\xff"].some((magic) => start.startsWith(magic))) return "arrow";
   if (codecOf(head, name)) return "gzip";
   for (const [magic, what, remedy] of FOREIGN) {
     if (typeof magic === "string" ? start.startsWith(magic) : magic.test(start))

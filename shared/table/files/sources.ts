@@ -3,9 +3,9 @@ import type { ReadingConfig } from "../../config/data.ts";
 import type { ObjectInfo, Store } from "../../store/store.ts";
 import { COMPRESSED_NAME, type Codec, codecOf } from "../compression/detect.ts";
 import { decompress } from "../compression/index.ts";
-import { NESTING, PACKED_PARQUET_BYTES } from "../limits.ts";
+import { NESTING, PACKED_FILE_BYTES } from "../limits.ts";
 import { matchingColumns } from "../names.ts";
-import { type Member, tarMembers, zipBytes, zipDirectory } from "./archives.ts";
+import { isWorkbook, type Member, tarMembers, type ZipEntry, zipBytes, zipDirectory } from "./archives.ts";
 import { type ByteSource, ByteStream, fileBytes, HEAD_BYTES, inMemory, inStore, type RandomAccess } from "./bytes.ts";
 import { checkExpansion } from "./damage.ts";
 import { type DecodedText, decodedText } from "./encoding.ts";
@@ -17,9 +17,16 @@ export interface Origin {
   member?: string;
 }
 
+/** Marks text that stands for the sheet of a workbook. */
+export interface SheetFacts {
+  /** Warnings, which are complete once the text has been read. */
+  notes: string[];
+}
+
 /** One table inside a file, or a member of an archive that is none. `isPacked` bytes cannot be read from the middle. */
 export type Source = Origin & { isPacked: boolean } & (
-    | ({ kind: "text" } & DecodedText)
+    | ({ kind: "text"; sheet?: SheetFacts } & DecodedText)
+    | { kind: "avro" | "arrow"; stream: ByteStream; access(): Promise<RandomAccess> }
     | { kind: "parquet"; access: RandomAccess }
     | { kind: "skipped"; what: string }
   );
@@ -39,12 +46,12 @@ export function zipAccess(store: Store, file: ObjectInfo): RandomAccess {
 }
 
 async function held(stream: ByteStream, label: string): Promise<RandomAccess> {
-  const bytes = await stream.peek(PACKED_PARQUET_BYTES + 1);
-  if (bytes.length <= PACKED_PARQUET_BYTES) return inMemory(bytes);
+  const bytes = await stream.peek(PACKED_FILE_BYTES + 1);
+  if (bytes.length <= PACKED_FILE_BYTES) return inMemory(bytes);
   throw new InputError(`${label} is too large to read inside an archive. Unpack it first.`);
 }
 
-type SourceOptions = Pick<ReadingConfig, "encoding" | "members">;
+type SourceOptions = Pick<ReadingConfig, "encoding" | "members" | "sheet" | "decimal">;
 
 function isChosen(path: string, glob: string | undefined): boolean {
   const names = [path, path.replace(/^.*\//, "")].map((name) => ({ name }));
@@ -54,6 +61,8 @@ function isChosen(path: string, glob: string | undefined): boolean {
 class Unpacker {
   /** Bytes that came out of a codec, at any depth. */
   private expanded = 0;
+  /** Beside other files in an archive, a workbook mostly describes or repeats them. */
+  private holdsOnlyWorkbooks = false;
 
   constructor(
     private readonly file: ObjectInfo,
@@ -86,8 +95,32 @@ class Unpacker {
     }
   }
 
+  private async *workbook(
+    access: RandomAccess,
+    entries: ZipEntry[],
+    origin: Origin,
+    range?: Range,
+  ): AsyncGenerator<Source> {
+    if (range && range.start > 0) return;
+    if (origin.member !== undefined && this.options.members === undefined && !this.holdsOnlyWorkbooks) {
+      yield { ...origin, isPacked: true, kind: "skipped", what: "a workbook that data.members does not name" };
+      return;
+    }
+    const { sheetText } = await import("../formats/xlsx/index.ts");
+    const sheet = { notes: [] };
+    const stream = new ByteStream(sheetText(access, entries, this.options, labelOf(origin), sheet.notes));
+    try {
+      yield { ...origin, isPacked: true, kind: "text", sheet, stream, encoding: "utf-8", isConverted: true };
+    } finally {
+      await stream.close();
+    }
+  }
+
   async *zip(access: RandomAccess, origin: Origin, depth: number, range?: Range): AsyncGenerator<Source> {
-    const entries = (await zipDirectory(access, labelOf(origin)))
+    const all = await zipDirectory(access, labelOf(origin));
+    if (isWorkbook(all)) return yield* this.workbook(access, all, origin, range);
+    this.holdsOnlyWorkbooks = all.every(({ name }) => /\.xls[xm]$/i.test(name) || isClutter(name) || isDocument(name));
+    const entries = all
       .filter(({ offset }) => !range || (offset >= range.start && offset < range.end))
       .map((entry) => ({
         name: entry.name,
@@ -118,7 +151,11 @@ class Unpacker {
       } else if (container === "tar") yield* this.members(tarMembers(stream, label), origin, depth);
       else if (container === "zip") yield* this.zip(await access(container), origin, depth);
       else if (container === "parquet") yield { ...origin, isPacked, kind: "parquet", access: await access(container) };
-      else yield { ...origin, isPacked, kind: "text", ...(await decodedText(stream, this.options.encoding, label)) };
+      else if (container === "avro" || container === "arrow") {
+        // Arrow's file format has its directory at the end, and starts with a letter; its stream format needs none.
+        const directed = container === "arrow" && head[0] !== 0xff ? await access(container) : undefined;
+        yield { ...origin, isPacked, kind: container, stream, access: async () => directed ?? access(container) };
+      } else yield { ...origin, isPacked, kind: "text", ...(await decodedText(stream, this.options.encoding, label)) };
     } finally {
       await stream.close();
     }

@@ -88,7 +88,7 @@ export function namesWithoutHeader(
   context: SniffContext,
 ): string[] {
   const { reading, reference } = context;
-  if (reference?.format === "csv") return reference.names;
+  if (reference?.layout) return reference.names;
   if (reading.columns) return configuredNames(reading.columns, width, spare, label, context);
   const trained = trainedNames(context)?.filter((name) => !folders.includes(name));
   if (!trained) return uniqueNames(Array(width).fill(""));

@@ -3,7 +3,7 @@ import { count } from "../../base/words.ts";
 import { COMPRESSED_NAME } from "../compression/detect.ts";
 import { type ByteStream, HEAD_BYTES } from "../files/bytes.ts";
 import { type DecodedText, markBytes } from "../files/encoding.ts";
-import { labelOf, type Origin } from "../files/sources.ts";
+import { labelOf, type Origin, type SheetFacts } from "../files/sources.ts";
 import { ROW_BYTES, TOO_LONG } from "../limits.ts";
 import { lineCount, sniffDelimited } from "./sniff-delimited.ts";
 import { sampleRecords } from "./split.ts";
@@ -78,18 +78,22 @@ export function isPartOf(head: Buffer, known: DelimitedFormat): boolean {
 
 /** Nothing for a text without a record. It takes nothing from the stream. */
 export async function sniff(
-  source: Origin & DecodedText,
+  source: Origin & DecodedText & { sheet?: SheetFacts },
   folders: string[],
   context: SniffContext,
 ): Promise<TextFormat | undefined> {
   const { reading, reference } = context;
   const { stream, encoding } = source;
   const label = labelOf(source);
-  const known = reference?.layout;
+  const known = source.sheet ? undefined : reference?.layout;
   if (known && isPartOf(await stream.peek(known.top.length > 0 ? known.top.length + 1 : HEAD_BYTES), known))
     return known;
   const { text, start } = await headText(stream, reading.skipRows ?? 0, label);
   if (text.slice(start).trim() === "") return undefined;
+  if (source.sheet) {
+    const asWritten = { ...reading, delimiter: ",", quotes: true, escape: "" };
+    return sniffDelimited({ text, start, label, encoding, folders }, { ...context, reading: asWritten });
+  }
   const format = reading.format ?? detectFormat(text.slice(start), source.member ?? source.address);
   if (isBinaryFormat(format))
     throw new InputError(`data.format is ${format}, but ${label} is not. Leave data.format out.`);

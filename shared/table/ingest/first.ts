@@ -4,6 +4,8 @@ import type { DataFile } from "../files/find.ts";
 import { labelOf, type Source, sourcesOf } from "../files/sources.ts";
 import { sniff } from "../formats/sniff.ts";
 import type { Format, Reference, SniffContext } from "../formats/text-format.ts";
+import { columnNames } from "../formats/typed.ts";
+import { openTyped } from "../formats/typed-formats.ts";
 import type { ColumnType } from "../types.ts";
 import { isVerbatim } from "./collector.ts";
 import { partitionIn } from "./reader.ts";
@@ -17,7 +19,7 @@ const USUAL_COMPRESSION = 4;
 /** What the top of the input shows. */
 export interface FirstLook {
   reference: Reference;
-  /** Some rows of the first file, and of the last; none for Parquet. */
+  /** Some rows of the first file, and of the last; none for a format with a schema. */
   samples: ChunkReport[];
   /** Types that the file's schema gives. */
   declared: Map<string, ColumnType>;
@@ -62,6 +64,13 @@ async function lookAt(
     const reference: Reference = { label, format: "parquet", names: [...declared.keys()] };
     return { reference, samples: [], declared, rowsPerByte: rows / source.access.size, isInArchive };
   }
+  if (source.kind !== "text") {
+    const typed = await openTyped(source.kind, source, label);
+    const names = columnNames(typed, label, context);
+    const declared = new Map(names.map((name, place) => [name, typed.columns[place].type]));
+    const rowsPerByte = (await typed.rowsPerByte()) * (source.isPacked ? USUAL_COMPRESSION : 1);
+    return { reference: { label, format: source.kind, names }, samples: [], declared, rowsPerByte, isInArchive };
+  }
   const layout = await sniff(
     source,
     partitionIn(file, source.member).map(([key]) => key),
@@ -72,13 +81,13 @@ async function lookAt(
   const names = [...sample.columns.keys()].filter((name) => !isVerbatim(name));
   const reference: Reference =
     layout.format === "csv"
-      ? { label, format: "csv", names: layout.names, headings: layout.headings, layout }
+      ? { label, format: source.sheet ? "xlsx" : "csv", names: layout.names, headings: layout.headings, layout }
       : { label, format: layout.format, names };
   return {
     reference,
     samples: [sample],
     declared: new Map(),
-    rowsPerByte: rowsPerByte * (source.isPacked ? USUAL_COMPRESSION : 1),
+    rowsPerByte: rowsPerByte * (source.isPacked && !source.sheet ? USUAL_COMPRESSION : 1),
     isInArchive,
   };
 }

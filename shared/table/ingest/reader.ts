@@ -12,7 +12,9 @@ import { linesOf, type TextRange } from "../formats/lines.ts";
 import { checkOverlap } from "../formats/naming.ts";
 import { type RecordParser, RecordReader } from "../formats/records.ts";
 import { isPartOf, sniff } from "../formats/sniff.ts";
-import type { TextFormat } from "../formats/text-format.ts";
+import { BINARY_FORMATS, isBinaryFormat, type TextFormat } from "../formats/text-format.ts";
+import { readTyped } from "../formats/typed.ts";
+import { openTyped } from "../formats/typed-formats.ts";
 import type { Collector } from "./collector.ts";
 import type { Piece, TextPart } from "./types.ts";
 
@@ -61,9 +63,9 @@ export class ChunkReader {
   private checkFormat(format: string): void {
     const { source, params } = this.collector;
     const { reference, reading } = params;
-    if (format === "parquet" && (reading.format ?? format) !== format) {
+    if (isBinaryFormat(format) && (reading.format ?? format) !== format) {
       throw new InputError(
-        `data.format is ${reading.format}, but ${labelOf(source)} is Parquet. Leave data.format out.`,
+        `data.format is ${reading.format}, but ${labelOf(source)} is ${BINARY_FORMATS[format]}. Leave data.format out.`,
       );
     }
     if (reference && (format === "libsvm") !== (reference.format === "libsvm")) {
@@ -76,8 +78,8 @@ export class ChunkReader {
   async *text(range: TextRange, layout: TextFormat): AsyncGenerator<StoredBatch> {
     const { collector } = this;
     const { source, report, params } = collector;
-    this.checkFormat(layout.format);
-    source.format = layout.format;
+    source.format ??= layout.format;
+    this.checkFormat(source.format);
     if (!source.continues) {
       report.lines += layout.skipLines;
       source.notes = layout.notes;
@@ -96,7 +98,12 @@ export class ChunkReader {
     yield* reader.read(records, parse, range.partition);
   }
 
-  private async *source(store: Store, source: Source, file: DataFile, range = EVERYTHING): AsyncGenerator<StoredBatch> {
+  private async *source(
+    store: Store,
+    source: Source,
+    file: DataFile,
+    range: Range | Piece = EVERYTHING,
+  ): AsyncGenerator<StoredBatch> {
     const { collector } = this;
     const report = collector.begin(source, range.start > 0);
     const partition = partitionIn(file, source.member);
@@ -107,7 +114,14 @@ export class ChunkReader {
       yield* this.switchTo();
       const { readParquet } = await import("../formats/parquet.ts");
       yield* readParquet(source.access, range, partition, collector, { store, file });
+    } else if (source.kind !== "text") {
+      this.checkFormat(source.kind);
+      report.format = source.kind;
+      yield* this.switchTo();
+      const part = "part" in range && range.part?.kind === source.kind ? { ...range, ...range.part } : undefined;
+      yield* readTyped(await openTyped(source.kind, source, labelOf(source)), part, partition, collector);
     } else {
+      if (source.sheet) report.format = "xlsx";
       const layout = await sniff(
         source,
         partition.map(([key]) => key),
@@ -120,6 +134,7 @@ export class ChunkReader {
         { stream, encoding, partition, offset: layout.skipBytes, end: Infinity, isAtRecord: true },
         layout,
       );
+      for (const note of source.sheet?.notes ?? []) collector.note(note);
     }
   }
 
@@ -162,9 +177,11 @@ export class ChunkReader {
         file,
         piece,
       );
+    } else if (part?.kind === "zip") {
+      for await (const source of zipSources(store, file, piece, reading)) yield* this.source(store, source, file);
     } else {
-      const sources = part ? zipSources(store, file, piece, reading) : sourcesOf(store, file, reading, content);
-      for await (const source of sources) yield* this.source(store, source, file);
+      for await (const source of sourcesOf(store, file, reading, content))
+        yield* this.source(store, source, file, part && piece);
     }
   }
 

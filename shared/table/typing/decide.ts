@@ -33,6 +33,7 @@ function areFew(strays: number, values: number): boolean {
 export function detectedType(evidence: Evidence): ColumnType {
   const { present, strays, fractional, hashLike } = evidence;
   const sum = total.bind(null, evidence);
+  if (present === 0 && evidence.literals) return "category";
   if (present === 0 || vectorLength(evidence) !== undefined) return "number";
   if (strays === "many" || evidence.uncounted) return "category";
   if (sum("true", "false") === present || isMixedBoolean(evidence)) return "boolean";

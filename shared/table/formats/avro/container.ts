@@ -5,11 +5,10 @@ import { checkBlockSize } from "../../compression/decoder.ts";
 import { type BlockDecoder, blockDecoder } from "../../compression/index.ts";
 import { asBuffer, ByteStream, HEAD_BYTES } from "../../files/bytes.ts";
 import { Blame, guarded } from "../../files/damage.ts";
-import { tooDeep } from "../../limits.ts";
 import { Cursor, CutShort } from "./cursor.ts";
-import { type AvroType, type Converter, compileSchema, type Schema, TooDeep } from "./schema.ts";
+import { type AvroType, type Converter, compileSchema, type Schema } from "./schema.ts";
 
-const SYNC_BYTES = 16;
+export const SYNC_BYTES = 16;
 /** A block's count and size. */
 const BLOCK_HEADER_BYTES = 20;
 const MAX_HEADER_BYTES = 16 * 2 ** 20;
@@ -112,17 +111,12 @@ export class AvroFile {
   }
 }
 
-/** Turns what went wrong in an Avro file into an error for the user. */
-export function avroFailure(blame: Blame, label: string): (error: unknown) => never {
-  return (error) => blame.onFailure(error instanceof TooDeep ? tooDeep(label) : error);
-}
-
 /** All records of a small file, with logical types as they are stored and long integers exact. */
 export async function avroRecords(
   bytes: Uint8Array,
   label: string,
 ): Promise<{ metadata: Record<string, string>; schema: Schema; records: unknown[] }> {
-  const onFailure = avroFailure(new Blame(label), label);
+  const { onFailure } = new Blame(label);
   const stream = new ByteStream([bytes]);
   const file = await AvroFile.open(stream, label).catch(onFailure);
   async function* blocks() {

@@ -58,6 +58,13 @@ export class Cursor {
     return this.data.toString("utf8", this.advance(this.int()), this.at);
   }
 
+  /** A union's branch or an enum's symbol. */
+  choice<Item>(items: Item[]): Item {
+    const item = items[this.int()];
+    if (item === undefined) throw new Error("a value that its schema does not allow");
+    return item;
+  }
+
   /** Calls `readItem` for each item of an array or a map. */
   items(readItem: () => void): void {
     for (let total = 0, count = this.int(); count !== 0; count = this.int()) {

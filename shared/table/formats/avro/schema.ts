@@ -1,4 +1,5 @@
 // Libraries for Avro refuse names and defaults that real writers emit, and put no bound on what a damaged file allocates.
+import { TooDeep } from "../../files/damage.ts";
 import { MAX_DEPTH } from "../../limits.ts";
 import type { Cursor } from "./cursor.ts";
 
@@ -13,6 +14,7 @@ export interface Definition {
   size?: number;
   logicalType?: string;
   scale?: number;
+  "spark.sql.catalyst.type"?: string;
 }
 
 /** As JSON spells it: a type's name, a union or a definition. */
@@ -43,17 +45,9 @@ const PRIMITIVES = new Map<string, ValueReader>([
   ["string", (cursor) => cursor.string()],
 ]);
 
-export class TooDeep extends Error {}
-
 function deeper(depth: number): number {
   if (depth >= MAX_DEPTH) throw new TooDeep();
   return depth + 1;
-}
-
-function chosen<Item>(items: Item[], cursor: Cursor): Item {
-  const item = items[cursor.int()];
-  if (item === undefined) throw new Error("a value that its schema does not allow");
-  return item;
 }
 
 class Compiler {
@@ -66,7 +60,7 @@ class Compiler {
     if (depth > 3 * MAX_DEPTH) throw new TooDeep();
     if (Array.isArray(schema)) {
       const branches = schema.map((branch) => this.compile(branch, namespace, depth + 1));
-      return { kind: "union", branches, read: (cursor, at) => chosen(branches, cursor).read(cursor, at) };
+      return { kind: "union", branches, read: (cursor, at) => cursor.choice(branches).read(cursor, at) };
     }
     if (typeof schema === "string") return this.reference(schema, namespace);
     if (!schema?.type) throw new Error("an invalid schema");
@@ -102,7 +96,7 @@ class Compiler {
       case "map":
         return mapReader(inner(definition.values));
       case "enum":
-        return (cursor) => chosen(symbols, cursor);
+        return (cursor) => cursor.choice(symbols);
       case "fixed":
         return (cursor) => cursor.fixed(size);
       default: {
