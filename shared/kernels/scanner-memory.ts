@@ -12,7 +12,8 @@ export const WORD = numbered(
   "delimiter", "quote", "width", "leastWidth", "keepsEmptyRows", "header", "headerLength", "position", "line", "rows",
   "capacity", "columns", "columnCount", "index", "indexRows", "rowLines", "arena", "arenaUsed", "markers",
   "markerCount", "markerLengths", "markerValues", "markerValueCount", "powers", "output", "badLine", "badWidth",
-  "emptyRows", "paddedRows", "repeatedHeaders", "scratch",
+  "emptyRows", "paddedRows", "repeatedHeaders", "escapedRows", "scratch", "escape", "escapes", "copies",
+  "skipsDirectives",
 );
 // biome-ignore format: a list, not a column
 export const FIELD = numbered(
@@ -21,6 +22,7 @@ export const FIELD = numbered(
 );
 export const COLUMN_WORDS = 16;
 export const MODE = numbered("numbers", "levels", "text");
+export const ESCAPES = numbered("nowhere", "inQuotes", "everywhere", "ifNeeded");
 export const STATUSES = ["ready", "needsText", "stopped", "badWidth", "badQuote", "tooLong"] as const;
 export const ROW_BYTES = 8 * 2 ** 20;
 
@@ -83,7 +85,7 @@ export class ScannerMemory {
       const buffer = this.kernel.reserve(Math.max(this.top, USUAL_BYTES));
       this.bytes = Buffer.from(buffer);
       this.words = new Int32Array(buffer);
-      this.state = new Int32Array(buffer, this.exports.stateAddress(), 32);
+      this.state = new Int32Array(buffer, this.exports.stateAddress(), 40);
     }
     return start;
   }

@@ -1,5 +1,5 @@
 import { lastNarrowed, type Narrowed } from "./narrow.ts";
-import { COLUMN_WORDS, FIELD, MODE, ROW_BYTES, ScannerMemory, STATUSES, WORD } from "./scanner-memory.ts";
+import { COLUMN_WORDS, ESCAPES, FIELD, MODE, ROW_BYTES, ScannerMemory, STATUSES, WORD } from "./scanner-memory.ts";
 
 /** The most text that one `feed` takes: with its index, it stays in the processor's cache. */
 export const FEED_BYTES = 128 * 1024;
@@ -11,16 +11,25 @@ const BATCH_TEXT_BYTES = 8 * 2 ** 20;
 const ARENA_BYTES = BATCH_TEXT_BYTES + 3 * ROW_BYTES;
 const LF = 10;
 
+export interface Escaping {
+  character: string;
+  /** With "ifNeeded", only in a record that is malformed without escapes and sound with them. */
+  where: Exclude<keyof typeof ESCAPES, "nowhere">;
+}
+
 export interface Dialect {
   /** One ASCII character; a space for runs of spaces, or a line feed for none. */
   delimiter: string;
   quotes: boolean;
+  escaping?: Escaping;
   width: number;
   /** Rows may lack the cells after these. */
   leastWidth: number;
   keepsEmptyRows: boolean;
   /** A line that equals this is no row. */
   header: Uint8Array;
+  /** Lines that start with # are no rows, as in a web server's log. */
+  skipsDirectives?: boolean;
 }
 
 /** A column's cell is the one at this place in each record, or this text in all. */
@@ -53,6 +62,7 @@ export class Scanner {
   /** Entries and slots for the columns whose dictionaries are built in one go. They stay in the cache between those. */
   private sharedTable: number[] = [];
   private end = 0;
+  private escaping: Escaping | undefined;
   /** The offset in the file of the byte at `text`. */
   private origin = 0;
 
@@ -73,6 +83,8 @@ export class Scanner {
       markerLengths: markers.reduce((lengths, { length }) => lengths | (1 << length), 0),
       markerValues: memory.place(new Uint8Array(Float64Array.from(values).buffer)),
       markerValueCount: values.length,
+      // Quoting every cell at most doubles a record.
+      copies: memory.allocate(2 * (ROW_BYTES + 4 * FEED_BYTES)),
       arena: memory.allocate(ARENA_BYTES),
       rowLines: memory.allocate(BATCH_ROWS * 4),
       scratch: memory.allocate(BATCH_ROWS * 8),
@@ -125,12 +137,15 @@ export class Scanner {
     const { width, leastWidth, header } = dialect;
     const indexRows = Math.max(16, Math.floor(INDEX_BYTES / 4 / (width + 1)));
     memory.top = this.afterColumns;
+    this.escaping = dialect.escaping;
     memory.set({
       width,
       leastWidth,
       indexRows,
       delimiter: dialect.delimiter.charCodeAt(0),
       quote: dialect.quotes ? 34 : LF,
+      escape: dialect.escaping?.character.charCodeAt(0) ?? 0,
+      skipsDirectives: Number(dialect.skipsDirectives ?? false),
       keepsEmptyRows: Number(dialect.keepsEmptyRows),
       index: memory.allocate((indexRows + 4) * (width + 1) * 4 + 512),
       header: memory.place(header),
@@ -150,7 +165,7 @@ export class Scanner {
     const { memory } = this;
     memory.state[WORD.line] = line;
     memory.state[WORD.position] = this.text;
-    memory.state.fill(0, WORD.emptyRows, WORD.repeatedHeaders + 1);
+    memory.state.fill(0, WORD.emptyRows, WORD.escapedRows + 1);
     [this.origin, this.end] = [offset, this.text];
     memory.bytes[this.text - 1] = LF;
   }
@@ -178,6 +193,9 @@ export class Scanner {
     this.end += more.length;
     bytes[this.end] = LF;
     this.memory.state[WORD.position] = this.text;
+    // One native search spares text without escapes a check in every row.
+    const hasEscapes = this.escaping && bytes.subarray(this.text, this.end).includes(this.get("escape"));
+    this.memory.state[WORD.escapes] = ESCAPES[hasEscapes && this.escaping ? this.escaping.where : "nowhere"];
   }
 
   /** Whether sound records follow if one begins this many bytes into the unread text. */

@@ -1,9 +1,11 @@
 import { count } from "../../base/words.ts";
-import { type CellSource, type ColumnMode, FEED_BYTES, Scanner } from "../../kernels/scanner.ts";
+import { type CellSource, type ColumnMode, type Dialect, FEED_BYTES, Scanner } from "../../kernels/scanner.ts";
 import type { StoredBatch } from "../blocks/write.ts";
+import { ByteStream } from "../files/bytes.ts";
 import { batchOf, type Collector, LineFault } from "../ingest/collector.ts";
 import { TOO_LONG } from "../limits.ts";
 import { markOf, type RawColumn } from "../typing/interpret.ts";
+import { findFooter, leavesOutFooters, TAIL_BYTES, watchingTail } from "./footer.ts";
 import { skipToLine, type TextRange } from "./lines.ts";
 import { recoded, withoutMarkers } from "./recode.ts";
 import type { DelimitedFormat } from "./text-format.ts";
@@ -11,10 +13,12 @@ import type { DelimitedFormat } from "./text-format.ts";
 const GUESSES = 200;
 const BAD_QUOTE =
   "a quote opens a cell and is not closed. If quotes are plain characters in this file, set data.quotes to false.";
+const LATE_ESCAPES =
+  "some rows are sound only if backslashes escape what follows them, and were read so. data.escape settles this for all rows.";
 
 /** The first line in `text` that sound records follow. The first of all may lie inside a quoted cell. */
-function likelyStart(scanner: Scanner, text: Buffer): number {
-  if (!text.includes(34)) return 0;
+function likelyStart(scanner: Scanner, text: Buffer, { quotes, escaping }: Dialect): number {
+  if (!(quotes && text.includes(34)) && !(escaping && text.includes(escaping.character))) return 0;
   const lineEnd = /\r\n?|\n/g;
   const lines = text.toString("latin1");
   for (let guess = 0; guess < GUESSES; guess++) {
@@ -101,8 +105,31 @@ export class DelimitedReader {
     return `the row has ${count(cells, "cell")}, but ${whose} ${dialect.width}.${hint}`;
   }
 
-  async *read(whole: TextRange, layout: DelimitedFormat): AsyncGenerator<StoredBatch> {
+  /** The range without the text's footer. A stream shows its footer only on the way, and `end` is lowered then. */
+  private withoutFooter(range: TextRange, layout: DelimitedFormat): TextRange {
+    const { collector } = this;
+    if (!leavesOutFooters(collector.params)) return range;
+    const shortened = { ...range };
+    function leaveOut(tail: Buffer, textEnd: number, isWhole: boolean) {
+      const footer = findFooter(tail, isWhole, layout, range.encoding);
+      if (!footer) return;
+      shortened.end = Math.min(range.end, textEnd - footer.bytes);
+      if (range.end < textEnd) return;
+      collector.source.totals = footer.lines;
+      collector.note(footer.note);
+    }
+    const { tail, stream, offset } = range;
+    if (tail) leaveOut(tail.bytes, tail.end, tail.end - layout.skipBytes <= TAIL_BYTES);
+    else if (range.end === Infinity) {
+      const onTail = (bytes: Buffer, length: number) => leaveOut(bytes, offset + length, length <= TAIL_BYTES);
+      shortened.stream = new ByteStream(watchingTail(stream, onTail));
+    }
+    return shortened;
+  }
+
+  async *read(given: TextRange, layout: DelimitedFormat): AsyncGenerator<StoredBatch> {
     const { collector, scanner } = this;
+    const whole = this.withoutFooter(given, layout);
     const { source, report } = collector;
     const range = whole.isAtRecord ? whole : await skipToLine(whole, [10, 13]);
     if (!range) return;
@@ -112,7 +139,7 @@ export class DelimitedReader {
       const text = await range.stream.peek(FEED_BYTES / 2);
       range.stream.skip(text.length);
       scanner.feed(text);
-      scanner.skip(layout.dialect.quotes ? likelyStart(scanner, text) : 0);
+      scanner.skip(likelyStart(scanner, text, layout.dialect));
     }
     source.begin = scanner.offset;
     for (let [status, isLast] = ["ready", false]; status !== "stopped"; ) {
@@ -138,6 +165,7 @@ export class DelimitedReader {
       if (scanner.isFull) yield* this.flush();
     }
     source.next = scanner.offset;
+    if (scanner.get("escapedRows") > 0) collector.note(LATE_ESCAPES);
     const [emptyRows, paddedRows, repeatedHeaders] = (["emptyRows", "paddedRows", "repeatedHeaders"] as const).map(
       (word) => scanner.get(word),
     );

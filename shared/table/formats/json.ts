@@ -1,7 +1,9 @@
 import { messageOf } from "../../base/errors.ts";
 import { quote } from "../../base/words.ts";
+import type { ByteStream } from "../files/bytes.ts";
 import { type Collector, LineFault } from "../ingest/collector.ts";
 import { MAX_DEPTH, ROW_BYTES, TOO_LONG } from "../limits.ts";
+import { outline } from "./json-shape.ts";
 import { KeySpellings } from "./keys.ts";
 import { recordText, type TextRange, type TextRecord, WINDOW_BYTES } from "./lines.ts";
 import { BadRecord, type RecordParser } from "./records.ts";
@@ -81,9 +83,8 @@ export function wrapperProblem(text: string): string | undefined {
   const record = parsed(text);
   if (!isObject(record)) return undefined;
   const values = Object.values(record);
-  const holder = Object.keys(record).find((key) => Array.isArray(record[key]) && typeof record[key][0] === "object");
-  if (holder !== undefined)
-    return `it is one JSON object, with rows under ${quote(holder)}. Save that array alone, as with jq.`;
+  const holder = Object.keys(record).find((key) => Array.isArray(record[key]) && Array.isArray(record[key][0]));
+  if (holder !== undefined) return `it is one JSON object, with lists as rows under ${quote(holder)}. ${AS_RECORDS}`;
   const isByColumn =
     values.length > 0 && values.every((value) => Array.isArray(value) || (isObject(value) && "0" in value));
   return isByColumn ? `it is one JSON object of columns. ${AS_RECORDS}` : undefined;
@@ -95,6 +96,8 @@ class ElementFinder {
   start = -1;
   startLine = 0;
   inArray = false;
+  /** Where the array ended, in the bytes last given, if it `isWrapped`. */
+  arrayEnd = -1;
   private depth = 0;
   private inString = false;
   private isEscaped = false;
@@ -102,6 +105,7 @@ class ElementFinder {
   constructor(
     public line: number,
     private readonly lineEnd: number,
+    private readonly isWrapped = false,
   ) {}
 
   /** Says whether the byte is one that may stand between elements. */
@@ -126,6 +130,10 @@ class ElementFinder {
         this.start = -1;
       }
       if (this.start < 0) {
+        if (this.isWrapped && this.inArray && byte === 93) {
+          [this.arrayEnd, this.inArray] = [at + 1, false];
+          return;
+        }
         if (this.passes(byte)) continue;
         [this.start, this.startLine] = [at, this.line];
       }
@@ -139,12 +147,32 @@ class ElementFinder {
   }
 }
 
+/** The objects on a line that holds several and nothing else, or else the line. */
+export function objectsIn(text: string): string[] {
+  if (!/^\s*\{.*\}\s*\{/s.test(text)) return [text];
+  const bytes = Buffer.from(text);
+  const finder = new ElementFinder(0, 10);
+  const objects = [...finder.find(bytes, 0)].map(([start, end]) => bytes.toString("utf8", start, end));
+  return finder.start < 0 && objects.every((object) => object.startsWith("{")) ? objects : [text];
+}
+
+/** What follows the array of rows has to close the object around it, and to hold no more rows. */
+async function checkAfterRows(start: Buffer, stream: ByteStream, line: number): Promise<void> {
+  const text = `{${Buffer.concat([start, await stream.peek(ROW_BYTES)]).toString("latin1")}`;
+  const { members, end } = outline(text, 0);
+  if (end !== undefined && text.slice(end).trim() === "" && !members.some((member) => member.isArrayOfObjects)) return;
+  throw new LineFault(
+    line,
+    "the JSON is cut short, or more rows follow this array of them. Save that array alone, as with jq.",
+  );
+}
+
 export async function* elementsOf(
   { stream, encoding }: TextRange,
-  lineEnd: number,
+  { lineEnd, isWrapped }: { lineEnd: number; isWrapped?: boolean },
   collector: Collector,
 ): AsyncGenerator<TextRecord[]> {
-  const finder = new ElementFinder(collector.report.lines, lineEnd);
+  const finder = new ElementFinder(collector.report.lines, lineEnd, isWrapped);
   let unread: Buffer = Buffer.alloc(0);
   for (let more = await stream.take(WINDOW_BYTES); more.length > 0; more = await stream.take(WINDOW_BYTES)) {
     const bytes = Buffer.concat([unread, more]);
@@ -154,6 +182,7 @@ export async function* elementsOf(
       text: recordText(bytes.subarray(start, end), line, encoding, collector),
       line,
     }));
+    if (finder.arrayEnd >= 0) return await checkAfterRows(bytes.subarray(finder.arrayEnd), stream, finder.line);
     unread = bytes.subarray(finder.start < 0 ? bytes.length : finder.start);
     finder.start = Math.min(finder.start, 0);
     if (unread.length > ROW_BYTES)

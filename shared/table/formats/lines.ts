@@ -15,6 +15,8 @@ export interface TextRange {
   end: number;
   /** Otherwise the stream starts one byte before the range, which shows whether a line begins with the range. */
   isAtRecord: boolean;
+  /** For a range near the end of its file: the file's last bytes, and its size. */
+  tail?: { bytes: Buffer; end: number };
   encoding?: string;
   partition: [string, string][];
 }

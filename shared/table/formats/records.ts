@@ -19,10 +19,11 @@ export class RecordReader {
   private lines: number[] = [];
   private textLength = 0;
 
-  /** In `sparse` rows, a column that is not named is 0. */
+  /** In `sparse` rows, a column that is not named is 0. `split` cuts a line that may hold several records. */
   constructor(
     private readonly collector: Collector,
     private readonly sparse: boolean,
+    private readonly split = (text: string) => [text],
   ) {}
 
   private column(name: string): unknown[] {
@@ -35,21 +36,24 @@ export class RecordReader {
     return values;
   }
 
-  private cellsIn({ text, line }: TextRecord, parse: RecordParser): unknown[] | undefined {
+  /** Mostly one. Only a line that fails to parse is searched for more. */
+  private rowsIn({ text, line }: TextRecord, parse: RecordParser): unknown[][] {
     try {
-      return parse(text);
+      const cells = parse(text);
+      return cells ? [cells] : [];
     } catch (error) {
       if (!(error instanceof BadRecord)) throw error;
+      const parts = this.split(text);
+      if (parts.length > 1) return parts.flatMap((part) => this.rowsIn({ text: part, line }, parse));
       this.collector.badRow(line, error.message);
-      return undefined;
+      return [];
     }
   }
 
-  private add({ text, line }: TextRecord, cells: unknown[], partition: [string, string][]): void {
+  private add(line: number, cells: unknown[], partition: [string, string][]): void {
     const row = this.lines.push(line) - 1;
     for (let i = 0; i < cells.length; i += 2) this.column(cells[i] as string)[row] = cells[i + 1];
     for (const [key, value] of partition) this.column(key)[row] ??= value;
-    this.textLength += text.length;
     this.collector.source.rows++;
   }
 
@@ -60,11 +64,12 @@ export class RecordReader {
   ): AsyncGenerator<StoredBatch> {
     for await (const some of records) {
       for (const record of some) {
-        const cells = this.cellsIn(record, parse);
-        if (!cells) continue;
-        const columns = Math.max(this.values.size, cells.length / 2);
-        if (this.textLength > BATCH_TEXT || this.lines.length >= batchRows(columns)) yield* this.flush();
-        this.add(record, cells, partition);
+        for (const cells of this.rowsIn(record, parse)) {
+          const columns = Math.max(this.values.size, cells.length / 2);
+          if (this.textLength > BATCH_TEXT || this.lines.length >= batchRows(columns)) yield* this.flush();
+          this.add(record.line, cells, partition);
+        }
+        this.textLength += record.text.length;
       }
     }
   }

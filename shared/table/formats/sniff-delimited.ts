@@ -1,9 +1,11 @@
+import { InputError } from "../../base/errors.ts";
 import { count, list, quote } from "../../base/words.ts";
 import { checkColumnCount } from "../limits.ts";
 import { detectDelimiter, statedDelimiter } from "./delimiter.ts";
+import { escapingOf } from "./escapes.ts";
 import { decoded, holdsNames, isHeader, knownNames, sortOf, standsOut } from "./header.ts";
 import { namesFromHeader, namesWithoutHeader } from "./naming.ts";
-import { filled, type SampleRecord, sampleRecords, usualWidth } from "./split.ts";
+import { filled, type SampleRecord, type Syntax, sampleRecords, usualWidth } from "./split.ts";
 import type { DelimitedFormat, SniffContext } from "./text-format.ts";
 
 /** Whole lines from the top of a file. */
@@ -122,11 +124,11 @@ function bareColumns(head: Head, records: SampleRecord[], context: SniffContext)
 
 function layoutFrom(
   head: Head,
-  delimiter: string,
+  syntax: Syntax,
   columns: Columns,
   skipBytes: number,
-  header: SampleRecord | undefined,
-  { reading, hints }: SniffContext,
+  header: Pick<SampleRecord, "start" | "end"> | undefined,
+  { hints }: SniffContext,
 ): DelimitedFormat {
   const width = columns.names.length;
   const latin1 = (start: number, end: number) => Buffer.from(head.text.slice(start, end), "latin1");
@@ -138,8 +140,7 @@ function layoutFrom(
     skipLines: lineCount(head.text.slice(0, skipBytes)),
     top: latin1(0, header ? skipBytes : 0),
     dialect: {
-      delimiter,
-      quotes: reading.quotes ?? true,
+      ...syntax,
       width,
       leastWidth: width - (header ? columns.trailing.length : 0),
       keepsEmptyRows: hints.trained !== undefined,
@@ -150,7 +151,7 @@ function layoutFrom(
 
 /** A long preamble, as NIST's files have, can hide a table of numbers in what looks like one column of text. */
 function buriedTable({ text, start }: Head): string[] {
-  const records = sampleRecords(text, start, " ", false);
+  const records = sampleRecords(text, start, { delimiter: " ", quotes: false });
   const width = records.at(-1)?.cells.length ?? 0;
   const top = records.findLastIndex(
     ({ cells }) => cells.length !== width || cells.some((cell) => Number.isNaN(Number(cell))),
@@ -162,6 +163,41 @@ function buriedTable({ text, start }: Head): string[] {
   ];
 }
 
+/** A log in the W3C's extended format, as CloudFront and IIS write, names its columns in a `#Fields:` directive. */
+function logLayout(
+  head: Head,
+  syntaxFor: (delimiter: string) => Syntax,
+  context: SniffContext,
+): DelimitedFormat | undefined {
+  const { text, start, label, encoding } = head;
+  const { reading } = context;
+  const directives = /^(?:#.*(?:\r\n?|\n|$))+/.exec(text.slice(start))?.[0] ?? "";
+  const fields = /^#fields(?::|\t)(.*\S.*)/im.exec(directives);
+  // A config or a model may know the columns by their places, as c1, c2, ...
+  const isByPlace = [...knownNames(context)].some(
+    (name) => /^c\d+$/.test(name) && !fields?.[1].toLowerCase().includes(name),
+  );
+  if (!fields || reading.header === false || isByPlace) return undefined;
+  const skipBytes = start + directives.length;
+  const sample = fields[1] + text.slice(skipBytes, skipBytes + 1000);
+  const delimiter = reading.delimiter
+    ? statedDelimiter(reading.delimiter)
+    : (/\t/.exec(sample) ?? /,/.exec(fields[1]) ?? " ")[0];
+  const headings = decoded(fields[1], encoding)
+    .trim()
+    .split(delimiter === "," ? /\s*,\s*/ : /\s+/);
+  const columns = {
+    names: namesFromHeader(headings, 0, label, context),
+    headings,
+    trailing: [],
+    hasRowIndex: false,
+    notes: [],
+  };
+  const header = { start: start + fields.index, end: start + fields.index + fields[0].length };
+  const layout = layoutFrom(head, syntaxFor(delimiter), columns, skipBytes, header, context);
+  return { ...layout, dialect: { ...layout.dialect, skipsDirectives: true } };
+}
+
 /** Nothing for a file without a record. */
 export function sniffDelimited(head: Head, context: SniffContext): DelimitedFormat | undefined {
   const { text } = head;
@@ -170,10 +206,19 @@ export function sniffDelimited(head: Head, context: SniffContext): DelimitedForm
   SEPARATOR_LINE.lastIndex = head.start;
   const declared = SEPARATOR_LINE.exec(text);
   const start = head.start + (declared?.[0].length ?? 0);
-  const delimiter = reading.delimiter
-    ? statedDelimiter(reading.delimiter)
-    : (declared?.[1] ?? detectDelimiter(text, start, quotes));
-  const records = sampleRecords(text, start, delimiter, quotes);
+  const syntaxFor = (delimiter: string): Syntax => ({
+    delimiter,
+    quotes,
+    escaping: escapingOf(text, start, { delimiter, quotes }, context),
+  });
+  const log = logLayout(head, syntaxFor, context);
+  if (log) return log;
+  const syntax = syntaxFor(
+    reading.delimiter ? statedDelimiter(reading.delimiter) : (declared?.[1] ?? detectDelimiter(text, start, syntaxFor)),
+  );
+  if (syntax.delimiter === reading.escape)
+    throw new InputError(`data.escape is the delimiter of ${head.label}. Remove it, or set data.delimiter.`);
+  const records = sampleRecords(text, start, syntax);
   if (records.length === 0) return undefined;
 
   const titles = records.splice(0, reading.skipRows === undefined ? titleCount(text, records, context) : 0);
@@ -187,5 +232,5 @@ export function sniffDelimited(head: Head, context: SniffContext): DelimitedForm
       `${count(titles.length, "line")} above the table, from ${title}, ${titles.length === 1 ? "was" : "were"} passed over. data.skipRows sets how many.`,
     );
   }
-  return layoutFrom(head, delimiter, columns, header?.next ?? titles.at(-1)?.next ?? start, header, context);
+  return layoutFrom(head, syntax, columns, header?.next ?? titles.at(-1)?.next ?? start, header, context);
 }

@@ -5,6 +5,7 @@ import { type ByteStream, HEAD_BYTES } from "../files/bytes.ts";
 import { type DecodedText, markBytes } from "../files/encoding.ts";
 import { labelOf, type Origin, type SheetFacts } from "../files/sources.ts";
 import { ROW_BYTES, TOO_LONG } from "../limits.ts";
+import { findWrapper, joinsObjects } from "./json-shape.ts";
 import { lineCount, sniffDelimited } from "./sniff-delimited.ts";
 import { sampleRecords } from "./split.ts";
 import {
@@ -31,7 +32,8 @@ async function headText(stream: ByteStream, skipRows: number, label: string): Pr
     const bytes = await stream.peek(length);
     const text = bytes.toString("latin1");
     const start = afterLines(text, markBytes(bytes), skipRows);
-    if (bytes.length < length || JSON_ARRAY.test(text.slice(start, start + 1000))) return { text, start };
+    if (bytes.length < length || JSON_ARRAY.test(text.slice(start, start + 1000)) || joinsObjects(text.slice(start)))
+      return { text, start };
     const content = start + Math.max(0, text.slice(start).search(/[^\s,;|"]|$/));
     const end = Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r", length - 2)) + 1;
     const hasEnough = afterLines(text, content, length < 2 ** 20 ? MIN_LINES : 2) < text.length;
@@ -44,6 +46,7 @@ function detectFormat(text: string, name: string): Format {
   const firstLine = /^[^#\r\n].*/m.exec(text.trimStart())?.[0].trim() ?? "";
   const ending = /\.(jsonl|ndjson|json|libsvm|svm)$/i.exec(name.replace(COMPRESSED_NAME, ""))?.[1].toLowerCase();
   if (JSON_ARRAY.test(text) || (ending === "json" && !/^\s*\{/.test(text) && /^\[|":/.test(text))) return "json";
+  if (joinsObjects(text)) return "json";
   if (ending === "jsonl" || ending === "ndjson") return "jsonl";
   if (/^\s*\{\s*["}]/.test(text) || (ending === "json" && firstLine.startsWith("{"))) {
     return firstLine.endsWith("}") || /[\r\n]\{".*\}[\r\n]/.test(text) ? "jsonl" : "json";
@@ -53,6 +56,15 @@ function detectFormat(text: string, name: string): Format {
     /^[ \t]*[-+]?[\d.][\d.e+-]*[ \t]+(qid:\d+[ \t]+)?(?!\d\d?:[0-5]\d[ \t]*$)\d+:[-+.\de]+([ \t]+\d+:|[ \t]*(#|$))/im;
   const hasLabel = /^[-+]?[\d.][\d.e+-]*(\s|$)/i.test(firstLine);
   return ending?.endsWith("svm") || (hasLabel && pairs.test(text.slice(0, 4096))) ? "libsvm" : "csv";
+}
+
+async function wrappedRows(stream: ByteStream, label: string, context: SniffContext): Promise<TextFormat | undefined> {
+  if (context.reading.skipRows) return undefined;
+  const wrapper = await findWrapper(stream, markBytes(await stream.peek(16)), label, context);
+  if (!wrapper) return undefined;
+  const { start, notes } = wrapper;
+  const skipLines = lineCount((await stream.peek(start)).toString("latin1"));
+  return { format: "json", lineEnd: 10, skipBytes: start, skipLines, notes, isWrapped: true };
 }
 
 function startsWithTop(head: Buffer, { top }: DelimitedFormat): boolean {
@@ -66,7 +78,7 @@ function startsWithTop(head: Buffer, { top }: DelimitedFormat): boolean {
 function startsWithRow(head: Buffer, { headings, skipBytes, dialect }: DelimitedFormat): boolean {
   if (headings || skipBytes > 0) return false;
   const line = head.toString("latin1", 0, markBytes(head) > 0 ? 0 : head.subarray(0, HEAD_BYTES).indexOf(10));
-  const [first] = sampleRecords(line, 0, dialect.delimiter, dialect.quotes, 1);
+  const [first] = sampleRecords(line, 0, dialect, 1);
   const hasNumber = first?.cells.some((cell) => /^-?[\d.]+$/.test(cell));
   return hasNumber && first.cells.length === dialect.width && detectFormat(line, "") === "csv";
 }
@@ -88,6 +100,8 @@ export async function sniff(
   const known = source.sheet ? undefined : reference?.layout;
   if (known && isPartOf(await stream.peek(known.top.length > 0 ? known.top.length + 1 : HEAD_BYTES), known))
     return known;
+  const wrapped = (reading.format ?? "json") === "json" && !source.sheet && (await wrappedRows(stream, label, context));
+  if (wrapped) return wrapped;
   const { text, start } = await headText(stream, reading.skipRows ?? 0, label);
   if (text.slice(start).trim() === "") return undefined;
   if (source.sheet) {

@@ -1,3 +1,8 @@
+import type { Dialect } from "../../kernels/scanner.ts";
+
+/** How text is cut into cells. */
+export type Syntax = Pick<Dialect, "delimiter" | "quotes" | "escaping">;
+
 /** A record from the top of a file, whose text is read as Latin-1 so that offsets count bytes. */
 export interface SampleRecord {
   cells: string[];
@@ -5,6 +10,10 @@ export interface SampleRecord {
   /** Before and after its line end. */
   end: number;
   next: number;
+  /** A cell opens with a quote, and does not end with the quote that closes it. */
+  hasStrayQuote: boolean;
+  /** The cells in which escapes were undone, as they are written. */
+  escapedCells: string[];
 }
 
 const SAMPLE_RECORDS = 100;
@@ -12,58 +21,78 @@ const SAMPLE_RECORDS = 100;
 const MIN_RECORDS = 20;
 const SAMPLE_CELLS = 4000;
 
-const patterns = new Map<string, RegExp>();
-
-function cellPattern(delimiter: string, quotes: boolean): RegExp {
-  const key = `${delimiter}${quotes}`;
-  const known = patterns.get(key);
-  if (known) return known;
-  const mark = delimiter === " " ? " \\t" : `\\x${delimiter.charCodeAt(0).toString(16).padStart(2, "0")}`;
-  const blanks = delimiter === "\t" ? " *" : "[ \\t]*";
-  const quoted = quotes ? '"[^"]*(?:""[^"]*)*"' : "";
-  const between = delimiter === " " ? "[ \\t]+(?![ \\t\\r\\n]|$)" : `(?!\\n)${mark}`;
-  const pattern = new RegExp(
-    `${blanks}((?:${quoted})?[^${mark}\\r\\n]*)(?:(${between})|${blanks}(\\r\\n?|\\n|$))`,
-    "y",
-  );
-  patterns.set(key, pattern);
-  return pattern;
+interface CellPatterns {
+  /** Matches a cell's quoted part, its rest, and then the delimiter or the line end. */
+  cell: RegExp;
+  /** Matches an escape, or a doubled quote, with the character that it stands for. */
+  escaped?: RegExp;
 }
 
-function unquoted(cell: string, quotes: boolean): string {
+const patterns = new Map<string, CellPatterns>();
+
+function literal(character: string): string {
+  return `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
+}
+
+function patternsFor({ delimiter, quotes, escaping }: Syntax): CellPatterns {
+  const mark = delimiter === " " ? " \\t" : literal(delimiter);
+  const blanks = delimiter === "\t" ? " *" : "[ \\t]*";
+  const sign = escaping && escaping.where !== "ifNeeded" ? literal(escaping.character) : "";
+  const quoted = sign ? `"[^"${sign}]*(?:(?:""|${sign}[^])[^"${sign}]*)*"` : '"[^"]*(?:""[^"]*)*"';
+  const plain = `[^${mark}\\r\\n]*`;
+  const rest = escaping?.where === "everywhere" ? `(?:${sign}[^]|[^${mark}\\r\\n])*` : plain;
+  const between = delimiter === " " ? "[ \\t]+(?![ \\t\\r\\n]|$)" : `(?!\\n)${mark}`;
+  return {
+    cell: new RegExp(`${blanks}(${quotes ? quoted : ""})?(${rest})(?:(${between})|${blanks}(\\r\\n?|\\n|$))`, "y"),
+    escaped: sign ? new RegExp(`${sign}([${sign}${literal(delimiter)}"'\\r\\n])|"(")`, "g") : undefined,
+  };
+}
+
+function withoutLastBlanks(cell: string): string {
   let end = cell.length;
   while (cell[end - 1] === " " || cell[end - 1] === "\t") end--;
-  const isQuoted = quotes && end >= 2 && cell[0] === '"' && cell[end - 1] === '"';
-  return isQuoted ? cell.slice(1, end - 1).replaceAll('""', '"') : cell.slice(0, end);
+  return cell.slice(0, end);
 }
 
 export function filled(cells: readonly string[]): number {
   return cells.filter((cell) => cell !== "").length;
 }
 
+/** Adds a cell to the record, without its quotes and escapes. */
+function addCell(record: SampleRecord, quoted: string, rest: string, syntax: Syntax, escaped?: RegExp): void {
+  const written = withoutLastBlanks(quoted + rest);
+  const isQuoted = syntax.quotes && written.length >= 2 && written[0] === '"' && written.endsWith('"');
+  const content = isQuoted ? written.slice(1, -1) : written;
+  record.hasStrayQuote ||= syntax.quotes && written[0] === '"' && written !== quoted;
+  if (escaped && (isQuoted || syntax.escaping?.where === "everywhere")) {
+    record.escapedCells.push(content);
+    record.cells.push(content.replace(escaped, "$1$2"));
+  } else record.cells.push(isQuoted ? content.replaceAll('""', '"') : content);
+}
+
 /** The first records that hold anything, cut as the scanner kernel would cut them. */
-export function sampleRecords(
-  text: string,
-  start: number,
-  delimiter: string,
-  quotes: boolean,
-  most = SAMPLE_RECORDS,
-): SampleRecord[] {
-  const pattern = cellPattern(delimiter, quotes);
+export function sampleRecords(text: string, start: number, syntax: Syntax, max = SAMPLE_RECORDS): SampleRecord[] {
+  const key = `${syntax.delimiter}${syntax.quotes}${syntax.escaping?.character}${syntax.escaping?.where}`;
+  const { cell, escaped } = patterns.get(key) ?? (patterns.set(key, patternsFor(syntax)).get(key) as CellPatterns);
   const records: SampleRecord[] = [];
-  let [cells, from]: [string[], number] = [[], start];
-  pattern.lastIndex = start;
-  for (
-    let seen = 0;
-    records.length < (seen < SAMPLE_CELLS ? most : Math.min(most, MIN_RECORDS)) && from < text.length;
-    seen++
-  ) {
-    const [, cell, between, lineEnd] = pattern.exec(text) as RegExpExecArray;
-    cells.push(unquoted(cell, quotes));
+  const startingAt = (at: number) => ({
+    cells: [],
+    start: at,
+    end: at,
+    next: at,
+    hasStrayQuote: false,
+    escapedCells: [],
+  });
+  let record: SampleRecord = startingAt(start);
+  cell.lastIndex = start;
+  for (let seen = 0; record.start < text.length; seen++) {
+    if (records.length >= (seen < SAMPLE_CELLS ? max : Math.min(max, MIN_RECORDS))) break;
+    const [, quoted = "", rest, between, lineEnd] = cell.exec(text) as RegExpExecArray;
+    addCell(record, quoted, rest, syntax, escaped);
     if (between !== undefined) continue;
-    const next = pattern.lastIndex;
-    if (filled(cells) > 0) records.push({ cells, start: from, end: next - lineEnd.length, next });
-    [cells, from] = [[], next];
+    const next = cell.lastIndex;
+    if (filled(record.cells) > 0) records.push({ ...record, end: next - lineEnd.length, next });
+    record = startingAt(next);
   }
   return records;
 }

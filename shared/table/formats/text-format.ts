@@ -37,6 +37,8 @@ interface RecordFormat extends Top {
   format: "jsonl" | "json" | "libsvm";
   /** LF, or CR in a file without LF. */
   lineEnd: number;
+  /** The rows are an array inside one JSON object, whose other keys may follow it. */
+  isWrapped?: boolean;
 }
 
 /** What the top of a text says about the rest of it. */

@@ -6,7 +6,8 @@ import { asBuffer, ByteStream, fileBytes, HEAD_BYTES, inStore, type RandomAccess
 import { type DataFile, partitionOf } from "../files/find.ts";
 import { isBareText, labelOf, type Range, type Source, sourcesOf, zipSources } from "../files/sources.ts";
 import { DelimitedReader } from "../formats/delimited.ts";
-import { elementsOf, jsonParser } from "../formats/json.ts";
+import { TAIL_BYTES } from "../formats/footer.ts";
+import { elementsOf, jsonParser, objectsIn } from "../formats/json.ts";
 import { parseLibsvm } from "../formats/libsvm.ts";
 import { linesOf, type TextRange } from "../formats/lines.ts";
 import { checkOverlap } from "../formats/naming.ts";
@@ -39,7 +40,7 @@ export class ChunkReader {
 
   constructor(private readonly collector: Collector) {
     this.parseJson = jsonParser(collector.params);
-    this.json = new RecordReader(collector, false);
+    this.json = new RecordReader(collector, false, objectsIn);
     this.libsvm = new RecordReader(collector, true);
   }
 
@@ -93,7 +94,8 @@ export class ChunkReader {
       return;
     }
     const [reader, parse] = layout.format === "libsvm" ? [this.libsvm, parseLibsvm] : [this.json, this.jsonRows()];
-    const records = (layout.format === "json" ? elementsOf : linesOf)(range, layout.lineEnd, collector);
+    const records =
+      layout.format === "json" ? elementsOf(range, layout, collector) : linesOf(range, layout.lineEnd, collector);
     yield* this.switchTo(reader);
     yield* reader.read(records, parse, range.partition);
   }
@@ -153,9 +155,14 @@ export class ChunkReader {
         layout.format === "csv",
       ),
     );
+    const tailStart = Math.max(layout.skipBytes, file.size - TAIL_BYTES);
+    const seesTail = layout.format === "csv" && end > tailStart;
+    const tail = seesTail
+      ? { bytes: asBuffer(await readRange(store, file, tailStart, file.size)), end: file.size }
+      : undefined;
     this.collector.begin(file, start > layout.skipBytes);
     yield* this.text(
-      { stream, encoding, partition: partitionIn(file), offset, end, isAtRecord: begin !== undefined },
+      { stream, encoding, partition: partitionIn(file), offset, end, tail, isAtRecord: begin !== undefined },
       layout,
     );
     await stream.close();

@@ -1,3 +1,5 @@
+import { zoneOffset } from "./zones.ts";
+
 /** `date` reads the same in both orders; `eitherOrder`, such as 01/02/2024, gives two dates. */
 type DateKind = "date" | "dmy" | "mdy" | "eitherOrder";
 
@@ -10,8 +12,10 @@ export interface SpelledDate {
 
 const DAY_MS = 86_400_000;
 const MONTHS = "january february march april may june july august september october november december".split(" ");
-const TIME =
-  "(?:(?:T|,? +)(\\d\\d?):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?([ap]m)? ?(?:Z|UTC|GMT)?(?:([+-]\\d\\d):?(\\d\\d)?)?)?$";
+const CLOCK = "(\\d\\d?):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?([ap]m(?!erica))?";
+const OFFSET = " ?(?:(?:Z|UTC|GMT)?([+-]\\d\\d):?(\\d\\d)?)?";
+const ZONE = "(?: ?[[(]?([a-z][\\w/+-]*)[\\])]?)?";
+const TIME = `(?:(?:T|,? +|:)${CLOCK}${OFFSET}${ZONE})?$`;
 const WEEKDAY = "^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?";
 const YEAR = "(\\d{4}|\\d\\d)";
 
@@ -28,6 +32,15 @@ const DAY_THEN_NAME = new RegExp(
 );
 const NAME_THEN_DAY = new RegExp(`${WEEKDAY}([a-z]{3,9})\\.?[-/ ](\\d\\d?)(?:st|nd|rd|th)?,?[-/ ]${YEAR}${TIME}`, "i");
 
+// Spellings that are read by way of the ones above: 20240131T030405Z, and Wed Jan 31 03:04:05 PST 2024.
+const BASIC = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/;
+const YEAR_AFTER_TIME = /^([a-z]{3} [a-z]{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: [a-z]+| [+-]\d{4})?) (\d{4})$/i;
+/** A date with no time, or with one in the spellings that models of format 1 were trained on. */
+const FORMAT_1_DATE = new RegExp(
+  `^(?!\\d{8}T)[^:]*?(?:(?:T| )${CLOCK} ?(?:Z|UTC|GMT)?(?:[+-]\\d\\d:?(?:\\d\\d)?)?)?$`,
+  "i",
+);
+
 function monthNumber(text: string): number {
   return Number(text) || MONTHS.findIndex((month) => month.startsWith(text.toLowerCase())) + 1;
 }
@@ -37,14 +50,20 @@ function fullYear(text: string): number {
   return text.length > 2 ? Number(text) : Number(text) + (Number(text) < 69 ? 2000 : 1900);
 }
 
-/** Milliseconds from midnight UTC. A time without a zone is taken as UTC. */
-function timeOf([, , , , hours, minutes, seconds = "0", half, zoneHours = "0", zoneMinutes = "0"]: string[]): number {
+/** Milliseconds from midnight. */
+function timeOf([, , , , hours, minutes, seconds = "0", half]: string[]): number {
   if (hours === undefined) return 0;
   const second = Number(seconds.replace(",", "."));
   if (Number(hours) > (half ? 12 : 24) || Number(minutes) > 59 || second >= 61) return Number.NaN;
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === "pm" ? 12 : 0) : Number(hours);
-  const zone = Number(zoneHours) * 60 + (zoneHours.startsWith("-") ? -1 : 1) * Number(zoneMinutes);
-  return (hour * 60 + Number(minutes) - zone) * 60_000 + Math.round(second * 1e6) / 1000;
+  return (hour * 60 + Number(minutes)) * 60_000 + Math.round(second * 1e6) / 1000;
+}
+
+/** An offset wins over a zone's name. A time with neither is taken as UTC. */
+function offsetOf(parts: string[], wallClock: number): number {
+  const [hours, minutes = "0", zone] = parts.slice(8);
+  if (hours === undefined) return zone === undefined ? 0 : zoneOffset(zone, wallClock);
+  return (Number(hours) * 60 + (hours.startsWith("-") ? -1 : 1) * Number(minutes)) * 60_000;
 }
 
 function daysOf(year: number, month: number, day: number, time: number): number {
@@ -54,8 +73,11 @@ function daysOf(year: number, month: number, day: number, time: number): number 
   return (midnight - 146_097 * DAY_MS + time) / DAY_MS;
 }
 
-function days(year: string, month: string, day: string, time: number): number {
-  return daysOf(fullYear(year), monthNumber(month), Number(day), time);
+/** `parts` are those of a match that ends with `TIME`. */
+function days(year: string, month: string, day: string, parts: string[] = []): number {
+  const at = (time: number) => daysOf(fullYear(year), monthNumber(month), Number(day), time);
+  const time = timeOf(parts);
+  return at(time - offsetOf(parts, Math.round(at(time) * DAY_MS)));
 }
 
 function digitsAt(text: string, start: number, length: number): number {
@@ -78,23 +100,28 @@ function spelled(dmy: number, mdy = dmy): SpelledDate | undefined {
   return { kind: dmy === mdy ? "date" : "eitherOrder", dmy, mdy };
 }
 
-export function spelledDate(text: string): SpelledDate | undefined {
-  if (ISO.test(text)) return spelled(isoDays(text));
+export function spelledDate(cell: string): SpelledDate | undefined {
+  if (ISO.test(cell)) return spelled(isoDays(cell));
+  const text = cell.replace(BASIC, "$1-$2-$3T$4:$5:$6").replace(YEAR_AFTER_TIME, "$1 $2 $4 $3");
   let parts = YEAR_FIRST.exec(text);
-  if (parts) return spelled(days(parts[1], parts[2], parts[3], timeOf(parts)));
+  if (parts) return spelled(days(parts[1], parts[2], parts[3], parts));
   parts = YEAR_LAST.exec(text);
   if (parts) {
     const [, first, second, year] = parts;
-    return spelled(days(year, second, first, timeOf(parts)), days(year, first, second, timeOf(parts)));
+    return spelled(days(year, second, first, parts), days(year, first, second, parts));
   }
   parts = DAY_THEN_NAME.exec(text);
-  if (parts) return spelled(days(parts[3], parts[2], parts[1], timeOf(parts)));
+  if (parts) return spelled(days(parts[3], parts[2], parts[1], parts));
   parts = NAME_THEN_DAY.exec(text);
-  return parts ? spelled(days(parts[3], parts[1], parts[2], timeOf(parts))) : undefined;
+  return parts ? spelled(days(parts[3], parts[1], parts[2], parts)) : undefined;
 }
 
 /** Spellings that count only in a column that is known to hold dates: 20240131, 2024-01 and 2024. */
 export function terseDate(text: string): number {
   const parts = /^(\d{4})(?:[-/]?(\d\d)(\d\d)?)?$/.exec(text);
-  return parts ? days(parts[1], parts[2] ?? "1", parts[3] ?? "1", 0) : Number.NaN;
+  return parts ? days(parts[1], parts[2] ?? "1", parts[3] ?? "1") : Number.NaN;
+}
+
+export function isFormat1Date(text: string): boolean {
+  return FORMAT_1_DATE.test(text);
 }

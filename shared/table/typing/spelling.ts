@@ -1,5 +1,5 @@
 import type { ColumnType } from "../types.ts";
-import { type SpelledDate, spelledDate, terseDate } from "./dates.ts";
+import { isFormat1Date, type SpelledDate, spelledDate, terseDate } from "./dates.ts";
 import { type SpelledNumber, spelledNumber } from "./numbers.ts";
 
 /** A `code` mixes letters and digits, as 52M1 does. A `filler`, such as a dash, often stands in for a number. */
@@ -51,6 +51,7 @@ export function spellingOf(cell: string, missing: MissingMarkers): Spelling {
   if (text === "" || missing.texts.has(text)) return { kind: "missing" };
   if (text.length > MAX_VALUE_LENGTH) return { kind: "word" };
   const spelling = known.get(text) ?? remembered(text);
+  if (missing.isLegacy && "dmy" in spelling && !isFormat1Date(text)) return { kind: "word" };
   if (!("point" in spelling)) return spelling;
   const plain = spelling.kind === "comma" || spelling.kind === "commaOrGroup" ? spelling.comma : spelling.point;
   return missing.values.includes(plain) ? { kind: "missing" } : spelling;

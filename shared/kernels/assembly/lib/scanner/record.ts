@@ -22,6 +22,12 @@ export function setStatus(value: Status): void {
   status = value;
 }
 
+export function setRecord(cellCount: u32, lastByte: u32, lineBreaks: u32): void {
+  cells = cellCount;
+  lineEnd = lastByte;
+  innerLines = lineBreaks;
+}
+
 function bits(a: v128, b: v128, c: v128, d: v128): u64 {
   const low = u32(i8x16.bitmask(a) | (i8x16.bitmask(b) << 16));
   return u64(low) | (u64(u32(i8x16.bitmask(c) | (i8x16.bitmask(d) << 16))) << 32);

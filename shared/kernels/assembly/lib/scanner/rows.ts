@@ -1,6 +1,10 @@
 // Sorts records into rows, lines to pass over, and faults.
+import { applyEscapes, Escapes, forgetCopies } from "./escapes";
 import { cells, closesCell, innerLines, lineEnd, ROW_BYTES, record, Status, setStatus, status } from "./record";
 import { byteAt, CR, get, isBlank, LF, QUOTE, SPACE, set, Word } from "./state";
+
+const HASH: u32 = 35;
+const LETTER_F: u32 = 102;
 
 /** Whether the bytes hold only delimiters, spaces and empty quotes. */
 function isEmpty(start: u32, end: u32): bool {
@@ -44,10 +48,21 @@ function keepsEmpty(start: u32, end: u32, isLast: bool): bool {
   return at < end;
 }
 
-function isRow(start: u32, end: u32, isLast: bool, index: u32): bool {
-  if (isEmpty(start, lineEnd) && !keepsEmpty(start, end, isLast)) return false;
+function isHeader(start: u32): bool {
   const length = lineEnd - start;
-  if (length > 0 && length === get(Word.HeaderLength) && memory.compare(start, get(Word.Header), length) === 0) {
+  return length > 0 && length === get(Word.HeaderLength) && memory.compare(start, get(Word.Header), length) === 0;
+}
+
+/** A log may repeat its directives. One that names other fields than the first is left to fail as a row. */
+function isDirective(start: u32): bool {
+  if (byteAt(start) !== HASH || get(Word.SkipsDirectives) === 0) return false;
+  return (byteAt(start + 1) | 32) !== LETTER_F || isHeader(start);
+}
+
+function isRow(start: u32, end: u32, isLast: bool, index: u32): bool {
+  if (inline.always(isDirective(start))) return false;
+  if (isEmpty(start, lineEnd) && !keepsEmpty(start, end, isLast)) return false;
+  if (inline.always(isHeader(start))) {
     count(Word.RepeatedHeaders);
     return false;
   }
@@ -57,11 +72,13 @@ function isRow(start: u32, end: u32, isLast: bool, index: u32): bool {
   return status === Status.Ready;
 }
 
-/** Indexes up to `most` rows that begin before `stop`, and moves on past them and past one bad record. */
-export function indexRows(end: u32, stop: u32, isLast: bool, most: u32): u32 {
+/** Indexes up to `maxRows` rows that begin before `stop`, and moves on past them and past one bad record. */
+export function indexRows(end: u32, stop: u32, isLast: bool, maxRows: u32): u32 {
   let rows: u32 = 0;
+  const hasEscapes = get(Word.Escapes) !== Escapes.Nowhere;
+  forgetCopies();
   setStatus(Status.Ready);
-  while (rows < most && status === Status.Ready) {
+  while (rows < maxRows && status === Status.Ready) {
     const start = get(Word.Position);
     if (start >= stop || start >= end) {
       setStatus(start >= stop || isLast ? Status.Stopped : Status.NeedsText);
@@ -69,6 +86,7 @@ export function indexRows(end: u32, stop: u32, isLast: bool, most: u32): u32 {
     }
     const index = get(Word.Index) + rows * (get(Word.Width) + 1) * 4;
     record(start, end, isLast, index);
+    const wasEscaped = hasEscapes && applyEscapes(start, end, isLast, index);
     // A CR at the end of the text may be half of a CRLF.
     if (!isLast && lineEnd + u32(byteAt(lineEnd) === CR) >= end) setStatus(Status.NeedsText);
     if (min(lineEnd, end) > start + ROW_BYTES) setStatus(Status.TooLong);
@@ -76,6 +94,7 @@ export function indexRows(end: u32, stop: u32, isLast: bool, most: u32): u32 {
     if (status === Status.NeedsText) break;
     const line = get(Word.Line);
     if (isKept) store<u32>(get(Word.RowLines) + (get(Word.Rows) + rows++) * 4, line);
+    if (wasEscaped) count(Word.EscapedRows);
     set(Word.BadLine, line);
     set(Word.BadWidth, cells);
     set(Word.Line, line + innerLines + 1);
@@ -88,6 +107,8 @@ export function indexRows(end: u32, stop: u32, isLast: bool, most: u32): u32 {
 export function looksLikeRecords(start: u32, end: u32): bool {
   for (let at = start, tried = 0; tried < 8 && at < end; tried++) {
     record(at, end, false, get(Word.Index));
+    forgetCopies();
+    if (get(Word.Escapes) !== Escapes.Nowhere) applyEscapes(at, end, false, get(Word.Index));
     if (status === Status.NeedsText || lineEnd >= end) return status !== Status.NeedsText || tried > 0 || !endsCell(at);
     if (status !== Status.Ready || !(lineEnd === at || fitsWidth(get(Word.Index)))) return false;
     at = afterLine();

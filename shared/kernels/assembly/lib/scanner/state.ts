@@ -5,7 +5,7 @@ export const CR: u32 = 13;
 export const SPACE: u32 = 32;
 export const QUOTE: u32 = 34;
 
-export const state = memory.data(128, 16);
+export const state = memory.data(160, 16);
 
 /** The words of `state`. */
 export enum Word {
@@ -40,8 +40,16 @@ export enum Word {
   EmptyRows,
   PaddedRows,
   RepeatedHeaders,
+  /** Rows that were sound only with escapes that the dialect did not promise. */
+  EscapedRows,
   /** 8 bytes for each row of a tile. */
   Scratch,
+  Escape,
+  /** `Escapes.Nowhere` while the text at hand has no escape character. */
+  Escapes,
+  /** Room for the copies of a tile's records that have escapes. */
+  Copies,
+  SkipsDirectives,
 }
 
 /** The words that describe a column. */
