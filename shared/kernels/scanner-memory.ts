@@ -12,8 +12,8 @@ export const WORD = numbered(
   "delimiter", "quote", "width", "leastWidth", "keepsEmptyRows", "header", "headerLength", "position", "line", "rows",
   "capacity", "columns", "columnCount", "index", "indexRows", "rowLines", "arena", "arenaUsed", "markers",
   "markerCount", "markerLengths", "markerValues", "markerValueCount", "powers", "output", "badLine", "badWidth",
-  "emptyRows", "paddedRows", "repeatedHeaders", "escapedRows", "scratch", "escape", "escapes", "copies",
-  "skipsDirectives",
+  "emptyRows", "paddedRows", "repeatedHeaders", "escapedRows", "strayQuoteRows", "scratch", "escape", "escapes",
+  "copies", "skipsDirectives", "strayQuoteLines",
 );
 // biome-ignore format: a list, not a column
 export const FIELD = numbered(

@@ -30,6 +30,8 @@ export interface Dialect {
   header: Uint8Array;
   /** Lines that start with # are no rows, as in a web server's log. */
   skipsDirectives?: boolean;
+  /** If set, quotes are text where they leave a record malformed, or join this many lines that are each a whole row. */
+  strayQuoteLines?: number;
 }
 
 /** A column's cell is the one at this place in each record, or this text in all. */
@@ -146,6 +148,7 @@ export class Scanner {
       quote: dialect.quotes ? 34 : LF,
       escape: dialect.escaping?.character.charCodeAt(0) ?? 0,
       skipsDirectives: Number(dialect.skipsDirectives ?? false),
+      strayQuoteLines: dialect.strayQuoteLines ?? 0,
       keepsEmptyRows: Number(dialect.keepsEmptyRows),
       index: memory.allocate((indexRows + 4) * (width + 1) * 4 + 512),
       header: memory.place(header),
@@ -165,7 +168,7 @@ export class Scanner {
     const { memory } = this;
     memory.state[WORD.line] = line;
     memory.state[WORD.position] = this.text;
-    memory.state.fill(0, WORD.emptyRows, WORD.escapedRows + 1);
+    memory.state.fill(0, WORD.emptyRows, WORD.strayQuoteRows + 1);
     [this.origin, this.end] = [offset, this.text];
     memory.bytes[this.text - 1] = LF;
   }

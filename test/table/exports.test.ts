@@ -20,7 +20,7 @@ describe("backslash escapes", () => {
   const tables = (signs, seed) =>
     fc.sample(fc.array(fc.tuple(cell(signs), cell(signs)), { minLength: 6, maxLength: 12 }), {
       seed,
-      numRuns: Number(process.env.RUNS ?? 3),
+      numRuns: 3,
     });
 
   describe.each(Object.keys(WRITERS))("as %s writes them", (writer) => {
@@ -76,6 +76,39 @@ describe("backslash escapes", () => {
 
   test("an escaped line break counts as a line", async () => {
     expect(await refusal("a|n\nx\\\ny|1\nz|2\nz|3\nz|4|5\n", { escape: "\\" })).toMatch(/line 6: the row has 3/);
+  });
+});
+
+describe("stray quotes in tab-separated text", () => {
+  const MESSAGES = [
+    '"Keep it, friend',
+    "Ok, see you",
+    'He said "no',
+    '"Yes" she said',
+    '"Call me',
+    'at 5"',
+    "Free, now",
+  ];
+  const rows = (messages) => messages.map((message, n) => [n % 3 ? "ham" : "spam", message]);
+  const text = (lines) => lines.map((cells) => `${cells.join("\t")}\n`).join("");
+
+  test.each([
+    ["at the top", rows(MESSAGES)],
+    ["far down", rows([...Array(150).fill("Hi, you"), ...MESSAGES.slice(0, 5), "So", ...MESSAGES.slice(5), '"Bye'])],
+    ["in the first column", rows(MESSAGES).map(([label, message]) => [message, label])],
+  ])("%s are text, with a warning", async (_, lines) => {
+    const { cells, warnings } = await readAtAnyChunkSize(text(lines), {}, [lines.length + 4]);
+    expect(cells).toEqual({ c1: lines.map(([first]) => first), c2: lines.map(([, second]) => second) });
+    expect(warnings).toEqual([expect.stringMatching(/were taken as text/)]);
+  });
+
+  test("a quoted cell may still hold tabs and line breaks", async () => {
+    const { cells, warnings } = await read('n\tnote\n1\t"one\ntwo\tthree"\n2\t"a\nb\nc"\n');
+    expect({ ...cells, warnings }).toEqual({ n: [1, 2], note: ["one\ntwo\tthree", "a\nb\nc"], warnings: [] });
+  });
+
+  test("data.quotes: true makes them an error", async () => {
+    expect(await refusal(text(rows(MESSAGES)), { quotes: true }, [])).toMatch(/a quote opens a cell/);
   });
 });
 

@@ -59,7 +59,7 @@ describe("JSON", () => {
     ['[{"a":1},\n5,{"a":2}]', /line 2: the row is "5", not a JSON object/],
     ['[{"a":1},\n{"a":2', /line 2: the JSON is cut short/],
     ['[{"a":1},\n{"a":2}', /cut short/],
-    ['{"count":1,"data":[{"a":1}]}', /rows under "data"/],
+    ['{"count":1,"data":[[1]]}', /rows under "data"/],
     ['{"a":{"0":1,"1":2},"b":{"0":3,"1":4}}', /object of columns/],
     [`{"a":1}\n${'{"a":'.repeat(40)}1${"}".repeat(40)}\n`, /line 2: .*nested more than 32 deep/],
   ])("%j is refused", async (text, message) => {

@@ -13,7 +13,7 @@ import xlsxwriter
 from pyarrow import feather
 
 FOLDER = Path(__file__).parent / "fixtures" / "typed"
-MOMENT = dt.datetime(1970, 1, 3, 12, tzinfo=dt.timezone.utc)
+MOMENT = dt.datetime(1970, 1, 3, 12, tzinfo=dt.UTC)
 NAIVE = MOMENT.replace(tzinfo=None)
 DAY = dt.date(1969, 12, 31)
 TIME = dt.time(1, 0, 1, 500000)
@@ -74,7 +74,8 @@ for codec in ["uncompressed", "lz4", "zstd"]:
 with pa.ipc.new_stream(FOLDER / "stream.arrows", table.schema) as writer:
     writer.write_table(table, max_chunksize=1)
 polars.from_arrow(table).write_ipc(FOLDER / "polars.arrow", compression="zstd")
-feather.write_feather(table.select(["n", "key", "flag", "region", "zip", "day", "at"]), FOLDER / "v1.feather", version=1)
+plain = table.select(["n", "key", "flag", "region", "zip", "day", "at"])
+feather.write_feather(plain, FOLDER / "v1.feather", version=1)
 
 # Each batch adds to the dictionary or replaces it.
 levels = [["a"], ["a", "b"], ["c"], ["c", "d"]]

@@ -189,7 +189,7 @@ describe.each(["null.avro", "snappy.avro", "lz4.feather", "stream.arrows", "v1.f
 
     test("with wrong bytes is read or gives an input error", async () => {
       const changes = fc.array(fc.tuple(fc.nat(bytes.length - 1), fc.nat(255)), { minLength: 1, maxLength: 3 });
-      for (const change of fc.sample(changes, { seed: 2, numRuns: Number(process.env.RUNS ?? 10) })) {
+      for (const change of fc.sample(changes, { seed: 2, numRuns: 10 })) {
         const changed = Buffer.from(bytes);
         for (const [at, byte] of change) changed[at] = byte;
         await read(changed).catch((error) => {

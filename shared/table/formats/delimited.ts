@@ -13,6 +13,8 @@ import type { DelimitedFormat } from "./text-format.ts";
 const GUESSES = 200;
 const BAD_QUOTE =
   "a quote opens a cell and is not closed. If quotes are plain characters in this file, set data.quotes to false.";
+const STRAY_QUOTES =
+  "quotes that are not closed in their cell were taken as text, so that each line is a row. data.quotes settles this for all rows.";
 const LATE_ESCAPES =
   "some rows are sound only if backslashes escape what follows them, and were read so. data.escape settles this for all rows.";
 
@@ -166,6 +168,7 @@ export class DelimitedReader {
     }
     source.next = scanner.offset;
     if (scanner.get("escapedRows") > 0) collector.note(LATE_ESCAPES);
+    if (scanner.get("strayQuoteRows") > 0) collector.note(STRAY_QUOTES);
     const [emptyRows, paddedRows, repeatedHeaders] = (["emptyRows", "paddedRows", "repeatedHeaders"] as const).map(
       (word) => scanner.get(word),
     );

@@ -1,8 +1,6 @@
 // The values of logical types, as the table takes them: a time as a Date, and a duration as a number of seconds.
 
 export const DAY_MS = 86_400_000;
-/** A twelfth of the Gregorian year. */
-const MONTH_SECONDS = 2_629_746;
 
 /** `stored` counts units of which `perSecond` make a second. */
 export function seconds(stored: number | bigint, perSecond: number): number {
@@ -16,8 +14,9 @@ export function instant(stored: number | bigint, perSecond: number): Date {
   return new Date(perSecond === 1 ? Number(stored) * 1000 : Math.floor(seconds(stored, perSecond / 1000)));
 }
 
+/** A month counts as 30 days. */
 export function intervalSeconds(months: number, days: number, rest: number): number {
-  return months * MONTH_SECONDS + days * 86_400 + rest;
+  return (30 * months + days) * 86_400 + rest;
 }
 
 /** The nearest double, except that a whole number stays exact, as it may be a key. */

@@ -6,6 +6,7 @@ import { escapingOf } from "./escapes.ts";
 import { decoded, holdsNames, isHeader, knownNames, sortOf, standsOut } from "./header.ts";
 import { namesFromHeader, namesWithoutHeader } from "./naming.ts";
 import { filled, type SampleRecord, type Syntax, sampleRecords, usualWidth } from "./split.ts";
+import { firstRecords, strayQuoteLines } from "./stray-quotes.ts";
 import type { DelimitedFormat, SniffContext } from "./text-format.ts";
 
 /** Whole lines from the top of a file. */
@@ -128,7 +129,7 @@ function layoutFrom(
   columns: Columns,
   skipBytes: number,
   header: Pick<SampleRecord, "start" | "end"> | undefined,
-  { hints }: SniffContext,
+  context: SniffContext,
 ): DelimitedFormat {
   const width = columns.names.length;
   const latin1 = (start: number, end: number) => Buffer.from(head.text.slice(start, end), "latin1");
@@ -143,7 +144,8 @@ function layoutFrom(
       ...syntax,
       width,
       leastWidth: width - (header ? columns.trailing.length : 0),
-      keepsEmptyRows: hints.trained !== undefined,
+      strayQuoteLines: strayQuoteLines(head.text, head.start, syntax, context),
+      keepsEmptyRows: context.hints.trained !== undefined,
       header: header && width > 1 ? latin1(header.start, header.end) : new Uint8Array(0),
     },
   };
@@ -218,7 +220,7 @@ export function sniffDelimited(head: Head, context: SniffContext): DelimitedForm
   );
   if (syntax.delimiter === reading.escape)
     throw new InputError(`data.escape is the delimiter of ${head.label}. Remove it, or set data.delimiter.`);
-  const records = sampleRecords(text, start, syntax);
+  const records = firstRecords(text, start, syntax, context);
   if (records.length === 0) return undefined;
 
   const titles = records.splice(0, reading.skipRows === undefined ? titleCount(text, records, context) : 0);

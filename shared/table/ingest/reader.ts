@@ -14,7 +14,7 @@ import { checkOverlap } from "../formats/naming.ts";
 import { type RecordParser, RecordReader } from "../formats/records.ts";
 import { isPartOf, sniff } from "../formats/sniff.ts";
 import { BINARY_FORMATS, isBinaryFormat, type TextFormat } from "../formats/text-format.ts";
-import { readTyped } from "../formats/typed.ts";
+import { readTyped, type TypedPart } from "../formats/typed.ts";
 import { openTyped } from "../formats/typed-formats.ts";
 import type { Collector } from "./collector.ts";
 import type { Piece, TextPart } from "./types.ts";
@@ -104,7 +104,8 @@ export class ChunkReader {
     store: Store,
     source: Source,
     file: DataFile,
-    range: Range | Piece = EVERYTHING,
+    range = EVERYTHING,
+    part?: TypedPart,
   ): AsyncGenerator<StoredBatch> {
     const { collector } = this;
     const report = collector.begin(source, range.start > 0);
@@ -120,8 +121,12 @@ export class ChunkReader {
       this.checkFormat(source.kind);
       report.format = source.kind;
       yield* this.switchTo();
-      const part = "part" in range && range.part?.kind === source.kind ? { ...range, ...range.part } : undefined;
-      yield* readTyped(await openTyped(source.kind, source, labelOf(source)), part, partition, collector);
+      yield* readTyped(
+        await openTyped(source.kind, source, labelOf(source)),
+        part && { ...range, ...part },
+        partition,
+        collector,
+      );
     } else {
       if (source.sheet) report.format = "xlsx";
       const layout = await sniff(
@@ -188,7 +193,7 @@ export class ChunkReader {
       for await (const source of zipSources(store, file, piece, reading)) yield* this.source(store, source, file);
     } else {
       for await (const source of sourcesOf(store, file, reading, content))
-        yield* this.source(store, source, file, part && piece);
+        yield* this.source(store, source, file, part && piece, part);
     }
   }
 

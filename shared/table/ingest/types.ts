@@ -1,7 +1,6 @@
 import type { DataFile } from "../files/find.ts";
 import type { Origin, Range } from "../files/sources.ts";
 import type { Format, SniffContext, TextFormat } from "../formats/text-format.ts";
-import type { TypedPart } from "../formats/typed.ts";
 import type { Block, ColumnType } from "../types.ts";
 import type { Conventions } from "../typing/decide.ts";
 import type { Example } from "../typing/evidence.ts";
@@ -20,7 +19,7 @@ export interface TextPart {
 export interface Piece extends Range {
   file: DataFile;
   /** Absent for a whole file. */
-  part?: TextPart | TypedPart | { kind: "zip" } | { kind: "parquet" };
+  part?: TextPart | { kind: "zip" } | { kind: "parquet" };
   seconds: number;
 }
 

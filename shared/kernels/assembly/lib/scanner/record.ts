@@ -28,6 +28,10 @@ export function setRecord(cellCount: u32, lastByte: u32, lineBreaks: u32): void 
   innerLines = lineBreaks;
 }
 
+export function afterLine(): u32 {
+  return lineEnd + (load<u16>(lineEnd) === u16(CR | (LF << 8)) ? 2 : 1);
+}
+
 function bits(a: v128, b: v128, c: v128, d: v128): u64 {
   const low = u32(i8x16.bitmask(a) | (i8x16.bitmask(b) << 16));
   return u64(low) | (u64(u32(i8x16.bitmask(c) | (i8x16.bitmask(d) << 16))) << 32);

@@ -1,7 +1,19 @@
 // Sorts records into rows, lines to pass over, and faults.
 import { applyEscapes, Escapes, forgetCopies } from "./escapes";
-import { cells, closesCell, innerLines, lineEnd, ROW_BYTES, record, Status, setStatus, status } from "./record";
-import { byteAt, CR, get, isBlank, LF, QUOTE, SPACE, set, Word } from "./state";
+import {
+  afterLine,
+  cells,
+  closesCell,
+  innerLines,
+  lineEnd,
+  ROW_BYTES,
+  record,
+  Status,
+  setStatus,
+  status,
+} from "./record";
+import { byteAt, CR, get, isBlank, QUOTE, SPACE, set, Word } from "./state";
+import { ignoreStrayQuotes } from "./stray-quotes";
 
 const HASH: u32 = 35;
 const LETTER_F: u32 = 102;
@@ -23,10 +35,6 @@ function fitsWidth(index: u32): bool {
   if (cells > width) return isEmpty(load<u32>(index + width * 4), lineEnd);
   for (let cell = cells + 1; cell <= width; cell++) store<u32>(index + cell * 4, load<u32>(index + cell * 4 - 4) + 1);
   return cells >= get(Word.LeastWidth);
-}
-
-function afterLine(): u32 {
-  return lineEnd + (load<u16>(lineEnd) === u16(CR | (LF << 8)) ? 2 : 1);
 }
 
 function count(word: Word): void {
@@ -72,10 +80,15 @@ function isRow(start: u32, end: u32, isLast: bool, index: u32): bool {
   return status === Status.Ready;
 }
 
+function isUnusual(): bool {
+  return innerLines !== 0 || status !== Status.Ready || cells !== get(Word.Width);
+}
+
 /** Indexes up to `maxRows` rows that begin before `stop`, and moves on past them and past one bad record. */
 export function indexRows(end: u32, stop: u32, isLast: bool, maxRows: u32): u32 {
   let rows: u32 = 0;
   const hasEscapes = get(Word.Escapes) !== Escapes.Nowhere;
+  const mayHaveStrays = get(Word.StrayQuoteLines) !== 0;
   forgetCopies();
   setStatus(Status.Ready);
   while (rows < maxRows && status === Status.Ready) {
@@ -87,6 +100,8 @@ export function indexRows(end: u32, stop: u32, isLast: bool, maxRows: u32): u32 
     const index = get(Word.Index) + rows * (get(Word.Width) + 1) * 4;
     record(start, end, isLast, index);
     const wasEscaped = hasEscapes && applyEscapes(start, end, isLast, index);
+    const hadStrays =
+      mayHaveStrays && !wasEscaped && inline.always(isUnusual()) && ignoreStrayQuotes(start, end, isLast, index);
     // A CR at the end of the text may be half of a CRLF.
     if (!isLast && lineEnd + u32(byteAt(lineEnd) === CR) >= end) setStatus(Status.NeedsText);
     if (min(lineEnd, end) > start + ROW_BYTES) setStatus(Status.TooLong);
@@ -95,6 +110,7 @@ export function indexRows(end: u32, stop: u32, isLast: bool, maxRows: u32): u32 
     const line = get(Word.Line);
     if (isKept) store<u32>(get(Word.RowLines) + (get(Word.Rows) + rows++) * 4, line);
     if (wasEscaped) count(Word.EscapedRows);
+    if (hadStrays) count(Word.StrayQuoteRows);
     set(Word.BadLine, line);
     set(Word.BadWidth, cells);
     set(Word.Line, line + innerLines + 1);

@@ -42,6 +42,7 @@ export enum Word {
   RepeatedHeaders,
   /** Rows that were sound only with escapes that the dialect did not promise. */
   EscapedRows,
+  StrayQuoteRows,
   /** 8 bytes for each row of a tile. */
   Scratch,
   Escape,
@@ -50,6 +51,8 @@ export enum Word {
   /** Room for the copies of a tile's records that have escapes. */
   Copies,
   SkipsDirectives,
+  /** Quotes that join this many whole rows are text. 0 where quotes are never text. */
+  StrayQuoteLines,
 }
 
 /** The words that describe a column. */
