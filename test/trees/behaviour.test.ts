@@ -111,7 +111,6 @@ describe("without settings", () => {
       features: { include: ["a", "b c", "city"] },
       target: "y",
       split: { validation: 0.2 },
-      model: { subsample: 1 },
     });
     const { validationLoss, loss } = result.history;
     const { trees } = result.model.params;

@@ -61,7 +61,7 @@ export function treeAdder(trees: BinnedTree[], features: number, outputs: number
         panel.set(scores.subarray(k * rows + start, k * rows + start + size), k * PANEL_ROWS);
       }
       for (const tree of placed) {
-        addTree(tree.splits, tree.count, tree.values, at.columns, PANEL_ROWS, size, at.leaves, tree.scores);
+        addTree(tree.splits, tree.count, tree.values, at.columns, PANEL_ROWS, size, at.leaves, tree.scores, 0);
       }
       for (let k = 0; k < outputs; k++) {
         scores.set(panel.subarray(k * PANEL_ROWS, k * PANEL_ROWS + size), k * rows + start);

@@ -64,6 +64,7 @@ export function layOutTrainer(shape: TrainerShape) {
       sums: take(16 * stagedRows(features)),
       gradients: take(8 * outputs * CHUNK_ROWS),
       curvatures: take(8 * outputs * CHUNK_ROWS),
+      covers: take(4 * maxLeaves),
       scratch: take(2048),
     })),
     histograms: take(histograms * histogramBytes(features)),

@@ -145,11 +145,32 @@ export class RowKernel {
     new Float64Array(buffer, at.values, tree.values.length).set(tree.values);
   }
 
-  /** Adds the tree to one output of the chunk that starts at `start`. */
-  addTree(role: Role, splits: number, output: number, start: number, count: number): void {
+  /** Adds the tree to one output of the chunk that starts at `start`, and if asked counts the rows of each leaf. */
+  addTree(role: Role, splits: number, output: number, start: number, count: number, counts = false): void {
     const { exports, at, own, shape } = this.instance;
     const { columns, stride, scores } = at[role];
     const first = scores + 8 * scoreIndex(start, output, shape.outputs);
-    exports.addTree(at.splits, splits, at.values, columns + start, stride, count, own.scratch, first);
+    exports.addTree(
+      at.splits,
+      splits,
+      at.values,
+      columns + start,
+      stride,
+      count,
+      own.scratch,
+      first,
+      counts ? own.covers : 0,
+    );
+  }
+
+  /** The rows that all threads have counted in each leaf. It starts the count anew. */
+  takeCovers(leaves: number): Uint32Array {
+    const covers = new Uint32Array(leaves);
+    for (const thread of this.instance.at.threads) {
+      const own = new Uint32Array(this.instance.buffer, thread.covers, leaves);
+      for (let leaf = 0; leaf < leaves; leaf++) covers[leaf] += own[leaf];
+      own.fill(0);
+    }
+    return covers;
   }
 }

@@ -96,17 +96,11 @@ export class Booster {
     }
   }
 
-  addTree(tree: Tree, output: number): void {
+  addTree(tree: Tree, output: number, countsRows = false): void {
     const { training, validation } = this.held;
+    const [items, splits] = [this.items("training", "validation"), tree.feature.length];
     this.team.rows.setTree(tree);
-    this.team.queue.run(
-      "addTree",
-      this.items("training", "validation"),
-      training,
-      validation,
-      tree.feature.length,
-      output,
-    );
+    this.team.queue.run("addTree", items, training, validation, splits, output, Number(countsRows));
   }
 
   /** Works out the terms that the next round grows its trees on, and appends the present losses to `curves`. */
@@ -134,7 +128,10 @@ export class Booster {
       : tree.values.map((value) => Math.max(-longest, Math.min(longest, value * units.gradient)));
     tree.values = steps.map((step) => step * settings.learningRate);
     tree.gain = tree.gain.map((gain) => gain * units.weight * units.gradient * units.gradient);
-    this.addTree(tree, output);
+    // A sample by gradient would give the leaves of hard rows too much weight in explanations.
+    const isSampled = splitter.rows < this.held.training;
+    this.addTree(tree, output, isSampled);
+    if (isSampled) tree.cover = team.rows.takeCovers(leaves.length);
     return tree;
   }
 

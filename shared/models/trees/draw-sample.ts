@@ -20,6 +20,8 @@ import { type Ensemble, treesOf } from "./tree.ts";
 /** A key is kept as the first bits of its 32-bit float: its bucket, which is about 1% wide. */
 const KEY_SHIFT = 17;
 const KEY_BUCKETS = 2 ** (31 - KEY_SHIFT);
+const PIECE_BYTES = 4 * 2 ** 20;
+const READ_AHEAD = { bytes: 64 * 2 ** 20, pieces: 64 };
 const keyFloat = new Float32Array(1);
 const keyBits = new Uint32Array(keyFloat.buffer);
 
@@ -57,7 +59,7 @@ export interface Drawn {
   scores: (string | undefined)[];
   pieces: { address: string; bytes: number }[];
   /** Training rows in the pieces, by the bucket of their key. */
-  keyCounts: Float64Array;
+  keyCounts: Map<number, number>;
 }
 
 /** A stored sample is a list of these. Only training rows have keys. */
@@ -130,38 +132,48 @@ async function sampler(problem: Problem, order: SampleOrder, context: TaskContex
   };
 }
 
+type Sampler = Awaited<ReturnType<typeof sampler>>;
 type ByTraining = Map<number, Drawn>;
+
+/** Draws from some blocks. Small pieces are stored together, so that the trainer makes few requests. */
+async function drawBlocks(sample: Sampler, units: BlockOfTraining[], store: Store, prefix: string): Promise<Drawn> {
+  const [drawn, keyCounts] = [{ scores: [], pieces: [] } as Omit<Drawn, "keyCounts">, new Float64Array(KEY_BUCKETS)];
+  let pending: Piece[] = [];
+  for (const [place, unit] of units.entries()) {
+    const stored = unit.scores === undefined ? undefined : decode<Float64Array[]>(await store.read(unit.scores));
+    const { pieces, scores } = await sample(unit.block, stored, keyCounts);
+    if (scores) await store.write(`${prefix}-scores-${place}`, encode(scores));
+    drawn.scores.push(scores && `${prefix}-scores-${place}`);
+    pending.push(...pieces);
+    const pendingBytes = pending.reduce((sum, { rows }) => sum + rows.bins.length + rows.scores.byteLength, 0);
+    if (pendingBytes < PIECE_BYTES && place < units.length - 1) continue;
+    const [address, bytes] = [`${prefix}-sample-${place}`, encode(pending)];
+    await store.write(address, bytes);
+    drawn.pieces.push({ address, bytes: bytes.length });
+    pending = [];
+  }
+  return { ...drawn, keyCounts: new Map([...keyCounts.entries()].filter(([, count]) => count > 0)) };
+}
 
 export const drawSample: Task<{ problem: Problem; orders: Map<number, SampleOrder> }, BlockOfTraining, ByTraining> = {
   name: "trees-draw-sample",
   async run({ problem, orders }, units, context) {
-    const { store, outputPrefix } = context;
     const total: ByTraining = new Map();
     for (const training of new Set(units.map((unit) => unit.training))) {
       const sample = await sampler(problem, orders.get(training) as SampleOrder, context);
-      const drawn: Drawn = { scores: [], pieces: [], keyCounts: new Float64Array(KEY_BUCKETS) };
-      for (const unit of units.filter((own) => own.training === training)) {
-        const stored = unit.scores === undefined ? undefined : decode<Float64Array[]>(await store.read(unit.scores));
-        const { pieces, scores } = await sample(unit.block, stored, drawn.keyCounts);
-        const [prefix, bytes] = [`${outputPrefix}-${training}-${drawn.scores.length}`, encode(pieces)];
-        await Promise.all([
-          store.write(`${prefix}-sample`, bytes),
-          scores && store.write(`${prefix}-scores`, encode(scores)),
-        ]);
-        drawn.scores.push(scores && `${prefix}-scores`);
-        drawn.pieces.push({ address: `${prefix}-sample`, bytes: bytes.length });
-      }
-      total.set(training, drawn);
+      const own = units.filter((unit) => unit.training === training);
+      total.set(training, await drawBlocks(sample, own, context.store, `${context.outputPrefix}-${training}`));
     }
     return total;
   },
   merge(earlier, later) {
     for (const [training, more] of later) {
-      const drawn = earlier.get(training);
-      if (!drawn) earlier.set(training, more);
-      drawn?.scores.push(...more.scores);
-      drawn?.pieces.push(...more.pieces);
-      for (let bucket = 0; drawn && bucket < KEY_BUCKETS; bucket++) drawn.keyCounts[bucket] += more.keyCounts[bucket];
+      const drawn: Drawn = earlier.get(training) ?? { scores: [], pieces: [], keyCounts: new Map() };
+      for (const scores of more.scores) drawn.scores.push(scores);
+      for (const piece of more.pieces) drawn.pieces.push(piece);
+      for (const [bucket, count] of more.keyCounts)
+        drawn.keyCounts.set(bucket, count + (drawn.keyCounts.get(bucket) ?? 0));
+      earlier.set(training, drawn);
     }
     return earlier;
   },
@@ -177,8 +189,10 @@ export interface Sample {
 
 export function fitSample({ pieces, keyCounts }: Drawn, rule: ImportanceRule, room: Record<Role, number>): Sample {
   let [leastBucket, training] = [KEY_BUCKETS, 0];
-  while (leastBucket > bucketOf(rule.threshold) && training + keyCounts[leastBucket - 1] <= room.training) {
-    training += keyCounts[--leastBucket];
+  for (; leastBucket > bucketOf(rule.threshold); leastBucket--) {
+    const more = keyCounts.get(leastBucket - 1) ?? 0;
+    if (training + more > room.training) break;
+    training += more;
   }
   return { pieces, leastBucket, rows: { training, validation: room.validation } };
 }
@@ -187,11 +201,16 @@ export function fitSample({ pieces, keyCounts }: Drawn, rule: ImportanceRule, ro
 export async function* readSample(store: Store, sample: Sample) {
   const threshold = leastKeyOf(sample.leastBucket);
   let validationRoom = sample.rows.validation;
-  for await (const bytes of prefetch(sample.pieces, 4, ({ address }) => store.read(address))) {
+  const largest = sample.pieces.reduce((most, { bytes }) => Math.max(most, bytes), 0);
+  const ahead = Math.min(READ_AHEAD.pieces, Math.ceil(READ_AHEAD.bytes / largest));
+  for await (const bytes of prefetch(sample.pieces, ahead, ({ address }) => store.read(address))) {
     for (const { rows: all, drawn } of decode<Piece[]>(bytes)) {
-      const kept = new Uint32Array(all.targets.length)
-        .map((_, row) => row)
-        .filter((row) => (drawn ? drawn.buckets[row] >= sample.leastBucket : row < validationRoom));
+      const chosen = new Uint32Array(all.targets.length);
+      let size = 0;
+      for (let row = 0; row < chosen.length; row++) {
+        if (drawn ? drawn.buckets[row] >= sample.leastBucket : row < validationRoom) chosen[size++] = row;
+      }
+      const kept = chosen.subarray(0, size);
       if (kept.length === 0) continue;
       const rows = pickBinned(all, kept);
       if (!drawn) {

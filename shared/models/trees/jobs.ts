@@ -138,8 +138,17 @@ function rowJobs({ results }: TrainerSetup, kernel: RowKernel) {
       results[RESULTS * item] = kernel.partition(feature, from, to);
     },
 
-    addTree(item: number, trainingRows: number, validationRows: number, splits: number, output: number) {
-      forEachChunk(item, trainingRows, (start, count) => kernel.addTree("training", splits, output, start, count));
+    addTree(
+      item: number,
+      trainingRows: number,
+      validationRows: number,
+      splits: number,
+      output: number,
+      counts: number,
+    ) {
+      forEachChunk(item, trainingRows, (start, count) =>
+        kernel.addTree("training", splits, output, start, count, counts === 1),
+      );
       forEachChunk(item, validationRows, (start, count) => kernel.addTree("validation", splits, output, start, count));
     },
   };

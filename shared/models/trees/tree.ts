@@ -3,7 +3,7 @@ import { type BinnedTree, SET_BYTES } from "../../kernels/trees/tree.ts";
 export interface Tree extends BinnedTree {
   /** By split: twice the decrease of the training loss, to second order. */
   gain: Float64Array;
-  /** By leaf: how many of the rows that the tree was grown on reached it. A split's cover is the sum of its leaves'. */
+  /** By leaf: how many of the trainer's training rows reach it. A split's cover is the sum of its leaves'. */
   cover: Uint32Array;
 }
 

@@ -7,7 +7,19 @@ const SPLIT_BYTES: usize = 48;
 /** With fewer rows, following each row down the tree is quicker than testing every split on all rows. */
 const MIN_VECTOR_ROWS: usize = 8;
 
-function walkTree(splits: usize, values: usize, columns: usize, stride: usize, count: usize, scores: usize): void {
+function countRow(covers: usize, leaf: usize): void {
+  store<u32>(covers + (leaf << 2), load<u32>(covers + (leaf << 2)) + 1);
+}
+
+function walkTree(
+  splits: usize,
+  values: usize,
+  columns: usize,
+  stride: usize,
+  count: usize,
+  scores: usize,
+  covers: usize,
+): void {
   for (let row: usize = 0; row < count; row++, scores += 8) {
     let node = 0;
     do {
@@ -17,6 +29,7 @@ function walkTree(splits: usize, values: usize, columns: usize, stride: usize, c
       node = load<i32>(split - (goesLeft << 2), 40);
     } while (node >= 0);
     store<f64>(scores, load<f64>(scores) + load<f64>(values + (~node << 3)));
+    if (covers) countRow(covers, ~node);
   }
 }
 
@@ -57,7 +70,8 @@ function applySet(split: usize, column: usize, leaves: usize, end: usize, added:
 
 /**
  * Adds a tree's values to the scores of `count` rows. It replays the splits in their order on 16 rows at once, without a
- * branch. `leaves` is scratch with a byte a row; it and the columns may be read 32 bytes past their end.
+ * branch. `leaves` is scratch with a byte a row; it and the columns may be read 32 bytes past their end. Unless
+ * `covers` is 0, it counts the rows of each leaf.
  */
 export function addTree(
   splits: usize,
@@ -68,9 +82,10 @@ export function addTree(
   count: usize,
   leaves: usize,
   scores: usize,
+  covers: usize,
 ): void {
   if (splitCount > 255 || (splitCount > 0 && count < MIN_VECTOR_ROWS)) {
-    walkTree(splits, values, columns, stride, count, scores);
+    walkTree(splits, values, columns, stride, count, scores, covers);
     return;
   }
   const end = leaves + count;
@@ -83,4 +98,5 @@ export function addTree(
   for (let at = leaves; at < end; at++, scores += 8) {
     store<f64>(scores, load<f64>(scores) + load<f64>(values + ((load<u8>(at) as usize) << 3)));
   }
+  if (covers) for (let at = leaves; at < end; at++) inline.always(countRow(covers, load<u8>(at)));
 }
