@@ -2,6 +2,7 @@ import { hasManyRowsOrFeatures } from "../../features/plan/needs.ts";
 import { refineScales } from "../../features/scaling.ts";
 import { sumMoments } from "../../moments/gather.ts";
 import type { Learner } from "../learner.ts";
+import { linearExplainer } from "./contributions.ts";
 import { fitOnMoments } from "./exact/index.ts";
 import { PATH_LENGTH } from "./exact/search.ts";
 import { gridOf } from "./grid.ts";
@@ -49,5 +50,6 @@ export const linear: Learner<LinearSettings, LinearPredictor, LinearStrategy, ke
     return rescales ? { ...params, lambda: Number((Number(params.lambda) * share).toPrecision(3)) } : params;
   },
   scorer,
+  explainer: linearExplainer,
   exporters: { onnx: async (saved) => (await import("./onnx.ts")).toOnnx(saved) },
 };
