@@ -12,7 +12,7 @@ export async function handler({ run, round, author, tasks }: Item, context: Cont
   const { workFolder } = placesOf(deployment, run);
   const resources = resourcesOf(context);
   for (const task of tasks) {
-    // Before the work, so that a timeout or a kill has a line too.
+    // Logged first, so that the log names a task that times out or is killed.
     log.info("Mapping", { run: run.runId, round, task });
     const meter = startMeter(context, task === tasks[0] ? 1 : 0);
     await map(runtimeFor(deployment, run, { registry, meter }), { workFolder, round, author, task, resources });

@@ -10,7 +10,7 @@ import { DefinitionBody, type IStateMachine, LogLevel, StateMachine } from "aws-
 import { Construct } from "constructs";
 import { CONFIGS } from "../functions/host/layout.ts";
 import { mainBucket, workBucket } from "./buckets.ts";
-import { accept } from "./exceptions.ts";
+import { acknowledge } from "./exceptions.ts";
 import { defineFunctions, defineRoles, type Functions, logGroup } from "./functions.ts";
 import { defineLoop } from "./machine.ts";
 import { type BucketfitProps, placeOf, settingsFrom } from "./props.ts";
@@ -93,7 +93,7 @@ export class Bucketfit extends Construct {
       enforceSSL: true,
       retentionPeriod: Duration.days(14),
     });
-    accept(queue, "SQS3", "This is the dead-letter queue.");
+    acknowledge(queue, "SQS3", "This is the dead-letter queue.");
     return queue;
   }
 
@@ -108,9 +108,17 @@ export class Bucketfit extends Construct {
       timeout: Duration.days(5),
       logs: { destination: logGroup(this, "StateMachine", retention, name), level: LogLevel.ERROR },
     });
-    accept(machine, "SF1", "Logging every event of every task would cost more than the tasks. Errors are logged.");
-    accept(machine, "SF2", "Each function logs its run and round; traces of thousands of tasks would add only cost.");
-    accept(machine, "IAM5", "Log delivery takes no resource, and executions and task lists are named at run time.");
+    acknowledge(machine, "SF1", "Logging every event of every task would cost more than the tasks. Errors are logged.");
+    acknowledge(
+      machine,
+      "SF2",
+      "Each function logs its run and round; traces of thousands of tasks would add only cost.",
+    );
+    acknowledge(
+      machine,
+      "IAM5",
+      "Log delivery takes no resource, and executions and task lists are named at run time.",
+    );
     // It reads the lists of tasks itself.
     work.encryptionKey?.grantDecrypt(machine);
     machine.grantStartExecution(functions.starter);

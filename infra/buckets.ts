@@ -4,7 +4,7 @@ import { BlockPublicAccess, Bucket, BucketEncryption, type CfnBucket, type Lifec
 import type { Construct } from "constructs";
 import { WORK } from "../functions/host/layout.ts";
 import { RETENTION_DAYS } from "../shared/engine/rates.ts";
-import { accept } from "./exceptions.ts";
+import { acknowledge } from "./exceptions.ts";
 
 function privateBucket(scope: Construct, id: string, encryptionKey?: IKey, rules: LifecycleRule[] = []): Bucket {
   const bucket = new Bucket(scope, id, {
@@ -15,7 +15,7 @@ function privateBucket(scope: Construct, id: string, encryptionKey?: IKey, rules
     removalPolicy: RemovalPolicy.RETAIN,
     lifecycleRules: [{ abortIncompleteMultipartUploadAfter: Duration.days(2) }, ...rules],
   });
-  accept(bucket, "S1", "Every task makes several requests, and logging each would cost more than making it.");
+  acknowledge(bucket, "S1", "Every task makes several requests, and logging each would cost more than making it.");
   return bucket;
 }
 

@@ -7,7 +7,7 @@ import { LogGroup, type RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
 import { FUNCTIONS, type MemorySizes } from "../shared/engine/rates.ts";
-import { accept } from "./exceptions.ts";
+import { acknowledge } from "./exceptions.ts";
 import type { BucketfitProps } from "./props.ts";
 
 /** Built with the package, so that synthesis needs no bundler. The path holds from `infra/` and from `dist/`. */
@@ -37,7 +37,7 @@ export function logGroup(scope: Construct, id: string, retention: RetentionDays,
 export function defineRoles(scope: Construct): Roles {
   function define(id: string): Role {
     const role = new Role(scope, id, { assumedBy: new ServicePrincipal("lambda.amazonaws.com") });
-    accept(role, "IAM5", "Object keys, tables and network interfaces are not known at deployment.");
+    acknowledge(role, "IAM5", "Object keys, tables and network interfaces are not known at deployment.");
     return role;
   }
   return {
@@ -82,7 +82,11 @@ export function defineFunctions(scope: Construct, roles: Roles, options: Functio
       ...network,
       ...more,
     });
-    accept(defined, "L1", "The runtime is pinned: the checkpoints of a run must stay readable to the same version.");
+    acknowledge(
+      defined,
+      "L1",
+      "The runtime is pinned: the checkpoints of a run must stay readable to the same version.",
+    );
     return defined;
   }
 

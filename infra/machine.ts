@@ -5,7 +5,7 @@ import { LambdaInvoke } from "aws-cdk-lib/aws-stepfunctions-tasks";
 import type { Construct } from "constructs";
 import type { State } from "../functions/host/dispatch.ts";
 import { type Functions, SIZES } from "./functions.ts";
-import { PATIENT, QUICK } from "./retries.ts";
+import { EXPRESS_RETRIES, STANDARD_RETRIES } from "./retries.ts";
 
 const ALREADY_STARTED = "StepFunctions.ExecutionAlreadyExistsException";
 
@@ -55,7 +55,7 @@ export function defineLoop(scope: Construct, functions: Functions, work: IBucket
       retryOnServiceExceptions: false,
       taskTimeout: sfn.Timeout.duration(Duration.seconds(SIZES[name].seconds + 15)),
     });
-    for (const retrier of name === "quickMapper" ? QUICK : PATIENT) task.addRetry(retrier);
+    for (const retrier of name === "quickMapper" ? EXPRESS_RETRIES : STANDARD_RETRIES) task.addRetry(retrier);
     return task;
   }
 
@@ -78,7 +78,7 @@ export function defineLoop(scope: Construct, functions: Functions, work: IBucket
   inlineTrainers.itemProcessor(invoke("Train", "trainer"));
 
   // A Distributed Map hides its children's errors, so the child records its own.
-  const child = invoke("Map patiently", "mapper");
+  const child = invoke("Map in child", "mapper");
   catchAll(child, invoke("Record task failure", "finisher").next(new sfn.Fail(scope, "Task failed")));
   const standard = distributed("Standard", sfn.StateMachineType.STANDARD, child);
   const trainer = invoke("Train in child", "trainer");

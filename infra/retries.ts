@@ -14,13 +14,13 @@ const UNCLEAR = "Lambda.Unknown";
 /** These may be chance, so they get a second attempt, but no third. */
 const OUT_OF_RESOURCES = ["Sandbox.Timedout", "States.Timeout", "Runtime.OutOfMemory", "Runtime.ExitError"];
 
-function retry(errors: string[], maxAttempts: number, longestWait: number, backoffRate = 1.3): RetryProps {
-  const [interval, maxDelay] = [Duration.seconds(1), Duration.seconds(longestWait)];
+function retry(errors: string[], maxAttempts: number, maxDelaySeconds: number, backoffRate = 1.3): RetryProps {
+  const [interval, maxDelay] = [Duration.seconds(1), Duration.seconds(maxDelaySeconds)];
   return { errors, maxAttempts, interval, maxDelay, backoffRate, jitterStrategy: JitterType.FULL };
 }
 
 /** Waits about a quarter of an hour for a free function, which is as long as another run's task can hold one. */
-export const PATIENT: RetryProps[] = [
+export const STANDARD_RETRIES: RetryProps[] = [
   retry(NOT_RUN, 45, 60),
   retry([UNCLEAR], 16, 20),
   retry(OUT_OF_RESOURCES, 1, 2),
@@ -28,4 +28,4 @@ export const PATIENT: RetryProps[] = [
 ];
 
 /** Two attempts and all waits fit in an Express child's 300 s. */
-export const QUICK: RetryProps[] = [retry([...NOT_RUN, UNCLEAR], 14, 8), retry(["States.ALL"], 1, 2)];
+export const EXPRESS_RETRIES: RetryProps[] = [retry([...NOT_RUN, UNCLEAR], 14, 8), retry(["States.ALL"], 1, 2)];

@@ -16,7 +16,7 @@ const POLL_MS = { first: 300, longest: 3000 };
 
 export const titleOf = ({ name, runId }: RunStatus) => `${name}/${runId}`;
 
-/** Counts the partials of the current round. The work bucket may be closed to whoever asks. */
+/** Counts the partials of the current round. The user may lack permission to read the work bucket. */
 export async function tasksDone(stack: Stack, run: RunStatus): Promise<number | undefined> {
   if (!run.progress || run.status !== "running") return undefined;
   const prefix = addresses(placesOf(stack, run).workFolder).partial(run.progress.round, "");

@@ -13,7 +13,7 @@ import { withDataUploaded } from "./local-data.ts";
 import type { SubmitOptions } from "./options.ts";
 import { checkRegions } from "./regions.ts";
 
-/** The work bucket may be closed to whoever asks. */
+/** The user may lack permission to read the work bucket. */
 async function startError(stack: Stack, key: string): Promise<{ upload: string; error: string } | undefined> {
   const report = await stack.store.read(startErrorAddress(stack, key)).catch(() => undefined);
   return report && JSON.parse(Buffer.from(report).toString());

@@ -1,6 +1,5 @@
 import { addSpent, type Spent } from "../../shared/engine/cost.ts";
 import { regionWarning, remoteBuckets, storageOf, transferOf } from "../../shared/engine/cost-of-data.ts";
-import { BYTES_PER_CELL } from "../../shared/engine/rates.ts";
 import { readSpec } from "../../shared/engine/reducer.ts";
 import type { InputVolume } from "../../shared/pass/rounds.ts";
 import { bucketAccess, bucketOf } from "../../shared/store/access.ts";
@@ -32,11 +31,7 @@ export class DataStore {
   }
 
   /** What a pass over this input will add to the bill. */
-  async price({
-    bytesByBucket,
-    cachedCells = 0,
-    cachedBytes = cachedCells * BYTES_PER_CELL,
-  }: Pick<InputVolume, "bytesByBucket"> & { cachedCells?: number; cachedBytes?: number }): Promise<{
+  async price({ bytesByBucket, cachedBytes }: InputVolume): Promise<{
     spent: Spent;
     warnings: string[];
   }> {

@@ -10,7 +10,7 @@ export interface RunName {
   runId: string;
 }
 
-/** A run's executions: `resume` starts a new attempt, and a long attempt takes several legs. */
+/** A run's executions: `resume` starts a new attempt, and a long attempt is split into executions, numbered by `leg`. */
 export interface Execution extends RunName {
   attempt: number;
   leg: number;

@@ -41,7 +41,7 @@ export function formDecoded(key: string): string {
 
 const stemOf = (key: string) => key.slice(CONFIGS.length, key.length - extname(key).length);
 
-/** The name under `runs/`. Every key has one, so that even a refusal has a place. */
+/** The name under `runs/`. Every key has one, so that a refused upload can get a status too. */
 export function nameOf(key: string): string {
   const short = [...stemOf(key)].slice(0, MAX_NAME_LENGTH).join("");
   const steps = short.replace(/\p{Cc}/gu, "_").split("/");

@@ -7,7 +7,7 @@ import { type RoundPlan, type RunSpec, sum } from "./run.ts";
 
 export const DEFAULT_LIMITS = { maxCost: 5, maxRounds: 10_000 };
 
-/** The run is whole, and can be resumed with a higher limit. */
+/** The run's state is intact, and can be resumed with a higher limit. */
 export class LimitError extends InputError {}
 
 /** What the finished rounds took. It has one line for each label, however many rounds there are. */
@@ -17,7 +17,7 @@ export interface Ledger {
   rereadChunks: number;
   shuffles: number;
   spent: Spent;
-  /** About the bill. They join the job's own. */
+  /** Warnings about cost, which are added to the result's. */
   warnings?: string[];
 }
 

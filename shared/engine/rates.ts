@@ -12,7 +12,7 @@ export const PRICES = {
   /** Of a Standard state machine. Starting a child of a Distributed Map is one. */
   transitions: 25e-6,
   expressChildren: 1e-6,
-  /** At the least billed size of 64 MB. */
+  /** At the minimum billed size of 64 MB. */
   expressSeconds: 0.00001667 / 16,
   /** Of S3 Standard, for column blocks. */
   gbMonths: 0.023,
@@ -34,7 +34,7 @@ export const RATES = {
 
 /** AWS bills a gigabyte of 2^30 bytes. */
 export const BILLED_GB = 2 ** 30;
-/** In column blocks, on average. Small integers take one byte, and long decimals eight. */
+/** In column blocks, where no sample tells. Small integers take one byte, and long decimals eight. */
 export const BYTES_PER_CELL = 3;
 /** How long the work bucket keeps column blocks, and a run's other objects. */
 export const RETENTION_DAYS = { cache: 7, work: 14 };
@@ -61,7 +61,7 @@ export function memorySizes(memorySize?: number, trainerMemorySize?: number): Me
   };
 }
 
-/** The threads that a function of this size can keep busy. A part of a processor counts from one half. */
+/** The threads that a function of this size can keep busy. Its share of processors is rounded to a whole number. */
 export const coresFor = (megabytes: number): number => Math.max(1, Math.round(megabytes / 1769));
 
 /** Bytes of partials. A function reads this much in about as long as a round of merges takes. */

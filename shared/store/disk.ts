@@ -1,4 +1,4 @@
-// With a worker on every core, Node's thread pool only adds switches between threads. So bytes move on this thread.
+// With a worker on every core, Node's thread pool only adds switches between threads. So file I/O is synchronous.
 import * as fs from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import { promisify } from "node:util";
@@ -6,13 +6,14 @@ import type { Content } from "./store.ts";
 
 const readInto = promisify(fs.read);
 
-/** What a read may take if the system has the bytes in memory. */
+/** The longest that a read from the page cache should take. */
 const cachedMilliseconds = (bytes: number) => 0.1 + bytes / 5e5;
-/** One slow read may only have lost its core for a moment. */
-const WAITS = { inARow: 4, thenPooled: 256 };
-/** How long reads may keep signals, timers and messages waiting. */
-const TURN_MILLISECONDS = 50;
-let [waits, pooledReadsLeft, turnedAt] = [0, 0, 0];
+/** One slow read may be a thread that was preempted. It takes several in a row to show a slow disk. */
+const MIN_SLOW_READS = 4;
+const POOLED_READS = 256;
+/** How long reads may block the event loop. */
+const MAX_BLOCKING_MS = 50;
+let [slowReads, pooledReadsLeft, yieldedAt] = [0, 0, 0];
 
 /** After reads that had to wait for a disk, the next ones use the pool, to overlap with each other and with the work. */
 export async function readSome(file: number, bytes: Uint8Array, position: number): Promise<number> {
@@ -23,10 +24,10 @@ export async function readSome(file: number, bytes: Uint8Array, position: number
   const started = performance.now();
   const read = fs.readSync(file, bytes, 0, bytes.length, position);
   const ended = performance.now();
-  waits = ended - started > cachedMilliseconds(read) ? waits + 1 : 0;
-  if (waits >= WAITS.inARow) pooledReadsLeft = WAITS.thenPooled;
-  if (ended - turnedAt > TURN_MILLISECONDS) {
-    turnedAt = ended;
+  slowReads = ended - started > cachedMilliseconds(read) ? slowReads + 1 : 0;
+  if (slowReads >= MIN_SLOW_READS) pooledReadsLeft = POOLED_READS;
+  if (ended - yieldedAt > MAX_BLOCKING_MS) {
+    yieldedAt = ended;
     await setImmediate();
   }
   return read;

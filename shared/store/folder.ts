@@ -24,7 +24,7 @@ function isAbsence(error: unknown): boolean {
   return codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR";
 }
 
-/** Synchronous, because a look at a file takes less time than a trip through the thread pool. */
+/** Synchronous, because a stat takes less time than a trip through the thread pool. */
 function unlessAbsent<Found>(address: string, look: (address: string) => Found): Found | undefined {
   try {
     return look(address);
@@ -46,7 +46,7 @@ function infoOf(address: string, stats: fs.Stats | undefined): ObjectInfo | unde
 
 function filesBelow(folder: string, namePrefix: string, ancestors: string[]): ObjectInfo[] {
   const real = unlessAbsent(folder, (path) => fs.realpathSync.native(path));
-  // A link to a folder above would never end.
+  // A link to a parent folder would make an endless loop.
   if (real === undefined || ancestors.includes(real)) return [];
   const names = unlessAbsent(folder, (path) => fs.readdirSync(path)) ?? [];
   const start = join(folder, sep);
@@ -79,13 +79,13 @@ async function readFile(address: string, range: ByteRange | undefined): Promise<
   }
 }
 
-/** Writes beside the address and then reveals in one step, so that no reader meets half a file. */
-async function publish<Outcome>(address: string, content: Content, reveal: (draft: string) => Outcome) {
+/** Writes a temporary file and then moves it into place atomically, so that no reader sees half a file. */
+async function publish<Outcome>(address: string, content: Content, moveIntoPlace: (draft: string) => Outcome) {
   const draft = join(dirname(address), `.${randomUUID()}.tmp`);
   try {
     fs.mkdirSync(dirname(address), { recursive: true });
     await writeFile(draft, content);
-    return reveal(draft);
+    return moveIntoPlace(draft);
   } catch (error) {
     throw explained(error, "write", address);
   } finally {

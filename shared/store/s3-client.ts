@@ -58,6 +58,20 @@ function createClient(config: S3ClientConfig, counts: RequestCounts | undefined)
   return client;
 }
 
+/** Unlike the other commands, this one has no RequestPayer parameter. */
+function headBucket(Bucket: string, mode: AccessMode): HeadBucketCommand {
+  const command = new HeadBucketCommand({ Bucket });
+  if (mode !== "requesterPays") return command;
+  command.middlewareStack.add(
+    (next) => (call) => {
+      (call.request as { headers: Record<string, string> }).headers["x-amz-request-payer"] = "requester";
+      return next(call);
+    },
+    { step: "build" },
+  );
+  return command;
+}
+
 function cached<Value>(values: Map<string, Value>, key: string, create: () => Value): Value {
   if (!values.has(key)) values.set(key, create());
   return values.get(key) as Value;
@@ -118,7 +132,7 @@ export class S3Clients {
   /** S3 names the region even in a denial, so this needs no permission. */
   regionOf(bucket: string, mode: AccessMode): Promise<string> {
     return cached(this.regions, bucket, async () => {
-      const head = this.send(bucket, mode, (client) => client.send(new HeadBucketCommand({ Bucket: bucket })));
+      const head = this.send(bucket, mode, (client) => client.send(headBucket(bucket, mode)));
       const named = await head.then(({ BucketRegion }) => BucketRegion, regionNamedIn);
       return named ?? this.routes.get(bucket) ?? this.homeRegion();
     });

@@ -5,7 +5,7 @@ import { BrokenBody, statusOf, withRetries } from "./s3-errors.ts";
 import { type ByteRange, changedDuringRun } from "./store.ts";
 
 /** The number of bytes that must follow. Counting a wrong range would pass unnoticed, so it is checked. */
-function promisedLength({ ContentLength, ContentRange }: GetObjectCommandOutput, range?: ByteRange): number {
+function expectedLength({ ContentLength, ContentRange }: GetObjectCommandOutput, range?: ByteRange): number {
   if (ContentLength === undefined) throw new BrokenBody("the answer has no length");
   if (!range) return ContentLength;
   const stated = /^bytes (\d+)-\d+\/(\d+)$/.exec(ContentRange ?? "");
@@ -18,7 +18,7 @@ function promisedLength({ ContentLength, ContentRange }: GetObjectCommandOutput,
 
 async function collect(body: Readable, bytes: Uint8Array, stallMs: number): Promise<Uint8Array> {
   let [filled, silentTicks] = [0, 0];
-  // Ticks, not a deadline: while a kernel keeps this thread busy, the silence is ours.
+  // Counts timer ticks and not time, so that a kernel that blocks this thread is not taken for a stall.
   const watchdog = setInterval(() => ++silentTicks > 4 && body.destroy(new Error("it stalled")), stallMs / 4);
   try {
     for await (const piece of body as AsyncIterable<Buffer>) {
@@ -51,7 +51,7 @@ export async function readObject(
       const body = answer.Body as Readable;
       try {
         if (range?.version !== undefined && answer.ETag !== range.version) throw changedDuringRun(address);
-        const room = (range?.allocate ?? Buffer.allocUnsafeSlow)(promisedLength(answer, range));
+        const room = (range?.allocate ?? Buffer.allocUnsafeSlow)(expectedLength(answer, range));
         return { bytes: await collect(body, room, stallMs), version: answer.ETag };
       } finally {
         // An unread body would hold its socket for good.

@@ -73,7 +73,7 @@ export function changedDuringRun(address: string): InputError {
   return new InputError(`${address} changed during the run. Start the run again once the file is complete.`);
 }
 
-/** For `.catch`, where absence is an answer. */
+/** For `.catch`: gives undefined for a missing object, and throws any other error again. */
 export function unlessMissing(error: unknown): undefined {
   if (error instanceof MissingObject) return undefined;
   throw error;

@@ -50,8 +50,7 @@ const firstPrediction = (text) => Number(String(text).split("\n")[1]);
 function expectEachBucketItsOwnWay() {
   const ways = s3.requests.splice(0).map(({ key, headers }) => {
     const way = headers["x-amz-request-payer"] ?? (headers.authorization ? "signed" : "anonymous");
-    // The question for a bucket's region is free.
-    return key === "paid/" && way === "signed" ? "paid requester" : `${key.split("/")[0]} ${way}`;
+    return `${key.split("/")[0]} ${way}`;
   });
   expect(new Set(ways.filter((way) => !/^(main|work) signed/.test(way)))).toEqual(
     new Set(["paid requester", "open anonymous"]),

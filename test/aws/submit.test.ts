@@ -3,6 +3,7 @@ import { createServer } from "node:http";
 import { afterAll, expect, test } from "vitest";
 import { registry } from "../../shared/jobs/registry.ts";
 import { bucketfit, HOUSES } from "../cli/support.ts";
+import { unpack } from "../lake/support.ts";
 import { fakeS3 } from "../store/fake-s3.ts";
 import { scratch } from "../support/files.ts";
 import { hostOn } from "./host.ts";
@@ -20,7 +21,7 @@ afterAll(() => {
 });
 
 /** Runs the built command against a stack whose starter is called for each upload. */
-function submit(data, deny = (_request) => false) {
+function submit(data, deny = (_request) => false, job = { target: "price" }) {
   const host = hostOn(s3, registry);
   s3.fault = (request) => {
     if (request.method === "PUT" && request.key === "main/configs/c.json") {
@@ -30,7 +31,7 @@ function submit(data, deny = (_request) => false) {
     }
     return deny(request) ? "denied" : undefined;
   };
-  const cwd = scratch({ "h.csv": HOUSES, "c.json": JSON.stringify({ data, target: "price" }) });
+  const cwd = scratch({ "h.csv": HOUSES, "c.json": JSON.stringify({ data, ...job }) });
   const AWS_ENDPOINT_URL_CLOUDFORMATION = `http://127.0.0.1:${cloudFormation.address().port}`;
   return bucketfit(cwd, "submit c.json --no-follow", { AWS_ENDPOINT_URL_CLOUDFORMATION });
 }
@@ -50,4 +51,12 @@ test("once that is mended, it starts the run, and warns of a requester-pays buck
     stderr: expect.stringMatching("warning: s3://shared is in eu-west-1"),
   });
   expect(JSON.parse(s3.objects.get("main/configs/c.json").body).data.requesterPays).toBe(true);
+});
+
+test("a local Delta table is uploaded with its log, so that only its live rows are read", async () => {
+  const { stdout } = await submit(`${unpack("writers").root}/delta`, undefined, { job: "profile" });
+  const run = { name: "c", runId: stdout.match(/^c\/([\w-]+)/)[1], attempt: 1, leg: 1 };
+  const host = hostOn(s3, registry);
+  await host.execute({ run });
+  expect(host.result(run)).toMatchObject({ rows: 19, run: { source: { format: "delta" } } });
 });
