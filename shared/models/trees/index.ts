@@ -1,5 +1,6 @@
 import { LOSS_KEYS, lossConflict } from "../../losses/settings.ts";
 import type { Learner } from "../learner.ts";
+import { forestExplainer, secondsToExplain } from "./contributions.ts";
 import { drawSample } from "./draw-sample.ts";
 import { fit, TYPE } from "./fit.ts";
 import { fitBins } from "./fit-bins.ts";
@@ -44,6 +45,8 @@ export const boostedTrees: Learner<TreeSettings, TreePredictor, TreeStrategy, ty
   strategy,
   fit,
   scorer: treeScorer,
+  explainer: forestExplainer,
+  secondsToExplain,
   exporters: {
     onnx: async (saved) => (await import("./onnx.ts")).toOnnx(saved),
     lightgbm: async (saved) => (await import("./lightgbm.ts")).toLightgbm(saved),

@@ -3,7 +3,7 @@
 import type { Design } from "../../features/design.ts";
 import type { Features } from "../../onnx/features.ts";
 import type { Graph } from "../../onnx/graph.ts";
-import { addClasses, addRegression, onnxFile } from "../../onnx/index.ts";
+import { supervisedFile } from "../../onnx/index.ts";
 import type { SavedModel } from "../learner.ts";
 import { type Feature, levelIndexes } from "./binning.ts";
 import type { TreePredictor } from "./predictor.ts";
@@ -118,14 +118,8 @@ function addEnsemble(graph: Graph, matrix: string, { base, features, forest }: T
 }
 
 export function toOnnx(saved: SavedModel<TreePredictor>): Uint8Array {
-  const { design, target, predictor } = saved;
-  return onnxFile(saved, (graph, features) => {
-    const scores = addEnsemble(graph, featureMatrix(graph, design, predictor.features, features), predictor);
-    if (target?.kind === "number") addRegression(graph, graph.column(scores, 0), target);
-    else if (target) {
-      // The softmax of 0 and the log odds is their sigmoid.
-      const pair = () => graph.apply("MatMul", [scores, graph.constant(Float64Array.of(0, 1), [1, 2])]);
-      addClasses(graph, predictor.base.length > 1 ? scores : pair(), target.classes);
-    }
-  });
+  const { design, predictor } = saved;
+  return supervisedFile(saved, (graph, features) =>
+    addEnsemble(graph, featureMatrix(graph, design, predictor.features, features), predictor),
+  );
 }
