@@ -1,5 +1,7 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { buffer } from "node:stream/consumers";
+import avro from "avsc";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../shared/base/errors.ts";
@@ -10,6 +12,7 @@ import { reachable } from "../../shared/table/lake/metadata.ts";
 import { selectFiles } from "../../shared/table/lake/select.ts";
 import { csv, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
+import { zip } from "../table/archives.ts";
 import { readPath } from "../table/support.ts";
 import { below, deltaField, deltaLog, parquet, recordsOf, sorted, unpack } from "./support.ts";
 
@@ -136,6 +139,13 @@ describe("Iceberg", () => {
     expect(await ids(afterFirstAppend)).toEqual([0, 1, 2, 3, 4, 5]);
   });
 
+  test("a version hint may name that file, and data may have such a name too", async () => {
+    const table = copyOf(`${writers.root}/db/v2`);
+    writeFileSync(`${table}/metadata/version-hint.text`, basename(metadataOf(table)[1], ".metadata.json"));
+    expect(await ids(table)).toEqual([0, 1, 2, 3, 4, 5]);
+    expect(await ids(`${scratch({ "papers.metadata.json": '[{"id": 1}]' })}/papers.metadata.json`)).toEqual([1]);
+  });
+
   test("what cannot be read is refused by name", async () => {
     await expect(readPath(`${spark.root}/iceberg/avro`)).rejects.toThrow(/Iceberg data files in the format AVRO/);
     await expect(readPath(`${writers.root}/db/v2`, { version: "7" })).rejects.toThrow(
@@ -218,6 +228,11 @@ describe("a path inside a table gives only live rows", () => {
     ]);
   });
 
+  test("a table inside an archive is refused", async () => {
+    const archive = scratch({ "t.zip": zip(below("t", { a: rowsWith(1), ...deltaLog(ID, [[add("a")]]) })) });
+    await expect(readPath(archive)).rejects.toThrow(/t.zip holds a table in the Delta Lake format/);
+  });
+
   test("a dead file alone is refused, and a text file beside a table is read", async () => {
     const table = scratch({
       ...deltaLog(ID, [[add("a.parquet")]]),
@@ -234,8 +249,15 @@ describe("a path inside a table gives only live rows", () => {
 });
 
 // These layouts are written here after Hudi's specification, and not by Hudi.
-describe("Hudi", () => {
-  const replacement = JSON.stringify({ partitionToReplaceFileIds: { q: ["c-0"] } });
+describe("Hudi", async () => {
+  const replaced = { partitionToReplaceFileIds: { q: ["c-0"] } };
+  const field = {
+    name: "partitionToReplaceFileIds",
+    type: ["null", { type: "map", values: { type: "array", items: "string" } }],
+  };
+  const inAvro = await buffer(
+    new avro.streams.BlockEncoder({ type: "record", name: "Commit", fields: [field] }).end(replaced),
+  );
   const files = {
     "p/a-0_0-1-1_100.parquet": rowsWith(1),
     "p/a-0_0-1-1_300.parquet": rowsWith(2),
@@ -251,12 +273,12 @@ describe("Hudi", () => {
     "0.x": below(".hoodie", {
       "300.commit": "{}",
       "300.inflight": "",
-      "400.replacecommit": replacement,
+      "400.replacecommit": JSON.stringify(replaced),
       "500.inflight": "",
     }),
     "1.x": below(".hoodie/timeline", {
       "300_301.commit": "{}",
-      "400_401.replacecommit": replacement,
+      "400_401.replacecommit": inAvro,
       "500.commit.requested": "",
     }),
   };
@@ -275,6 +297,17 @@ describe("Hudi", () => {
       });
     },
   );
+
+  test("its own columns are no features", async () => {
+    const records = Array.from({ length: 40 }, (_, x) => ({ _hoodie_partition_path: `p${x % 2}`, x, y: 2 * x }));
+    const data = scratch({
+      ...timelines["0.x"],
+      ".hoodie/hoodie.properties": "#",
+      "a_0-0-0_300.parquet": parquet(records),
+    });
+    const { result } = await runJob({ data, target: "y", model: "linear" });
+    expect(result.model.coefficients).toEqual({ x: expect.closeTo(2, 9) });
+  });
 
   test("merge-on-read is refused by name, also through a subfolder", async () => {
     const table = scratch({

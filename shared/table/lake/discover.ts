@@ -4,11 +4,10 @@ import { InputError } from "../../base/errors.ts";
 import { count } from "../../base/words.ts";
 import type { ObjectInfo, Store } from "../../store/store.ts";
 import { byAddress, checkListing, type DataFile, dataFile } from "../files/find.ts";
-import type { TableRoot } from "./roots.ts";
+import { type TableRoot, TITLES } from "./roots.ts";
 import { type PathSurvey, surveyPaths } from "./survey.ts";
 import type { OpenTable, SchemaColumn, Snapshot, TableEntry, TableRequest } from "./types.ts";
 
-const TITLES = { delta: "Delta Lake", iceberg: "Iceberg", hudi: "Hudi" };
 /** The version of a file that a table names and no listing has shown. */
 export const UNSEEN = "";
 
@@ -42,7 +41,7 @@ export function addSchema(schemas: Discovery["schemas"], schema: SchemaColumn[])
 }
 
 /** One table, and all that the paths ask of it. */
-interface Reach {
+interface TableScope {
   table: TableRoot;
   isWhole: boolean;
   /** Of the paths that are folders or globs. */
@@ -50,22 +49,22 @@ interface Reach {
   listed: Map<string, DataFile>;
 }
 
-function reachesOf(surveys: PathSurvey[]): Reach[] {
-  const reaches = new Map<string, Reach>();
-  for (const { listing, claims } of surveys) {
-    for (const { table, isWhole, files } of claims) {
-      const reach: Reach = reaches.get(table.root) ?? { table, isWhole, covers: [], listed: new Map() };
-      reaches.set(table.root, reach);
-      reach.isWhole ||= isWhole;
-      if (!files[0]?.named) reach.covers.push(listing.covers);
-      for (const file of files) reach.listed.set(file.address, file);
+function scopesOf(surveys: PathSurvey[]): TableScope[] {
+  const scopes = new Map<string, TableScope>();
+  for (const { listing, tables } of surveys) {
+    for (const { table, isWhole, files } of tables) {
+      const scope: TableScope = scopes.get(table.root) ?? { table, isWhole, covers: [], listed: new Map() };
+      scopes.set(table.root, scope);
+      scope.isWhole ||= isWhole;
+      if (!files[0]?.named) scope.covers.push(listing.covers);
+      for (const file of files) scope.listed.set(file.address, file);
     }
   }
-  return [...reaches.values()];
+  return [...scopes.values()];
 }
 
-async function addTable(store: Store, found: Discovery, reach: Reach, request: TableRequest): Promise<void> {
-  const { table, isWhole, covers, listed } = reach;
+async function addTable(store: Store, found: Discovery, scope: TableScope, request: TableRequest): Promise<void> {
+  const { table, isWhole, covers, listed } = scope;
   const { version, schemaId, schema, entries } = await openTable(store, table, request);
   const key = schema && addSchema(found.schemas, schema);
   const chosen = entries.filter(
@@ -119,10 +118,10 @@ function checkRequest({ version, schemaId }: TableRequest, table: TableRoot | un
 /** The version in `request` is that of the first table that the paths reach. */
 export async function discover(store: Store, surveys: PathSurvey[], request: TableRequest): Promise<Discovery> {
   const found: Discovery = { candidates: [], schemas: {}, warnings: [] };
-  const reaches = reachesOf(surveys);
-  checkRequest(request, reaches[0]?.table, surveys[0].listing.path);
-  for (const reach of reaches)
-    await addTable(store, found, reach, reach === reaches[0] ? request : { matcher: request.matcher });
+  const scopes = scopesOf(surveys);
+  checkRequest(request, scopes[0]?.table, surveys[0].listing.path);
+  for (const scope of scopes)
+    await addTable(store, found, scope, scope === scopes[0] ? request : { matcher: request.matcher });
   const candidates = new Map<string, Candidate>();
   for (const file of await plainFiles(store, surveys, found.warnings))
     if (!candidates.get(file.address)?.file.named) candidates.set(file.address, { file, isInTable: false });
@@ -134,7 +133,7 @@ const emptyPath = (path: string) => new InputError(`${path} is empty. Point the 
 
 async function checkedSurveys(store: Store, paths: readonly string[]): Promise<PathSurvey[]> {
   const surveys = await surveyPaths(store, paths);
-  for (const { listing, claims } of surveys) if (claims.length === 0) checkListing(listing);
+  for (const { listing, tables } of surveys) if (tables.length === 0) checkListing(listing);
   return surveys;
 }
 
@@ -154,7 +153,7 @@ function nonEmpty<File extends { address: string }>(groups: File[][], path: stri
 export async function findFiles(store: Store, paths: readonly string[]): Promise<{ address: string }[]> {
   const surveys = await checkedSurveys(store, paths);
   const groups: { address: string }[][] = [await plainFiles(store, surveys, [])];
-  for (const { table, isWhole, listed } of reachesOf(surveys))
+  for (const { table, isWhole, listed } of scopesOf(surveys))
     groups.push([...listed.values()], isWhole ? (await openTable(store, table, {})).entries : []);
   return nonEmpty(groups, paths[0]);
 }
@@ -166,6 +165,6 @@ export async function filesToCopy(store: Store, paths: readonly string[]): Promi
     await plainFiles(store, surveys, []),
     ...surveys.flatMap(({ plain, markers }) => [plain, markers]),
   ];
-  for (const { table } of reachesOf(surveys)) groups.push(await store.list(`${table.root}/`));
+  for (const { table } of scopesOf(surveys)) groups.push(await store.list(`${table.root}/`));
   return nonEmpty(groups, paths[0]);
 }

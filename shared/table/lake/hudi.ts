@@ -3,6 +3,7 @@ import * as z from "zod";
 import { prefetch } from "../../base/concurrency.ts";
 import { InputError } from "../../base/errors.ts";
 import type { ObjectInfo, Store } from "../../store/store.ts";
+import { avroRecords } from "../formats/avro/container.ts";
 import { checked, checkFileCount, existing, parseJson, REQUESTS_AHEAD, readWhole, unsupported } from "./metadata.ts";
 import type { OpenTable } from "./types.ts";
 
@@ -43,7 +44,7 @@ async function replacedGroups(store: Store, commit: ObjectInfo): Promise<string[
   if (bytes.length === 0) return [];
   const content =
     bytes.toString("latin1", 0, 3) === "Obj"
-      ? (await (await import("../formats/avro/container.ts")).avroRecords(bytes, commit.address)).records[0]
+      ? (await avroRecords(bytes, commit.address)).records[0]
       : parseJson(bytes.toString(), commit.address);
   const { partitionToReplaceFileIds: replaced } = checked(replacementShape, content, commit.address);
   return Object.entries(replaced ?? {}).flatMap(([partition, ids]) => ids.map((id) => `${partition}/${id}`));

@@ -10,17 +10,18 @@ import { ParquetFile } from "../formats/parquet-file.ts";
 import type { SniffContext } from "../formats/text-format.ts";
 import { constantBounds } from "./bounds.ts";
 import { type Candidate, UNSEEN } from "./discover.ts";
+import { columnsIn } from "./filter.ts";
 import { MAX_FOOTERS } from "./limits.ts";
 import type { Matcher } from "./matcher.ts";
 import { existing, REQUESTS_AHEAD } from "./metadata.ts";
+import { keepRepresentatives, type Part, traitsOf } from "./representatives.ts";
 import { mayBeParquet } from "./roots.ts";
 import type { Gap } from "./types.ts";
-import { keepWitnesses, type Part, traitsOf } from "./witnesses.ts";
 
 /** Footers of one input are alike in length, so the last one's, with this to spare, is a good guess. */
 const FOOTER_MARGIN = 1.1;
 
-interface Judged {
+interface PrunedFile {
   file: DataFile;
   /** Its row groups, or one part for the whole file. */
   parts: Part[];
@@ -29,7 +30,8 @@ interface Judged {
 const folderFields = ({ partition }: DataFile): Field[] =>
   [...new Map(partition)].map(([name, constant]) => ({ name, type: "category", constant }));
 
-class Judge {
+class Pruner {
+  private readonly tested: string[];
   private footerBytes = 8;
   /** Most files have the same traits, which are then held once. */
   private readonly knownTraits = new Map<string, string[]>();
@@ -39,7 +41,9 @@ class Judge {
     private readonly context: SniffContext,
     private readonly matcher: Matcher,
     private readonly readsFooters: boolean,
-  ) {}
+  ) {
+    this.tested = context.hints.filter ? columnsIn(context.hints.filter) : [];
+  }
 
   private shared(traits: string[]): string[] {
     const key = traits.join("\n");
@@ -76,14 +80,16 @@ class Judge {
   }
 
   /** Nothing if a file outside any table does not tell its rows. */
-  async judge(candidate: Candidate): Promise<Judged | undefined> {
+  async prune(candidate: Candidate): Promise<PrunedFile | undefined> {
     const { file, isInTable, rows, mayMatch = true } = candidate;
     const whole = (isKept: boolean, counted = rows ?? 0) => ({
       file,
       parts: [{ start: 0, rows: counted, isKept, traits: [] }],
     });
+    const constants = new Set(file.lake?.constants.map(([name]) => name));
+    const isSettled = !mayMatch || this.tested.every((name) => constants.has(name));
     // A row group's live rows are not known before its deletes are read.
-    if ((!mayMatch && rows !== undefined) || file.lake?.deletes.length) return whole(mayMatch);
+    if ((isSettled && rows !== undefined) || file.lake?.deletes.length) return whole(mayMatch);
     const parquet = await this.footerOf(file);
     if (parquet && !mayMatch) return whole(false, parquet.rows);
     if (parquet) {
@@ -98,7 +104,7 @@ class Judge {
 }
 
 /** Adds the gaps inside a file, and gives its runs of kept row groups if there are any gaps. */
-function spansOf({ file, parts }: Judged, gaps: Gap[]): DataFile["spans"] {
+function spansOf({ file, parts }: PrunedFile, gaps: Gap[]): DataFile["spans"] {
   if (parts.every(({ isKept }) => isKept)) return undefined;
   const spans: NonNullable<DataFile["spans"]> = [];
   let after = 0;
@@ -114,10 +120,10 @@ function spansOf({ file, parts }: Judged, gaps: Gap[]): DataFile["spans"] {
   return spans;
 }
 
-function selected(judged: Judged[]): { files: DataFile[]; gaps: Gap[] } {
+function selected(pruned: PrunedFile[]): { files: DataFile[]; gaps: Gap[] } {
   const [files, gaps]: [DataFile[], Gap[]] = [[], []];
   let skippedBefore = 0;
-  for (const one of judged) {
+  for (const one of pruned) {
     const { file, parts } = one;
     if (parts.length > 0 && !parts.some(({ isKept }) => isKept)) {
       const rows = parts.reduce((sum, part) => sum + part.rows, 0);
@@ -137,14 +143,14 @@ function selected(judged: Judged[]): { files: DataFile[]; gaps: Gap[] } {
 /** Nothing if the skipped rows could not be counted, or skipping them might change how the others are read. */
 export async function prune(store: Store, candidates: Candidate[], matcher: Matcher, context: SniffContext) {
   const unsettled = candidates.filter(({ mayMatch, rows }) => mayMatch !== false || rows === undefined);
-  const judge = new Judge(store, context, matcher, unsettled.length <= MAX_FOOTERS);
+  const pruner = new Pruner(store, context, matcher, unsettled.length <= MAX_FOOTERS);
   // The first file alone shows whether the others are worth a request, and how long their footers are.
-  const first = await judge.judge(candidates[0]);
+  const first = await pruner.prune(candidates[0]);
   if (!first) return undefined;
-  const judged = [first];
-  for await (const one of prefetch(candidates.slice(1), REQUESTS_AHEAD, (candidate) => judge.judge(candidate))) {
+  const pruned = [first];
+  for await (const one of prefetch(candidates.slice(1), REQUESTS_AHEAD, (candidate) => pruner.prune(candidate))) {
     if (!one) return undefined;
-    judged.push(one);
+    pruned.push(one);
   }
-  return keepWitnesses(judged.flatMap(({ parts }) => parts)) ? selected(judged) : undefined;
+  return keepRepresentatives(pruned.flatMap(({ parts }) => parts)) ? selected(pruned) : undefined;
 }

@@ -10,7 +10,8 @@ export interface TableRoot {
   metadataFile?: string;
 }
 
-export const ICEBERG_METADATA = /(^|\/)[^./][^/]*\.metadata\.json(\.gz)?$/;
+/** Elsewhere, and without a number, such a name may be that of data. */
+export const ICEBERG_METADATA = /\/(metadata\/[^./][^/]*|(v\d+|\d+-[\da-f-]{36})(\.gz)?)\.metadata\.json(\.gz)?$/;
 
 /** In order of precedence: a Delta table may keep Iceberg metadata too, which lags behind. */
 const SIGNS: [TableRoot["format"], folder: string, sign: RegExp][] = [
@@ -22,6 +23,7 @@ const SIGNS: [TableRoot["format"], folder: string, sign: RegExp][] = [
     /^(.*)\/metadata\/((v\d+|\d+-[^/]*)(\.gz)?\.metadata\.json(\.gz)?|snap-\d+-[^/]*\.avro|[\da-f-]{36}-m\d+\.avro)$/,
   ],
 ];
+export const TITLES = { delta: "Delta Lake", iceberg: "Iceberg", hudi: "Hudi" };
 const FILES_PROBED = 16;
 
 export const folderOf = (address: string): string => address.slice(0, Math.max(0, address.lastIndexOf("/")));
@@ -53,6 +55,15 @@ export function rootsAmong(files: readonly ObjectInfo[]): Map<string, TableRoot>
     }
   }
   return roots;
+}
+
+/** An archive is read in one go, so the dead files of a table inside it could not be told from the live ones. */
+export function refuseTableMember(archive: string, member: string): void {
+  const format = SIGNS.find(([, , sign]) => sign.test(`/${member}`))?.[0];
+  if (format)
+    throw new InputError(
+      `${archive} holds a table in the ${TITLES[format]} format, whose files may be dead. Unpack it first.`,
+    );
 }
 
 export function rootOfMetadata(metadataFile: string): TableRoot {

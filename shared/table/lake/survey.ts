@@ -19,7 +19,7 @@ const PATHS_AHEAD = 32;
 const MARKER = /\/(_(started|committed)_[^/.]+|_spark_metadata\/\d+(\.compact)?)$/;
 
 /** A table that a path reaches. */
-export interface Claim {
+export interface TableMatch {
   table: TableRoot;
   /** Whether the path takes in all of it. */
   isWhole: boolean;
@@ -29,37 +29,37 @@ export interface Claim {
 
 export interface PathSurvey {
   listing: Listing;
-  claims: Claim[];
+  tables: TableMatch[];
   /** The files outside any table. */
   plain: DataFile[];
   markers: ObjectInfo[];
 }
 
-async function claimsOn(listing: Listing, finder: RootFinder): Promise<Pick<PathSurvey, "claims" | "plain">> {
+async function tablesOf(listing: Listing, finder: RootFinder): Promise<Pick<PathSurvey, "tables" | "plain">> {
   const { path, folder, seen, files, covers } = listing;
   if (files[0]?.named && ICEBERG_METADATA.test(path))
-    return { claims: [{ table: rootOfMetadata(path), isWhole: true, files }], plain: [] };
+    return { tables: [{ table: rootOfMetadata(path), isWhole: true, files }], plain: [] };
   const roots = [...rootsAmong(seen).values()];
   const isUnplaced = !roots.some(({ root }) => folder.startsWith(`${root}/`));
   const outer =
     isUnplaced && files.some(({ address }) => TABLE_FILE.test(address)) ? await finder.above(folder) : undefined;
-  const claims = new Map<string, Claim>();
+  const tables = new Map<string, TableMatch>();
   for (const table of outer ? [...roots, outer] : roots) {
     const isWhole = covers(`${table.root}/_`) && !isClutter(`${table.root}/file`.slice(folder.length));
-    claims.set(table.root, { table, isWhole, files: [] });
+    tables.set(table.root, { table, isWhole, files: [] });
   }
-  if (claims.size === 0) return { claims: [], plain: files };
+  if (tables.size === 0) return { tables: [], plain: files };
   const plain: DataFile[] = [];
   for (const file of files) {
-    const claim = foldersAbove(file.address)
-      .map((above) => claims.get(above))
+    const match = foldersAbove(file.address)
+      .map((above) => tables.get(above))
       .find(Boolean);
     const isOwn =
-      claim &&
-      (claim.isWhole || TABLE_FILE.test(file.address) || file.address.startsWith(`${claim.table.root}/metadata/`));
-    (isOwn ? claim.files : plain).push(file);
+      match &&
+      (match.isWhole || TABLE_FILE.test(file.address) || file.address.startsWith(`${match.table.root}/metadata/`));
+    (isOwn ? match.files : plain).push(file);
   }
-  return { claims: [...claims.values()].filter((claim) => claim.isWhole || claim.files.length > 0), plain };
+  return { tables: [...tables.values()].filter((match) => match.isWhole || match.files.length > 0), plain };
 }
 
 class Surveyor {
@@ -93,8 +93,8 @@ class Surveyor {
 
   async survey(path: string): Promise<PathSurvey> {
     const listing = await listPath(this.store, path);
-    const { claims, plain } = await claimsOn(listing, this.finder);
-    return { listing, claims, plain, markers: plain.length > 0 ? await this.markers(listing, plain) : [] };
+    const { tables, plain } = await tablesOf(listing, this.finder);
+    return { listing, tables, plain, markers: plain.length > 0 ? await this.markers(listing, plain) : [] };
   }
 }
 

@@ -4,6 +4,9 @@ import { InputError, messageOf } from "../../../base/errors.ts";
 import { type Account, ServiceError } from "../../../store/store.ts";
 import { checkFileCount } from "../metadata.ts";
 
+// Silences the SDK's notice about Node, since this client may come before the first of S3.
+import "../../../store/s3-client.ts";
+
 const TIMEOUT_MS = 30_000;
 
 function explained(error: unknown, name: string, database: string): Error {

@@ -92,7 +92,7 @@ async function hiveTable(
   const paths = [...(outside.length < folders.size ? [root] : []), ...outside].map((folder) => `${folder}/`);
   const surveys = await surveyPaths(store, paths);
   // A crawler takes a Delta or Hudi table for plain Parquet, dead files and all.
-  if (surveys.some(({ claims }) => claims.length > 0))
+  if (surveys.some(({ tables }) => tables.length > 0))
     return { ...(await discoverPaths(store, [...paths, ...wanted.path], request)), reading: wanted.reading };
 
   const found = await discover(store, surveys, request);

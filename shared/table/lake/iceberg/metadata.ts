@@ -72,9 +72,20 @@ function ambiguous(root: string, first: ObjectInfo, second: ObjectInfo): InputEr
   );
 }
 
+/** A hint may name a file. One that is a number is not needed, since such files are committed by their creation. */
+async function hintedFile(store: Store, root: string, listing: ObjectInfo[]): Promise<ObjectInfo | undefined> {
+  const named = (name: string) => listing.find(({ address }) => address === `${root}/metadata/${name}`);
+  const hint = named("version-hint.text");
+  const text = hint && (await readWhole(store, hint)).toString().trim();
+  return text && !/^\d+$/.test(text) ? (named(text) ?? named(`${text}.metadata.json`)) : undefined;
+}
+
 /** Only a catalog knows the current file for sure. Without one it is the highest in number, if no other contests it. */
 export async function latestMetadata(store: Store, root: string): Promise<TableMetadata> {
-  const files = (await store.list(`${root}/metadata/`))
+  const listing = await store.list(`${root}/metadata/`);
+  const hinted = await hintedFile(store, root, listing);
+  if (hinted) return readMetadata(store, hinted);
+  const files = listing
     .filter(({ address }) => ICEBERG_METADATA.test(address) && !address.slice(`${root}/metadata/`.length).includes("/"))
     .map((file) => ({ ...file, number: Number(/^v?(\d+)[-.]/.exec(nameOf(file.address))?.[1] ?? -1) }))
     .sort((a, b) => b.number - a.number);

@@ -44,7 +44,7 @@ export function traitsOf(fields: Field[], boundsOf: (field: Field) => Bounds | u
 }
 
 /** Keeps the parts that are needed for that. False if no few would do, since types then depend on shares of the rows. */
-export function keepWitnesses(parts: Part[]): boolean {
+export function keepRepresentatives(parts: Part[]): boolean {
   const firstWith = new Map<string, Part>();
   const kept = new Set<string>();
   for (const part of parts) {
