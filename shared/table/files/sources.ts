@@ -6,7 +6,16 @@ import { decompress } from "../compression/index.ts";
 import { NESTING, PACKED_FILE_BYTES } from "../limits.ts";
 import { matchingColumns } from "../names.ts";
 import { isWorkbook, type Member, tarMembers, type ZipEntry, zipBytes, zipDirectory } from "./archives.ts";
-import { type ByteSource, ByteStream, fileBytes, HEAD_BYTES, inMemory, inStore, type RandomAccess } from "./bytes.ts";
+import {
+  type ByteSource,
+  ByteStream,
+  fileBytes,
+  HEAD_BYTES,
+  inMemory,
+  inStore,
+  type RandomAccess,
+  readRange,
+} from "./bytes.ts";
 import { checkExpansion } from "./damage.ts";
 import { type DecodedText, decodedText } from "./encoding.ts";
 import { isClutter } from "./find.ts";
@@ -177,7 +186,13 @@ export function sourcesOf(
   content?: Uint8Array,
 ): AsyncGenerator<Source> {
   const all = { start: 0, end: file.size };
-  const stream = new ByteStream(content ? [content] : fileBytes(store, file, all, { ...all, start: 7 * HEAD_BYTES }));
+  async function* pieces() {
+    // Parquet is read from its end, so no more than its signature is needed from the start.
+    const start = file.address.endsWith(".parquet") ? Math.min(MAGIC_BYTES, file.size) : 0;
+    if (start > 0) yield await readRange(store, file, 0, start);
+    yield* fileBytes(store, file, { ...all, start }, { ...all, start: 7 * HEAD_BYTES });
+  }
+  const stream = new ByteStream(content ? [content] : pieces());
   const whole = (kind: string) => {
     if (content) return inMemory(content);
     return kind === "zip" ? zipAccess(store, file) : inStore(store, file, 0);

@@ -34,9 +34,7 @@ export class Collector {
   ) {
     this.report = { index, blocks: [], sources: [], lines: 0, columns: new Map(), badRows: [], badRowCount: 0 };
     this.missing = new MissingMarkers(params.reading.missing, params.hints.trained?.legacy);
-    this.trained = new Map(
-      params.hints.trained?.columns.map((column) => [column.name, column as { literals?: string[] }]),
-    );
+    this.trained = new Map(params.hints.trained?.columns.map((column) => [column.name, column]));
   }
 
   /** Values are to keep the units and spellings that a model of format 1 was trained on. */

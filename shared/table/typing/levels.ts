@@ -11,6 +11,13 @@ export function canonicalLevel(text: string): string {
   return text.endsWith("0") ? text.normalize().replace(WHOLE_NUMBER, "$1") : text.normalize();
 }
 
+/** The commonest other spellings of a level, for a reader that can only look text up. */
+export function otherSpellings(level: string): string[] {
+  return [level.normalize("NFD"), `${level}.0`, `${level}.00`].filter(
+    (text) => text !== level && canonicalLevel(text) === level,
+  );
+}
+
 /** Judges the whole dictionary at once, since most have nothing to respell. */
 function mayNeedRespelling({ bytes }: Dictionary): boolean {
   const buffer = asBuffer(bytes);
