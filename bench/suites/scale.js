@@ -16,6 +16,7 @@ import { census } from "../workloads.js";
 /** 0.1 runs a tenth of the chunks and files. */
 const SCALE = Number(process.env.BUCKETFIT_BENCH_SCALE ?? 1);
 const ROOT = join(SCRATCH, "scale");
+const REDUCER = fileURLToPath(new URL("reducer.mjs", import.meta.url));
 const MAX_BYTES = 1e9;
 /** Enough for a tree of merges. A task for each tiny block would write 60 GB of moments. */
 const LATER_TASKS = 1000;
@@ -27,11 +28,8 @@ const bytesIn = (folder, ending) =>
     .filter((name) => name.endsWith(ending))
     .reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 
-async function startReducer() {
-  const outfile = fileURLToPath(new URL("reducer.mjs", import.meta.url));
-  const options = { bundle: true, platform: "node", format: "esm", packages: "external" };
-  await build({ entryPoints: ["bench/reducer.js"], outfile, ...options });
-  const child = fork(outfile, { execArgv: HEAP });
+function startReducer() {
+  const child = fork(REDUCER, { execArgv: HEAP });
   const reduce = (request) =>
     new Promise((resolve, reject) => {
       child.removeAllListeners("exit").once("exit", (status) => reject(new Error(`The reducer ended with ${status}.`)));
@@ -49,7 +47,7 @@ async function measureJob(title, config, chunkBytes) {
   const resolved = resolveConfig({ ...config, limits: { chunkBytes, maxCost: 1e6 } }, ".");
   const spec = { id: "scale", host: "aws", config: resolved, runFolder, cacheFolder, workers: 500 };
   await startRun(runtime, workFolder, { ...spec, startedAt: Date.now() });
-  const reducer = await startReducer();
+  const reducer = startReducer();
   for (let finished = 0; ; finished++) {
     const { plan, peak } = await reducer.reduce({ workFolder, finished });
     add(plan?.label ?? "the result and report", plan?.tasks.toLocaleString("en-US") ?? "", megabytes(peak));
@@ -65,6 +63,8 @@ async function measureJob(title, config, chunkBytes) {
 }
 
 async function measureInput({ rows, files, chunks }) {
+  const options = { bundle: true, platform: "node", format: "esm", packages: "external" };
+  await build({ entryPoints: ["bench/reducer.js"], outfile: REDUCER, ...options });
   const { folder, config } = await census({ rows: rows * SCALE, files: Math.ceil(files * SCALE) });
   const added = join(folder, "part-added.csv");
   const chunkBytes = Math.floor(bytesIn(folder, ".csv") / (chunks * SCALE));
