@@ -16,10 +16,17 @@ export interface TextPart {
   begin?: number;
 }
 
+/** Part of an Avro or Arrow file: the blocks or record batches that begin in its range. */
+export interface TypedPart {
+  kind: "avro" | "arrow";
+  /** Arrow's dictionaries that lie outside the range. */
+  dictionaries?: Range[];
+}
+
 export interface Piece extends Range {
   file: DataFile;
   /** Absent for a whole file. */
-  part?: TextPart | { kind: "zip" } | { kind: "parquet" };
+  part?: TextPart | TypedPart | { kind: "zip" } | { kind: "parquet" };
   seconds: number;
 }
 
