@@ -9,6 +9,8 @@ export const classWeightSetting = (z: SchemaKit) => ({
     .describe("balanced, or class -> weight."),
 });
 
+import { canonicalLevel } from "../table/typing/levels.ts";
+
 /** The factor on each class's rows. `totals` are the classes' summed row weights in the fit. */
 export function classWeightsFor(
   { classWeight = {} }: SettingsOf<typeof classWeightSetting>,
@@ -19,7 +21,9 @@ export function classWeightsFor(
     const share = totals.reduce((sum, total) => sum + total, 0) / totals.filter((total) => total > 0).length;
     return totals.map((total) => (total > 0 ? share / total : 1));
   }
-  const given = new Map(Object.entries(classWeight));
+  const given = new Map(
+    Object.entries(classWeight).map(([name, weight]) => [classes.includes(name) ? name : canonicalLevel(name), weight]),
+  );
   const unknown = [...given.keys()].find((name) => !classes.includes(name));
   if (unknown !== undefined) {
     throw new InputError(`model.classWeight names ${quote(unknown)}, which is no class. ${suggest(unknown, classes)}`);

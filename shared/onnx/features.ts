@@ -2,6 +2,7 @@ import { quote } from "../base/words.ts";
 import type { Design, NumberInput, SlotTerm } from "../features/design.ts";
 import type { Preprocessing } from "../features/preprocessing.ts";
 import { entryCount, entryText } from "../table/cells.ts";
+import { otherSpellings } from "../table/typing/levels.ts";
 import { MissingMarkers } from "../table/typing/spelling.ts";
 import { columnTensors, log1p, notExportable } from "./columns.ts";
 import type { Graph, Operand } from "./graph.ts";
@@ -40,7 +41,7 @@ function prepared(graph: Graph, { fill = Number.NaN, clip, log }: NumberInput, c
   return log ? graph.apply("Mul", [graph.apply("Sign", [value]), log1p(graph, graph.apply("Abs", [value]))]) : value;
 }
 
-function slotIndex(graph: Graph, { encoding, width }: SlotTerm, cells: Operand, missing: Set<string>): string {
+function slotIndex(graph: Graph, { encoding, width }: SlotTerm, cells: Operand, missing: MissingMarkers): string {
   if (encoding.kind === "hash") throw new Error("A hashed slot has no list of levels.");
   const isOneHot = encoding.kind === "onehot";
   const otherwise = isOneHot ? width - Number(encoding.other) : encoding.otherBucket;
@@ -48,7 +49,9 @@ function slotIndex(graph: Graph, { encoding, width }: SlotTerm, cells: Operand, 
   for (let level = 0; level < entryCount(encoding.levels); level++) {
     indexes.set(entryText(encoding.levels, level), isOneHot ? level : encoding.buckets[level]);
   }
-  for (const spelling of missing) if (!indexes.has(spelling)) indexes.set(spelling, indexes.get("") as number);
+  for (const [level, index] of missing.isLegacy ? [] : [...indexes])
+    for (const spelling of otherSpellings(level)) if (!indexes.has(spelling)) indexes.set(spelling, index);
+  for (const spelling of missing.texts) if (!indexes.has(spelling)) indexes.set(spelling, indexes.get("") as number);
   return graph.apply("LabelEncoder", [cells], {
     keys_strings: { strings: [...indexes.keys()] },
     values_int64s: { ints: [...indexes.values()] },
@@ -67,11 +70,11 @@ function offsetTensor(graph: Graph, { exposure, offset }: Design, tensors: Map<s
 }
 
 /** The design as nodes of the graph, from inputs that it adds. */
-export function featureTensors(graph: Graph, model: Preprocessing): Features {
+export function featureTensors(graph: Graph, model: Preprocessing & { formatVersion?: number }): Features {
   const { design, reading } = model;
   refuseUnsupported(design);
   const tensors = columnTensors(graph, model);
-  const missing = new MissingMarkers(reading.missing).texts;
+  const missing = new MissingMarkers(reading.missing, model.formatVersion === 1);
   const cellsOf = ({ column }: { column: string }) => tensors.get(column) as Operand;
   const inputs = design.inputs.map((input) => prepared(graph, input, cellsOf(input)));
   const terms = design.dense.map(({ factors }) =>

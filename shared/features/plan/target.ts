@@ -7,6 +7,7 @@ import type { NumberStats } from "../../summaries/numbers.ts";
 import { entryText, isLevels } from "../../table/cells.ts";
 import { fold } from "../../table/names.ts";
 import type { Column } from "../../table/types.ts";
+import { canonicalLevel } from "../../table/typing/levels.ts";
 import type { TargetPlan } from "../experiment.ts";
 import { truthOf } from "../truth.ts";
 import { MAX_CLASSES, type Survey } from "./survey.ts";
@@ -87,6 +88,7 @@ export function positiveClass(
   }
   const meansSame = (name: string) =>
     `${name}.` === positive ||
+    name === canonicalLevel(positive) ||
     (column.type === "boolean" && truthOf(name) === truthOf(positive)) ||
     (column.type === "number" && Number(name) === Number(positive));
   const found = classes.find((name) => name === positive) ?? classes.find(meansSame);

@@ -30,13 +30,14 @@ async function savedModel(
     type: fitted.summary.type,
     columns: table.columns
       .filter(({ hidden }) => !hidden)
-      .map(({ name, type, joined, decimal, dateOrder, sparse }) => ({
+      .map(({ name, type, joined, decimal, dateOrder, sparse, literals }) => ({
         name,
         type,
         joined,
         decimal,
         dateOrder,
         sparse,
+        literals,
       })),
     reading,
     target: experiment.source.rows.target,
