@@ -5,7 +5,7 @@ import { type Evidence, total } from "./evidence.ts";
 import type { Reading } from "./spelling.ts";
 
 /** A longer list stays one cell. */
-const MAX_LENGTH = 16_384;
+export const MAX_LENGTH = 16_384;
 
 export const VECTOR_READING: Reading = { type: "number", decimal: ".", dateOrder: "mdy", isVector: true };
 
