@@ -9,7 +9,7 @@ function numbered<const Name extends string>(...names: Name[]): Record<Name, num
 // These mirror the enums in assembly/lib/scanner.
 // biome-ignore format: a list, not a column
 export const WORD = numbered(
-  "delimiter", "quote", "width", "leastWidth", "keepsEmptyRows", "header", "headerLength", "position", "line", "rows",
+  "delimiter", "quote", "width", "minWidth", "keepsEmptyRows", "header", "headerLength", "position", "line", "rows",
   "capacity", "columns", "columnCount", "index", "indexRows", "rowLines", "arena", "arenaUsed", "markers",
   "markerCount", "markerLengths", "markerValues", "markerValueCount", "powers", "output", "badLine", "badWidth",
   "emptyRows", "paddedRows", "repeatedHeaders", "escapedRows", "strayQuoteRows", "scratch", "escape", "escapes",

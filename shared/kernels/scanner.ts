@@ -24,7 +24,7 @@ export interface Dialect {
   escaping?: Escaping;
   width: number;
   /** Rows may lack the cells after these. */
-  leastWidth: number;
+  minWidth: number;
   keepsEmptyRows: boolean;
   /** A line that equals this is no row. */
   header: Uint8Array;
@@ -136,13 +136,13 @@ export class Scanner {
   /** Says how the coming texts are cut, and where each column's cells come from. */
   configure(dialect: Dialect, sources: readonly CellSource[]): void {
     const { memory } = this;
-    const { width, leastWidth, header } = dialect;
+    const { width, minWidth, header } = dialect;
     const indexRows = Math.max(16, Math.floor(INDEX_BYTES / 4 / (width + 1)));
     memory.top = this.afterColumns;
     this.escaping = dialect.escaping;
     memory.set({
       width,
-      leastWidth,
+      minWidth,
       indexRows,
       delimiter: dialect.delimiter.charCodeAt(0),
       quote: dialect.quotes ? 34 : LF,

@@ -7,8 +7,6 @@ import type { ByteSource, RandomAccess } from "./bytes.ts";
 import { Blame, checkExpansion, damaged, guarded } from "./damage.ts";
 import { OFFICE_DOCUMENT, Unreadable } from "./magic.ts";
 
-export { Blame };
-
 export interface Member {
   name: string;
   bytes: ByteSource;

@@ -143,7 +143,7 @@ function layoutFrom(
     dialect: {
       ...syntax,
       width,
-      leastWidth: width - (header ? columns.trailing.length : 0),
+      minWidth: width - (header ? columns.trailing.length : 0),
       strayQuoteLines: strayQuoteLines(head.text, head.start, syntax, context),
       keepsEmptyRows: context.hints.trained !== undefined,
       header: header && width > 1 ? latin1(header.start, header.end) : new Uint8Array(0),

@@ -5,13 +5,12 @@ import type { StoredBatch } from "../blocks/write.ts";
 import type { ByteStream, RandomAccess } from "../files/bytes.ts";
 import { labelOf, type Range } from "../files/sources.ts";
 import { batchOf, type Collector } from "../ingest/collector.ts";
+import type { TypedPart } from "../ingest/types.ts";
 import { checkColumnCount } from "../limits.ts";
 import type { ColumnType } from "../types.ts";
 import { columnCells, widthOf } from "./columns.ts";
 import { checkOverlap, matchedNames, uniqueNames } from "./naming.ts";
 import type { SniffContext } from "./text-format.ts";
-
-export type TypedFormat = "avro" | "arrow";
 
 /** A field of the file, perhaps inside structs. */
 export interface TypedColumn {
@@ -25,13 +24,6 @@ export interface TypedColumn {
 export interface RowGroup {
   rows: number;
   values(column: number, start: number, end: number): ArrayLike<unknown>;
-}
-
-/** Part of a file: the blocks or record batches that begin in its range. */
-export interface TypedPart {
-  kind: TypedFormat;
-  /** Arrow's dictionaries that lie outside the range. */
-  dictionaries?: Range[];
 }
 
 /** The bytes of a file: in order, or at any offset, which for a packed file means holding it whole. */

@@ -14,10 +14,10 @@ import { checkOverlap } from "../formats/naming.ts";
 import { type RecordParser, RecordReader } from "../formats/records.ts";
 import { isPartOf, sniff } from "../formats/sniff.ts";
 import { BINARY_FORMATS, isBinaryFormat, type TextFormat } from "../formats/text-format.ts";
-import { readTyped, type TypedPart } from "../formats/typed.ts";
+import { readTyped } from "../formats/typed.ts";
 import { openTyped } from "../formats/typed-formats.ts";
 import type { Collector } from "./collector.ts";
-import type { Piece, TextPart } from "./types.ts";
+import type { Piece, TextPart, TypedPart } from "./types.ts";
 
 /** Files up to this size are fetched whole, many at a time. */
 const SMALL_FILE_BYTES = 2 * 2 ** 20;

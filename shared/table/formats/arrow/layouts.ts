@@ -1,6 +1,7 @@
 import { asBuffer, ByteStream, type RandomAccess } from "../../files/bytes.ts";
 import type { Range } from "../../files/sources.ts";
-import type { TypedBytes, TypedPart } from "../typed.ts";
+import type { TypedPart } from "../../ingest/types.ts";
+import type { TypedBytes } from "../typed.ts";
 import { DICTIONARY, type Footer, type Message, messageHeader, SCHEMA, takeMessage } from "./messages.ts";
 
 /** Most messages' metadata fits in one read of this length. */

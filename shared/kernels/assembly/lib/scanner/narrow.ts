@@ -26,19 +26,19 @@ function codesOf(at: u32, base: v128, absent: v128, largest: v128): v128 {
 export function narrowIntegers(values: u32, rows: u32): void {
   const absent = i32x4.splat(NO_INTEGER);
   v128.store(values + rows * 4, absent);
-  let least = i32x4.splat(i32.MAX_VALUE);
-  let most = absent;
+  let lows = i32x4.splat(i32.MAX_VALUE);
+  let highs = absent;
   let gaps = i32x4.splat(0);
   for (let row: u32 = 0; row < rows; row += 4) {
     const four = v128.load(values + row * 4);
     const isAbsent = i32x4.eq(four, absent);
-    least = i32x4.min_s(least, v128.xor(four, isAbsent));
-    most = i32x4.max_s(most, four);
+    lows = i32x4.min_s(lows, v128.xor(four, isAbsent));
+    highs = i32x4.max_s(highs, four);
     gaps = i32x4.sub(gaps, isAbsent);
   }
   const lanes = memory.data(48, 16);
-  v128.store(lanes, least);
-  v128.store(lanes, most, 16);
+  v128.store(lanes, lows);
+  v128.store(lanes, highs, 16);
   v128.store(lanes, gaps, 32);
   let low = i32.MAX_VALUE;
   let high = NO_INTEGER;
@@ -63,7 +63,7 @@ export function narrowIntegers(values: u32, rows: u32): void {
   report(width, low, 1, missing, low < 0);
 }
 
-/** The least power of ten that makes all values whole and keeps them within 32 bits of each other, or 0. */
+/** The lows power of ten that makes all values whole and keeps them within 32 bits of each other, or 0. */
 function divisorFor(values: u32, end: u32, low: f64, high: f64): f64 {
   const limit = min(4e9 / (high - low), min(1e15 / max(abs(low), abs(high)), 1e15));
   let divisor: f64 = 1;
@@ -91,22 +91,22 @@ function storeCodes(values: u32, end: u32, width: u32, base: f64, divisor: f64):
 export function narrowFloats(values: u32, rows: u32): void {
   const end = values + rows * 8;
   store<f64>(end, f64.NaN);
-  let least = f64x2.splat(f64.POSITIVE_INFINITY);
-  let most = f64x2.splat(f64.NEGATIVE_INFINITY);
+  let lows = f64x2.splat(f64.POSITIVE_INFINITY);
+  let highs = f64x2.splat(f64.NEGATIVE_INFINITY);
   let present = i64x2.splat(0);
   let fractions = present;
   for (let at = values; at < end; at += 16) {
     const two = v128.load(at);
     // Adding 0 turns -0 into 0, as narrow forms would.
     v128.store(at, f64x2.add(two, f64x2.splat(0)));
-    least = f64x2.pmin(least, two);
-    most = f64x2.pmax(most, two);
+    lows = f64x2.pmin(lows, two);
+    highs = f64x2.pmax(highs, two);
     present = i64x2.sub(present, f64x2.eq(two, two));
     fractions = v128.or(fractions, f64x2.gt(two, f64x2.trunc(two)));
   }
   const missing = rows - u32(i64x2.extract_lane(present, 0) + i64x2.extract_lane(present, 1));
-  const low = missing < rows ? min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)) : 0;
-  const high = missing < rows ? max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1)) : 0;
+  const low = missing < rows ? min(f64x2.extract_lane(lows, 0), f64x2.extract_lane(lows, 1)) : 0;
+  const high = missing < rows ? max(f64x2.extract_lane(highs, 0), f64x2.extract_lane(highs, 1)) : 0;
   const isFractional = v128.any_true(fractions) || low < 0;
   const divisor = divisorFor(values, end, low, high);
   if (divisor === 0) {

@@ -34,7 +34,7 @@ function fitsWidth(index: u32): bool {
   const width = get(Word.Width);
   if (cells > width) return isEmpty(load<u32>(index + width * 4), lineEnd);
   for (let cell = cells + 1; cell <= width; cell++) store<u32>(index + cell * 4, load<u32>(index + cell * 4 - 4) + 1);
-  return cells >= get(Word.LeastWidth);
+  return cells >= get(Word.MinWidth);
 }
 
 function count(word: Word): void {
@@ -49,7 +49,7 @@ function keepsEmpty(start: u32, end: u32, isLast: bool): bool {
     if (cells > 1) count(Word.EmptyRows);
     return false;
   }
-  if (width > 1) return cells >= get(Word.LeastWidth) && cells > 1;
+  if (width > 1) return cells >= get(Word.MinWidth) && cells > 1;
   let at = lineEnd;
   while (at < end && byteAt(at) <= SPACE) at++;
   if (at >= end && !isLast && end - start < ROW_BYTES) setStatus(Status.NeedsText);

@@ -13,7 +13,7 @@ export enum Word {
   /** LF where quotes mean nothing. */
   Quote,
   Width,
-  LeastWidth,
+  MinWidth,
   KeepsEmptyRows,
   Header,
   HeaderLength,
