@@ -2,14 +2,15 @@
 
 import { distance } from "fastest-levenshtein";
 import { InputError } from "../base/errors.ts";
-import { list, quote } from "../base/words.ts";
+import { count, list, quote } from "../base/words.ts";
 import { floatCells, isLevels } from "../table/cells.ts";
-import { fold } from "../table/names.ts";
+import { fold, vectorOf } from "../table/names.ts";
 import type { Batch, Cells, Column, LevelCells } from "../table/types.ts";
+import { canonicalLevel } from "../table/typing/levels.ts";
 import { MissingMarkers, type Reading, spellingOf, valueIn } from "../table/typing/spelling.ts";
 import type { SavedModel } from "./learner.ts";
 
-type Trained = Pick<Column, "name" | "type" | "decimal" | "dateOrder" | "sparse">;
+type Trained = Pick<Column, "name" | "type" | "decimal" | "dateOrder" | "sparse" | "literals">;
 
 /** A column's cell, which `put` overwrites. */
 interface Field {
@@ -26,16 +27,18 @@ function textOf(value: unknown): string {
   return typeof value === "object" ? JSON.stringify(value) : String(value);
 }
 
-function levelField({ type }: Trained, missing: MissingMarkers): Field {
+function levelField({ type, literals = [] }: Trained, missing: MissingMarkers): Field {
   const dictionary = { bytes: new Uint8Array(64), offsets: new Uint32Array(3) };
   const cells: LevelCells = { kind: "levels", codes: new Uint8Array(1), dictionary };
   return {
     cells,
     put(value) {
-      const text = type === "text" ? textOf(value) : textOf(value).trim();
+      const written = type === "text" ? textOf(value) : textOf(value).trim();
+      const text = type === "text" || missing.isLegacy ? written : canonicalLevel(written);
       if (dictionary.bytes.length < 3 * text.length) dictionary.bytes = new Uint8Array(6 * text.length);
       dictionary.offsets[2] = utf8.encodeInto(text, dictionary.bytes).written;
-      cells.codes[0] = text === "" || (type === "category" && missing.texts.has(text)) ? 0 : 1;
+      const isMarker = type === "category" && missing.texts.has(written) && !literals.includes(written);
+      cells.codes[0] = text === "" || isMarker ? 0 : 1;
     },
   };
 }
@@ -63,10 +66,30 @@ function numberField(name: string, reading: Reading, missing: MissingMarkers): F
   };
 }
 
+function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || ArrayBuffer.isView(value);
+}
+
+/** For a column such as `v[3]`: takes its value from the list that a record has under `v`. */
+function elementReader(
+  name: string,
+  lengths: Map<string, number>,
+): ((flat: Map<string, unknown>) => unknown) | undefined {
+  const vector = vectorOf(name);
+  if (vector === name) return undefined;
+  const [folded, index, length = 0] = [fold(vector), Number(name.slice(vector.length + 1, -1)), lengths.get(vector)];
+  return (flat) => {
+    const list = flat.get(folded);
+    if (list === undefined || list === null) return list;
+    if (isList(list) && list.length === length) return list[index] ?? null;
+    throw new InputError(`${quote(vector)} must be a list of ${count(length, "number")}, as in training, or null.`);
+  };
+}
+
 /** Folded name -> value, with nested keys as `a.b`. */
 function flattened(record: object, prefix = "", flat = new Map<string, unknown>()): Map<string, unknown> {
   for (const [key, value] of Object.entries(record)) {
-    const isNested = typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);
+    const isNested = typeof value === "object" && value !== null && !isList(value) && !(value instanceof Date);
     if (isNested && prefix.length < 1000) flattened(value, `${prefix}${key}.`, flat);
     else flat.set(fold(prefix + key), value);
   }
@@ -90,15 +113,21 @@ function checkAbsent(absent: string[], keys: string[], known: Set<string>): void
 }
 
 /** The batch is reused: it is valid until the next record. */
-export function recordReader(needed: Trained[], { columns, reading }: SavedModel): (record: object) => Batch {
-  const missing = new MissingMarkers(reading.missing);
-  const known = new Set(columns.map(({ name }) => fold(name)));
+export function recordReader(
+  needed: Trained[],
+  { columns, reading, formatVersion }: SavedModel,
+): (record: object) => Batch {
+  const missing = new MissingMarkers(reading.missing, formatVersion === 1);
+  const known = new Set(columns.flatMap(({ name }) => [fold(name), fold(vectorOf(name))]));
+  const lengths = new Map<string, number>();
+  for (const { name } of columns) lengths.set(vectorOf(name), (lengths.get(vectorOf(name)) ?? 0) + 1);
   const fields = needed.map((column) => {
     const { name, type, decimal = reading.decimal ?? ".", dateOrder = reading.dateOrder ?? "mdy" } = column;
     const field = isLevels(type)
       ? levelField(column, missing)
       : numberField(name, { type, decimal, dateOrder }, missing);
-    return { name, folded: fold(name), inherited: name in {}, whenAbsent: column.sparse ? 0 : null, ...field };
+    const element = missing.isLegacy ? undefined : elementReader(name, lengths);
+    return { name, folded: fold(name), element, inherited: name in {}, whenAbsent: column.sparse ? 0 : null, ...field };
   });
   const batch = { firstRow: 0, rows: 1, cells: new Map(fields.map(({ name, cells }) => [name, cells])) };
   return (record) => {
@@ -107,12 +136,12 @@ export function recordReader(needed: Trained[], { columns, reading }: SavedModel
     }
     let flat: Map<string, unknown> | undefined;
     const absent: string[] = [];
-    for (const { name, folded, inherited, whenAbsent, put } of fields) {
+    for (const { name, folded, element, inherited, whenAbsent, put } of fields) {
       let value = inherited ? undefined : (record as Record<string, unknown>)[name];
       if (value === undefined) {
         flat ??= flattened(record);
-        if (!flat.has(folded)) absent.push(name);
-        value = flat.get(folded);
+        value = flat.has(folded) ? flat.get(folded) : element?.(flat);
+        if (value === undefined && !flat.has(folded)) absent.push(name);
       }
       put(value === undefined ? whenAbsent : value);
     }
