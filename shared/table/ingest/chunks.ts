@@ -1,13 +1,15 @@
 import { prefetch } from "../../base/concurrency.ts";
 import { InputError } from "../../base/errors.ts";
 import { isS3, type Store } from "../../store/store.ts";
-import { zipDirectory } from "../files/archives.ts";
+import { COMPRESSED_NAME, decodingSpeed } from "../compression/detect.ts";
+import { isWorkbook, zipDirectory } from "../files/archives.ts";
 import { readRange } from "../files/bytes.ts";
 import type { DataFile } from "../files/find.ts";
 import { containerOf, MAGIC_BYTES } from "../files/magic.ts";
 import { sourcesOf, zipAccess } from "../files/sources.ts";
 import { sniff } from "../formats/sniff.ts";
 import type { Format, SniffContext } from "../formats/text-format.ts";
+import { openTyped } from "../formats/typed-formats.ts";
 import { alongSpans, bytesToRead } from "../lake/spans.ts";
 import { partitionIn } from "./reader.ts";
 import type { Chunk, Piece, TextPart } from "./types.ts";
@@ -23,17 +25,24 @@ const SPEED: Record<Format, number> = {
   arrow: 30e6,
   xlsx: 1e6,
 };
-const INFLATING_SPEED = 200e6;
+/** The requests that may be spent on finding where to cut one Arrow stream. */
+const PLANNING_READS = { local: 100_000, s3: 1000 };
 const USUAL_COMPRESSION = 5;
 /** Asking for a small file while others are on their way. */
 const FILE_SECONDS = { local: 1e-4, s3: 2e-3 };
 
-function packedSeconds(unpackedBytes: number, format: Format): number {
-  return unpackedBytes / SPEED[format] + unpackedBytes / INFLATING_SPEED;
+function packedSeconds(unpackedBytes: number, format: Format, name = ""): number {
+  return unpackedBytes / SPEED[format] + unpackedBytes / decodingSpeed(name);
 }
 
-function wholeFile(file: DataFile, format: Format, isPacked = /\.(gz|tgz|zip)$/i.test(file.address)): Piece {
-  const seconds = isPacked ? packedSeconds(file.size * USUAL_COMPRESSION, format) : file.size / SPEED[format];
+function wholeFile(
+  file: DataFile,
+  format: Format,
+  isPacked = COMPRESSED_NAME.test(file.address) || /\.zip$/i.test(file.address),
+): Piece {
+  const seconds = isPacked
+    ? packedSeconds(file.size * USUAL_COMPRESSION, format, file.address)
+    : file.size / SPEED[format];
   return { file, start: 0, end: file.size, seconds: seconds + FILE_SECONDS[isS3(file.address) ? "s3" : "local"] };
 }
 
@@ -84,6 +93,7 @@ async function largeFilePieces(
   if (container === "gzip" || container === "tar") return [wholeFile(file, format, container === "gzip")];
   if (container === "zip") {
     const entries = await zipDirectory(zipAccess(store, file), file.address);
+    if (isWorkbook(entries)) return [wholeFile(file, "xlsx", false)];
     return piecesAt(
       file,
       "zip",
@@ -101,6 +111,17 @@ async function largeFilePieces(
         seconds: ((starts[index + 1] ?? file.size) - start) / SPEED.parquet,
       }));
       return piecesAt(file, "parquet", items, chunkBytes);
+    }
+    if (source.kind === "avro" || source.kind === "arrow") {
+      const typed = await openTyped(source.kind, source, file.address);
+      const parts = await typed.parts(chunkBytes, PLANNING_READS[isS3(file.address) ? "s3" : "local"]);
+      return parts.map(({ start, end, ...part }) => ({
+        file,
+        start,
+        end,
+        part,
+        seconds: (end - start) / SPEED[part.kind],
+      }));
     }
     if (source.kind !== "text" || source.isConverted) break;
     const layout = await sniff(
@@ -163,7 +184,7 @@ export function chunkSize({ pieces }: Chunk): { bytes: number; seconds: number; 
   const bytes = pieces.reduce((sum, { file, start, end }) => sum + bytesToRead(file, start, end), 0);
   const seconds = pieces.reduce((sum, piece) => sum + piece.seconds, 0);
   const [{ file, part }] = pieces;
-  if (pieces.length > 1 || part?.kind === "text") return { bytes, seconds };
+  if (pieces.length > 1 || part?.kind === "text" || part?.kind === "avro") return { bytes, seconds };
   const remedy =
     part?.kind === "parquet"
       ? "Write it with smaller row groups."
