@@ -42,7 +42,7 @@ export function isolated(settings) {
   return { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^AWS_/.test(name))), ...settings };
 }
 
-export async function makeCertificate(folder) {
+async function makeCertificate(folder) {
   const [key, certificate] = [join(folder, "key.pem"), join(folder, "certificate.pem")];
   const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=127.0.0.1";
   const address = ["-addext", "subjectAltName=IP:127.0.0.1"];

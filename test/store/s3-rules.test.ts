@@ -1,17 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
-import { readFileSync } from "node:fs";
-import { connect } from "node:net";
-import { pipeline } from "node:stream";
-import { createServer } from "node:tls";
+import { ClientRequest } from "node:http";
 import { afterAll, afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { makeCertificate } from "../../scripts/emulator.js";
 import { InputError } from "../../shared/base/errors.ts";
 import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketAccess, modeFor } from "../../shared/store/access.ts";
 import { s3Store } from "../../shared/store/s3.ts";
 import { AccessDenied } from "../../shared/store/store.ts";
-import { scratch } from "../support/files.ts";
 import { fakeS3 } from "./fake-s3.ts";
 
 const built = vi.hoisted(() => ({ clients: 0 }));
@@ -152,21 +146,11 @@ describe("slow is not stalled", () => {
     expect([same("lake/b", bytes), s3.requests.length]).toEqual([true, 1]);
   });
 
-  test("also over TLS, where Node sees no progress within one write", async () => {
-    const { key, certificate } = await makeCertificate(scratch());
-    const port = Number(new URL(process.env.AWS_ENDPOINT_URL).port);
-    const proxy = createServer({ key: readFileSync(key), cert: readFileSync(certificate) }, (socket) =>
-      pipeline(socket, connect(port, "127.0.0.1"), socket, () => {}),
-    );
-    await once(proxy.listen(0, "127.0.0.1"), "listening");
-    vi.stubEnv("AWS_ENDPOINT_URL", `https://127.0.0.1:${proxy.address().port}`);
-    vi.stubEnv("NODE_TLS_REJECT_UNAUTHORIZED", "0");
-    s3.uploadBytesPerSecond = 1e7;
-    // It takes 8 s, and may be silent for 3 s.
-    const bytes = Buffer.alloc(8e7, 7);
-    await s3Store({ stallMs: 1000, minUploadBytesPerSecond: 2e6 }).write("s3://lake/b", bytes);
-    proxy.close();
-    expect([same("lake/b", bytes), s3.requests.length]).toEqual([true, 1]);
+  test("a large body is written in pieces, because over TLS one long write looks like silence", async () => {
+    const write = vi.spyOn(ClientRequest.prototype, "write");
+    await s3Store().write("s3://lake/b", Buffer.alloc(5 * 2 ** 20));
+    expect(write.mock.calls.map(([piece]) => piece.length)).toEqual(Array(20).fill(2 ** 18));
+    write.mockRestore();
   });
 
   test("a large upload that gets no answer is sent again, whole", async () => {
