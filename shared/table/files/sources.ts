@@ -3,6 +3,7 @@ import type { ReadingConfig } from "../../config/data.ts";
 import type { ObjectInfo, Store } from "../../store/store.ts";
 import { COMPRESSED_NAME, type Codec, codecOf } from "../compression/detect.ts";
 import { decompress } from "../compression/index.ts";
+import { refuseTableMember } from "../lake/roots.ts";
 import { NESTING, PACKED_FILE_BYTES } from "../limits.ts";
 import { matchingColumns } from "../names.ts";
 import { isWorkbook, type Member, tarMembers, type ZipEntry, zipBytes, zipDirectory } from "./archives.ts";
@@ -92,6 +93,7 @@ class Unpacker {
     depth: number,
   ): AsyncGenerator<Source> {
     for await (const { name, bytes } of members) {
+      refuseTableMember(labelOf(within), name);
       if (isClutter(name) || !isChosen(name, this.options.members)) continue;
       const origin = { ...within, member: within.member === undefined ? name : `${within.member}/${name}` };
       try {

@@ -63,7 +63,7 @@ export function narrowIntegers(values: u32, rows: u32): void {
   report(width, low, 1, missing, low < 0);
 }
 
-/** The lows power of ten that makes all values whole and keeps them within 32 bits of each other, or 0. */
+/** The least power of ten that makes all values whole and keeps them within 32 bits of each other, or 0. */
 function divisorFor(values: u32, end: u32, low: f64, high: f64): f64 {
   const limit = min(4e9 / (high - low), min(1e15 / max(abs(low), abs(high)), 1e15));
   let divisor: f64 = 1;
