@@ -1,5 +1,14 @@
-import type { Column, Table, TableFile } from "../types.ts";
-import type { Gap, Provenance } from "./types.ts";
+import type { Column, ColumnType, Table, TableFile } from "../types.ts";
+import type { Gap, Snapshot } from "./types.ts";
+
+/** What the blocks do not tell about where their rows come from. */
+export interface Provenance {
+  snapshot?: Snapshot;
+  /** In order of position. */
+  gaps: Gap[];
+  /** The schema's types. They hold for a column that is empty in the rows that were read, if others were skipped. */
+  types?: Map<string, ColumnType>;
+}
 
 /** For each file, the positions of the gaps that precede its end, counted among the rows that were read. */
 function gapsByFile(files: TableFile[], gaps: Gap[]): { position: number; rows: number; isInside: boolean }[][] {

@@ -10,8 +10,8 @@ import type { IngestHints } from "../types.ts";
 import { type Candidate, discoverPaths, UNSEEN } from "./discover.ts";
 import { matcherFor } from "./matcher.ts";
 import { existing, REQUESTS_AHEAD } from "./metadata.ts";
+import type { Provenance } from "./origin.ts";
 import { mayBeParquet } from "./roots.ts";
-import type { Provenance } from "./types.ts";
 
 /** The files that a job reads, and how. */
 export interface Selection extends Pick<SniffContext, "reading" | "schemas"> {

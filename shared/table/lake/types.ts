@@ -53,15 +53,6 @@ export interface Gap {
   rows: number;
 }
 
-/** What the blocks do not tell about where their rows come from. */
-export interface Provenance {
-  snapshot?: Snapshot;
-  /** In order of position. */
-  gaps: Gap[];
-  /** The schema's types. They hold for a column that is empty in the rows that were read, if others were skipped. */
-  types?: Map<string, SchemaColumn["type"] | "text">;
-}
-
 /** A live data file of a table. */
 export interface TableEntry {
   address: string;
