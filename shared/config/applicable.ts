@@ -70,6 +70,22 @@ export function asJob(config: ResolvedConfig, job: ResolvedConfig["job"]): Resol
   return copy as ResolvedConfig;
 }
 
+function timeConflict({ split, features, target }: ResolvedConfig): string | undefined {
+  const clashes = {
+    "split.group": split.group !== undefined,
+    "split.stratify": split.stratify,
+    "split.nested": split.nested,
+    "split.folds.column": typeof split.folds === "object",
+    "a condition or path in split.validation": typeof split.validation === "object",
+  };
+  const [clash] = Object.entries(clashes).find(([, isGiven]) => isGiven) ?? [];
+  if (clash) return `split.time decides which rows are held out, and so does ${clash}. Keep one of the two.`;
+  if (target?.outliers || features.outliers?.action === "drop") {
+    return "Under split.time no outliers can be dropped, because their bounds would come from later rows. Clip them, or use data.where.";
+  }
+  return undefined;
+}
+
 /** The first clash among the settings of a training run that are not a model's own. */
 export function settingConflict(config: ResolvedConfig, task: TaskKind | undefined): string | undefined {
   const { split, features, target } = config;
@@ -92,6 +108,10 @@ export function settingConflict(config: ResolvedConfig, task: TaskKind | undefin
     split.group !== undefined &&
       !isSeeded &&
       "split.group applies to splits by fraction or by a number of folds, and this config has none. Remove it.",
+    split.time !== undefined && timeConflict(config),
+    split.stratify &&
+      (split.group !== undefined || !isSeeded) &&
+      "split.stratify applies to splits by fraction or by a number of folds, without split.group. Remove it.",
     features.select && Object.keys(features.select).length === 0 && "features.select needs cramersV, pValue or both.",
     features.categories === "rate-buckets" &&
       (task ?? "classification") !== "classification" &&

@@ -44,6 +44,12 @@ export const featuresSchema = z.strictObject({
     .describe(
       "Default: raw. log is sign(x) ln(1 + |x|); buckets makes categories: floor(ln(x)^2) above 2, else the integer.",
     ),
+  dates: z
+    .enum(["number", "parts"])
+    .optional()
+    .describe(
+      "parts adds a date's calendar parts to its number. Default: parts under auto with a target, else number.",
+    ),
   categories: z
     .enum(["auto", "onehot", "hash", "rate-buckets"])
     .default("auto")

@@ -23,6 +23,13 @@ const splitSchema = z.strictObject({
     .describe("A holdout in place of folds: a fraction of all rows, {where} or {path}."),
   nested: z.boolean().optional().describe("Regression: also scores the search itself, by nested cross-validation."),
   group: columnName.optional().describe("Rows that share a value stay on one side of every split."),
+  time: columnName
+    .optional()
+    .describe("A date or number. The test rows are the latest, and each fold is validated on rows later than its own."),
+  stratify: z
+    .boolean()
+    .optional()
+    .describe("Gives each class the same share in every part. Default: only where a class would miss a fold."),
   seed: z.int().min(0).default(1).describe("Decides splits, samples and starting points."),
 });
 
@@ -34,7 +41,7 @@ const limitsSchema = z.strictObject({
 });
 
 /** `Settings` are those of one learner. */
-export type ModelConfig<Settings = object> = { type: string; race?: number } & Settings;
+export type ModelConfig<Settings = object> = { type: string; families?: string[]; race?: number } & Settings;
 
 /** The models describe their own settings, so the schema of `model` comes from them. */
 export const configSchema = (model: z.ZodType<ModelConfig>) =>

@@ -16,7 +16,7 @@ function expectedFrom<Unit>({ label, reads, units, size, partialBytes }: Pass<ne
  * Rounds that run each pass at once in this thread, with no checkpoints, and list it in `passes`. `plan` runs the first
  * steps of a job on a sample this way.
  */
-export function dryRun(store: Store, workFolder: string, taskMemoryBytes: number) {
+export function dryRun(store: Store, workFolder: string, taskMemoryBytes: number, maxRounds = Infinity) {
   const passes: ExpectedPass[] = [];
   const values: unknown[] = [];
   const load = async <Value>({ address }: Ref<Value>) => values[Number(address)] as Value;
@@ -34,6 +34,7 @@ export function dryRun(store: Store, workFolder: string, taskMemoryBytes: number
         outputPrefix: `${workFolder}/${tasks++}`,
       });
     },
+    affords: async (expected) => sum([...passes, ...expected].map(({ rounds }) => rounds)) < maxRounds,
     stage: (_name, body) => body(),
     async repeat(start, step) {
       for (let outcome = await step(await start()); ; outcome = await step(outcome.next)) {

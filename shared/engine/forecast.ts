@@ -4,8 +4,10 @@ import { blockSize } from "../features/rows/scan.ts";
 import type { Expectation } from "../jobs/job.ts";
 import type { ExpectedPass } from "../pass/expected.ts";
 import type { Column } from "../table/types.ts";
+import { COST_MARGIN } from "./budget.ts";
 import { dollarsFor, estimateRound } from "./cost.ts";
 import { dataCosts, type RemoteBucket, storageOf, transferOf } from "./cost-of-data.ts";
+import { DEFAULT_LIMITS } from "./ledger.ts";
 import { chunkBytesFor, planTasks } from "./planner.ts";
 import { type MemorySizes, RETENTION_DAYS } from "./rates.ts";
 import { sum, upTo } from "./run.ts";
@@ -109,25 +111,33 @@ export function forecast(
   const tables = input.joinedChunks ? [input.chunks, input.joinedChunks] : [input.chunks];
   const reading = tables.map((units) => ({ label: "reading files", rounds: 1, units, chunked: true }));
   const passes = expected.passes.filter(({ rounds }) => rounds > 0);
-  const stages = byLabel([...reading, ...passes].map(stageOf));
-  const estimated = stages.filter(({ label }) => passes.some((pass) => pass.estimated && pass.label === label));
-  const total = (amount: (stage: ForecastStage) => number) => sum(stages.map(amount));
-  const { storageCost, transferCost } = dataCosts({
+  const data = dataCosts({
     ...storageOf(blockBytes, stack.cacheDays ?? RETENTION_DAYS.cache),
     ...transferOf(input.bytesByBucket ?? new Map(), stack.remote ?? []),
   });
+  const all = [...reading, ...passes].map((pass: ExpectedPass) => ({ ...stageOf(pass), optional: pass.optional }));
+  const { maxCost = DEFAULT_LIMITS.maxCost, maxRounds = DEFAULT_LIMITS.maxRounds } = config.limits;
+  const cautious =
+    sum(all.map(({ cost, optional }) => (optional ? COST_MARGIN * cost : cost))) + data.storageCost + data.transferCost;
+  const hasRoom = cautious <= maxCost && sum(all.map(({ rounds }) => rounds)) <= maxRounds;
+  const kept = all.filter(({ optional }) => hasRoom || !optional);
+  const stages = byLabel(kept);
+  const estimated = stages.filter(({ label }) => passes.some((pass) => pass.estimated && pass.label === label));
+  const total = (amount: (stage: ForecastStage) => number) => sum(stages.map(amount));
   return {
     rounds: total(({ rounds }) => rounds),
     tasks: total(({ rounds, tasks }) => rounds * tasks),
     seconds: total(({ seconds }) => seconds),
-    cost: total(({ cost }) => cost) + storageCost + transferCost,
-    storageCost,
-    transferCost,
+    cost: total(({ cost }) => cost) + data.storageCost + data.transferCost,
+    ...data,
     stages,
     assumptions: [
       ...(expected.assumptions ?? []),
       ...estimated.map(({ label, rounds }) => `"${label}" takes ${count(rounds, "round")}, which depends on the data`),
     ],
-    notes: expected.notes ?? [],
+    notes:
+      kept.length < all.length
+        ? ["Not every model will compete, because that might pass limits.maxRounds or limits.maxCost."]
+        : (expected.notes ?? []),
   };
 }

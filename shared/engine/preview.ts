@@ -67,7 +67,11 @@ export async function expectPasses(
   { folder, taskMemoryBytes }: { folder: string; taskMemoryBytes: number },
 ): Promise<Expectation> {
   let runs = 0;
-  const preview = { ...input, taskMemoryBytes, dryRun: () => dryRun(store, `${folder}/${runs++}`, taskMemoryBytes) };
+  const preview = {
+    ...input,
+    taskMemoryBytes,
+    dryRun: () => dryRun(store, `${folder}/${runs++}`, taskMemoryBytes, config.limits.maxRounds),
+  };
   const expected = (await registry.job(config).expect?.(preview, config)) ?? { passes: [] };
   const joining = input.joinedBytes === undefined ? [] : expectedJoin(input.joinedBytes, input.columns.length);
   return { ...expected, passes: [...joining, ...expected.passes] };

@@ -7,13 +7,14 @@ export interface Replay {
   journal: Journal;
   settings: Pick<Rounds, "store" | "workFolder" | "cacheFolder" | "cacheDays" | "taskMemoryBytes" | "chunkBytes">;
   newAddress(): string;
+  affords(...work: Parameters<Rounds["affords"]>): boolean;
   /** The merged total of the pass that the last round ran, if there was one. */
   lastTotal: (() => Promise<unknown>) | undefined;
 }
 
 /** Runs a job from the top until it ends or reaches a pass that has not been run. */
 export function replay<Output>(
-  { journal, settings, newAddress, lastTotal }: Replay,
+  { journal, settings, newAddress, affords, lastTotal }: Replay,
   job: (rounds: Rounds) => Promise<Output>,
 ): Promise<{ output: Output } | { pass: AnyPass }> {
   let unclaimedTotal = lastTotal;
@@ -59,6 +60,7 @@ export function replay<Output>(
           // The job stays suspended here. An exception would do as well, but the job could catch it.
           return new Promise<Total>(() => {});
         }),
+      affords: (passes, blocks) => stage("affords", async () => affords(passes, blocks)),
       save: (value) => stage("save", () => saveValue(settings.store, newAddress(), value)),
       load: (ref) => loadValue(settings.store, ref),
       release(ref) {

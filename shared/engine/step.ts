@@ -1,4 +1,5 @@
 import { encodeAssignment, type Orders } from "./assignment.ts";
+import { affords } from "./budget.ts";
 import type { Checkpoint, Underway } from "./checkpoint.ts";
 import { addSpent, dollarsFor, secondsInFunction } from "./cost.ts";
 import { Journal } from "./journal.ts";
@@ -95,6 +96,7 @@ async function continueJob(attempt: Attempt, ledger: Ledger, journal: Journal): 
       journal,
       newAddress,
       settings: settingsOf(attempt),
+      affords: (passes, blocks) => affords(spec, ledger, passes, blocks),
       lastTotal: before && (() => lastTotal(before.plan)),
     },
     (rounds) => runtime.registry.job(config).run({ rounds, config, runFolder, usage }),

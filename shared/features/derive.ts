@@ -1,9 +1,8 @@
 import { InputError } from "../base/errors.ts";
 import { quote } from "../base/words.ts";
-import { floatCells } from "../table/cells.ts";
 import type { Batch, Column } from "../table/types.ts";
 import type { Design } from "./design.ts";
-import { compileExpression, type Expression } from "./expression/compile.ts";
+import { compileColumn, type DerivedColumn } from "./expression/compile.ts";
 
 type Typed = Pick<Column, "name" | "type">;
 
@@ -11,7 +10,7 @@ type Typed = Pick<Column, "name" | "type">;
 export class Derivation<Stored extends Typed = Column> {
   /** The stored columns, then the derived ones. */
   readonly columns: (Stored | Column)[];
-  private readonly expressions = new Map<string, Expression>();
+  private readonly expressions = new Map<string, DerivedColumn>();
 
   constructor(
     private readonly stored: readonly Stored[],
@@ -24,7 +23,7 @@ export class Derivation<Stored extends Typed = Column> {
           `features.derive makes ${quote(name)}, but the data has such a column. Choose another name.`,
         );
       }
-      const compiled = compileExpression(expression, this.columns, `features.derive.${name}`);
+      const compiled = compileColumn(expression, this.columns, `features.derive.${name}`);
       this.expressions.set(name, compiled);
       this.columns.push({ name, type: compiled.type, missing: 0 });
     }
@@ -50,7 +49,7 @@ export class Derivation<Stored extends Typed = Column> {
       complete(batch) {
         if (derived.length === 0) return batch;
         const completed = { ...batch, cells: new Map(batch.cells) };
-        for (const [name, { evaluate }] of derived) completed.cells.set(name, floatCells(evaluate(completed)));
+        for (const [name, { cells }] of derived) completed.cells.set(name, cells(completed));
         return completed;
       },
     };

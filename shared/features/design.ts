@@ -1,5 +1,6 @@
 import { entryCount, entryText } from "../table/cells.ts";
 import type { Dictionary } from "../table/types.ts";
+import type { CalendarPart } from "./expression/calendar.ts";
 
 /** A number column on its way into the design: filled, then clipped, then perhaps logged. */
 export interface NumberInput {
@@ -7,6 +8,8 @@ export interface NumberInput {
   /** In the column's own units. Without it, a missing or infinite cell is NaN. */
   fill?: number;
   clip?: [low: number, high: number];
+  /** A part of a date, in place of the date. */
+  part?: CalendarPart;
   /** sign(x) ln(1 + |x|) */
   log?: boolean;
   /** A 0/1 column, which is never scaled. */
@@ -24,6 +27,8 @@ export interface LevelSource {
   column: string;
   /** A number's level is its bucket: floor(ln(x)^2) above 2, else the integer part. */
   buckets?: boolean;
+  /** A part of a date, in place of the date. */
+  part?: CalendarPart;
 }
 
 /** Feature `first + i` stands for `levels[i]`, and `first + levels.length`, if `other`, for all the rest. */
@@ -62,9 +67,11 @@ export interface SlotTerm {
   width: number;
 }
 
-/** A text column: each word adds 1 to a hashed feature. */
+/** A text column: each word adds 1 to a feature. All texts share one range of features. */
 export interface BagTerm {
   column: string;
+  /** Word `i` is feature `first + start + i`, and other words are ignored. Without this, words are hashed. */
+  vocabulary?: { words: Dictionary; start: number };
   first: number;
   width: number;
 }
@@ -100,7 +107,7 @@ export function levelName(level: string): string {
     .join("*");
 }
 
-/** Such as `AGEP`, `a*b`, `ST=10` or `hash#123`. */
+/** Such as `AGEP`, `a*b`, `ST=10`, `review:tasty` or `hash#123`. */
 export function featureName(design: Design, feature: number): string {
   if (feature < design.dense.length) return design.dense[feature].name;
   for (const { name, encoding, first, width } of design.slots) {
@@ -110,7 +117,10 @@ export function featureName(design: Design, feature: number): string {
     if (encoding.kind === "rate-buckets") return `${name}=${RATE_BUCKETS[index]}`;
     return `${name}=${index < entryCount(encoding.levels) ? levelName(entryText(encoding.levels, index)) : OTHER_LEVEL}`;
   }
-  return `hash#${feature - design.bags[0].first}`;
+  const index = feature - design.bags[0].first;
+  const bag = design.bags.findLast(({ vocabulary }) => vocabulary && vocabulary.start <= index);
+  if (!bag?.vocabulary) return `hash#${index}`;
+  return `${bag.column}:${entryText(bag.vocabulary.words, index - bag.vocabulary.start)}`;
 }
 
 /** Whether scaling applies to a dense term: it does unless all its factors are indicators. */

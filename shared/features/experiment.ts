@@ -33,6 +33,14 @@ export type PartPlan =
   /** The validation rows are part 1. */
   | { kind: "holdout"; rows: RowChoice };
 
+/** Where a split by time or by class divides the rows. See `rows/cuts.ts`. */
+export interface SplitCuts {
+  /** The share of the rows before each cut, ascending. */
+  shares: number[];
+  /** Stratum -> the highest key before each cut. */
+  keys: Map<string, number[]>;
+}
+
 export interface OutlierBounds {
   column: string;
   low: number;
@@ -51,6 +59,9 @@ export interface RowPlan {
   exposure?: string;
   offset?: string;
   group?: string;
+  /** The column that orders the parts. Part 0 is then the earliest, and the test rows are the latest. */
+  time?: string;
+  cuts?: SplitCuts;
   test: RowChoice;
   parts: PartPlan;
   /** A training row beyond any of these is dropped. */

@@ -30,6 +30,7 @@ export function ingestHints({
     by,
     data.join?.on,
     split.group,
+    split.time,
     typeof split.folds === "object" ? split.folds.column : undefined,
     ...(features.include ?? []),
     ...(features.crosses ?? []).flat(),

@@ -4,7 +4,7 @@ import type { Fit } from "./experiment.ts";
 
 export interface Terms extends Pick<Design, "derive" | "exposure" | "offset" | "inputs" | "dense"> {
   slots: Omit<SlotTerm, "first" | "width">[];
-  bags: Pick<BagTerm, "column">[];
+  bags: Omit<BagTerm, "first" | "width">[];
 }
 
 export function ownWidth({ encoding }: Terms["slots"][number]): number {
@@ -12,6 +12,7 @@ export function ownWidth({ encoding }: Terms["slots"][number]): number {
   return encoding.kind === "onehot" ? entryCount(encoding.levels) + Number(encoding.other) : 3;
 }
 
+/** The width of the range that hashed categories and texts share. */
 export function hashedWidth({ slots, bags }: Design): number {
   return (bags[0] ?? slots.find(({ encoding }) => encoding.kind === "hash"))?.width ?? 0;
 }

@@ -2,6 +2,7 @@ import type { Batch, Column, NumberCells } from "../table/types.ts";
 import type { FeatureBatch } from "./batch.ts";
 import { Derivation } from "./derive.ts";
 import { type Design, termColumns } from "./design.ts";
+import { calendarCells } from "./expression/calendar.ts";
 import { everyRow } from "./rows/order.ts";
 import { denseWriter } from "./terms/dense.ts";
 import { encodeOffset } from "./terms/offset.ts";
@@ -9,7 +10,10 @@ import { encodeSlot } from "./terms/slots.ts";
 import { encodeBag } from "./terms/words.ts";
 
 export function inputCells(design: Design, batch: Batch): NumberCells[] {
-  return design.inputs.map((input) => batch.cells.get(input.column) as NumberCells);
+  return design.inputs.map(({ column, part }) => {
+    const cells = batch.cells.get(column) as NumberCells;
+    return part ? calendarCells(cells, part) : cells;
+  });
 }
 
 /** The features of the rows `order`. Training, evaluation and prediction all come through here. */

@@ -1,75 +1,116 @@
-import { count } from "../base/words.ts";
+import { list } from "../base/words.ts";
+import type { ResolvedConfig, TaskKind } from "../config/schema.ts";
 import type { Experiment, ExperimentShape } from "../features/experiment.ts";
+import type { FeatureForm } from "../features/plan/needs.ts";
 import type { Rounds } from "../pass/rounds.ts";
-import type { Params } from "../results/result.ts";
-import { competingLearners } from "./contenders.ts";
-import type { Fitted, Learner, Strategy } from "./learner.ts";
-import { decidingMetric, rank } from "./ranking.ts";
+import type { Candidate } from "../results/result.ts";
+import { competingLearners, entrants, excludingKey, familyOf, isAutomatic } from "./contenders.ts";
+import type { Fitted, Strategy } from "./learner.ts";
+import { expectedRace, race } from "./race.ts";
+import { decidingMetric, deviation } from "./ranking.ts";
 
-/** From this many training rows, a sample is enough to tell classifiers and penalties apart. */
-const RACE = { rows: 500_000, share: 0.3 };
+/** A later learner must beat an earlier one by this share of its score, and by the standard error of the difference. */
+const MIN_GAIN = 0.002;
+const EVALUATION = { label: "evaluating", rounds: 1 };
 
-const trainingRows = ({ partRows }: ExperimentShape) => partRows.reduce((sum, own) => sum + own);
+export type InForm<Shape> = Shape & { form: FeatureForm };
 
-/** The learners that compete, and the share of the rows on which they do. */
-function contest(shape: ExperimentShape): { learners: Learner[]; share: number } {
-  const learners = competingLearners(shape.config, shape.task);
-  const isWorthRacing = learners.length > 1 && trainingRows(shape) >= RACE.rows;
-  return { learners, share: shape.config.model.race ?? (isWorthRacing ? RACE.share : 1) };
+function learnersOf({ config, task, form }: InForm<ExperimentShape>) {
+  return competingLearners(config, task).filter(({ features }) => features === form);
 }
 
-function shrunk<Shape extends ExperimentShape>(shape: Shape, share: number): Shape {
-  const scaled = (rows: number[]) => rows.map((own) => Math.ceil(own * share));
-  return { ...shape, partRows: scaled(shape.partRows), classRows: scaled(shape.classRows) };
-}
-
-function onSample(experiment: Experiment, share: number): Experiment {
-  const { source } = experiment;
-  const rows = { ...source.rows, sample: share * (source.rows.sample ?? 1) };
-  return { ...shrunk(experiment, share), source: { ...source, rows } };
-}
-
-/** The experiment that fits one setting, with no search. */
-function withSetting<Shape extends ExperimentShape>(shape: Shape, type: string, params: Params): Shape {
-  const { config } = shape;
-  const { pca, ...own } = params;
-  const axes = Object.fromEntries(
-    Object.entries(own).map(([key, value]) => [key, typeof value === "number" ? [value] : value]),
+/** The chosen candidate's score on each fold, under the part that validated it. */
+function foldScores({ folds }: Experiment, fitted: Fitted, metric: string): Map<number, number> {
+  const ofType = fitted.candidates.filter(({ type, diverged }) => type === fitted.summary.type && !diverged);
+  const best = ofType.reduce<Candidate | undefined>(
+    (a, b) => (a && a.score[metric] <= b.score[metric] ? a : b),
+    undefined,
   );
-  const features = typeof pca === "number" ? { ...config.features, pca: [pca] } : config.features;
-  return { ...shape, folds: [], config: { ...config, features, model: { ...config.model, ...axes, type } } };
+  // A fold whose rows were all dropped has no score, and then the others cannot be told apart.
+  if (best?.folds.length !== folds.length) return new Map([[-1, best?.score[metric] ?? Infinity]]);
+  return new Map(best.folds.map((score, fold) => [folds[fold].validation[0], score[metric]]));
 }
 
-function fitWith(rounds: Rounds, learner: Learner, experiment: Experiment): Promise<Fitted> {
-  return learner.fit(rounds, experiment, learner.strategy(experiment));
+const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/** Compares two models on the folds that they share. */
+function compare(holder: Map<number, number>, challenger: Map<number, number>): "holds" | "tie" | "beaten" {
+  const shared = [...challenger.keys()].filter((part) => holder.has(part));
+  const [held, challenging] = [holder, challenger].map((scores) =>
+    shared.length > 0 ? shared.map((part) => scores.get(part) as number) : [mean([...scores.values()])],
+  );
+  const gains = held.map((score, fold) => score - challenging[fold]);
+  if (!(mean(gains) > 0)) return "holds";
+  const error = gains.length > 2 ? (deviation(gains) as number) / Math.sqrt(gains.length) : 0;
+  return mean(gains) <= Math.max(MIN_GAIN * mean(held), error) && Number.isFinite(mean(held)) ? "tie" : "beaten";
 }
 
-/** Fits the config's model; under `auto`, lets the task's learners compete and keeps the best. */
-export async function fitBest(rounds: Rounds, experiment: Experiment): Promise<Fitted> {
-  const { learners, share } = contest(experiment);
-  if (learners.length === 1 && share === 1) return fitWith(rounds, learners[0], experiment);
+/** Programs read the weights of an automatic run, so they stay in the result when a model without any wins. */
+function withCoefficients(winner: Fitted, all: Fitted[]): Fitted {
+  const hasWeights = ({ summary }: Fitted) => summary.coefficients !== undefined || summary.byClass !== undefined;
+  const source = all.find(hasWeights);
+  if (!source || hasWeights(winner)) return winner;
+  const { type: coefficientsOf, intercept, coefficients, byClass } = source.summary;
+  return { ...winner, summary: { ...winner.summary, coefficientsOf, intercept, coefficients, byClass } };
+}
 
-  const race = share < 1 ? onSample(experiment, share) : experiment;
+function absentees(config: ResolvedConfig, task: TaskKind): string[] {
+  const competing = competingLearners(config, task);
+  const absent = entrants(config, task).filter(({ learner }) => isAutomatic(config) && !competing.includes(learner));
+  const keys = new Map(absent.map((type) => [familyOf(type.learner), excludingKey(config, type, task)]));
+  return [...keys].map(([family, key]) => `${family} did not compete, because the config sets ${key}.`);
+}
+
+/**
+ * Fits the config's model, or under `auto` the best of each form, and keeps the best of those. The earlier form wins a
+ * tie. Gives the index of the winner's experiment too.
+ */
+export async function fitBest(
+  rounds: Rounds,
+  experiments: InForm<Experiment>[],
+): Promise<{ fitted: Fitted; index: number }> {
+  const [{ config, task }] = experiments;
   const fits: Fitted[] = [];
-  for (const learner of learners) fits.push(await rounds.stage(learner.kinds[0], () => fitWith(rounds, learner, race)));
-  const candidates = fits.flatMap((fitted) => fitted.candidates);
-  const [leader] = rank(decidingMetric(experiment.task, fits[0]), candidates);
-  const winner = Math.max(
-    0,
-    fits.findIndex(({ summary }) => summary.type === leader?.type),
-  );
-  if (share === 1) return { ...fits[winner], candidates };
-
-  const { type, params } = fits[winner].summary;
-  const setting = learners[winner].scaleUp?.(experiment.config, params, share) ?? params;
-  const refitted = await fitWith(rounds, learners[winner], withSetting(experiment, type, setting));
-  const raced = `The candidates raced on ${Math.round(100 * share)}% of the rows, and the winner was refitted on all ${count(trainingRows(experiment), "training row")}.`;
-  return { ...refitted, candidates, explanation: [raced, ...refitted.explanation] };
+  const [explanation, unaffordable]: string[][] = [absentees(config, task), []];
+  let best: { fitted: Fitted; index: number; scores: Map<number, number> } | undefined;
+  for (const [index, experiment] of experiments.entries()) {
+    const raced = await race(rounds, experiment, learnersOf(experiment), async (learner, { passes }) => {
+      const isFirst = learner === learnersOf(experiments[0])[0];
+      const fits = isFirst || (await rounds.affords([...passes, EVALUATION], experiment.blocks));
+      if (!fits) unaffordable.push(familyOf(learner));
+      return fits;
+    });
+    if (!raced) continue;
+    fits.push(...raced.all);
+    const { fitted } = raced;
+    const scores = foldScores(experiment, fitted, decidingMetric(task, fitted));
+    const outcome = best ? compare(best.scores, scores) : "beaten";
+    if (outcome === "beaten") best = { fitted, index, scores };
+    if (outcome === "tie") {
+      explanation.push(
+        `${fitted.summary.type} scored a little better, but within the noise of validation, so the simpler model was kept.`,
+      );
+    }
+  }
+  const { fitted, index } = best as NonNullable<typeof best>;
+  const skipped = `${list(unaffordable)} did not compete, because that might have passed limits.maxRounds or limits.maxCost. Raise them for a wider choice.`;
+  return {
+    index,
+    fitted: {
+      ...withCoefficients(fitted, fits),
+      candidates: fits.flatMap(({ candidates }) => candidates),
+      explanation: [...fitted.explanation, ...explanation],
+      warnings: [...fitted.warnings, ...(unaffordable.length > 0 ? [skipped] : [])],
+    },
+  };
 }
 
-/** The strategies that `fitBest` will follow. After a race, the first learner is taken to win. */
-export function expectedStrategies(shape: ExperimentShape): Strategy[] {
-  const { learners, share } = contest(shape);
-  const race = learners.map((learner) => learner.strategy(shrunk(shape, share)));
-  return share === 1 ? race : [...race, learners[0].strategy({ ...shape, folds: [] })];
+/** The strategies that `fitBest` will follow. Those of later forms are left out if they would pass a limit. */
+export function expectedStrategies(shapes: InForm<ExperimentShape>[]): Strategy[] {
+  return shapes.flatMap((shape, index) =>
+    expectedRace(shape, learnersOf(shape)).map((strategy) => ({
+      ...strategy,
+      passes: strategy.passes.map((pass) => ({ ...pass, optional: index > 0 })),
+    })),
+  );
 }

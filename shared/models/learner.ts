@@ -111,8 +111,10 @@ export interface Learner<
   /** The tasks of its passes. */
   tasks: AnyTask[];
 
-  /** Whether it takes part under `model.type: auto`. Default: true. */
-  competes?(config: ResolvedConfig<Settings>, task: TaskKind): boolean;
+  /** Those of its keys that say what must be predicted. Under `auto`, a model that does not honour one stays out. */
+  bindingKeys?: string[];
+  /** Whether a key that the config gives under `auto` is meant for another family, so that this one stays out. */
+  yieldsTo?(key: string): boolean;
   /** What is wrong with settings that are valid one by one, with the remedy. `task` is unset until the data decides it. */
   conflict?(config: ResolvedConfig<Settings>, task: TaskKind | undefined): string | undefined;
   /** How many candidates it would score, `features.pca` aside. With more than one, rows are held out. */

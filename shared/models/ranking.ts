@@ -12,7 +12,7 @@ export function decidingMetric(task: TaskKind, { metric }: { metric?: string }):
   return metric ?? USUAL_METRICS[task];
 }
 
-function deviation(values: number[]): number | undefined {
+export function deviation(values: number[]): number | undefined {
   if (values.length < 2) return undefined;
   const mean = values.reduce((sum, value) => sum + value) / values.length;
   return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (values.length - 1));

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { ModelConfig } from "../config/schema.ts";
-import { type SettingSchemas, schemaKit } from "../config/values.ts";
+import { oneOrMore, type SettingSchemas, schemaKit } from "../config/values.ts";
+import { familyOf } from "./contenders.ts";
 import type { Learner } from "./learner.ts";
 import { type BuiltInLearner, learners, modelTypes, typeNamed } from "./registry.ts";
 
@@ -21,7 +22,10 @@ type WrittenType = "auto" | TypeName<BuiltInLearner>;
 
 /** The `model` of a config as users write it. */
 export type WrittenModel =
-  WrittenType | ({ type?: WrittenType; race?: number } & Written<Intersection<SettingsIn<BuiltInLearner>>>);
+  | WrittenType
+  | ({ type?: WrittenType; families?: string | string[]; race?: number } & Written<
+      Intersection<SettingsIn<BuiltInLearner>>
+    >);
 
 /** For a key that several learners take, any of their schemas, under all of their descriptions. */
 function anyOf(schemas: z.ZodType[]): z.ZodType {
@@ -51,6 +55,9 @@ export function modelSchema(chosen?: unknown): z.ZodType<ModelConfig> {
   const section = z.strictObject({
     type: type.default("auto").describe("auto lets the models that suit the task compete."),
     ...settingSchemas(chosen),
+    families: oneOrMore(z.enum(learners.map(familyOf)))
+      .optional()
+      .describe("auto: the families that compete, such as linear alone. Default: all that suit the task."),
     race: z
       .number()
       .gt(0)

@@ -2,6 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { quote } from "../base/words.ts";
 import { Derivation } from "../features/derive.ts";
 import { termColumns } from "../features/design.ts";
+import { type Arithmetic, calendarPart, isCalendarPart } from "../features/expression/calendar.ts";
 import { parseExpression, type Syntax } from "../features/expression/parse.ts";
 import type { Preprocessing } from "../features/preprocessing.ts";
 import { isLevels } from "../table/cells.ts";
@@ -27,6 +28,15 @@ export function log1p(graph: Graph, x: Operand): string {
   const kept = graph.apply("Sub", [sum, 1]);
   const corrected = graph.apply("Mul", [graph.apply("Log", [sum]), graph.apply("Div", [x, kept])]);
   return graph.apply("Where", [graph.apply("Greater", [graph.apply("Abs", [kept]), 0]), corrected, x]);
+}
+
+export function onTensors(graph: Graph): Arithmetic<Operand> {
+  const times = (value: Operand, factor: number) => (factor === 1 ? value : graph.apply("Mul", [value, factor]));
+  return {
+    add: (a, b, factor) => graph.apply("Add", [a, times(b, factor)]),
+    floor: (a, divisor, shift = 0, factor = 1) =>
+      graph.apply("Floor", [graph.apply("Div", [graph.apply("Add", [times(a, factor), shift]), divisor])]),
+  };
 }
 
 function numberInput(graph: Graph, name: string, sentinels: number[]): string {
@@ -57,6 +67,9 @@ export function columnTensors(graph: Graph, { columns, design, reading }: Prepro
       const [operator, base] = [OPERATORS.get(syntax.name), LOG_BASES.get(syntax.name)];
       if (operator) return graph.apply(operator, syntax.operands.map(translate));
       if (base) return graph.apply("Div", [graph.apply("Log", syntax.operands.map(translate)), base]);
+      if (syntax.name === "category") return translate(syntax.operands[0]);
+      if (isCalendarPart(syntax.name))
+        return calendarPart(onTensors(graph), syntax.name, translate(syntax.operands[0]));
       if (syntax.name === "log1p") return log1p(graph, translate(syntax.operands[0]));
       throw refuse(syntax.name);
     };

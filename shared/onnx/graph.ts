@@ -8,6 +8,9 @@ export type Operand = string | number;
 /** An ONNX graph under construction. Its methods give the names of the tensors that they make. */
 export class Graph {
   readonly parts: GraphParts = { nodes: [], constants: [], inputs: [], outputs: [] };
+  /** Column -> the name of its input. */
+  readonly inputNames = new Map<string, string>();
+  readonly textInputs = new Set<Operand>();
   private readonly taken: Set<string>;
   private readonly scalars = new Map<number, string>();
   private count = 0;
@@ -20,6 +23,8 @@ export class Graph {
   /** A column that is named like an output gets the ending `_input`. */
   input(column: string, element: Element): string {
     const name = OUTPUTS.some((output) => output === column) ? this.unique(`${column}_input`) : column;
+    this.inputNames.set(column, name);
+    if (element === "string") this.textInputs.add(name);
     this.parts.inputs.push(port(name, element));
     return name;
   }
@@ -44,13 +49,18 @@ export class Graph {
 
   /** Vectors side by side, as a matrix with a row for each row. */
   matrix(columns: string[]): string {
-    const axis = this.constant(BigInt64Array.of(1n));
+    const axis = this.axis(1);
     const upright = columns.map((column) => this.apply("Unsqueeze", [column, axis]));
     return this.apply("Concat", upright, { axis: 1 });
   }
 
   column(matrix: string, index: number): string {
     return this.apply("Gather", [matrix, this.constant(BigInt64Array.of(BigInt(index)), [])], { axis: 1 });
+  }
+
+  /** For an operator's list of axes, which is an input in this operator set. */
+  axis(axis: number): string {
+    return this.constant(BigInt64Array.of(BigInt(axis)));
   }
 
   private scalar(value: number): string {

@@ -4,6 +4,7 @@ import { hasLogLink } from "../results/metrics.ts";
 import { notExportable } from "./columns.ts";
 import { type Features, featureTensors } from "./features.ts";
 import { Graph } from "./graph.ts";
+import { metadataOf } from "./metadata.ts";
 import { model } from "./wire.ts";
 
 const MAX_EXPONENT = 300;
@@ -31,11 +32,11 @@ export function onnxFile(
   saved: Preprocessing & { type: string },
   addOutputs: (graph: Graph, features: Features) => void,
 ): Uint8Array {
-  const { design, target, type } = saved;
+  const { design, type } = saved;
   if (design.width === 0) throw notExportable("A model without features", "Train with at least one");
   const graph = new Graph(saved.columns.map(({ name }) => name));
   addOutputs(graph, featureTensors(graph, saved));
-  return model(type, graph.parts, target?.kind === "class" ? { classes: JSON.stringify(target.classes) } : {});
+  return model(type, graph.parts, metadataOf(saved, graph.inputNames));
 }
 
 /** The exponent is capped as `predict` caps it. Min would lose a NaN in some runtimes. */

@@ -16,12 +16,12 @@ function message(...groups: Field[][]): Uint8Array {
 const field = (id: number, ...values: Field[1][]): Field[] => repeated(id, values);
 const repeated = (id: number, values: readonly Field[1][]) => values.map((value): Field => [id, value]);
 
-const ELEMENT = { int64: 7, string: 8, double: 11 };
+export const ELEMENT = { int64: 7, string: 8, double: 11 };
 export type Element = keyof typeof ELEMENT;
 export type Contents = Float64Array | BigInt64Array | string[];
 export type Attributes = Record<
   string,
-  number | { ints: number[] } | { strings: string[] } | { doubles: Float64Array }
+  number | string | { ints: number[] } | { strings: string[] } | { doubles: Float64Array }
 >;
 
 export function tensor(name: string, contents: Contents, shape: number[]): Uint8Array {
@@ -33,6 +33,7 @@ export function tensor(name: string, contents: Contents, shape: number[]): Uint8
 
 function attribute([name, value]: [string, Attributes[string]]): Uint8Array {
   if (typeof value === "number") return message(field(1, name), field(20, 2), field(3, value));
+  if (typeof value === "string") return message(field(1, name), field(20, 3), field(4, value));
   if ("ints" in value) return message(field(1, name), field(20, 7), repeated(8, value.ints));
   if ("doubles" in value) {
     return message(field(1, name), field(20, 4), field(5, tensor(name, value.doubles, [value.doubles.length])));
@@ -41,9 +42,16 @@ function attribute([name, value]: [string, Attributes[string]]): Uint8Array {
 }
 
 const ML_DOMAIN = "ai.onnx.ml";
+/** ONNX Runtime's own operators. Standard ONNX cannot split a text by a pattern. */
+const RUNTIME_DOMAIN = "com.microsoft";
+const DOMAINS = new Map([
+  ["LabelEncoder", ML_DOMAIN],
+  ["TreeEnsembleRegressor", ML_DOMAIN],
+  ["Tokenizer", RUNTIME_DOMAIN],
+]);
 
 export function node(operator: string, inputs: string[], output: string, attributes: Attributes): Uint8Array {
-  const domain = ["LabelEncoder", "TreeEnsembleRegressor"].includes(operator) ? ML_DOMAIN : "";
+  const domain = DOMAINS.get(operator) ?? "";
   const encoded = Object.entries(attributes).map(attribute);
   return message(repeated(1, inputs), field(2, output), field(4, operator), repeated(5, encoded), field(7, domain));
 }
@@ -66,6 +74,9 @@ export function model(name: string, { nodes, constants, inputs, outputs }: Graph
     repeated(12, outputs),
   );
   const operatorSets = [message(field(1, ""), field(2, 17)), message(field(1, ML_DOMAIN), field(2, 3))];
+  if (nodes.some((own) => Buffer.from(own.buffer, own.byteOffset, own.length).includes(RUNTIME_DOMAIN))) {
+    operatorSets.push(message(field(1, RUNTIME_DOMAIN), field(2, 1)));
+  }
   const metadata = Object.entries(notes).map(([key, value]) => message(field(1, key), field(2, value)));
   return message(
     field(1, 8),

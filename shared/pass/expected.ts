@@ -16,6 +16,8 @@ export interface ExpectedPass {
   partialBytes?: number;
   /** As in `Pass`. */
   heavy?: { memoryBytes: number };
+  /** The run leaves it out if it would pass a limit. */
+  optional?: boolean;
   /** The data decides how many rounds there are, and `rounds` is a typical number. */
   estimated?: boolean;
 }

@@ -1,4 +1,5 @@
 import type { Store } from "../store/store.ts";
+import type { ExpectedPass } from "./expected.ts";
 import type { Ref, Task } from "./task.ts";
 
 /** What a pass reads of the user's files, and about how many bytes it adds to the cache. */
@@ -59,6 +60,8 @@ export interface Rounds {
 
   /** Runs a task over all units, in one round, and gives the merged total. */
   pass<Params, Unit, Total>(pass: Pass<Params, Unit, Total>): Promise<Total>;
+  /** Whether such passes over these blocks fit within the limits that are left. A step like the others. */
+  affords(passes: ExpectedPass[], blocks: readonly { bytes: number; rows: number }[]): Promise<boolean>;
   /** Runs `body` to its end once, and from then on keeps only its value. Stages may nest. */
   stage<Value>(name: string, body: () => Promise<Value>): Promise<Value>;
   /** Repeats `step`, keeping only the latest state, so that a late round costs no more than an early one. */

@@ -28,6 +28,8 @@ export interface ModelSummary {
   coefficients?: Record<string, number>;
   /** Supervised models: column -> its share of the importance. The shares sum to 1. */
   importance?: Record<string, number>;
+  /** Under `auto`, when the model has no weights: the type of the linear model whose weights are given. */
+  coefficientsOf?: string;
   /** These three are there when the fit has no penalty. */
   standardErrors?: Record<string, number>;
   tValues?: Record<string, number>;

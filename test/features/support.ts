@@ -43,7 +43,7 @@ export async function planned(records, config, { after, ...options } = {}) {
     full,
     async (rounds, resolved) => {
       const table = await readData(rounds, resolved.data, ingestHints(resolved));
-      const prepared = await rounds.stage("prepare", () => prepare(rounds, resolved, table, modelNeeds(resolved)));
+      const [prepared] = await rounds.stage("prepare", () => prepare(rounds, resolved, table, modelNeeds(resolved)));
       const design = await rounds.load(prepared.experiment.source.design);
       const experiment = { ...prepared.experiment, config: resolved, design, blocks: table.blocks, files: table.files };
       const context = { store: rounds.store, load: rounds.load, outputPrefix: `${rounds.workFolder}/test` };

@@ -75,6 +75,11 @@ describe("ONNX Runtime predicts what we do", () => {
     ["two classes", { target: "two", model: logistic }],
     ["rate buckets", { target: "two", model: logistic, features: { categories: "rate-buckets" } }],
     ["softmax", { target: "three", model: logistic }],
+    ["naive Bayes", { target: "three", model: "naive-bayes" }],
+    [
+      "a number as a category",
+      { target: "y", model: ridge, features: { derive: { third: "category(prediction)" }, include: "third" } },
+    ],
     ["k-means", { model: kmeans, features: { scale: "robust" } }],
     ["k-means on components", { model: kmeans, features: { pca: 3 } }],
     ["a column named like an output", { model: kmeans, features: { include: ["a", "prediction"] } }],
@@ -103,7 +108,6 @@ describe("what cannot be exported is refused by name", () => {
   const kmeans = (features, types?) => ({ model: { type: "kmeans", k: 2 }, features, types });
 
   test.each([
-    [{ target: "two", model: "naive-bayes" }, /^A naive-bayes model cannot/],
     [kmeans({ categories: "hash", hashBits: 6 }), /^The hashed category "city" cannot/],
     [kmeans({ hashBits: 6 }, { city: "text" }), /^The text column "city" cannot/],
     [kmeans({ numbers: "buckets" }), /^The bucketed number "a" cannot/],

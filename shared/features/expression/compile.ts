@@ -1,24 +1,32 @@
 import { InputError } from "../../base/errors.ts";
 import { count, quote, suggest } from "../../base/words.ts";
-import { entryCount, entryText, isLevels, toFloats } from "../../table/cells.ts";
+import { entryCount, entryText, floatCells, isLevels, toFloats } from "../../table/cells.ts";
 import { findColumn, matchingColumns } from "../../table/names.ts";
-import type { Batch, Column, LevelCells, NumberCells } from "../../table/types.ts";
+import type { Batch, Cells, Column, LevelCells, NumberCells } from "../../table/types.ts";
 import { spelledDate } from "../../table/typing/dates.ts";
 import { canonicalLevel } from "../../table/typing/levels.ts";
+import { asLevels } from "../terms/levels.ts";
 import { truthOf } from "../truth.ts";
+import { isCalendarPart } from "./calendar.ts";
 import { COMPARATORS, FUNCTIONS, OPERATORS, type Operation } from "./operations.ts";
 import { excerpt, namesIn, parseExpression, type Syntax } from "./parse.ts";
 
 type Typed = Pick<Column, "name" | "type">;
 type Evaluate = (batch: Batch) => Float64Array;
 type Numeric = { type: "number" | "boolean" | "date"; evaluate: Evaluate };
-type Textual = { type: "levels"; name: string };
+type Textual = { type: "levels"; name: string; cells(batch: Batch): LevelCells };
 type Constant = { type: "constant"; value: number | string | boolean | null };
 type Value = Numeric | Textual | Constant;
 
 export interface Expression extends Numeric {
   /** The columns that it reads, under their names in the table. */
   columns: string[];
+}
+
+export interface DerivedColumn {
+  type: Column["type"];
+  columns: string[];
+  cells(batch: Batch): Cells;
 }
 
 const MIRRORED: Record<string, string> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=" };
@@ -54,11 +62,11 @@ function anyOf([first, ...others]: Numeric[]): Numeric {
 }
 
 /** A condition on a category, worked out once for each level. */
-function byLevel({ name }: Textual, test: (level: string) => number): Numeric {
+function byLevel({ cells }: Textual, test: (level: string) => number): Numeric {
   return {
     type: "boolean",
     evaluate(batch) {
-      const { codes, dictionary } = batch.cells.get(name) as LevelCells;
+      const { codes, dictionary } = cells(batch);
       const results = Array.from({ length: entryCount(dictionary) }, (_, entry) => test(entryText(dictionary, entry)));
       return Float64Array.from(codes, (code) => results[code]);
     },
@@ -90,12 +98,28 @@ class Compiler {
     // A loop takes a third of the stack frames that `map` would, and deep expressions need them.
     const values: Value[] = [];
     for (let i = 0; i < operands.length; i++) values.push(this.value(operands[i]));
+    if (name === "category") return this.category(values);
+    if (isCalendarPart(name)) this.requireDate(name, operands[0], values[0]);
     return this.call(name, values);
+  }
+
+  private category(values: Value[]): Textual {
+    if (values.length !== 1) this.fail("category takes 1 argument.");
+    if (values[0].type === "levels") return values[0];
+    const { evaluate } = this.numeric(values[0]);
+    return { type: "levels", name: "category(...)", cells: (batch) => asLevels(floatCells(evaluate(batch))) };
+  }
+
+  /** Arithmetic on a date gives a number, so only a bare column or constant can be known to be no date. */
+  private requireDate(name: string, operand: Syntax | undefined, value: Value | undefined): void {
+    if (!operand || operand.kind === "call" || value?.type === "date") return;
+    const subject = operand.kind === "column" ? quote(operand.name) : "its argument";
+    this.fail(`${name} needs a date column, and ${subject} is not one. If it holds dates, set its type in data.types.`);
   }
 
   private column(written: string): Value {
     const { name, type } = findColumn(this.columns, written, this.setting);
-    if (isLevels(type)) return { type: "levels", name };
+    if (isLevels(type)) return { type: "levels", name, cells: (batch) => batch.cells.get(name) as LevelCells };
     return { type, evaluate: (batch) => toFloats(batch.cells.get(name) as NumberCells) };
   }
 
@@ -137,7 +161,8 @@ class Compiler {
 
   private call(name: string, values: Value[]): Numeric {
     const operation = OPERATORS.get(name) ?? FUNCTIONS.get(name);
-    if (!operation) return this.fail(`there is no function ${quote(name)}. ${suggest(name, [...FUNCTIONS.keys()])}`);
+    if (!operation)
+      return this.fail(`there is no function ${quote(name)}. ${suggest(name, [...FUNCTIONS.keys(), "category"])}`);
     if (values.length !== operation.operands) this.fail(`${name} takes ${count(operation.operands, "argument")}.`);
     return elementwise(
       operation,
@@ -189,8 +214,8 @@ function compareColumns(left: Textual, right: Textual, compare: (a: string, b: s
   return {
     type: "boolean",
     evaluate(batch) {
-      const [a, b] = [left, right].map(({ name }) => {
-        const { codes, dictionary } = batch.cells.get(name) as LevelCells;
+      const [a, b] = [left, right].map(({ cells }) => {
+        const { codes, dictionary } = cells(batch);
         const levels = Array.from({ length: entryCount(dictionary) }, (_, entry) => entryText(dictionary, entry));
         return (row: number) => levels[codes[row]];
       });
@@ -199,16 +224,26 @@ function compareColumns(left: Textual, right: Textual, compare: (a: string, b: s
   };
 }
 
-/** Checks an expression against the columns, and makes it a function of a batch. It cannot run code. */
-export function compileExpression(text: string, columns: readonly Typed[], setting: string): Expression {
+function compile(text: string, columns: readonly Typed[], setting: string) {
   const syntax = parseExpression(text, setting);
   const compiler = new Compiler(columns, setting);
-  const { type, evaluate } = compiler.numeric(compiler.value(syntax));
-  return {
-    type,
-    evaluate,
-    columns: [...new Set(namesIn(syntax).map((name) => findColumn(columns, name, setting).name))],
-  };
+  const value = compiler.value(syntax);
+  const read = [...new Set(namesIn(syntax).map((name) => findColumn(columns, name, setting).name))];
+  return { compiler, value, read, isCategory: syntax.kind === "call" && syntax.name === "category" };
+}
+
+/** Checks an expression against the columns, and makes it a function of a batch. It cannot run code. */
+export function compileExpression(text: string, columns: readonly Typed[], setting: string): Expression {
+  const { compiler, value, read } = compile(text, columns, setting);
+  return { ...compiler.numeric(value), columns: read };
+}
+
+/** The same for `features.derive`, where an expression may also give a category. */
+export function compileColumn(text: string, columns: readonly Typed[], setting: string): DerivedColumn {
+  const { compiler, value, read, isCategory } = compile(text, columns, setting);
+  if (isCategory && value.type === "levels") return { type: "category", columns: read, cells: value.cells };
+  const { type, evaluate } = compiler.numeric(value);
+  return { type, columns: read, cells: (batch) => floatCells(evaluate(batch)) };
 }
 
 /** An expression that is 1 for the rows that it chooses, and 0 or NaN for the others. */

@@ -1,21 +1,32 @@
+import { count } from "../../base/words.ts";
 import type { ColumnUse } from "../../results/result.ts";
+import { entryCount } from "../../table/cells.ts";
 import { type Design, termColumns } from "../design.ts";
 import { describeEncoding } from "./level-terms.ts";
+import type { FeatureForm } from "./needs.ts";
 import type { Roles } from "./roles.ts";
 import type { Screened } from "./screen.ts";
 import type { TargetTerms } from "./target-terms.ts";
 
-function treatments(design: Design): Map<string, string> {
+function treatments(design: Design, form: FeatureForm): Map<string, string> {
   const byColumn = new Map<string, string>();
   const add = (column: string, treatment: string) =>
     byColumn.set(column, byColumn.has(column) ? `${byColumn.get(column)} and ${treatment}` : treatment);
-  for (const { column, indicator, log } of design.inputs)
-    add(column, indicator ? "0 or 1" : log ? "logarithm" : "number");
-  for (const slot of design.slots) {
-    for (const { column } of slot.sources)
-      add(column, slot.sources.length > 1 ? `crossed as ${slot.name}` : describeEncoding(slot));
+  const dates = new Set<string>();
+  for (const { column, indicator, log, part } of design.inputs) {
+    if (part) dates.add(column);
+    else add(column, indicator ? "0 or 1" : log ? "logarithm" : "number");
   }
-  for (const { column } of design.bags) add(column, "hashed words");
+  for (const slot of design.slots) {
+    const encoding = form === "binned" ? `category, ${count(slot.width, "level")}` : describeEncoding(slot);
+    for (const { column, part } of slot.sources) {
+      if (part) dates.add(column);
+      else add(column, slot.sources.length > 1 ? `crossed as ${slot.name}` : encoding);
+    }
+  }
+  for (const column of dates) add(column, "calendar parts");
+  for (const { column, vocabulary } of design.bags)
+    add(column, vocabulary ? count(entryCount(vocabulary.words), "word") : "hashed words");
   return byColumn;
 }
 
@@ -24,10 +35,11 @@ export function columnUses(
   roles: Roles,
   screened: Screened,
   design: Design,
+  form: FeatureForm,
   measures: TargetTerms["measures"],
 ): ColumnUse[] {
   const used = new Set(termColumns({ ...design, exposure: undefined, offset: undefined }));
-  const treated = treatments(design);
+  const treated = treatments(design, form);
   return roles.columns.map(({ name, type }) => ({
     name,
     type,

@@ -8,10 +8,10 @@ import type { Block, Column } from "../../table/types.ts";
 import type { Design, SlotTerm } from "../design.ts";
 import type { ExampleSource } from "../experiment.ts";
 import { exactLevelLimit } from "./examine.ts";
-import { DEFAULT_HASH_BITS } from "./index.ts";
 import { type LongCategories, levelTreatment } from "./level-terms.ts";
 import { expectedLevelCounting } from "./long-levels.ts";
 import { surveyTask } from "./survey.ts";
+import { DEFAULT_HASH_BITS } from "./terms.ts";
 
 /** For a category of which no sample tells. */
 const ASSUMED_LEVELS = 30;
@@ -36,7 +36,8 @@ function withWidths(design: Design, slots: SlotTerm[], { features }: ResolvedCon
     return { ...slot, first: next - slot.width };
   });
   const usesHash = design.bags.length > 0 || slots.some(isHashed);
-  const hashed = { first: next, width: usesHash ? 2 ** (features.hashBits ?? DEFAULT_HASH_BITS) : 0 };
+  const listedWords = design.bags.find(({ vocabulary }) => vocabulary)?.width;
+  const hashed = { first: next, width: usesHash ? (listedWords ?? 2 ** (features.hashBits ?? DEFAULT_HASH_BITS)) : 0 };
   return {
     ...design,
     slots: placed.map((slot) => (isHashed(slot) ? { ...slot, ...hashed } : slot)),
@@ -54,6 +55,7 @@ export async function grownDesign(
 ): Promise<{ design: Design; passes: ExpectedPass[] }> {
   const { source, blocks, long } = sample;
   const design = await rounds.load(source.design);
+  if (growth <= 1) return { design, passes: [] };
   const slots = design.slots.map(({ sources }) => sources);
   const onlyLevels = { numbers: [], ordered: [], meanOnly: true, countClasses: false, maxLevels: Infinity };
   const survey = await rounds.pass({

@@ -7,24 +7,22 @@ import type { Table } from "../../table/types.ts";
 import { TEST_PART } from "../batch.ts";
 import type { Design } from "../design.ts";
 import type { Experiment, RowPlan } from "../experiment.ts";
-import { designOfFit, layOut, ownWidth, usesAllTerms } from "../layout.ts";
 import type { RowTally } from "../rows/tally.ts";
-import { toModelUnits } from "../rows/target.ts";
 import { refineScales } from "../scaling.ts";
 import { associationTask } from "./association.ts";
-import { columnUses } from "./column-use.ts";
-import { type Examined, examine } from "./examine.ts";
-import { type LongCategories, levelTerms } from "./level-terms.ts";
-import { frequentLongLevels, MAX_WEIGHTS, spillLevels, sumLevels, tooManyLevels } from "./long-levels.ts";
+import { type Examined, type ExamineOptions, examine } from "./examine.ts";
+import { planForms } from "./forms.ts";
+import type { LongCategories } from "./level-terms.ts";
+import { spillLevels, sumLevels } from "./long-levels.ts";
 import type { FeatureForm, ModelNeeds } from "./needs.ts";
-import { numberTerms, rawTerms } from "./number-terms.ts";
 import { refineColumns } from "./order-statistics.ts";
-import { partition } from "./parts.ts";
+import { missesFolds, plannedSplit } from "./parts.ts";
+import { countWarnings, forgoneWarnings, idleSettings, samePeriodWarnings, treatmentRemarks } from "./remarks.ts";
 import { assignRoles, type Roles } from "./roles.ts";
-import { type Screened, screen } from "./screen.ts";
+import { hasFeatures, noFeatures, screen } from "./screen.ts";
+import { countSplitKeys, withSplitCuts } from "./split-cuts.ts";
 import { surveyTask } from "./survey.ts";
-import { classTarget, inferTask, numberTarget } from "./target.ts";
-import { learnFromTarget, type TargetTerms } from "./target-terms.ts";
+import { classTarget, inferTask, numberTarget, plainTarget } from "./target.ts";
 
 export const featureTasks: AnyTask[] = [
   surveyTask,
@@ -33,140 +31,167 @@ export const featureTasks: AnyTask[] = [
   sumLevels,
   associationTask,
   refineScales,
+  countSplitKeys,
 ];
 
-export const DEFAULT_HASH_BITS = 20;
-
+/** A run's rows and features in one form. */
 export interface Prepared {
+  form: FeatureForm;
   /** Without the design and the table, which are stored apart. */
   experiment: Omit<Experiment, "design" | "blocks" | "files" | "fileCount" | "taskMemoryBytes" | "config">;
   /** The terms of the final fit. */
   savedDesign: Ref<Design>;
   columns: ColumnUse[];
-  /** Of the input columns, on the training rows. */
-  distributions: Examined["distributions"];
   testRows: number;
   /** Why rows were left out, outliers aside. */
   tally: RowTally;
   /** The weighted mean of a number target on the training rows, outliers included. */
   targetMean: number;
+  longCategories: LongCategories;
+  /** Of the input columns, on the training rows. */
+  distributions: Examined["distributions"];
   /** Why the task was chosen, if the config did not fix it. */
   taskReason?: string;
+  explanation: string[];
   warnings: string[];
 }
 
-function planTarget(config: ResolvedConfig, task: TaskKind, roles: Roles, { rows, survey, target }: Examined) {
-  if (!config.target || !roles.target || !rows.target) return { target: undefined, classRows: [], warnings: [] };
-  if (task === "classification" || !target) return classTarget(config.target, roles.target, survey);
-  return { target: numberTarget(config.target, rows.target, survey, target.stats), classRows: [], warnings: [] };
-}
+/** What codes, words and long lists of levels may add to a run: they can take a fit from moments to L-BFGS. */
+const EXTRA_PASSES = [{ label: "iterating", rounds: 100, secondsPerRow: 3e-7 }];
 
-export function longCategoriesFor(
-  { target }: ResolvedConfig,
-  form: FeatureForm,
-  { automatic }: { automatic: boolean },
-): LongCategories {
-  if (form === "binned") return "listed";
-  return automatic && target ? "merged" : "plain";
-}
-
-async function planDesign(
+async function planRows(
   rounds: Rounds,
   config: ResolvedConfig,
   table: Table,
-  rows: RowPlan,
-  screened: Screened,
-  style: { form: FeatureForm; automatic: boolean },
+  roles: Roles,
+  models: ModelNeeds,
+): Promise<RowPlan> {
+  const { data, split } = config;
+  const mayNeedFolds = models.task === undefined || models.forTask(models.task)[0].hasChoice;
+  return {
+    ...(await plannedSplit(rounds.store, table, split, mayNeedFolds)),
+    seed: split.seed,
+    derive: roles.derive,
+    matchedColumn: table.matchedColumn,
+    where: data.where,
+    sample: data.sample,
+    target: config.target && roles.target && plainTarget(config.target, roles.target, models.task),
+    weight: roles.weight?.name,
+    exposure: roles.exposure?.name,
+    offset: roles.offset?.name,
+    group: roles.group?.name,
+    time: roles.time?.name,
+    outliers: [],
+  };
+}
+
+/** Examines the columns, and decides the task. Where a class would miss a fold, it stratifies and examines again. */
+async function examineRows(
+  rounds: Rounds,
+  config: ResolvedConfig,
+  table: Table,
+  roles: Roles,
+  models: ModelNeeds,
+  options: ExamineOptions,
 ) {
-  const { features, target } = config;
-  const choosesTransforms = style.automatic && target !== undefined;
-  const addLogs = choosesTransforms && features.numbers === undefined && features.polynomial === undefined;
-  const numbers =
-    style.form === "binned" ? rawTerms(config, screened.numbers) : numberTerms(config, screened.numbers, addLogs);
-  const slots = await levelTerms(features, screened.levels, longCategoriesFor(config, style.form, style), (terms) =>
-    frequentLongLevels(rounds, table.blocks, { columns: table.columns, rows }, terms),
-  );
-  if (slots.reduce((sum, slot) => sum + ownWidth(slot), 0) > MAX_WEIGHTS) {
-    const [widest] = slots.toSorted((a, b) => ownWidth(b) - ownWidth(a));
-    throw tooManyLevels(widest.name, ownWidth(widest));
+  const { split } = config;
+  const planned = await rounds.stage("split", () => planRows(rounds, config, table, roles, models));
+  const examineWith = async (isCut: boolean) => {
+    const rows = isCut ? await rounds.stage("cuts", () => withSplitCuts(rounds, table, planned)) : planned;
+    return {
+      rows,
+      examined: await rounds.stage("columns", () => examine(rounds, config, table, roles, rows, options)),
+    };
+  };
+  const first = await examineWith(split.time !== undefined || split.stratify === true);
+  const inferred =
+    models.task === undefined && roles.target ? inferTask(roles.target, first.examined.survey) : undefined;
+  const task = inferred?.task ?? (models.task as TaskKind);
+  const isValidated = models.forTask(task)[0].hasChoice || split.folds !== undefined;
+  const isFree = split.stratify === undefined && !first.rows.cuts && !roles.group && planned.parts.kind === "folds";
+  const stratifies =
+    task === "classification" &&
+    isValidated &&
+    isFree &&
+    missesFolds(first.examined.survey) &&
+    (await rounds.affords(EXTRA_PASSES, table.blocks));
+  return { ...(stratifies ? await examineWith(true) : first), task, taskReason: inferred?.reason, stratifies };
+}
+
+function planTarget(config: ResolvedConfig, task: TaskKind, roles: Roles, rows: RowPlan, { survey, target }: Examined) {
+  if (!config.target || !roles.target || !rows.target) return { target: undefined, classRows: [], warnings: [] };
+  if (task === "regression" && target) {
+    return { target: numberTarget(config.target, rows.target, survey, target.stats), classRows: [], warnings: [] };
   }
-  const bags = screened.texts.map((column) => ({ column }));
-  return layOut(
-    { derive: rows.derive, exposure: rows.exposure, offset: rows.offset, ...numbers, slots, bags },
-    2 ** (features.hashBits ?? DEFAULT_HASH_BITS),
-  );
+  const planned = classTarget(config.target, roles.target, survey);
+  if (roles.offset && planned.classRows.length > 2) {
+    throw new InputError(
+      `offset is for regression and two classes, but the target has ${planned.classRows.length}. Remove it.`,
+    );
+  }
+  return planned;
 }
 
-function idleSettings({ features }: ResolvedConfig, design: Design): string[] {
-  const hashes = design.bags.length > 0 || design.slots.some(({ encoding }) => encoding.kind === "hash");
-  return features.hashBits !== undefined && !hashes
-    ? ["features.hashBits has no effect, because no column is hashed. Set features.categories to hash, or remove it."]
-    : [];
-}
-
-/** From a table to what a model is fitted on. */
+/** From a table to what the models are fitted on, in each form that one of them needs and that has any features. */
 export async function prepare(
   rounds: Rounds,
   config: ResolvedConfig,
   table: Table,
   models: ModelNeeds,
-): Promise<Prepared> {
-  const { features } = config;
+): Promise<Prepared[]> {
   const roles = assignRoles(config, table);
-  const givenTask = models.task;
-  const mayNeedFolds = givenTask === undefined || models.forTask(givenTask).hasChoice;
-  const examined = await rounds.stage("examine", () => examine(rounds, config, table, roles, models, mayNeedFolds));
-  const { survey } = examined;
-  const inferred = givenTask === undefined && roles.target ? inferTask(roles.target, survey) : undefined;
-  const task = inferred?.task ?? (givenTask as TaskKind);
-  const needs = { ...models.forTask(task), task, automatic: models.automatic };
-  const { target, classRows, warnings } = planTarget(config, task, roles, examined);
-  if (roles.offset && classRows.length > 2) {
-    throw new InputError(
-      `offset is for regression and two classes, but the target has ${classRows.length}. Remove it.`,
-    );
-  }
-  const screened = screen(config, needs, roles, examined);
-  const plain = await rounds.stage("design", async () =>
-    rounds.save(await planDesign(rounds, config, table, examined.rows, screened, needs)),
+  const choosesTransforms = models.automatic && config.target !== undefined;
+  const mayAddPasses = choosesTransforms && (await rounds.affords(EXTRA_PASSES, table.blocks));
+  const options = { ...models, choosesTransforms, mayAddPasses };
+  const { rows, examined, task, taskReason, stratifies } = await rounds.stage("examine", () =>
+    examineRows(rounds, config, table, roles, models, options),
   );
-  let design = await rounds.load(plain);
-
-  const large = needs.isLarge({ task, rows: examined.trainingRows, features: design.width });
-  const byDefault = !needs.hasChoice ? "single" : large ? "holdout" : "folds";
-  const parted = partition(config.split, examined.rows, roles.folds?.name, survey, byDefault);
-  const featureBounds = features.outliers?.action === "drop" ? screened.numbers.map(({ bounds }) => bounds) : [];
-  const outliers = [examined.target?.bounds, ...featureBounds].filter((bounds) => bounds !== undefined);
-  const source = {
-    columns: table.columns,
-    rows: { ...examined.rows, target, parts: parted.parts, outliers },
-    design: plain,
-  };
-
-  const fitParts = [...parted.folds, { training: [...parted.partRows.keys()], validation: [] }];
-  let fits = fitParts.map((parts) => ({
-    ...parts,
-    dense: [...design.dense.keys()],
-    slots: [...design.slots.keys()],
+  const { target, classRows, warnings } = planTarget(config, task, roles, rows, examined);
+  const forms = models.forTask(task).map((needs) => ({
+    ...needs,
+    screened: screen(config, { ...needs, task, automatic: models.automatic }, roles, examined),
   }));
-  let measures: TargetTerms["measures"] = new Map();
-  if (features.select || features.categories === "rate-buckets") {
-    const pivot = target?.kind === "number" ? toModelUnits(target, survey.target.mean[0]) : 0;
-    const params = { source, parts: parted.partRows.length, classes: classRows.length, pivot };
-    ({ design, fits, measures } = await learnFromTarget(rounds, table.blocks, features, params, fitParts));
-    source.design = await rounds.save(design);
-  }
-  const final = fits[fits.length - 1];
-  const saved = designOfFit(design, final);
-  return {
-    experiment: { task, source, partRows: parted.partRows, classRows, folds: fits.slice(0, -1), final, large },
-    savedDesign: usesAllTerms(design, final) ? source.design : await rounds.save(saved),
-    columns: columnUses(roles, screened, saved, measures),
-    distributions: examined.distributions,
+  if (!hasFeatures(forms[0].screened)) throw noFeatures(forms[0].screened);
+  const longCategories = forms[0].form === "binned" || mayAddPasses ? "listed" : choosesTransforms ? "merged" : "plain";
+  const context = {
+    config,
+    table,
+    roles,
+    examined,
+    task,
+    classRows,
+    choosesTransforms,
+    longCategories,
+    rows: { ...rows, target },
+  } as const;
+  const planned = await planForms(
+    rounds,
+    context,
+    forms.filter(({ screened }) => hasFeatures(screened)),
+  );
+  const { survey } = examined;
+  return planned.map(({ screened, design, ...own }) => ({
+    ...own,
     testRows: survey.partRows[TEST_PART],
     tally: survey.tally,
     targetMean: survey.target.mean[0],
-    taskReason: inferred?.reason,
-    warnings: [...warnings, ...screened.warnings, ...idleSettings(config, design), ...parted.warnings],
-  };
+    longCategories,
+    distributions: examined.distributions,
+    taskReason,
+    explanation: [
+      ...(stratifies
+        ? ["The split is stratified by class, because a rare class would otherwise have missed a fold."]
+        : []),
+      ...treatmentRemarks(screened, design),
+    ],
+    warnings: [
+      ...warnings,
+      ...(taskReason ? countWarnings(target, classRows) : []),
+      ...screened.warnings,
+      ...idleSettings(config, design),
+      ...own.warnings,
+      ...forgoneWarnings(examined.forgone),
+      ...samePeriodWarnings(config, screened),
+    ],
+  }));
 }

@@ -18,7 +18,7 @@ import {
 import type { Block, Column } from "../../table/types.ts";
 import type { LevelSource } from "../design.ts";
 import type { RowPlan } from "../experiment.ts";
-import { overBlocks, scanSelected } from "../rows/scan.ts";
+import { overBlocks, rowsUpTo, scanSelected } from "../rows/scan.ts";
 import { sourceLevels } from "../terms/levels.ts";
 
 /** The levels that a mapper holds before it writes them out, and that a partition is expected to hold. */
@@ -42,6 +42,8 @@ interface Spill {
 interface SpillParams {
   columns: Column[];
   rows: RowPlan;
+  /** Default: all training parts. */
+  lastPart?: number;
   terms: LongTerm[];
   partitions: number;
 }
@@ -80,7 +82,8 @@ export const spillLevels: Task<SpillParams, Block, Spill[]> = {
       held = fresh();
     };
     const names = terms.flatMap(({ sources }) => sources.map(({ column }) => column));
-    for await (const { batch, training } of scanSelected(context.store, blocks, params, names)) {
+    for await (const selected of scanSelected(context.store, blocks, params, names)) {
+      const [batch, training] = [selected.batch, rowsUpTo(selected, params.lastPart)];
       for (const [i, term] of terms.entries())
         levelCounts.add(held[i], countCodes(sourceLevels(term.sources, batch), training));
       if (held.reduce((sum, value) => sum + allLevels(value).counts.length, 0) >= HELD_LEVELS) await flush();
@@ -148,7 +151,7 @@ export function expectedLevelCounting(distinct: number[]): ExpectedPass[] {
 export async function frequentLongLevels(
   rounds: Rounds,
   blocks: Block[],
-  source: Pick<SpillParams, "columns" | "rows">,
+  source: Pick<SpillParams, "columns" | "rows" | "lastPart">,
   terms: LongTerm[],
 ): Promise<CountedLevels[]> {
   if (terms.length === 0) return [];
@@ -159,7 +162,7 @@ export async function frequentLongLevels(
   const partitions = partitionsFor(terms.reduce((sum, term) => sum + term.distinct, 0));
   const spills = await rounds.pass({
     task: spillLevels,
-    params: { columns: source.columns, rows: source.rows, terms, partitions },
+    params: { ...source, terms, partitions },
     units: blocks,
     ...overBlocks(spilling(terms.length)),
   });

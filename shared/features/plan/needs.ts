@@ -24,7 +24,7 @@ export function hasManyRowsOrFeatures({ rows, features }: DesignSize): boolean {
   return rows > 100_000 || features > 1000;
 }
 
-/** What the models that compete for a task ask of the features and the split. */
+/** What the competing models that share a form ask of the features and the split. */
 export interface FeatureNeeds {
   form: FeatureForm;
   /** There are several candidates, so rows must be held out. */
@@ -49,6 +49,6 @@ export interface ModelNeeds {
   /** The user left the choices to us, so transforms may be added and unsuitable columns left out. */
   automatic: boolean;
   targets?: TargetRule;
-  /** Throws if the config does not suit the task. */
-  forTask(task: TaskKind): FeatureNeeds;
+  /** One for each form, in the order of preference. Throws if the config does not suit the task. */
+  forTask(task: TaskKind): FeatureNeeds[];
 }

@@ -16,6 +16,8 @@ export interface NumberFacts {
   fill: number;
   /** Where outliers are treated. */
   bounds?: OutlierBounds;
+  /** Where `auto` cuts a long tail off. The logarithm beside it keeps the tail. */
+  cap?: number;
 }
 
 export function outlierBounds(column: string, lower: number, upper: number, iqr: number): OutlierBounds {
@@ -65,11 +67,12 @@ export function rawTerms(config: ResolvedConfig, numbers: NumberFacts[]) {
 export function numberTerms(config: ResolvedConfig, numbers: NumberFacts[], addLogs: boolean) {
   const { features } = config;
   const inputs = numbers.flatMap((facts) => {
-    const { column, stats, fill } = facts;
+    const { column, stats, fill, cap } = facts;
     const input: NumberInput = { column: column.name, fill, ...clipOf(config, facts) };
     if (column.type === "boolean") return [{ ...input, indicator: true }];
     if (features.numbers === "log" && column.type === "number") return [{ ...input, log: true }];
-    return addLogs && isSkewed(stats) ? [input, { ...input, log: true }] : [input];
+    const capped: NumberInput = cap === undefined ? input : { ...input, clip: [-Number.MAX_VALUE, cap] };
+    return addLogs && isSkewed(stats) ? [capped, { ...input, log: true }] : [capped];
   });
   const dense: DenseTerm[] = [];
   for (let degree = 1; degree <= (features.polynomial ?? 1); degree++) {

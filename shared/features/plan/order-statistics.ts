@@ -3,19 +3,24 @@ import type { Task } from "../../pass/task.ts";
 import { exactStatistics, type Wanted, type Zoom } from "../../summaries/quantiles.ts";
 import { countCells, type ValueCounts, valueCounts, valuesBetween } from "../../summaries/value-counts.ts";
 import type { Block, NumberCells } from "../../table/types.ts";
-import { blockSize, scanSelected } from "../rows/scan.ts";
+import { blockSize, rowsUpTo, scanSelected } from "../rows/scan.ts";
 import type { SurveyParams } from "./survey.ts";
 
-type Params = Pick<SurveyParams, "columns" | "rows" | "ordered"> & { zooms: Zoom[]; most: number };
+type Params = Pick<SurveyParams, "columns" | "rows" | "ordered"> & {
+  lastPart: number;
+  zooms: Zoom[];
+  maxValues: number;
+};
 
 export const refineColumns: Task<Params, Block, ValueCounts[]> = {
   name: "refine-columns",
   async run(params, blocks, { store }) {
-    const { ordered, zooms, most } = params;
-    const totals = zooms.map(() => valueCounts.empty(most));
+    const { ordered, zooms, maxValues } = params;
+    const totals = zooms.map(() => valueCounts.empty(maxValues));
     const series = [...new Set(zooms.map((zoom) => zoom.series))];
     const names = series.map((index) => ordered[index]);
-    for await (const { batch, training } of scanSelected(store, blocks, params, names)) {
+    for await (const selected of scanSelected(store, blocks, params, names)) {
+      const [batch, training] = [selected.batch, rowsUpTo(selected, params.lastPart)];
       for (const index of series) {
         const counted = countCells(batch.cells.get(ordered[index]) as NumberCells, training);
         zooms.forEach(({ series: own, low, high }, zoom) => {
@@ -28,17 +33,18 @@ export const refineColumns: Task<Params, Block, ValueCounts[]> = {
   merge: (earlier, later) => earlier.map((value, zoom) => valueCounts.merge(value, later[zoom])),
 };
 
-/** Exact statistics of the `ordered` columns on the training rows. It takes a pass if any has thousands of values. */
+/** Exact statistics of the `ordered` columns in the parts up to `lastPart`. It takes a pass if any has thousands of values. */
 export function orderStatistics(
   rounds: Rounds,
   blocks: Block[],
   { columns, rows, ordered }: Pick<SurveyParams, "columns" | "rows" | "ordered">,
   wanted: Wanted[],
+  lastPart: number,
 ): Promise<number[][]> {
-  return exactStatistics(wanted, (zooms, most) =>
+  return exactStatistics(wanted, (zooms, maxValues) =>
     rounds.pass({
       task: refineColumns,
-      params: { columns, rows, ordered, zooms, most },
+      params: { columns, rows, ordered, lastPart, zooms, maxValues },
       units: blocks,
       label: "finding quantiles",
       reads: "data",

@@ -4,9 +4,12 @@ import type { SplitConfig } from "../../config/schema.ts";
 import type { Store } from "../../store/store.ts";
 import { findFiles } from "../../table/index.ts";
 import type { Table } from "../../table/types.ts";
+import { TEST_PART } from "../batch.ts";
 import { type FitParts, holdingOut, type PartPlan, type RowChoice, type RowPlan } from "../experiment.ts";
-import { MAX_FOLDS, type Survey } from "./survey.ts";
+import { MAX_FOLDS, type Survey as WholeSurvey } from "./survey.ts";
 import { countsByLevel, sortedLevels } from "./target.ts";
+
+type Survey = Pick<WholeSurvey, "partRows" | "labels" | "classParts">;
 
 export const DEFAULT_FOLDS = 5;
 
@@ -30,7 +33,9 @@ export async function plannedSplit(
     return { test, parts: { kind: "holdout", rows: await rowChoice(store, table, split.validation) } };
   }
   const count = split.folds ?? (mayBeNeeded || split.nested ? DEFAULT_FOLDS : undefined);
-  return { test, parts: typeof count === "number" ? { kind: "folds", count } : { kind: "single" } };
+  if (typeof count !== "number") return { test, parts: { kind: "single" } };
+  // In time order, the earliest part validates no fold.
+  return { test, parts: { kind: "folds", count: split.time === undefined ? count : count + 1 } };
 }
 
 export interface Partition {
@@ -80,10 +85,31 @@ function seededFolds(parts: PartPlan, partRows: number[]): Partition {
   return { parts, partRows, folds, warnings: folds.length < partRows.length ? [warning] : [] };
 }
 
+/** Each fold trains on the parts before the one that validates it. Rows of one time share a part, so some may be empty. */
+function forwardFolds(parts: PartPlan, partRows: number[], onlyLast: boolean): Partition {
+  const filled = [...partRows.keys()].filter((part) => partRows[part] > 0);
+  const folds = filled.slice(1).map((part) => ({ training: [...Array(part).keys()], validation: [part] }));
+  if (folds.length === 0) {
+    throw new InputError(
+      "Validation under split.time needs training rows of at least two times. Give more rows, or one value for each model setting and no split.folds.",
+    );
+  }
+  const isShort = !onlyLast && folds.length < partRows.length - 1;
+  const warning = `The training rows have so few different times that validation uses ${count(folds.length, "fold")}.`;
+  return { parts, partRows, folds: onlyLast ? folds.slice(-1) : folds, warnings: isShort ? [warning] : [] };
+}
+
+/** Whether stratifying would put some class into more of the seeded parts than it is in. */
+export function missesFolds({ labels, classParts, partRows }: Survey): boolean {
+  const parts = partRows.subarray(0, TEST_PART).filter((rows) => rows > 0).length;
+  const rowsByClass = [...(countsByLevel(labels[0]) ?? [])];
+  return rowsByClass.some(([label, rows]) => (classParts.get(label)?.size ?? 0) < Math.min(parts, rows));
+}
+
 /** `byDefault` applies where the config names neither folds nor a holdout. */
 export function partition(
   split: SplitConfig,
-  { test, parts }: RowPlan,
+  { test, parts, time }: RowPlan,
   foldColumn: string | undefined,
   survey: Survey,
   byDefault: "single" | "holdout" | "folds",
@@ -100,6 +126,9 @@ export function partition(
     return { parts, partRows, folds: [HOLDOUT], warnings: [] };
   }
   const rows = partRows.reduce((sum, own) => sum + own);
+  if (time !== undefined && (split.folds !== undefined || byDefault !== "single")) {
+    return forwardFolds(parts, partRows, split.folds === undefined && byDefault === "holdout");
+  }
   if (split.folds !== undefined || split.nested || byDefault === "folds") return seededFolds(parts, partRows);
   if (byDefault === "single") return { parts: { kind: "single" }, partRows: [rows], folds: [], warnings: [] };
   if (partRows[0] === 0 || partRows[0] === rows) return seededFolds(parts, partRows);

@@ -18,6 +18,7 @@ export interface Roles {
   offset?: Column;
   group?: Column;
   folds?: Column;
+  time?: Column;
   /** The columns that become features if their values allow it. */
   candidates: Column[];
   /** Those that `features.include` gives by name and not by a glob. */
@@ -32,7 +33,7 @@ export const FEEDS_TARGET = "used to derive the target; features.include can nam
 function numeric(column: Column | undefined, setting: string): Column | undefined {
   if (column === undefined || column.type === "number") return column;
   throw new InputError(
-    `${setting} needs numbers, but ${quote(column.name)} is a ${column.type} column. Name another, or set data.types.`,
+    `${setting} needs numbers${setting === "split.time" ? " or dates" : ""}, but ${quote(column.name)} is a ${column.type} column. Name another, or set data.types.`,
   );
 }
 
@@ -43,6 +44,7 @@ function defaultGroup(
   sources: Set<string>,
 ): string | undefined {
   const stored = table.columns.filter(({ name }) => sources.has(name));
+  if (split.time !== undefined || split.stratify) return undefined;
   return split.group ?? (stored.length > 0 && stored.every(({ joined }) => joined) ? data.join?.on : undefined);
 }
 
@@ -68,10 +70,18 @@ export function assignRoles(config: ResolvedConfig, table: Pick<Table, "columns"
   );
   const group = find(defaultGroup(config, table, sources), "split.group");
   const folds = find(typeof split.folds === "object" ? split.folds.column : undefined, "split.folds.column");
+  const time = find(split.time, "split.time");
+  if (time?.type !== "date") numeric(time, "split.time");
   if (config.data.where !== undefined) compileCondition(config.data.where, columns, "data.where");
+  const byName = (features.include ?? []).filter(
+    (pattern) => !isGlob(pattern) || columns.some((c) => c.name === pattern),
+  );
+  const named = new Set(findColumns(columns, byName, "features.include").map(({ name }) => name));
+  const isNamedDate = (name: string) =>
+    named.has(name) && columns.some((own) => own.name === name && own.type === "date");
 
   const reserved = new Map<string | undefined, string>([
-    ...[group?.name, folds?.name, ...splitColumns(config, columns)].map(
+    ...[group?.name, folds?.name, ...splitColumns(config, columns).filter((name) => !isNamedDate(name))].map(
       (name) => [name, "used for the split"] as const,
     ),
     ...derive
@@ -86,10 +96,6 @@ export function assignRoles(config: ResolvedConfig, table: Pick<Table, "columns"
   const excluded = new Set(findColumns(columns, features.exclude ?? [], "features.exclude"));
   const derived = columns.filter(({ name }) => derivation.isDerived(name));
   if (!derived.some((column) => included.has(column))) for (const column of derived) included.add(column);
-  const byName = (features.include ?? []).filter(
-    (pattern) => !isGlob(pattern) || columns.some((c) => c.name === pattern),
-  );
-  const named = new Set(findColumns(columns, byName, "features.include").map(({ name }) => name));
 
   // A source may be a fair feature, as the area is for a price per area, so naming it keeps it.
   const givesTarget = (name: string) =>
@@ -116,5 +122,5 @@ export function assignRoles(config: ResolvedConfig, table: Pick<Table, "columns"
     }),
   );
   const candidates = columns.filter(({ name }) => !leftOut.has(name));
-  return { derive, columns, target, weight, exposure, offset, group, folds, candidates, named, crosses, leftOut };
+  return { derive, columns, target, weight, exposure, offset, group, folds, time, candidates, named, crosses, leftOut };
 }

@@ -6,7 +6,7 @@ import { pooled, type Spread } from "../../summaries/spread.ts";
 import { entryCount } from "../../table/cells.ts";
 import type { Block } from "../../table/types.ts";
 import type { Design, OneHot, RateBuckets, SlotTerm } from "../design.ts";
-import type { Fit, FitParts } from "../experiment.ts";
+import type { Fit } from "../experiment.ts";
 import { hashedWidth, layOut, type Terms } from "../layout.ts";
 import { blockSize } from "../rows/scan.ts";
 import { type Association, type AssociationParams, associationTask, tableColumns } from "./association.ts";
@@ -115,7 +115,7 @@ export async function learnFromTarget(
   blocks: Block[],
   features: FeaturesConfig,
   params: Omit<AssociationParams, "withDense">,
-  fitParts: FitParts[],
+  given: Fit[],
 ): Promise<TargetTerms> {
   const design = await rounds.load(params.source.design);
   const { classes, pivot } = params;
@@ -133,26 +133,30 @@ export async function learnFromTarget(
   const significance = await import("../../summaries/significance.ts");
   const measures: TargetTerms["measures"] = new Map();
   const slots: Terms["slots"] = design.slots.filter((slot) => !isBucketed(features, slot));
-  const fits = fitParts.map((parts): Fit => {
+  const fits = given.map((parts): Fit => {
     const { levels, spreads } = pooledParts(totals, parts.training);
     const pValues = mostP === undefined ? undefined : densePValues(spreads, significance);
     for (const [j, pValue] of pValues?.entries() ?? []) measures.set(design.dense[j].name, { pValue });
-    const chosen = design.slots.flatMap((slot) => {
-      const table = levels.subarray(
-        slot.first * tableColumns(classes),
-        (slot.first + slot.width) * tableColumns(classes),
-      );
-      if (leastV !== undefined) {
-        const cramersV = classes
-          ? significance.independenceTest(table, classes).cramersV
-          : correlationRatio(table, spreads[0], pivot);
-        measures.set(slot.name, { cramersV });
-        if (cramersV <= leastV) return [];
-      }
-      if (!isBucketed(features, slot)) return [slots.indexOf(slot)];
-      return [slots.push({ name: slot.name, sources: slot.sources, encoding: rateBuckets(slot.encoding, table) }) - 1];
-    });
-    const dense = [...design.dense.keys()].filter((j) => !pValues || pValues[j] < (mostP as number));
+    const chosen = parts.slots
+      .map((slot) => design.slots[slot])
+      .flatMap((slot) => {
+        const table = levels.subarray(
+          slot.first * tableColumns(classes),
+          (slot.first + slot.width) * tableColumns(classes),
+        );
+        if (leastV !== undefined) {
+          const cramersV = classes
+            ? significance.independenceTest(table, classes).cramersV
+            : correlationRatio(table, spreads[0], pivot);
+          measures.set(slot.name, { cramersV });
+          if (cramersV <= leastV) return [];
+        }
+        if (!isBucketed(features, slot)) return [slots.indexOf(slot)];
+        return [
+          slots.push({ name: slot.name, sources: slot.sources, encoding: rateBuckets(slot.encoding, table) }) - 1,
+        ];
+      });
+    const dense = parts.dense.filter((j) => !pValues || pValues[j] < (mostP as number));
     if (dense.length + chosen.length + design.bags.length === 0) {
       throw new InputError("features.select keeps no column. Lower its cramersV or raise its pValue.");
     }

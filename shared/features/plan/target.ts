@@ -49,7 +49,7 @@ export function plainTarget(config: TargetConfig, column: Column, task: TaskKind
   };
 }
 
-export function inferTask(column: Column, survey: Survey): { task: TaskKind; reason: string } {
+export function inferTask(column: Column, survey: Pick<Survey, "labels">): { task: TaskKind; reason: string } {
   const name = quote(column.name);
   if (column.type === "date") return { task: "regression", reason: `${name} holds dates` };
   if (column.type !== "number") return { task: "classification", reason: `${name} holds labels` };
@@ -60,7 +60,12 @@ export function inferTask(column: Column, survey: Survey): { task: TaskKind; rea
     : { task: "classification", reason: `${name} is a number with only ${count(distinct, "distinct value")}` };
 }
 
-export function numberTarget(config: TargetConfig, plain: TargetPlan, survey: Survey, stats: NumberStats): TargetPlan {
+export function numberTarget(
+  config: TargetConfig,
+  plain: TargetPlan,
+  survey: Pick<Survey, "target" | "leastTarget">,
+  stats: NumberStats,
+): TargetPlan {
   const { transform } = config;
   if (transform === "log1p" && survey.leastTarget <= -1) {
     throw new InputError(
@@ -107,7 +112,7 @@ function caseWarnings(classes: string[]): string[] {
   ];
 }
 
-export function classTarget(config: TargetConfig, column: Column, survey: Survey) {
+export function classTarget(config: TargetConfig, column: Column, survey: Pick<Survey, "labels">) {
   const name = quote(column.name);
   const [training, test] = survey.labels.map(countsByLevel);
   if (!training || !test) {

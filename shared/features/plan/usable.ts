@@ -19,8 +19,11 @@ export function unrepeatedReason({ present, distinct, textBytes }: LevelFacts): 
     : "an identifier or free text: nearly every row has its own value";
 }
 
+export function isKeyName(name: string): boolean {
+  return /^id$|[_ .-]id$|^id[_ .-]|serial|^index$/i.test(name) || /[a-z]I[dD]$|^ID[a-z]/.test(name);
+}
+
 /** Whether a number column's name and range are those of a key. */
 export function looksLikeKey(name: string, { count, min, max }: { count: number; min: number; max: number }): boolean {
-  const isNamedSo = /^id$|[_ .-]id$|^id[_ .-]|serial|^index$/i.test(name) || /[a-z]I[dD]$/.test(name);
-  return isNamedSo && Number.isInteger(min) && Number.isInteger(max) && max - min + 1 >= count;
+  return isKeyName(name) && Number.isInteger(min) && Number.isInteger(max) && max - min + 1 >= count;
 }

@@ -50,3 +50,8 @@ export function blockSize(
 export function overBlocks({ label, secondsPerRow = 0, partialBytes }: ExpectedPass) {
   return { label, reads: "data" as const, size: blockSize(secondsPerRow), partialBytes };
 }
+
+/** The batch's rows in the parts up to `lastPart`. Default: all outside the test set. */
+export function rowsUpTo({ order, parts }: SelectedBatch, lastPart = TEST_PART - 1): Uint16Array {
+  return order.subarray(0, parts.find(({ part }) => part > lastPart)?.start);
+}

@@ -5,6 +5,7 @@ import { type PartRange, TEST_PART } from "../batch.ts";
 import type { RowChoice, RowPlan } from "../experiment.ts";
 import { compileCondition } from "../expression/compile.ts";
 import { asLevels, levelIndexes } from "../terms/levels.ts";
+import { pointsByCuts, strataOf } from "./cuts.ts";
 import { everyRow } from "./order.ts";
 import { groupedSplitPoints } from "./split.ts";
 import { countDropped, emptyTally, type RowTally } from "./tally.ts";
@@ -64,7 +65,7 @@ export class RowSelector {
     private readonly plan: RowPlan,
     private readonly schema: readonly Column[],
   ) {
-    const { matchedColumn, target, weight, exposure, offset, group, parts, outliers, test } = plan;
+    const { matchedColumn, target, weight, exposure, offset, group, time, parts, outliers, test } = plan;
     const foldColumn = parts.kind === "column" ? parts.column : undefined;
     const named = [
       matchedColumn,
@@ -73,6 +74,7 @@ export class RowSelector {
       exposure,
       offset,
       group,
+      time,
       foldColumn,
       ...outliers.map(({ column }) => column),
     ];
@@ -111,7 +113,7 @@ export class RowSelector {
   }
 
   private *filters(batch: Batch): Iterable<[reason: string, isDropped: RowTest]> {
-    const { matchedColumn, where, sample, seed, target, weight, exposure, offset } = this.plan;
+    const { matchedColumn, where, sample, seed, target, weight, exposure, offset, time } = this.plan;
     if (matchedColumn !== undefined) {
       const matched = floats(batch, matchedColumn);
       yield ["no match in join", (row) => matched[row] !== 1];
@@ -131,7 +133,7 @@ export class RowSelector {
       if (!target?.missingIsZero) yield ["missing target", (row) => Number.isNaN(values[row])];
       yield ["infinite target", (row) => Math.abs(values[row]) === Infinity];
     }
-    for (const [role, column] of Object.entries({ weight, exposure, offset })) {
+    for (const [role, column] of Object.entries({ weight, exposure, offset, time })) {
       if (column === undefined) continue;
       const cells = floats(batch, column);
       yield [`missing ${role}`, (row) => Number.isNaN(cells[row])];
@@ -155,15 +157,18 @@ export class RowSelector {
 
   /** Test rows take the start of [0, 1); folds or validation rows divide what follows. */
   private assignParts(batch: Batch): Uint8Array {
-    const { seed, group, test, parts } = this.plan;
+    const { seed, group, time, cuts, test, parts } = this.plan;
     const testShare = "share" in test ? test.share : 0;
     const isSeeded = testShare > 0 || parts.kind === "folds" || (parts.kind === "holdout" && "share" in parts.rows);
-    const points = isSeeded ? groupedSplitPoints(seed, batch, group) : new Float64Array(0);
+    const draw = () => (cuts ? pointsByCuts(cuts, strataOf(this.plan, batch)) : groupedSplitPoints(seed, batch, group));
+    const points = isSeeded ? draw() : new Float64Array(0);
     const partOf = new Uint8Array(batch.rows);
     if (parts.kind === "folds") {
       for (let row = 0; row < points.length; row++) {
         partOf[row] = Math.min(parts.count - 1, ((points[row] - testShare) / (1 - testShare)) * parts.count);
       }
+      // The latest rows have the lowest points.
+      if (time !== undefined) for (let row = 0; row < points.length; row++) partOf[row] = parts.count - 1 - partOf[row];
     } else if (parts.kind === "holdout") {
       this.mark(partOf, 1, parts.rows, batch, points, testShare);
     } else if (parts.kind === "column") {

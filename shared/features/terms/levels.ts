@@ -3,6 +3,7 @@ import { emptyTable, entriesOf, intern, withRoom } from "../../summaries/level-t
 import { dictionaryOf, entryCount, entryText, missingCode } from "../../table/cells.ts";
 import type { Batch, Cells, Codes, Column, Dictionary, LevelCells, NumberCells } from "../../table/types.ts";
 import { CROSS_SEPARATOR, type LevelSource } from "../design.ts";
+import { calendarCells } from "../expression/calendar.ts";
 import { bucketOf, bucketsOfCounts } from "./buckets.ts";
 
 /** A batch has at most 65,535 rows, so its codes always fit in 16 bits. */
@@ -81,8 +82,9 @@ function crossed(parts: LevelCells[], rows: number): LevelCells {
 
 /** The level of each row under a slot term: a column's own, a number's bucket, or a cross of several. */
 export function sourceLevels(sources: readonly LevelSource[], batch: Batch): LevelCells {
-  const parts = sources.map(({ column, buckets }) => {
+  const parts = sources.map(({ column, buckets, part }) => {
     const cells = batch.cells.get(column) as Cells;
+    if (part) return asLevels(calendarCells(cells as NumberCells, part));
     if (!buckets || cells.kind !== "numbers") return asLevels(cells);
     return bucketsOfCounts(cells) ?? numberLevels(cells, bucketOf, String);
   });

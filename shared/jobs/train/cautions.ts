@@ -1,39 +1,9 @@
-import { mix } from "../../base/random.ts";
 import { count, list, quote } from "../../base/words.ts";
 import { TEST_PART } from "../../features/batch.ts";
-import type { Design } from "../../features/design.ts";
 import type { Experiment } from "../../features/experiment.ts";
-import type { SampledRow } from "../evaluate/sample.ts";
 import type { Evaluation } from "./evaluate.ts";
 
-const LEAK = { leastRows: 50, unexplained: 0.03 };
 const HEAVY_OUTLIER_SHARE = 0.2;
-
-/**
- * Features that all but give the target away: once the rows are sorted by the feature, neighbours hardly ever differ in
- * the target. That holds for a number or a level, and for a relation of any shape.
- */
-export function leakWarnings({ task }: Experiment, design: Design, sample: SampledRow[]): string[] {
-  const rows = sample.filter((row) => !row.isTest).sort((a, b) => mix(a.position) - mix(b.position));
-  if (rows.length < LEAK.leastRows) return [];
-  const gap = (a: number, b: number) => (task === "regression" ? (a - b) ** 2 : Number(a !== b));
-  const roughness = (order: SampledRow[]) =>
-    order.reduce((sum, row, i) => sum + gap(row.actual, order[i - 1]?.actual ?? row.actual), 0);
-  const byChance = roughness(rows);
-  const leaks = (key: (row: SampledRow) => number) =>
-    roughness(rows.toSorted((a, b) => key(a) - key(b))) < LEAK.unexplained * byChance;
-  const names = [
-    ...design.dense.filter((_, j) => j < rows[0].dense.length && leaks((row) => row.dense[j])),
-    ...design.slots.filter((_, j) => j < rows[0].slots.length && leaks((row) => row.slots[j])),
-  ].map(({ name }) => name);
-  return names
-    .filter((name) => !names.some((other) => name === `log(${other})`))
-    .map(
-      (name) =>
-        `${quote(name)} alone all but gives the target away. If it is not known at the time of prediction, ` +
-        "add it to features.exclude: the scores are too good to be true.",
-    );
-}
 
 function absentClasses({ source, folds }: Experiment, { classesIn }: Evaluation): string[] {
   const { target } = source.rows;

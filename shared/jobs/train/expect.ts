@@ -3,18 +3,18 @@ import type { ResolvedConfig } from "../../config/schema.ts";
 import type { Design } from "../../features/design.ts";
 import { type ExperimentShape, holdingOut } from "../../features/experiment.ts";
 import { assumedDesign, assumedTask, grownDesign } from "../../features/plan/extrapolate.ts";
-import { longCategoriesFor, prepare } from "../../features/plan/index.ts";
+import { prepare } from "../../features/plan/index.ts";
 import type { ModelNeeds } from "../../features/plan/needs.ts";
 import { DEFAULT_FOLDS } from "../../features/plan/parts.ts";
 import { assignRoles } from "../../features/plan/roles.ts";
 import { modelNeeds } from "../../models/applicable.ts";
-import { expectedStrategies } from "../../models/auto.ts";
+import { expectedStrategies, type InForm } from "../../models/auto.ts";
 import type { ExpectedPass } from "../../pass/expected.ts";
 import type { Table } from "../../table/types.ts";
 import type { Expectation, Preview } from "../job.ts";
 
 interface Estimate {
-  shape: ExperimentShape;
+  shapes: InForm<ExperimentShape>[];
   /** Those before the fit. */
   passes: ExpectedPass[];
   assumptions: string[];
@@ -41,55 +41,53 @@ function withPlainRows(config: ResolvedConfig): ResolvedConfig {
   return { ...config, data: { ...config.data, where: undefined }, split };
 }
 
-/** Prepares the experiment on the sample as a run would, and scales it to all rows. */
+/** Prepares the experiments on the sample as a run would, and scales them to all rows. */
 async function fromSample(preview: Preview, table: Table, config: ResolvedConfig): Promise<Estimate> {
   const growth = preview.rows / table.rows;
   const scaled = (rows: number[]) => rows.map((own) => Math.round(own * growth));
-  const prepareWith = async (models: ModelNeeds) => {
-    const { rounds, passes } = preview.dryRun();
-    return { ...(await prepare(rounds, config, table, models)), rounds, passes: [...passes] };
-  };
-  const models = modelNeeds(config);
-  let prepared = await prepareWith(models);
-  const { task, partRows } = prepared.experiment;
-  const needs = models.forTask(task);
-  const grow = () => {
-    const sample = {
-      source: prepared.experiment.source,
-      blocks: table.blocks,
-      long: longCategoriesFor(config, needs.form, models),
-    };
-    return grownDesign(prepared.rounds, config, sample, growth);
-  };
-  let grown =
-    growth > 1 ? await grow() : { design: await prepared.rounds.load(prepared.experiment.source.design), passes: [] };
-  // The default split depends on the size of all the data.
-  const large = needs.isLarge({ task, rows: total(scaled(partRows)), features: grown.design.width });
-  if (growth !== 1 && large !== prepared.experiment.large) {
-    prepared = await prepareWith({ ...models, forTask: () => ({ ...needs, isLarge: () => large }) });
-    grown =
-      growth > 1 ? await grow() : { ...grown, design: await prepared.rounds.load(prepared.experiment.source.design) };
+
+  async function estimateWith(models: ModelNeeds): Promise<Estimate> {
+    const dryRun = preview.dryRun();
+    const forms = await prepare(dryRun.rounds, config, table, models);
+    const passes = [...dryRun.passes];
+    const shapes: Estimate["shapes"] = [];
+    for (const { form, experiment, longCategories: long } of forms) {
+      const { source, partRows, classRows } = experiment;
+      const grown = await grownDesign(dryRun.rounds, config, { source, blocks: table.blocks, long }, growth);
+      passes.push(...grown.passes.filter(({ label }) => !passes.some((pass) => pass.label === label)));
+      const sizes = { fileCount: preview.files, partRows: scaled(partRows), classRows: scaled(classRows) };
+      shapes.push({
+        ...experiment,
+        ...sizes,
+        form,
+        config,
+        design: grown.design,
+        taskMemoryBytes: preview.taskMemoryBytes,
+      });
+    }
+    return { shapes, passes, assumptions: growth > 1 ? ["the rest of the data is like its first rows"] : [] };
   }
-  const { experiment, passes } = prepared;
-  const shape = {
-    ...experiment,
-    config,
-    design: grown.design,
-    fileCount: preview.files,
-    taskMemoryBytes: preview.taskMemoryBytes,
-    partRows: scaled(experiment.partRows),
-    classRows: scaled(experiment.classRows),
-  };
-  const added = grown.passes.filter(({ label }) => !passes.some((pass) => pass.label === label));
-  const assumptions = growth > 1 ? ["the rest of the data is like its first rows"] : [];
-  return { shape, passes: [...passes, ...added], assumptions };
+
+  const models = modelNeeds(config);
+  const first = await estimateWith(models);
+  // The default split depends on the size of all the data, and not on that of the sample.
+  const needs = models.forTask(first.shapes[0].task);
+  const isLarge = first.shapes.map(({ task, partRows, design }, form) =>
+    needs[form].isLarge({ task, rows: total(partRows), features: design.width }),
+  );
+  if (growth === 1 || first.shapes.every(({ large }, form) => large === isLarge[form])) return first;
+  return estimateWith({
+    ...models,
+    forTask: () => needs.map((own, form) => ({ ...own, isLarge: () => isLarge[form] })),
+  });
 }
 
 function fromColumnTypes({ columns, rows, files, taskMemoryBytes }: Preview, config: ResolvedConfig): Estimate {
   const roles = assignRoles(config, { columns });
   const models = modelNeeds(config);
   const task = models.task ?? assumedTask(roles.target);
-  const needs = models.forTask(task);
+  const forms = models.forTask(task);
+  const [needs] = forms;
   const design = assumedDesign(config, roles.candidates);
   const { folds: given, validation, test } = config.split;
   const trainingRows = Math.ceil(rows * (1 - Number(test)));
@@ -107,7 +105,7 @@ function fromColumnTypes({ columns, rows, files, taskMemoryBytes }: Preview, con
   };
   const examining = { label: "examining columns", rounds: 1, secondsPerRow: roles.candidates.length * 1e-8 };
   const assumptions = ["categories have few levels", ...(models.task ? [] : [`the task is ${task}`])];
-  return { shape, passes: [examining], assumptions };
+  return { shapes: forms.map(({ form }) => ({ ...shape, form })), passes: [examining], assumptions };
 }
 
 async function estimate(preview: Preview, config: ResolvedConfig): Promise<Estimate> {
@@ -124,10 +122,10 @@ async function estimate(preview: Preview, config: ResolvedConfig): Promise<Estim
 }
 
 export async function expectTraining(preview: Preview, config: ResolvedConfig): Promise<Expectation> {
-  const { shape, passes, assumptions } = await estimate(preview, config);
-  const strategies = expectedStrategies(shape);
+  const { shapes, passes, assumptions } = await estimate(preview, config);
+  const strategies = expectedStrategies(shapes);
   return {
-    passes: [...passes, ...strategies.flatMap((strategy) => strategy.passes), expectedEvaluation(shape.design)],
+    passes: [...passes, ...strategies.flatMap((strategy) => strategy.passes), expectedEvaluation(shapes[0].design)],
     assumptions,
     notes: strategies.flatMap(({ notes = [] }) => notes),
   };

@@ -1,8 +1,9 @@
 import { tablePaths } from "../../config/paths.ts";
+import type { Experiment } from "../../features/experiment.ts";
 import { ingestHints } from "../../features/hints.ts";
 import { featureTasks, prepare } from "../../features/plan/index.ts";
 import { modelNeeds } from "../../models/applicable.ts";
-import { fitBest } from "../../models/auto.ts";
+import { fitBest, type InForm } from "../../models/auto.ts";
 import { FORMAT_VERSION, modelFiles } from "../../models/file.ts";
 import type { SavedModel } from "../../models/learner.ts";
 import { learners } from "../../models/registry.ts";
@@ -49,21 +50,19 @@ async function savedModel(
 
 async function train({ rounds, config, usage }: JobContext): Promise<JobOutput> {
   const table = await readData(rounds, { ...config.data, path: tablePaths(config) }, ingestHints(config));
-  const prepared = await rounds.stage("prepare", () => prepare(rounds, config, table, modelNeeds(config)));
-  const design = await rounds.load(prepared.experiment.source.design);
-  const experiment = {
-    ...prepared.experiment,
-    config,
-    design,
-    blocks: table.blocks,
-    files: table.files,
-    fileCount: table.files.length,
-    taskMemoryBytes: rounds.taskMemoryBytes,
-  };
-  const fitted = await rounds.stage("fit", async (): Promise<StoredFit> => {
-    const { predictor, ...rest } = await fitBest(rounds, experiment);
-    return { ...rest, predictor: await rounds.save(predictor) };
+  const forms = await rounds.stage("prepare", () => prepare(rounds, config, table, modelNeeds(config)));
+  const { blocks, files } = table;
+  const common = { config, blocks, files, fileCount: files.length, taskMemoryBytes: rounds.taskMemoryBytes };
+  const experiments: InForm<Experiment>[] = [];
+  for (const { form, experiment } of forms) {
+    experiments.push({ ...experiment, ...common, form, design: await rounds.load(experiment.source.design) });
+  }
+  const { fitted, index } = await rounds.stage("fit", async () => {
+    const best = await fitBest(rounds, experiments);
+    const stored: StoredFit = { ...best.fitted, predictor: await rounds.save(best.fitted.predictor) };
+    return { fitted: stored, index: best.index };
   });
+  const [prepared, experiment] = [forms[index], experiments[index]];
   const evaluation = await evaluate(rounds, experiment, prepared, fitted);
 
   const trained = { table, prepared, experiment, fitted, evaluation };

@@ -10,10 +10,11 @@ import { allDropped } from "../../table/lake/origin.ts";
 import type { Table } from "../../table/types.ts";
 import { subjectOf } from "../evaluate/metrics.ts";
 import { sampleCharts } from "../evaluate/sample.ts";
-import { leakWarnings, rowWarnings } from "./cautions.ts";
+import { rowWarnings } from "./cautions.ts";
 import { rowsLeftByOutliers } from "./charts.ts";
 import type { Evaluation, StoredFit } from "./evaluate.ts";
 import { explain } from "./explain.ts";
+import { leakWarnings } from "./leaks.ts";
 import { metricsOf } from "./metrics.ts";
 
 export interface Trained {
@@ -57,7 +58,7 @@ export function describeRun(
     metrics,
     explanation: [...explain(experiment, prepared, ranking, fitted.candidates.length), ...fitted.explanation],
     warnings: [
-      ...(seeksLeaks ? leakWarnings(experiment, savedDesign, evaluation.sample.rows) : []),
+      ...(seeksLeaks ? leakWarnings(task, savedDesign, evaluation.sample.rows) : []),
       ...table.warnings,
       ...prepared.warnings,
       ...rowWarnings(experiment, evaluation),

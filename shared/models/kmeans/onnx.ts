@@ -22,10 +22,11 @@ function clusterScores(predictor: ClusterPredictor, design: Design): Affine[] {
 
 export function toOnnx(saved: SavedModel<ClusterPredictor>): Uint8Array {
   const { design, predictor } = saved;
-  return onnxFile(saved, (graph, { dense, slots }) => {
+  return onnxFile(saved, (graph, features) => {
+    const { dense } = features;
     const centered = dense && graph.apply("Sub", [dense, graph.constant(predictor.center)]);
     const scaled = centered && graph.apply("Div", [centered, graph.constant(predictor.scale)]);
-    const scores = affineTensors(graph, design, { dense: scaled, slots }, clusterScores(predictor, design));
+    const scores = affineTensors(graph, design, { ...features, dense: scaled }, clusterScores(predictor, design));
     graph.output("prediction", firstLargest(graph, scores), "int64");
   });
 }

@@ -170,10 +170,10 @@ export const naiveBayes: Learner<Settings, BayesPredictor, Strategy, "naive-baye
   settings,
   features: "scaled",
   tasks: [gatherStatistics, validate, refineScales],
-  competes: ({ features }) => !features.pca,
   candidates: ({ model }) => smoothingsOf(model).length,
   strategy,
   fit,
+  exporters: { onnx: async (saved) => (await import("./onnx.ts")).toOnnx(saved) },
   scorer: (predictor, design) =>
     bayesScorer(predictor, design, { dense: [...design.dense.keys()], slots: [...design.slots.keys()] }),
   explainer: bayesExplainer,

@@ -6,7 +6,7 @@ import type { BayesPredictor, DenseModel } from "./estimate.ts";
 import { Evidence } from "./evidence.ts";
 
 /** Keeps the sum finite for a value that is absurdly far from every class. */
-const MAX_PENALTY = 1e300;
+export const MAX_PENALTY = 1e300;
 
 /** In a class, a dense feature's log likelihood is `constant + slope x - ((x - mean) / width)^2`. */
 interface Curve {

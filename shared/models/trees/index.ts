@@ -14,6 +14,8 @@ const KEYS = [
   ...["monotone", "trials", "rowsInMemory"],
 ].map((key) => `model.${key}`);
 
+const OWN_KEYS = [...KEYS, ...LOSS_KEYS, "model.classWeight"];
+
 /** Any number of rows gives the same number of candidates. */
 const SOME_ROWS = 10_000;
 /** Past this many training rows, validation takes one holdout in place of five folds. */
@@ -35,7 +37,10 @@ export const boostedTrees: Learner<TreeSettings, TreePredictor, TreeStrategy, ty
   settings,
   features: "binned",
   tasks: [fitBins, drawSample, trainer],
-  competes: () => false,
+  bindingKeys: ["model.monotone"],
+  // The penalty and the rate of a linear model mean something else here.
+  yieldsTo: (key) =>
+    key.startsWith("model.") && (!OWN_KEYS.includes(key) || key === "model.lambda" || key === "model.learningRate"),
   conflict: lossConflict,
   // Under early stopping, each number of trees is a candidate.
   candidates: (config) => Math.max(candidatesOf(config, SOME_ROWS).length, config.model.trees ? 1 : 2),
