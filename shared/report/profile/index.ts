@@ -10,7 +10,14 @@ import { type Content, html, listed, named } from "../markup.ts";
 import { columnsCard, groupsCards } from "./columns.ts";
 import { byStrength, relationCards } from "./relations.ts";
 
-const PLURALS = { number: "numbers", category: "categories", boolean: "booleans", date: "dates", text: "texts" };
+const PLURALS = {
+  number: "numbers",
+  category: "categories",
+  boolean: "booleans",
+  date: "dates",
+  text: "texts",
+  vector: "vectors",
+};
 
 function answer(result: ProfileResult): Content {
   const { rows, rowsRead, columns, target, run } = result;
