@@ -114,12 +114,15 @@ export class HistogramKernel {
     setSplitRules(gradientScale, curvatureScale, lambda, minRows, minCurvature, levelSmoothing, low, high);
   }
 
-  /** Finds one feature's best split. Two leaves are searched at a time, as `side` 0 and 1. */
-  search(place: number, histogram: number, side: number): void {
+  /**
+   * Finds one feature's best split. Two leaves are searched at a time, as `side` 0 and 1. The gain of a set is lowered by
+   * `levelCost` for each level that it was chosen from.
+   */
+  search(place: number, histogram: number, side: number, levelCost: number): void {
     const { exports, at, own, shape } = this.instance;
     const { bins, categorical, direction } = this.features[this.chosen[place]];
     const out = at.candidates + (side * shape.features + place) * CANDIDATE_BYTES;
-    if (categorical) exports.splitLevels(this.binsOf(histogram, place), bins, own.scratch, out);
+    if (categorical) exports.splitLevels(this.binsOf(histogram, place), bins, levelCost, own.scratch, out);
     else exports.splitOrdered(this.binsOf(histogram, place), bins, direction, out);
   }
 

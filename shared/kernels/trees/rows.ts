@@ -37,7 +37,7 @@ export class RowKernel {
   /** This thread's room for the unweighted terms of one chunk. */
   readonly gradients: Float64Array;
   readonly curvatures: Float64Array;
-  /** The sums of the sizes of the gradients and of the curvatures that this thread listed last. */
+  /** Of the rows that this thread listed last: the sums of |gradient|, of the curvature and of the squared gradient. */
   readonly listedSizes: Float64Array;
 
   constructor(private readonly instance: Instance) {
@@ -53,7 +53,7 @@ export class RowKernel {
     this.terms = new Float32Array(buffer, at.terms, 2 * shape.outputs * shape.trainingRows);
     this.gradients = new Float64Array(buffer, own.gradients, shape.outputs * CHUNK_ROWS);
     this.curvatures = new Float64Array(buffer, own.curvatures, shape.outputs * CHUNK_ROWS);
-    this.listedSizes = new Float64Array(buffer, own.scratch, 2);
+    this.listedSizes = new Float64Array(buffer, own.scratch, 3);
   }
 
   /** Stores rows from the place `first` on. */

@@ -124,12 +124,11 @@ function rowJobs({ results }: TrainerSetup, kernel: RowKernel) {
       forEachChunk(item, rows, (start, count) => kernel.transpose(start, count));
     },
 
-    /** Gives the number of rows drawn, and the sums of the sizes of their terms. With `c` of 1 it takes every row. */
+    /** Gives the number of rows drawn, and their `listedSizes`. With `c` of 1 it takes every row. */
     listRows(item: number, rows: number, output: number, seed: number, a: number, b: number, c: number) {
       const [start, end] = [item * ITEM_ROWS, Math.min(rows, (item + 1) * ITEM_ROWS)];
       results[RESULTS * item] = kernel.listRows(output, start, end, c < 1 ? { seed, a, b, c } : undefined);
-      results[RESULTS * item + 1] = kernel.listedSizes[0];
-      results[RESULTS * item + 2] = kernel.listedSizes[1];
+      results.set(kernel.listedSizes, RESULTS * item + 1);
     },
 
     /** Gives the number of rows that go left. */
@@ -179,6 +178,7 @@ function histogramJobs({ hasRows, limits }: TrainerSetup, kernel: HistogramKerne
       threads: number,
       gradientScale: number,
       curvatureScale: number,
+      levelCost: number,
       histogram: number,
       low: number,
       high: number,
@@ -189,11 +189,11 @@ function histogramJobs({ hasRows, limits }: TrainerSetup, kernel: HistogramKerne
       for (let place = partStart(item, items, 0, places); place < partStart(item + 1, items, 0, places); place++) {
         kernel.collect(place, threads, histogram);
         kernel.setRules(limits, gradientScale, curvatureScale, low, high);
-        kernel.search(place, histogram, 0);
+        kernel.search(place, histogram, 0, levelCost);
         if (sibling === NO_HISTOGRAM) continue;
         kernel.subtract(place, sibling, histogram);
         kernel.setRules(limits, gradientScale, curvatureScale, siblingLow, siblingHigh);
-        kernel.search(place, sibling, 1);
+        kernel.search(place, sibling, 1, levelCost);
       }
     },
   };

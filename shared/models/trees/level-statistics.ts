@@ -5,7 +5,7 @@ import { binEdges } from "./edges.ts";
 /** Bin 0 is for all other levels. */
 export const MAX_SET_LEVELS = MAX_EDGES + 1;
 /** A long category's level takes part in sets if it has this share of the rows. */
-const MIN_SET_SHARE = 0.001;
+const MIN_SET_SHARE = 0.01;
 const TYPICAL_LEVELS = 12;
 const MAX_CLASS_STATISTICS = 8;
 const MAX_SUMS = 2 ** 25;

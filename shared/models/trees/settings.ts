@@ -82,7 +82,7 @@ function defaults({ model }: TreeConfig, rows: number, meanWeight: number): Sett
     maxLeaves: clamp(Math.round(Math.sqrt(rows) / 3), 8, 127),
     minLeafRows: clamp(Math.floor(rows / 50), 2, 20),
     lambda: meanWeight,
-    subsample: stopsEarly ? 0.8 : 1,
+    subsample: !stopsEarly ? 1 : rows > 5000 ? 0.5 : 0.8,
     colsample: stopsEarly ? 0.8 : 1,
   };
 }
@@ -93,7 +93,7 @@ function ranges(usual: Settings) {
     maxLeaves: { low: Math.max(2, usual.maxLeaves / 6), high: usual.maxLeaves * 3, log: true, integer: true },
     minLeafRows: { low: Math.max(1, usual.minLeafRows / 5), high: usual.minLeafRows * 5, log: true, integer: true },
     lambda: { low: usual.lambda / 10, high: usual.lambda * 30, log: true },
-    subsample: { low: 0.5, high: 1 },
+    subsample: { low: 0.3, high: 1 },
     colsample: { low: 0.4, high: 1 },
   } satisfies Record<string, Range>;
 }

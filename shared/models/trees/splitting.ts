@@ -5,6 +5,11 @@ import { ITEMS_PER_THREAD } from "./team.ts";
 
 /** Less work than this is done before another thread could take a share. */
 const MIN_ITEM = { cells: 20_000, rows: 4000, bins: 1000 };
+/**
+ * Sorting levels whose targets are pure noise into two sets gains this much for each level, in units of the gradients'
+ * variance. Unless that is taken off, categories with many levels crowd out the splits that are real.
+ */
+const CHANCE_GAIN = 2 / Math.PI;
 
 /** A leaf of a growing tree. */
 export interface Leaf {
@@ -25,6 +30,7 @@ export class Splitter {
   /** How many rows the tree is grown on. */
   readonly rows: number;
   private readonly scales: [gradient: number, curvature: number];
+  private readonly levelCost: number;
   private readonly bins: number;
 
   /** Draws the tree's rows from the first `heldRows`. */
@@ -38,15 +44,17 @@ export class Splitter {
     const { queue, results } = team;
     const items = Math.ceil(heldRows / ITEM_ROWS);
     queue.run("listRows", items, heldRows, output, seed, a, b, c);
-    let [rows, gradients, curvatures] = [0, 0, 0];
+    let [rows, gradients, curvatures, squares] = [0, 0, 0, 0];
     for (let item = 0; item < items; item++) {
       team.rows.moveListed(item * ITEM_ROWS, rows, results[RESULTS * item]);
       rows += results[RESULTS * item];
       gradients += results[RESULTS * item + 1];
       curvatures += results[RESULTS * item + 2];
+      squares += results[RESULTS * item + 3];
     }
     this.rows = rows;
     this.scales = fixedPointScales(gradients, curvatures);
+    this.levelCost = (CHANCE_GAIN * squares) / (curvatures || 1);
     this.bins = features.reduce((sum, feature) => sum + team.features[feature].bins, 0);
     team.histograms.chooseFeatures(features);
   }
@@ -70,7 +78,7 @@ export class Splitter {
     const groups = Math.min(places, this.items(this.bins, MIN_ITEM.bins));
     const own = [leaf.histogram, leaf.low, leaf.high] as const;
     const other = sibling ? ([sibling.histogram, sibling.low, sibling.high] as const) : ([NO_HISTOGRAM, 0, 0] as const);
-    queue.run("findSplits", groups, groups, places, threads, ...this.scales, ...own, ...other);
+    queue.run("findSplits", groups, groups, places, threads, ...this.scales, this.levelCost, ...own, ...other);
     leaf.split = histograms.bestSplit(0, places);
     if (sibling) sibling.split = histograms.bestSplit(1, places);
   }

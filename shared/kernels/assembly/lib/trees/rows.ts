@@ -20,14 +20,18 @@ export function storeTerms(
   }
 }
 
-/** Lists the rows from `start` to `end`, and stores the sums of the sizes of their terms. */
+/** Lists the rows from `start` to `end`. It stores the sums of the sizes of their terms, and then of their squares. */
 export function listRows(terms: usize, start: u32, end: u32, list: usize, sizes: usize): void {
   let sums = f64x2.splat(0);
+  let squares = sums;
   for (let row = start; row < end; row++, list += 4) {
     store<u32>(list, row);
-    sums = f64x2.add(sums, f64x2.promote_low_f32x4(f32x4.abs(v128.load64_zero(terms + (row << 3)))));
+    const pair = f64x2.promote_low_f32x4(f32x4.abs(v128.load64_zero(terms + (row << 3))));
+    sums = f64x2.add(sums, pair);
+    squares = f64x2.add(squares, f64x2.mul(pair, pair));
   }
   v128.store(sizes, sums);
+  v128.store(sizes, squares, 16);
 }
 
 /**
@@ -57,6 +61,7 @@ export function sampleRows(
     next += ((draw * draw <= a * gradient * gradient + b * curvature * curvature + c) as usize) << 2;
   }
   let sums = f64x2.splat(0);
+  let squares = sums;
   const factors = f64x2(a, b);
   const floor = f64x2.splat(c);
   const one = f64x2.splat(1);
@@ -68,8 +73,10 @@ export function sampleRows(
     const weighted = f64x2.div(pair, f64x2.sqrt(f64x2.pmin(square, one)));
     v128.store64_lane(own, f32x4.demote_f64x2_zero(weighted), 0);
     sums = f64x2.add(sums, f64x2.abs(weighted));
+    squares = f64x2.add(squares, f64x2.mul(weighted, weighted));
   }
   v128.store(sizes, sums);
+  v128.store(sizes, squares, 16);
   return ((next - list) >> 2) as u32;
 }
 

@@ -225,7 +225,7 @@ function splitOneLevel(bins: usize, count: usize, total: v128, out: usize): void
  * Fisher's method: the best set is a run at one end of the ranked levels. The choice among so many sets flatters the
  * gain, so they pay a higher penalty. Bin 0, with the unseen levels, always goes right. `keys` has room for 256.
  */
-export function splitLevels(bins: usize, count: usize, keys: usize, out: usize): void {
+export function splitLevels(bins: usize, count: usize, levelCost: f64, keys: usize, out: usize): void {
   const total = sumBins(bins, count);
   clearSet(out + 72);
   if (count <= MAX_ONE_AGAINST_REST + 1) {
@@ -251,5 +251,5 @@ export function splitLevels(bins: usize, count: usize, keys: usize, out: usize):
     }
   }
   for (let rank = from; rank < to; rank++) addToSet(out + 72, load<u8>(keys + (rank << 3)));
-  storeSplit(out, best, 0, false, bestLeft, total);
+  storeSplit(out, best - levelCost * ((ranked as f64) - 1), 0, false, bestLeft, total);
 }
