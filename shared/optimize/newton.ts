@@ -41,7 +41,7 @@ function lengthsToTry(point: Evaluation, size: number, decrement: number, search
   if (search === "none" || size < 0.05) return [trusted];
   if (trusted < 1) return [trusted / 4, trusted / 2, trusted];
   if (decrement < 1e-5 * point.objective) return [1, 3, 8];
-  return search === "longer" ? [1, 1.5, 2.5] : [0.6, 1, 1.7];
+  return search === "longer" ? [1, 1.5, 2.5] : [0.6, 1, 2];
 }
 
 /** The fall in the objective that is not worth another round, for a step of this size. */
@@ -70,7 +70,8 @@ export function newton(search: LineSearch): Optimizer<State, never, Float64Array
       const step = newtonStep(problem, weights, gradient, hessian);
       const [size, decrement] = [accepted.stepSize(step), decrementOf(problem, weights, gradient, step)];
       const state = { weights, objective, step, lengths: lengthsToTry(accepted, size, decrement, search) };
-      const converged = Math.abs(decrement) / 2 <= negligibleGain(problem, objective, size);
+      const converged =
+        Math.abs(decrement) / 2 <= negligibleGain(problem, Math.max(objective, problem.minObjective), size);
       const isLast = steps + Number(before !== undefined) >= problem.iterations;
       if (!converged && !isLast) return { accepted, ...trying(state) };
       // So close to the optimum a step needs no check, and doubles the digits that are right.

@@ -20,6 +20,8 @@ export interface Problem extends Penalty {
   learningRate: number;
   /** It has converged once the objective can fall by no more than about this share of itself. */
   tolerance: number;
+  /** For an objective that tends to 0, as in an exact fit, the tolerance is a share of this. */
+  minObjective: number;
   /** The number of terms in the mean. */
   rows: number;
   /** The solution must carry the last Hessian and step, for standard errors. */

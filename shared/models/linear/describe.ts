@@ -1,4 +1,4 @@
-import { count } from "../../base/words.ts";
+import { count, quote } from "../../base/words.ts";
 import { byFeatureName, reportedPlaces } from "../../features/coefficients.ts";
 import { fitFeatures } from "../../features/experiment.ts";
 import { regressionLoss } from "../../losses/settings.ts";
@@ -91,7 +91,6 @@ function explanationOf(fit: FinalFit): string[] {
 }
 
 function gridWarnings({ candidates, best, metric, setting, basis }: FinalFit): string[] {
-  if (!best) return [];
   const variances = basis?.pca?.variances ?? new Float64Array(0);
   const { r2 } = best.score;
   const isStrongest = alongAxis(candidates, best, "lambda").every(({ params }) => +params.lambda <= setting.lambda);
@@ -113,18 +112,20 @@ type Extras = Partial<Omit<Fitted<LinearPredictor>, "summary" | "predictor">> & 
 
 /** The result of a fit, with what its solver has to add. */
 export async function describe(fit: FinalFit, extras: Extras): Promise<Fitted<LinearPredictor>> {
-  const { experiment, candidates, metric, basis, constants } = fit;
+  const { experiment, candidates, metric, basis, constants, isTargetConstant } = fit;
+  const target = quote(experiment.source.rows.target?.column ?? "");
   return {
     ...{ ...extras, candidates, metric, predictor: predictorOf(fit) },
     summary: { ...(await summaryOf(fit)), ...extras.summary },
     charts: { ...(await chartsOf(fit)), ...extras.charts },
     explanation: [...(extras.explanation ?? []), ...explanationOf(fit)],
     warnings: sentences(
+      isTargetConstant && `The target ${target} is constant in the training rows, so there is nothing to learn.`,
       ...(basis ? reducedPcaWarnings(basis, experiment.config.features.pca ?? []) : []),
       constants.length > 0 &&
         `Constant in the training rows, and so of no use to the model: ${columnNames(fit, constants)}.`,
       ...(extras.warnings ?? []),
-      ...gridWarnings(fit),
+      ...(isTargetConstant ? [] : gridWarnings(fit)),
     ),
   };
 }

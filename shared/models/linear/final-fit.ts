@@ -15,11 +15,12 @@ export interface FinalFit {
   setting: Setting;
   candidates: Candidate[];
   /** The winner among them, and the score that decided. */
-  best: Candidate | undefined;
+  best: Candidate;
   metric: string;
   /** The design's features that have a weight, ascending. */
   features: Uint32Array;
   outputs: number;
+  isTargetConstant: boolean;
   /** For the transformed target, on the features in their original units. */
   weights: Float64Array;
   /** The weights that were penalised: those of the scaled features or of their components. */

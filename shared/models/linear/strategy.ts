@@ -46,7 +46,9 @@ function expectedSteps(
   batch: SizedProblem[],
 ): ExpectedPass[] {
   const optimizer = solver.optimizer(batch);
-  const [sizes, float32] = [batch.map(({ coordinates }) => coordinates), optimizer.Vector === Float32Array];
+  // With pilots, a round costs about as much as one of the final fits alone.
+  const summed = solver.pilots ? batch.filter(({ final }) => final) : batch;
+  const [sizes, float32] = [summed.map(({ coordinates }) => coordinates), optimizer.Vector === Float32Array];
   const cost = sumCost(design, { label: solver.label, sizes, curvature: optimizer.curvature(1), float32 });
   const steps = batch.reduce((max, { setting }) => Math.max(max, setting.iterations ?? Infinity), 0);
   const pass = { ...cost, rounds: Math.min(solver.rounds, steps + 1), estimated: !takesSteps(model) };

@@ -54,8 +54,8 @@ function finalFitOf(experiment: Experiment, result: SearchResult, errors: Infere
   const units = Float64Array.from(basis.columns, (column) => Math.sqrt(varianceOf(moments, column)));
   return {
     ...{ experiment, setting: winner, candidates, metric: "mse", basis, errors, features: basis.features, outputs: 1 },
-    // On a constant target all candidates are as good, so that none is at an edge.
-    best: varianceOf(moments) > 0 ? candidates[trials.indexOf(winner)] : undefined,
+    best: candidates[trials.indexOf(winner)],
+    isTargetConstant: varianceOf(moments) === 0,
     weights: byColumn(estimate),
     coordinates: estimate.weights,
     references: winner.lambda === 0 ? equations.references.map((place) => place + 1) : [],

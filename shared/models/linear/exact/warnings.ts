@@ -1,11 +1,11 @@
-import { count, list, quote } from "../../../base/words.ts";
+import { count, list } from "../../../base/words.ts";
 import { nullDirections } from "../../../optimize/coordinate-descent.ts";
 import { columnNames, type FinalFit, sentences } from "../final-fit.ts";
 import { type ModelConfig, takesSteps } from "../settings.ts";
 import { safeRate } from "./descent.ts";
 import { freeColumns, lacksRows } from "./direct.ts";
 import type { Inference } from "./inference.ts";
-import { type NormalEquations, objective, targetColumn, varianceOf } from "./problem.ts";
+import { type NormalEquations, objective, targetColumn } from "./problem.ts";
 import { type SearchResult, workingRate } from "./search.ts";
 import { descentOf, solveExactly } from "./solve.ts";
 
@@ -83,7 +83,7 @@ function shortfallWarning(model: ModelConfig, { winner, estimate, equations }: S
 }
 
 export function warningsOf(fit: FinalFit, result: SearchResult, inference: Inference | undefined): string[] {
-  const { config, folds, source } = fit.experiment;
+  const { config, folds } = fit.experiment;
   const { trials, winner, equations, estimate } = result;
   const names: Names = (places) =>
     columnNames(
@@ -95,8 +95,6 @@ export function warningsOf(fit: FinalFit, result: SearchResult, inference: Infer
   const diverged = trials.filter((trial) => trial.safeRate !== undefined);
   const rates = list([...new Set(diverged.map((trial) => String(trial.learningRate)))]);
   return sentences(
-    varianceOf(equations.moments) === 0 &&
-      `The target ${quote(source.rows.target?.column ?? "")} is constant in the training rows, so there is nothing to learn.`,
     unscored > 0 &&
       `${count(unscored, "fold")} of ${folds.length} had no rows to fit or to score, and so no part in the scores.`,
     collinearWarning(equations, isLeastSquares, names),

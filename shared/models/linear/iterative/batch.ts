@@ -2,9 +2,10 @@
 import { largestPlaces } from "../../../features/coefficients.ts";
 import type { Floats } from "../../../kernels/floats.ts";
 import type { LossSums, Sums } from "../../../kernels/linear/types.ts";
-import type { Optimizer, Solution } from "../../../optimize/optimizer.ts";
+import type { Hessian, Optimizer, Solution } from "../../../optimize/optimizer.ts";
 import type { Ref } from "../../../pass/task.ts";
 import { MAX_TRACED } from "../charts.ts";
+import type { Coordinates } from "./coordinates.ts";
 import { evaluationOf } from "./evaluation.ts";
 import type { Packed } from "./packed.ts";
 import type { Context } from "./prepare.ts";
@@ -43,6 +44,9 @@ export interface FitBatch {
   spans?: Span[];
   /** Where a problem starts, if not at its origin. */
   start(index: number): Promise<Floats | undefined>;
+  /** For each problem: how far it had come before, and the Hessian to use in rounds that sum none. */
+  earlier?: (Progress | undefined)[];
+  hessians?: Hessian[];
   /** The progress so far may show that a problem needs only a looser tolerance, or none: it is then given up. */
   tolerances?(progress: Progress[]): (number | undefined)[];
 }
@@ -50,9 +54,9 @@ export interface FitBatch {
 interface BatchState {
   round: number;
   progress: Progress[];
-  /** The points to evaluate, and the problem that each belongs to. */
+  /** The points to evaluate, and for each problem the indexes of its own. */
   models: Ref<StoredModel[]>;
-  owners: number[];
+  points: Map<number, number[]>;
   /** The optimiser's, by problem. */
   states: Ref<Map<number, unknown>> | undefined;
   memos: Ref<Map<number, unknown>>[];
@@ -81,21 +85,22 @@ function recordStep({ progress, log }: BatchState, index: number, problem: FitPr
 
 /** Gives every unfinished problem's evaluations to the optimiser. */
 async function takeSteps({ rounds }: Context, batch: FitBatch, current: BatchState, sums: Sums<Packed>[]) {
-  const { owners, progress } = current;
+  const { points, progress } = current;
   const tolerances = batch.tolerances?.(progress);
   const [models, states, ...stored] = await Promise.all([
     rounds.load(current.models),
     current.states && rounds.load(current.states),
     ...current.memos.map((ref) => rounds.load(ref)),
   ]);
-  return [...new Set(owners)].map((index) => {
+  return [...points].map(([index, own]) => {
     const problem = { ...batch.problems[index], tolerance: tolerances?.[index] ?? batch.problems[index].tolerance };
-    const own = [...owners.keys()].filter((model) => owners[model] === index);
     const state = states?.get(index);
     // A fit that has no rows in this round's span waits.
     if (sums[own[0]].training.weight === 0)
       return { index, state, points: [models[own[0]].rest], memo: undefined, smoothing: undefined };
-    const evaluations = own.map((model) => evaluationOf(problem, models[model].rest, sums[model]));
+    const evaluations = own.map((model) =>
+      evaluationOf(problem, models[model].rest, sums[model], batch.hessians?.[index]),
+    );
     const memos = stored.flatMap((round) => round.get(index) ?? []);
     const { steps } = progress[index];
     const { accepted, ...output } = batch.optimizer.step({ problem, state, evaluations, memos, steps });
@@ -121,45 +126,63 @@ async function nextState(context: Context, batch: FitBatch, current: BatchState,
   const going = outputs
     .filter((own) => "points" in own)
     .filter(({ index }) => !tolerances || tolerances[index] !== undefined);
-  const owners = going.flatMap(({ index, points }) => points.map(() => index));
-  const next = { ...current, round: current.round + 1, owners };
+  const models: StoredModel[] = [];
+  const next = { ...current, round: current.round + 1, points: new Map<number, number[]>() };
+  for (const { index, points, smoothing } of going) {
+    const places = points.map((point) => models.push(pointOf(batch.problems[index], point, smoothing)) - 1);
+    next.points.set(index, places);
+  }
   const forgotten = current.memos.slice(0, Math.max(0, current.memos.length - (going.length > 0 ? memory - 1 : 0)));
   for (const ref of [current.models, ...(current.states ? [current.states] : []), ...forgotten]) rounds.release(ref);
   if (going.length === 0 || next.round % ROUNDS_PER_LOG === 0) next.logs.push(await rounds.save(next.log.splice(0)));
   if (going.length === 0) return next;
-  next.models = await rounds.save(
-    going.flatMap(({ index, points, smoothing }) =>
-      points.map((own) => pointOf(batch.problems[index], own, smoothing)),
-    ),
-  );
+  next.models = await rounds.save(models);
   next.states = await rounds.save(new Map(going.map(({ index, state }) => [index, state])));
   next.memos = current.memos.slice(forgotten.length);
   if (memory > 0) next.memos.push(await rounds.save(new Map(going.map(({ index, memo }) => [index, memo]))));
   return next;
 }
 
+/** Problems that start at the origin of the same fit share one evaluation of it. */
+async function firstState({ rounds }: Context, { problems, optimizer, start, earlier }: FitBatch): Promise<BatchState> {
+  const [models, points, places] = [[] as StoredModel[], new Map<number, number[]>(), new Map<object, number>()];
+  for (const [index, problem] of problems.entries()) {
+    const given = await start(index);
+    const key = given ? problem : problem.coordinates;
+    if (!places.has(key)) {
+      const point = new optimizer.Vector(problem.coordinates.size * problem.outputs);
+      point.set(given ?? []);
+      places.set(key, models.push(pointOf(problem, point, problem.smoothing)) - 1);
+    }
+    points.set(index, [places.get(key) as number]);
+  }
+  const progress = problems.map((_, index) => ({ steps: 0, ...earlier?.[index], ended: undefined }));
+  return {
+    round: 0,
+    progress,
+    points,
+    models: await rounds.save(models),
+    states: undefined,
+    memos: [],
+    log: [],
+    logs: [],
+  };
+}
+
 export function solveBatch(context: Context, batch: FitBatch): Promise<BatchResult> {
   const { problems, optimizer, label, spans } = batch;
   const float32 = optimizer.Vector === Float32Array;
-  async function begin(): Promise<BatchState> {
-    const models: StoredModel[] = [];
-    for (const [index, problem] of problems.entries()) {
-      const point = new optimizer.Vector(problem.coordinates.size * problem.outputs);
-      point.set((await batch.start(index)) ?? []);
-      models.push(pointOf(problem, point, problem.smoothing));
-    }
-    return {
-      ...{ round: 0, progress: problems.map(() => ({ steps: 0 })), states: undefined, memos: [], log: [], logs: [] },
-      ...{ owners: [...problems.keys()], models: await context.rounds.save(models) },
-    };
-  }
-  return context.rounds.repeat<BatchState, BatchResult>(begin, async (current) => {
-    const { round, owners, models, progress } = current;
-    const sizes = owners.map((owner) => problems[owner].coordinates);
-    const [curvature, span] = [optimizer.curvature(round), spans?.[round % spans.length]];
-    const objective = progress[owners[owners.length - 1]].last?.objective;
-    const sums = await sumPass(context, { label, models, sizes, span, curvature, float32, objective });
-    const next = await nextState(context, batch, current, sums);
-    return next.owners.length > 0 ? { next } : { done: { progress: next.progress, logs: next.logs } };
-  });
+  return context.rounds.repeat<BatchState, BatchResult>(
+    () => firstState(context, batch),
+    async (current) => {
+      const { round, points, models, progress } = current;
+      const sizes: Coordinates[] = [];
+      for (const [index, places] of points) for (const place of places) sizes[place] = problems[index].coordinates;
+      const [curvature, span] = [optimizer.curvature(round), spans?.[round % spans.length]];
+      const objective = progress[[...points.keys()][points.size - 1]].last?.objective;
+      const sums = await sumPass(context, { label, models, sizes, span, curvature, float32, objective });
+      const next = await nextState(context, batch, current, sums);
+      return next.points.size > 0 ? { next } : { done: { progress: next.progress, logs: next.logs } };
+    },
+  );
 }

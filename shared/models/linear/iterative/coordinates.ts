@@ -76,6 +76,16 @@ export function columnWeights(coordinates: Coordinates, point: Floats, withOrigi
   return weights;
 }
 
+/** The reverse, for one output without PCA. A constant feature's weight is dropped. */
+export function pointWith(coordinates: Coordinates, weights: Float64Array): Float64Array {
+  const point = weights.slice().fill(0, 0, 1);
+  for (let i = 1; i < headSize(coordinates); i++) {
+    const factor = ownFactor(coordinates, i);
+    point[i] = factor === 0 ? 0 : weights[i] / factor;
+  }
+  return point.fill(hasIntercept(coordinates) ? weights[0] - headWeights(coordinates, point)[0] : 0, 0, 1);
+}
+
 /** Undoes the columns' standardisation, and makes softmax weights sum to 0 unless an L1 penalty has set their level. */
 export function toOriginalUnits(weights: Float64Array, { center, scale }: ColumnMap, coordinates: Coordinates, l1 = 0) {
   const { outputs } = coordinates;

@@ -75,12 +75,13 @@ export function hessianAt(problem: FitProblem, sums: Sums<Packed>): Hessian {
 
 const largest = (values: Float64Array) => values.reduce((max, own) => Math.max(max, Math.abs(own)), 0);
 
-export function evaluationOf(problem: FitProblem, weights: Floats, sums: Sums<Packed>): Evaluation {
+/** A `known` Hessian from nearby stands in where the sums have none. */
+export function evaluationOf(problem: FitProblem, weights: Floats, sums: Sums<Packed>, known?: Hessian): Evaluation {
   const objective = sums.training.loss / sums.training.weight + penaltyAt(problem, weights);
   return {
     ...{ weights, objective, unbounded: separates(problem, sums.training) && objective < 1e-5 },
     gradient: () => gradientAt(problem, weights, sums),
-    hessian: () => hessianAt(problem, sums),
+    hessian: () => (known && sums.curvature.length === 0 ? structuredClone(known) : hessianAt(problem, sums)),
     preconditioner: () => (sums.curvature.length > 0 ? preconditionerAt(problem, weights, sums) : undefined),
     stepSize: (step) => (problem.logScale ? largest(columnWeights(problem.coordinates, step, false)) : 0),
   };

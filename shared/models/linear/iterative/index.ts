@@ -12,15 +12,15 @@ import { type FinalFit, placeName } from "../final-fit.ts";
 import { penaltyOf } from "../grid.ts";
 import { type Experiment, isSquared, takesSteps } from "../settings.ts";
 import type { IterativeStrategy } from "../strategy.ts";
-import type { LoggedStep } from "./batch.ts";
 import { columnFeatures, columnOf } from "./columns.ts";
 import { columnWeights, headSize, ownFactor, toOriginalUnits } from "./coordinates.ts";
 import { infer } from "./inference.ts";
 import { constantScore } from "./null-model.ts";
 import { type Context, prepare } from "./prepare.ts";
 import { sampledFrequencies } from "./sample.ts";
-import { hasDiverged, type SearchResult, search, solutionOf, type TrialFit } from "./search.ts";
+import { type SearchResult, search } from "./search.ts";
 import { newtonObstacle } from "./solver.ts";
+import { hasDiverged, loggedSteps, solutionOf, type TrialFit } from "./trials.ts";
 import { isSeparated, warningsOf } from "./warnings.ts";
 
 /**
@@ -53,6 +53,7 @@ function problemsOf({ experiment, coordinates, scales, pca }: Context, { loss: s
       learningRate: setting.learningRate ?? 0,
       tolerance: setting.automatic && !final ? TOLERANCE.defaultFolds : tolerance,
       logScale: loss.link.name !== "identity",
+      minObjective: scales.minObjective,
       needsHessian,
       smoothing,
     };
@@ -60,15 +61,12 @@ function problemsOf({ experiment, coordinates, scales, pca }: Context, { loss: s
   return { solver, fits };
 }
 
-async function loggedSteps({ rounds }: Context, { solved }: TrialFit): Promise<LoggedStep[]> {
-  const steps: LoggedStep[] = [];
-  for (const log of solved?.logs ?? [])
-    steps.push(...(await rounds.load(log)).filter((step) => step.problem === solved?.index));
-  return steps;
-}
-
 /** The final fit's steps, and beside them the folds' mean validation loss if they took as many. */
-async function historyOf(context: Context, { winner }: SearchResult, fit: FinalFit): Promise<History | undefined> {
+async function historyOf(
+  context: Context,
+  { winner, solver }: SearchResult,
+  fit: FinalFit,
+): Promise<History | undefined> {
   const [steps, ...folds] = await Promise.all([winner.final, ...winner.folds].map((own) => loggedSteps(context, own)));
   if (steps.length === 0) return undefined;
   const validationLoss = steps.map(
@@ -80,7 +78,7 @@ async function historyOf(context: Context, { winner }: SearchResult, fit: FinalF
   ];
   return {
     loss: steps.map((step) => step.objective),
-    ...(validationLoss.every(Number.isFinite) && { validationLoss }),
+    ...(!solver.pilots && validationLoss.every(Number.isFinite) && { validationLoss }),
     weights: Object.fromEntries(winner.final.solved?.traced?.map(trace) ?? []),
   };
 }
@@ -103,6 +101,7 @@ async function finalFitOf(context: Context, result: SearchResult, metric: string
   return {
     ...{ experiment, setting, candidates, best, metric, outputs, basis: pca?.bases.at(-1) },
     features: columnFeatures(map),
+    isTargetConstant: experiment.task === "regression" && squares[experiment.design.dense.length] === 0,
     weights: await weightsOf(winner.final),
     coordinates: solution.weights.subarray(outputs),
     references: isPenalised(winner.final) ? [] : coordinates.references,

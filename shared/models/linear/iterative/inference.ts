@@ -6,8 +6,9 @@ import type { ModelSummary } from "../../../results/result.ts";
 import { columnWeights, toOriginalUnits } from "./coordinates.ts";
 import { hessianAt, hessianValues } from "./evaluation.ts";
 import type { Context } from "./prepare.ts";
-import type { SearchResult, TrialFit } from "./search.ts";
-import { modelAt, type StoredModel, sumPass } from "./sum-pass.ts";
+import type { SearchResult } from "./search.ts";
+import { modelAt, type StoredModel, sumOnce } from "./sum-pass.ts";
+import type { TrialFit } from "./trials.ts";
 
 export const INFERENCE_LABEL = "standard errors";
 /** Half-widths that are tried for the density of the errors at 0, each smaller than the last by this factor. */
@@ -50,9 +51,8 @@ function standardErrors(
   return { values, degrees: Infinity, dependent, rank: free.length - dependent.length };
 }
 
-async function sumModels(context: Context, { coordinates }: TrialFit, curvature: Curvature, given: StoredModel[]) {
-  const [models, sizes] = [await context.rounds.save(given), given.map(() => coordinates)];
-  return sumPass(context, { label: INFERENCE_LABEL, models, sizes, curvature, float32: false });
+function sumModels(context: Context, { coordinates }: TrialFit, curvature: Curvature, models: StoredModel[]) {
+  return sumOnce(context, models, { label: INFERENCE_LABEL, sizes: models.map(() => coordinates), curvature });
 }
 
 /** One pass gives the expected information, Pearson's statistic, and the deviances of the fit and of the null model. */

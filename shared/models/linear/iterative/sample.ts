@@ -4,7 +4,7 @@ import { type ExampleBatch, TEST_PART } from "../../../features/batch.ts";
 import type { WeightedRows } from "../../../losses/index.ts";
 import type { Experiment } from "../settings.ts";
 
-const SAMPLED_ROWS = { targets: 2 ** 16, features: 2 ** 12 };
+const SAMPLED_ROWS = { targets: 2 ** 16, features: 2 ** 11 };
 
 export interface Sample {
   /** Of each row in turn: its part, target, weight and offset. */
@@ -34,7 +34,8 @@ export function sampleOf(batch: ExampleBatch, plan: SamplePlan): Sample {
       if (draw < plan.features) rows.push(row);
     }
   }
-  const levels = slots.map(({ codes, features }) => Uint32Array.from(rows, (row) => features[codes[row]]));
+  const picked = new Uint32Array(rows);
+  const levels = slots.map(({ codes, features }) => picked.map((row) => features[codes[row]]));
   const words = bags.map(({ starts, features }) =>
     Uint32Array.from(rows.flatMap((row) => [...features.subarray(starts[row], starts[row + 1])])),
   );

@@ -1,6 +1,7 @@
 // The choice of an optimiser and of the default path, from sizes alone.
 import { count, quote } from "../../../base/words.ts";
 import type { ExperimentShape } from "../../../features/experiment.ts";
+import { usesAllTerms } from "../../../features/layout.ts";
 import { createLoss, type Loss } from "../../../losses/index.ts";
 import { lossOf } from "../../../losses/settings.ts";
 import { continuation } from "../../../optimize/continuation.ts";
@@ -30,6 +31,8 @@ export interface Solver {
   /** The most steps unless the config says, and a typical number of rounds. */
   maxSteps: number;
   rounds: number;
+  /** Whether the folds start from fits on all rows. See `pilots.ts`. */
+  pilots?: boolean;
   /** The share of a batch's memory that a fit takes. */
   share(size: FitSize): number;
   optimizer(batch: SizedProblem[]): Optimizer;
@@ -46,6 +49,8 @@ const ALWAYS_NEWTON = 500;
 const ROUNDS = { newton: 8, lbfgs: 80, seconds: 0.02 };
 /** Trying three lengths of a step saves a round or two, which is worth this many seconds of a core in each. */
 const MAX_EXPLORING_SECONDS = 1;
+/** Pilots add about two rounds, which is worth it once a round of all the folds takes this many seconds of a core. */
+const MIN_PILOTED_SECONDS = 0.5;
 /** Near a kink the quadratic model is poor, so every step is tried at several lengths. */
 const KINKED_LENGTHS = { few: [0.3, 1, 2.5], many: [0.1, 0.35, 1, 2.2, 5] };
 export const PATH_LENGTH = { short: 4, long: 8 };
@@ -167,10 +172,32 @@ function usesNewton(shape: Shape, problems: SizedProblem[]): boolean {
   return (others.length === 0 && isPreferred) || isNewtonQuicker(shape, problems);
 }
 
+/** The folds must have the final fit's columns, and be free to start from its weights. */
+function usesPilots(shape: Shape, problems: SizedProblem[]): boolean {
+  const { config, design, folds } = shape;
+  const seconds = problems.reduce(
+    (sum, { coordinates: size }) => sum + size.rows * rowSeconds(design, size, "full"),
+    0,
+  );
+  return (
+    lossFor(shape).link.name === "log" &&
+    shape.task === "regression" &&
+    folds.length > 2 &&
+    folds.every((fit) => usesAllTerms(design, fit)) &&
+    !(config.features.pca || config.model.iterations) &&
+    seconds > MIN_PILOTED_SECONDS &&
+    packBatches(problems, newtonSolver(shape)).length === 1
+  );
+}
+
 /** The long default path is for small data on which Newton's method can afford it. */
-export function chooseSolver<Sized extends SizedProblem>(shape: Shape, problemsOn: (shortPath: boolean) => Sized[]) {
+export function chooseSolver<Sized extends SizedProblem>(
+  shape: Shape,
+  problemsOn: (shortPath: boolean) => Sized[],
+): { problems: Sized[]; solver: Solver } {
   for (const problems of shape.large ? [problemsOn(true)] : [problemsOn(false), problemsOn(true)]) {
-    if (usesNewton(shape, problems)) return { problems, solver: newtonSolver(shape) };
+    if (!usesNewton(shape, problems)) continue;
+    return { problems, solver: { ...newtonSolver(shape), pilots: usesPilots(shape, problems) } };
   }
   return { problems: problemsOn(true), solver: firstOrderSolver(shape) };
 }

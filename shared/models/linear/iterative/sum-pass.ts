@@ -36,6 +36,8 @@ interface SumParams {
   maps: Ref<ColumnMap[]>;
   models: Ref<StoredModel[]>;
   span: Span | undefined;
+  /** Each model uses few of the parts, so only those that use the same ones are summed together. */
+  byPart: boolean;
 }
 
 function rangesWithin(span: Span | undefined, batch: ExampleBatch): PartRange[] {
@@ -52,19 +54,29 @@ const addLossSums = (a: LossSums, b: LossSums): LossSums => ({
   weight: a.weight + b.weight,
 });
 
+/** May change `a`. */
+export const addSums = (a: Sums<Packed>, b: Sums<Packed>): Sums<Packed> => ({
+  training: addLossSums(a.training, b.training),
+  validation: addLossSums(a.validation, b.validation),
+  gradient: addPacked(a.gradient, b.gradient),
+  curvature: a.curvature.map((packed, index) => addPacked(packed, b.curvature[index])),
+});
+
 /** The loss and its derivatives for any number of models, in one reading of the encoded blocks. */
 export const sumGradients: Task<SumParams, Block, Sums<Packed>[]> = {
   name: "sum-gradients",
-  async run({ source, shape, loss, span, ...stored }, blocks, context) {
+  async run({ source, shape, loss, span, byPart, ...stored }, blocks, context) {
     const [maps, given] = await Promise.all([context.load(stored.maps), context.load(stored.models)]);
     const validationLoss = createLoss(loss);
     const models = given.map((model, place) => {
       return { ...model, place, validationLoss, trainingLoss: surrogateOf(validationLoss, model.surrogate) };
     });
-    const groups = groupBy(models, ({ map }) => map).map((own) => ({
-      own,
-      memory: openSums(maps[own[0].map], shape, own),
-    }));
+    const groups = groupBy(models, ({ map, training, validation }) => [map, byPart && [training, validation]]).map(
+      (own) => ({
+        own,
+        memory: openSums(maps[own[0].map], shape, own),
+      }),
+    );
     for await (const batch of examples(source, blocks, context)) {
       const ranges = rangesWithin(span, batch);
       for (const { memory } of groups) addRows(memory, batch, ranges);
@@ -77,13 +89,7 @@ export const sumGradients: Task<SumParams, Block, Sums<Packed>[]> = {
     }
     return all;
   },
-  merge: (earlier, later) =>
-    earlier.map(({ training, validation, gradient, curvature }, model) => ({
-      training: addLossSums(training, later[model].training),
-      validation: addLossSums(validation, later[model].validation),
-      gradient: addPacked(gradient, later[model].gradient),
-      curvature: curvature.map((packed, index) => addPacked(packed, later[model].curvature[index])),
-    })),
+  merge: (earlier, later) => earlier.map((sums, model) => addSums(sums, later[model])),
 };
 
 /** A rough guess at the words of a text. */
@@ -107,12 +113,14 @@ export interface SumRequest {
   sizes: FitSize[];
   curvature: Curvature;
   float32: boolean;
+  /** The share of the rows that a model uses, if it is well below all. */
+  share?: number;
 }
 
-export function sumCost(design: Design, { label, sizes, curvature, float32 }: SumRequest) {
+export function sumCost(design: Design, { label, sizes, curvature, float32, share = 1 }: SumRequest) {
   let [secondsPerRow, floats] = [4e-9 * design.dense.length, 0];
   for (const size of sizes) {
-    secondsPerRow += rowSeconds(design, size, curvature);
+    secondsPerRow += share * rowSeconds(design, size, curvature);
     floats +=
       size.width * size.outputs * (curvature === "diagonal" ? 2 : 1) + (curvature === "full" ? hessianCells(size) : 0);
   }
@@ -136,8 +144,22 @@ export function sumPass(
   };
   return rounds.pass({
     ...{ task: sumGradients, label, reads: "data", partialBytes, loss: objective },
-    params: { source: { ...source, encoded: true }, shape, loss, maps: storedMaps, models, span },
+    params: {
+      source: { ...source, encoded: true },
+      shape,
+      loss,
+      maps: storedMaps,
+      models,
+      span,
+      byPart: request.share !== undefined,
+    },
     units: stats.blocks.filter((block) => rowsUsed(block) > 0),
     size: (block) => ({ bytes: block.bytes, seconds: block.bytes / 1e9 + rowsUsed(block) * secondsPerRow }),
   });
+}
+
+/** A pass outside any batch of fits. */
+export async function sumOnce(context: Context, given: StoredModel[], request: Omit<SumRequest, "float32">) {
+  const models = await context.rounds.save(given);
+  return sumPass(context, { ...request, models, float32: false });
 }

@@ -6,7 +6,8 @@ import { isSquared } from "../settings.ts";
 import { columnWeights } from "./coordinates.ts";
 import type { Inference } from "./inference.ts";
 import { separates } from "./problem.ts";
-import { hasDiverged, type SearchResult, type TrialFit } from "./search.ts";
+import type { SearchResult } from "./search.ts";
+import { hasDiverged, type TrialFit } from "./trials.ts";
 
 /** From this dispersion, Poisson standard errors are too small by more than a fifth. */
 const OVERDISPERSED = 1.5;
