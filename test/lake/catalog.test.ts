@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
+import { withDataUploaded } from "../../cli/stack/local-data.ts";
 import { filterOf } from "../../shared/features/filter.ts";
 import { resolveConfig } from "../../shared/jobs/config.ts";
+import { openStore } from "../../shared/store/index.ts";
 import { printed } from "../cli/support.ts";
 import { fakeS3 } from "../store/fake-s3.ts";
 import { scratch } from "../support/files.ts";
@@ -139,6 +141,13 @@ test.each([
   ],
 ])("a lookup is refused with %s", async (message, entry) => {
   await expect(read(entry)).rejects.toThrow(message);
+});
+
+test.each(["delta-vectors/city=oslo", "iceberg/vectors"])("submit uploads all that %s needs", async (path) => {
+  const { root } = unpack("spark");
+  const { data } = await withDataUploaded({ store: openStore(), bucket: "main" }, { data: path }, root);
+  expect(data).toMatch(/^s3:/);
+  expect((await readPath(data)).cells).toEqual((await readPath(`${root}/${path}`)).cells);
 });
 
 test("a config has a path or a table", () => {

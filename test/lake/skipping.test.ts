@@ -196,6 +196,18 @@ describe("a job with where", () => {
   });
 });
 
+test.each([
+  ["year(at) == 2023", [1, 2]],
+  ["year(at) != 2023", [0, 3]],
+  ["2023 < year(at)", [3]],
+  ["year(at) <= 2023", [0, 1, 2]],
+])("%s reads the files %j", async (where, expected) => {
+  const times = ["2022-12-31T23:59:59.999Z", "2023-01-01", "2023-12-31T23:59:59.999Z", "2024-01-01"];
+  const folder = scratch(Object.fromEntries(times.map((time, place) => [place, parquet([{ at: new Date(time) }])])));
+  const { files } = await selectFiles(openStore(), { path: [folder] }, hintsFor(where));
+  expect(files.map(({ address }) => Number(address.at(-1)))).toEqual(expected);
+});
+
 describe("nothing is skipped that", () => {
   const filesRead = async (files, where, reading = {}) =>
     (await selectFiles(openStore(), { path: [scratch(files)], ...reading }, hintsFor(where))).files.length;
