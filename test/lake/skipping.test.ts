@@ -95,6 +95,7 @@ describe("skipping keeps every matching row in its position", () => {
       x: [2, 3.5, 7.5],
       word: ["'pad'", "'a'", "'b'", "'é'", "'zz'"],
       at: ["'2023-12-31'", "'2024-01-02T09:00:00'"],
+      "year(at)": [2023, 2024],
       flag: ["true", "false", 1],
       day: ["'2024-01-01'", "'2024-01-02'", "'2024-01-02 12:00'"],
       n: [1, 9, 10, "'9'"],
