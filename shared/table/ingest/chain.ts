@@ -34,7 +34,7 @@ export function checkChain(chunks: PlannedChunk[], reports: ChunkSummary[], badR
     const [piece] = planned.pieces;
     const [source] = report.sources;
     let chunk = planned;
-    if (piece.part?.kind === "text" && piece.part.layout.format === "csv" && source.continues && next !== undefined) {
+    if (piece.part?.kind === "text" && piece.part.layout.format === "csv" && source?.continues && next !== undefined) {
       if (next >= piece.end) continue;
       chunk = { ...planned, pieces: [{ ...piece, part: { ...piece.part, begin: next } }] };
       if (source.begin !== next) chain.misread.push(chunk);
