@@ -8,6 +8,7 @@ const ADDRESS = "/memory/data";
 function storeOf(bytes) {
   return {
     stat: async () => ({ address: ADDRESS, size: bytes.length, version: "1" }),
+    list: async () => [],
     read: async (_address, { start, end }) => bytes.subarray(start, end),
     async write(_address, pieces) {
       for await (const _ of pieces);
