@@ -5,7 +5,7 @@ import type { Ledger } from "./ledger.ts";
 import { addresses, numbersAt, type RoundPlan } from "./run.ts";
 
 /** The state of a run while the mappers work on `plan`. */
-export interface Underway {
+export interface RunState {
   plan: RoundPlan;
   journal: Entry[];
   ledger: Ledger;
@@ -20,7 +20,7 @@ export interface Finished {
   result: string;
 }
 
-export type Checkpoint = Underway | Finished;
+export type Checkpoint = RunState | Finished;
 
 export async function readCheckpoint(store: Store, workFolder: string, round: number) {
   const bytes = await store.read(addresses(workFolder).checkpoint(round)).catch(unlessMissing);

@@ -3,7 +3,7 @@ import { decode, encode } from "../base/codec.ts";
 import { prefetch } from "../base/concurrency.ts";
 import { InputError } from "../base/errors.ts";
 import { type Store, unlessMissing } from "../store/store.ts";
-import { type Checkpoint, commit, lastRound, publish, readCheckpoint, type Underway } from "./checkpoint.ts";
+import { type Checkpoint, commit, lastRound, publish, type RunState, readCheckpoint } from "./checkpoint.ts";
 import { addresses, numbersAt, type RoundPlan, type RunSpec, type Runtime, upTo } from "./run.ts";
 import { type Attempt, step } from "./step.ts";
 
@@ -36,7 +36,7 @@ async function commitRound(runtime: Runtime, workFolder: string, round: number):
     round > 1 ? readCheckpoint(store, workFolder, round - 1) : undefined,
   ]);
   if (round > 1 && !before) throw new InputError(`The checkpoints in ${workFolder} have expired. Start a new run.`);
-  const attempt: Attempt = { runtime, workFolder, spec, round, author, before: before as Underway, newAddress };
+  const attempt: Attempt = { runtime, workFolder, spec, round, author, before: before as RunState, newAddress };
   let failure: unknown = new Error(`The checkpoint of round ${round} in ${workFolder} cannot be read.`);
   try {
     const { checkpoint, obsolete } = await step(attempt);

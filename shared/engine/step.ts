@@ -1,6 +1,6 @@
 import { encodeAssignment, type Orders } from "./assignment.ts";
 import { affords } from "./budget.ts";
-import type { Checkpoint, Underway } from "./checkpoint.ts";
+import type { Checkpoint, RunState } from "./checkpoint.ts";
 import { addSpent, dollarsFor, secondsInFunction } from "./cost.ts";
 import { Journal } from "./journal.ts";
 import { addWarnings, checkLimits, emptyLedger, enterRound, type Ledger, usageOf, withWarnings } from "./ledger.ts";
@@ -24,7 +24,7 @@ export interface Attempt {
   spec: RunSpec;
   round: number;
   author: string;
-  before: Underway | undefined;
+  before: RunState | undefined;
   /** Gives an address for a value of this attempt's own. */
   newAddress(): string;
 }
@@ -54,7 +54,7 @@ async function assign(attempt: Attempt, ledger: Ledger, work: Work, orders: Orde
 }
 
 /** A round in which mappers merge the last round's partials, if one reducer would take too long to read them. */
-async function mergeLevel(attempt: Attempt, before: Underway): Promise<Underway | undefined> {
+async function mergeLevel(attempt: Attempt, before: RunState): Promise<RunState | undefined> {
   const { plan, journal, ledger } = before;
   const partialBytes = await partialBytesOf(attempt.runtime.store, attempt.workFolder, plan);
   const groups = mergeGroups(plan.tasks, partialBytes);
