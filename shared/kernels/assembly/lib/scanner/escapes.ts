@@ -40,10 +40,15 @@ function isEscapable(byte: u32): bool {
   return isStructure || byte === get(Word.Escape) || byte === QUOTE || byte === APOSTROPHE;
 }
 
-function nextEscape(from: u32, end: u32): u32 {
+/** The next escape character that may be followed by something to escape. Those of `\N` and of paths are passed over. */
+export function nextEscape(from: u32, end: u32): u32 {
   const escapes = i8x16.splat(i8(get(Word.Escape)));
+  const delimiters = i8x16.splat(i8(get(Word.Delimiter)));
+  const apostrophes = i8x16.splat(i8(APOSTROPHE));
   for (let at = from; at < end; at += 16) {
-    const found = i8x16.bitmask(i8x16.eq(v128.load(at), escapes));
+    const next = v128.load(at, 1);
+    const signs = v128.or(i8x16.le_u(next, apostrophes), v128.or(i8x16.eq(next, escapes), i8x16.eq(next, delimiters)));
+    const found = i8x16.bitmask(v128.and(i8x16.eq(v128.load(at), escapes), signs));
     if (found !== 0) return at + ctz(found);
   }
   return end;

@@ -1,5 +1,5 @@
 // Sorts records into rows, lines to pass over, and faults.
-import { applyEscapes, Escapes, forgetCopies } from "./escapes";
+import { applyEscapes, Escapes, forgetCopies, nextEscape } from "./escapes";
 import {
   afterLine,
   cells,
@@ -89,6 +89,7 @@ export function indexRows(end: u32, stop: u32, isLast: bool, maxRows: u32): u32 
   let rows: u32 = 0;
   const hasEscapes = get(Word.Escapes) !== Escapes.Nowhere;
   const mayHaveStrays = get(Word.StrayQuoteLines) !== 0;
+  let escapeAt: u32 = hasEscapes ? 0 : u32.MAX_VALUE;
   forgetCopies();
   setStatus(Status.Ready);
   while (rows < maxRows && status === Status.Ready) {
@@ -99,7 +100,9 @@ export function indexRows(end: u32, stop: u32, isLast: bool, maxRows: u32): u32 
     }
     const index = get(Word.Index) + rows * (get(Word.Width) + 1) * 4;
     record(start, end, isLast, index);
-    const wasEscaped = hasEscapes && applyEscapes(start, end, isLast, index);
+    if (escapeAt < start) escapeAt = nextEscape(start, end);
+    const isPlain = escapeAt >= lineEnd && (status === Status.Ready || !hasEscapes);
+    const wasEscaped = !isPlain && applyEscapes(start, end, isLast, index);
     const hadStrays =
       mayHaveStrays && !wasEscaped && inline.always(isUnusual()) && ignoreStrayQuotes(start, end, isLast, index);
     // A CR at the end of the text may be half of a CRLF.
@@ -114,7 +117,7 @@ export function indexRows(end: u32, stop: u32, isLast: bool, maxRows: u32): u32 
     set(Word.BadLine, line);
     set(Word.BadWidth, cells);
     set(Word.Line, line + innerLines + 1);
-    set(Word.Position, afterLine());
+    set(Word.Position, inline.always(afterLine()));
   }
   return rows;
 }
