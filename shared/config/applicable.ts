@@ -3,7 +3,7 @@ import type { ResolvedConfig, TaskKind } from "./schema.ts";
 
 const PREDICTION_KEYS = ["keep", "output", "probabilities", "threshold", "interval", "explain"];
 
-/** What a job other than `train` takes. A section's name stands for all of it. */
+/** The keys that each job other than `train` accepts. A section's name stands for all of its keys. */
 const JOB_KEYS = {
   profile: [
     "data",

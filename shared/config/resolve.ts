@@ -40,7 +40,7 @@ export function valueAt(document: unknown, key: string): unknown {
   return key.split(".").reduce((inner, step) => Reflect.get(Object(inner), step), document);
 }
 
-/** The schema's mappings drop this key without a word. */
+/** Zod silently drops a `__proto__` key from a mapping, so it is refused here. */
 function refuseProtoKeys(document: unknown): void {
   for (const key of ["data.types", "data.join.types", "features.derive", "model.classWeight"]) {
     if (!Object.hasOwn(Object(valueAt(document, key)), "__proto__")) continue;

@@ -28,7 +28,7 @@ interface StoredExamples extends Pick<ExampleBatch, "parts" | "slots" | "bags" |
   numbers: NumberCells[];
 }
 
-/** A batch's length in 8 bytes, and the batch. */
+/** Prefixes a batch with its length, in 8 bytes. */
 function framed(bytes: Uint8Array): Uint8Array[] {
   return [new Uint8Array(Float64Array.of(bytes.length).buffer), bytes];
 }
@@ -66,7 +66,7 @@ function restored(design: Design, { firstRow, order, target, numbers, ...rest }:
   return {
     ...rest,
     rows: order.length,
-    // Most passes over encoded blocks never ask.
+    // Computed on demand, because most passes over encoded blocks do not use it.
     get position() {
       position ??= positions(firstRow, order);
       return position;

@@ -86,7 +86,7 @@ export interface FitParts {
 
 /** One model to fit: its rows, and the features that it may use. */
 export interface Fit extends FitParts {
-  /** Indexes of the design's terms, ascending. They differ between fits only where the target chose or made them. */
+  /** Indexes of the design's terms, ascending. They differ between fits under `select`, rate buckets and `split.time`. */
   dense: number[];
   slots: number[];
 }
@@ -108,7 +108,7 @@ export interface ExperimentShape<Settings = object> {
   folds: Fit[];
   /** The fit on all rows outside the test set. */
   final: Fit;
-  /** Large or wide data, on which a search that costs rounds should by default be small. */
+  /** The data has many rows or features, so a search that costs rounds should by default be small. */
   large: boolean;
 }
 

@@ -4,7 +4,7 @@ import type { IngestHints } from "../table/types.ts";
 import { namesIn, parseExpression } from "./expression/parse.ts";
 import { filterOf } from "./filter.ts";
 
-/** What a config says about the columns, for the readers. It also finds a malformed expression before any is read. */
+/** What a config tells the readers about the columns. It also refuses a malformed expression before any data is read. */
 export function ingestHints({
   data,
   target,

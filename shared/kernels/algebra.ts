@@ -26,7 +26,7 @@ export function packedTimes(packed: Float64Array, vector: Float64Array, out: Flo
   out.set(new Float64Array(buffer, at.y, size));
 }
 
-/** A symmetric, positive semidefinite matrix in a kernel's memory. Make few: each has a memory of its own. */
+/** A symmetric, positive semidefinite matrix in a kernel's memory. Each allocates its own memory, so reuse them. */
 export class SymmetricMatrix {
   size = 0;
   /** Row-major. Write both triangles. `resize` replaces it. */

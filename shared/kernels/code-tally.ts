@@ -16,7 +16,7 @@ function open() {
 }
 
 let kernel: ReturnType<typeof open> | undefined;
-/** A batch's columns all come with the same rows. */
+/** Cached, because all columns of a batch use the same rows. */
 let masked: Uint16Array | undefined;
 
 /** The count, sum and range of the codes of these distinct rows, without the missing ones. */
@@ -32,10 +32,10 @@ export function tallyCodes(codes: Uint8Array | Uint16Array, rows: Uint16Array) {
   cells.set(new Uint8Array(codes.buffer, codes.byteOffset, codes.byteLength));
   shorts.fill(256 ** width - 1);
   exports.tallyCodes(cells.byteOffset, width, mask.byteOffset, Math.ceil(codes.length / 8), shorts.byteOffset);
-  let [least, most] = [Infinity, 0];
+  let [lowest, highest] = [Infinity, 0];
   for (let lane = 0; lane < 8; lane++) {
-    least = Math.min(least, shorts[lane]);
-    most = Math.max(most, shorts[8 + lane]);
+    lowest = Math.min(lowest, shorts[lane]);
+    highest = Math.max(highest, shorts[8 + lane]);
   }
-  return { count: words[4], sum: words[0] + words[1] + words[2] + words[3], least, most };
+  return { count: words[4], sum: words[0] + words[1] + words[2] + words[3], lowest, highest };
 }

@@ -7,7 +7,7 @@ type Codes = Uint8Array | Uint16Array | Uint32Array;
 let kernel: Kernel<Exports> | undefined;
 let memory = new Uint8Array(0);
 
-/** Copies arrays into the kernel, one after another, and leaves `room` bytes after them. Gives all these addresses. */
+/** Copies arrays into the kernel and reserves `room` bytes after them. Returns the address of each, and of the room. */
 function place(arrays: ArrayBufferView[], room: number): { exports: Exports; at: number[] } {
   kernel ??= loadKernel<Exports>(binary);
   const at = [kernel.heapStart];

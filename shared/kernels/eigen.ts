@@ -25,7 +25,7 @@ function layoutFor(kernel: Kernel<Exports>, size: number) {
 }
 type Addresses = ReturnType<typeof layoutFor>;
 
-/** Brings the tridiagonal matrix to diagonal form, and notes the rotations in place of applying them. */
+/** Brings the tridiagonal matrix to diagonal form, and records the rotations for later. */
 function diagonalize(kernel: Kernel<Exports>, { at, end }: Addresses, size: number): Chase[] {
   const chases: Chase[] = [];
   let turns = end;
@@ -76,7 +76,7 @@ function vectorsAt(kernel: Kernel<Exports>, { at }: Addresses, size: number, cha
   return vectors;
 }
 
-/** Of a row-major symmetric matrix. `wanted` sees the values and says how many vectors to build, which is what costs. */
+/** Of a row-major symmetric matrix. `wanted` gets the eigenvalues and returns how many of the costly vectors to build. */
 export function symmetricEigen(matrix: Float64Array, size: number, wanted: (values: Float64Array) => number): Eigen {
   shared ??= loadKernel<Exports>(binary);
   const kernel = shared;

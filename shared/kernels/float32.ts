@@ -25,7 +25,7 @@ function drain(window: Float32Array, vector: Float32Array, start: number): void 
   vector.set(start + WINDOW > vector.length ? window.subarray(0, vector.length - start) : window, start);
 }
 
-/** Right to about six digits. */
+/** Accurate to about six digits. */
 export function dotFloat32(a: Float32Array, b: Float32Array): number {
   opened ??= open();
   const { exports, left, right } = opened;

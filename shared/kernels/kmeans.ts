@@ -27,7 +27,7 @@ export interface ClusterSums {
 
 const TILE = 8;
 let kernel: Kernel<Exports> | undefined;
-/** The points that are in the kernel's memory: they usually meet many sets of centres. */
+/** The points last copied into the kernel. They are usually compared with many sets of centres. */
 let loaded: ReturnType<typeof load> | undefined;
 
 function load(points: Points) {

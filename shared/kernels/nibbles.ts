@@ -23,7 +23,7 @@ export function nibbleBytes(codes: number): number {
   return 16 * Math.ceil(codes / 32);
 }
 
-/** Nothing if a code is above 14 and not 255, or if the codes are too few to be worth it. */
+/** Undefined if a code is above 14 and not 255, or if the codes are too few to be worth it. */
 export function toNibbles(values: Uint8Array, allocate: (length: number) => Uint8Array): Uint8Array | undefined {
   if (values.length < 64 || values.length > MAX_CODES) return undefined;
   const { exports, memory, codes, nibbles } = kernel();

@@ -60,7 +60,7 @@ export class NumberDecoder {
   describe(column: Omit<CodedColumn, "fill">, order: Uint16Array, powers: boolean) {
     this.load([{ ...column, fill: Number.NaN }], order);
     const values = this.decode(0, order.length);
-    // Summing from one of the values keeps the digits that a large offset would take.
+    // Subtracting one of the values first avoids losing precision to a large common offset.
     const pivot = values.find((value) => !Number.isNaN(value));
     if (pivot === undefined) return undefined;
     const { floats, outAt } = this;

@@ -51,9 +51,9 @@ let decoder: NumberDecoder | undefined;
 function ofRows({ cells, rows, meanOnly }: NumberRows): NumberStats {
   const { values, base, divisor } = cells;
   if (meanOnly && (values instanceof Uint8Array || values instanceof Uint16Array)) {
-    const { count, sum, least, most } = tallyCodes(values, rows);
+    const { count, sum, lowest, highest } = tallyCodes(values, rows);
     if (count === 0) return empty();
-    const [min, max, mean] = [(base + least) / divisor, (base + most) / divisor, (base + sum / count) / divisor];
+    const [min, max, mean] = [(base + lowest) / divisor, (base + highest) / divisor, (base + sum / count) / divisor];
     return { count, infinite: 0, min, max, mean, squares: 0, cubes: 0 };
   }
   decoder ??= new NumberDecoder();

@@ -13,12 +13,12 @@ export interface AssociationParams {
   parts: number;
   /** 0 for a number target. */
   classes: number;
-  /** Near the mean of a number target, so that its sums keep their digits. */
+  /** Subtracted from a number target before summing. It lies near the mean, which avoids cancellation. */
   pivot: number;
   withDense: boolean;
 }
 
-/** How each feature goes with the target in one training part. Row weights do not enter: these feed tests. */
+/** How each feature goes with the target in one training part. Row weights are ignored, as in the tests that use it. */
 export interface Association {
   /** A row for each feature below the hashed ones: the rows of each class, or the rows and the sum of the target. */
   levels: Float64Array;

@@ -28,7 +28,7 @@ import { type ColumnSummaries, type Survey, type SurveyParams, surveyTask } from
 /** The levels that the survey counts exactly: of one term, and of all together. */
 const TERM_LEVELS = 2 ** 17;
 const ALL_LEVELS = 2 ** 23;
-/** Hashing needs no list of levels, only enough of them to know a constant or a short identifier. */
+/** A hashed column needs no list of levels. This many are counted to detect constants and identifiers. */
 const HASHED_TERM_LEVELS = 1024;
 
 /** The candidate columns on some rows. */
@@ -39,7 +39,7 @@ export interface ColumnFacts {
 
 /** The candidate columns on the training rows. */
 export interface Examined extends ColumnFacts {
-  survey: Pick<Survey, "tally" | "partRows" | "target" | "labels" | "leastTarget" | "classParts">;
+  survey: Pick<Survey, "tally" | "partRows" | "target" | "labels" | "minTarget" | "classParts">;
   trainingRows: number;
   target?: { stats: NumberStats; bounds?: OutlierBounds };
   /** Folds in time order: the same on the first 1, 2, ... parts. */
@@ -259,10 +259,10 @@ export async function examine(
   for (const [lastPart, summaries] of survey.earlier.entries())
     earlier.push(await factsOf(summaries, codes?.earlier[lastPart], lastPart));
   const plainDates = numbers.filter(({ type }) => type === "date" && !features.dates).map(({ name }) => name);
-  const { tally, partRows, target, labels, leastTarget, classParts } = survey;
+  const { tally, partRows, target, labels, minTarget, classParts } = survey;
   return {
     ...(await factsOf(survey, codes, TEST_PART - 1)),
-    survey: { tally, partRows, target, labels, leastTarget, classParts },
+    survey: { tally, partRows, target, labels, minTarget, classParts },
     trainingRows,
     earlier,
     discoveries,

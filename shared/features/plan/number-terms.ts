@@ -32,7 +32,7 @@ function isSkewed({ count: rows, mean, min, max, squares, cubes }: NumberStats):
   return cubes / rows / variance ** 1.5 > 2 && signedLog(max) - signedLog(Math.max(0, min)) > 3 && !hasTwoValues;
 }
 
-/** Each multiset of `degree` inputs, in scikit-learn's order. A power of an indicator would only repeat it. */
+/** Each multiset of `degree` inputs, in scikit-learn's order. Powers of a 0/1 column are skipped, as they equal it. */
 function* products(inputs: NumberInput[], degree: number, before: number[] = []): Generator<number[]> {
   if (before.length === degree) {
     yield before;

@@ -21,7 +21,7 @@ async function rowChoice(store: Store, table: Table, choice: SplitConfig["test"]
   return { positions: files.map(({ firstRow, rows }) => [firstRow, firstRow + rows]) };
 }
 
-/** The split as far as the config fixes it. If they `mayBeNeeded`, the survey counts the default folds. */
+/** The split as far as the config decides it. With `mayBeNeeded`, it has the default folds, whose rows the survey counts. */
 export async function plannedSplit(
   store: Store,
   table: Table,
@@ -132,7 +132,7 @@ export function partition(
   if (split.folds !== undefined || split.nested || byDefault === "folds") return seededFolds(parts, partRows);
   if (byDefault === "single") return { parts: { kind: "single" }, partRows: [rows], folds: [], warnings: [] };
   if (partRows[0] === 0 || partRows[0] === rows) return seededFolds(parts, partRows);
-  // The first default fold, whose rows the survey has counted.
+  // The holdout is the first default fold, because the survey has already counted its rows.
   const share = (1 - ("share" in test ? test.share : 0)) / DEFAULT_FOLDS;
   return {
     parts: { kind: "holdout", rows: { share } },

@@ -37,7 +37,7 @@ function numeric(column: Column | undefined, setting: string): Column | undefine
   );
 }
 
-/** Rows joined to the same partner share its target, so they must not face each other across a split. */
+/** Rows joined to the same partner share its target, so they must stay on one side of every split. */
 function defaultGroup(
   { data, split }: ResolvedConfig,
   table: Pick<Table, "columns">,
@@ -97,7 +97,7 @@ export function assignRoles(config: ResolvedConfig, table: Pick<Table, "columns"
   const derived = columns.filter(({ name }) => derivation.isDerived(name));
   if (!derived.some((column) => included.has(column))) for (const column of derived) included.add(column);
 
-  // A source may be a fair feature, as the area is for a price per area, so naming it keeps it.
+  // A column that the target is derived from may be a fair feature, as the area is for a price per area. `include` can keep it.
   const givesTarget = (name: string) =>
     !named.has(name) && [...derivation.ancestry([name])].some((own) => sources.has(own) && !named.has(own));
 

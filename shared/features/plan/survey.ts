@@ -61,15 +61,15 @@ export interface Survey extends ColumnSummaries {
   target: Spread;
   /** Classes in the training rows, classes in the test rows, and values of the fold column. */
   labels: [training: LevelCounts, test: LevelCounts, folds: LevelCounts];
-  /** The least target, of test rows too. */
-  leastTarget: number;
+  /** The smallest target, of test rows too. */
+  minTarget: number;
   suspects: SuspectValues;
 }
 
-function leastOf(values: Float64Array): number {
-  let least = Infinity;
-  for (let row = 0; row < values.length; row++) least = Math.min(least, values[row]);
-  return least;
+function minOf(values: Float64Array): number {
+  let lowest = Infinity;
+  for (let row = 0; row < values.length; row++) lowest = Math.min(lowest, values[row]);
+  return lowest;
 }
 
 function noteParts(classParts: Survey["classParts"], label: string, parts: Iterable<number>): void {
@@ -87,7 +87,7 @@ function addTarget(
   const cells = batch.cells.get(target.column) as Cells;
   if (cells.kind === "numbers") {
     const values = pickRows(floats(batch, target.column), order);
-    survey.leastTarget = Math.min(survey.leastTarget, leastOf(values));
+    survey.minTarget = Math.min(survey.minTarget, minOf(values));
     const rows = training.length;
     spread.add(survey.target, { values, stride: rows, rows, weights: weights?.subarray(0, rows) });
   }
@@ -178,7 +178,7 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
       classParts: new Map(),
       target: spread.empty(1),
       labels: [levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_CLASSES), levelCounts.empty(MAX_FOLDS)],
-      leastTarget: Infinity,
+      minTarget: Infinity,
       suspects: {},
     };
     const names = [...params.numbers, ...params.ordered, ...params.slots.flat().map(({ column }) => column)];
@@ -198,7 +198,7 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
     classParts: mergeClassParts(earlier.classParts, later.classParts),
     target: spread.merge(earlier.target, later.target),
     labels: pairwise(earlier.labels, later.labels, levelCounts.merge) as Survey["labels"],
-    leastTarget: Math.min(earlier.leastTarget, later.leastTarget),
+    minTarget: Math.min(earlier.minTarget, later.minTarget),
     suspects: { ...later.suspects, ...earlier.suspects },
   }),
 };

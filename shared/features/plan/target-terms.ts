@@ -119,11 +119,11 @@ export async function learnFromTarget(
 ): Promise<TargetTerms> {
   const design = await rounds.load(params.source.design);
   const { classes, pivot } = params;
-  const { cramersV: leastV, pValue: mostP } = features.select ?? {};
+  const { cramersV: minV, pValue: maxP } = features.select ?? {};
   check(features, design, params);
   const totals = await rounds.pass({
     task: associationTask,
-    params: { ...params, withDense: mostP !== undefined || !classes },
+    params: { ...params, withDense: maxP !== undefined || !classes },
     units: blocks,
     label: "relating columns to the target",
     reads: "data",
@@ -135,7 +135,7 @@ export async function learnFromTarget(
   const slots: Terms["slots"] = design.slots.filter((slot) => !isBucketed(features, slot));
   const fits = given.map((parts): Fit => {
     const { levels, spreads } = pooledParts(totals, parts.training);
-    const pValues = mostP === undefined ? undefined : densePValues(spreads, significance);
+    const pValues = maxP === undefined ? undefined : densePValues(spreads, significance);
     for (const [j, pValue] of pValues?.entries() ?? []) measures.set(design.dense[j].name, { pValue });
     const chosen = parts.slots
       .map((slot) => design.slots[slot])
@@ -144,19 +144,19 @@ export async function learnFromTarget(
           slot.first * tableColumns(classes),
           (slot.first + slot.width) * tableColumns(classes),
         );
-        if (leastV !== undefined) {
+        if (minV !== undefined) {
           const cramersV = classes
             ? significance.independenceTest(table, classes).cramersV
             : correlationRatio(table, spreads[0], pivot);
           measures.set(slot.name, { cramersV });
-          if (cramersV <= leastV) return [];
+          if (cramersV <= minV) return [];
         }
         if (!isBucketed(features, slot)) return [slots.indexOf(slot)];
         return [
           slots.push({ name: slot.name, sources: slot.sources, encoding: rateBuckets(slot.encoding, table) }) - 1,
         ];
       });
-    const dense = parts.dense.filter((j) => !pValues || pValues[j] < (mostP as number));
+    const dense = parts.dense.filter((j) => !pValues || pValues[j] < (maxP as number));
     if (dense.length + chosen.length + design.bags.length === 0) {
       throw new InputError("features.select keeps no column. Lower its cramersV or raise its pValue.");
     }

@@ -63,13 +63,13 @@ export function inferTask(column: Column, survey: Pick<Survey, "labels">): { tas
 export function numberTarget(
   config: TargetConfig,
   plain: TargetPlan,
-  survey: Pick<Survey, "target" | "leastTarget">,
+  survey: Pick<Survey, "target" | "minTarget">,
   stats: NumberStats,
 ): TargetPlan {
   const { transform } = config;
-  if (transform === "log1p" && survey.leastTarget <= -1) {
+  if (transform === "log1p" && survey.minTarget <= -1) {
     throw new InputError(
-      `target.transform: log1p needs values above -1, but ${quote(plain.column)} goes down to ${survey.leastTarget}. ` +
+      `target.transform: log1p needs values above -1, but ${quote(plain.column)} goes down to ${survey.minTarget}. ` +
         "Leave those rows out with data.where, or choose another transform.",
     );
   }

@@ -7,7 +7,7 @@ export function everyRow(rows: number): Uint16Array {
   return ALL_ROWS.subarray(0, rows);
 }
 
-/** Whether `everyRow` made it, so that picking these rows moves nothing. */
+/** Whether the order came from `everyRow`, in which case picking these rows needs no copy. */
 export function isEveryRow(rows: Uint16Array): boolean {
   return rows.buffer === ALL_ROWS.buffer && rows.byteOffset === 0;
 }

@@ -11,7 +11,7 @@ import { withFilledTarget } from "./target.ts";
 
 export interface SelectedBatch extends Selection {
   batch: Batch;
-  /** The start of `order`: the rows outside the test set. */
+  /** The rows outside the test set, which come first in `order`. */
   training: Uint16Array;
   /** Any stored or derived column. */
   column(name: string): Column;

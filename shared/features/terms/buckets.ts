@@ -11,7 +11,7 @@ export function bucketOf(value: number): number {
 /** The common dictionary holds the missing level and the 255 buckets from this one on. */
 const MIN_BUCKET = -7;
 const TABLED_VALUES = 2 ** 16;
-/** Fewer rows do not repay the look-up of the whole dictionary. */
+/** With fewer rows, looking up all entries of the shared dictionary costs more than it saves. */
 const MIN_ROWS = 1024;
 
 const entryOf = (value: number) => bucketOf(value) - MIN_BUCKET + 1;
@@ -35,7 +35,7 @@ function tabulate() {
   return { dictionary, entries };
 }
 
-/** Says false if one is too large for the dictionary. */
+/** Returns false if a value's bucket is not in the shared dictionary. */
 function addLargeValues(codes: Uint8Array, values: Uint32Array, missing: number, base: number): boolean {
   for (let row = codes.indexOf(0); row >= 0; row = codes.indexOf(0, row + 1)) {
     const entry = values[row] === missing ? 0 : entryOf(base + values[row]);
@@ -45,7 +45,7 @@ function addLargeValues(codes: Uint8Array, values: Uint32Array, missing: number,
   return true;
 }
 
-/** The buckets of counts, from a table that all batches share. Nothing for other numbers, or for few rows. */
+/** The buckets of counts, from a table that all batches share. Undefined for other numbers, or for few rows. */
 export function bucketsOfCounts({ values, base, divisor }: NumberCells): LevelCells | undefined {
   if (values instanceof Float64Array || divisor !== 1 || base < MIN_BUCKET || values.length < MIN_ROWS) return;
   common ??= tabulate();

@@ -18,7 +18,7 @@ export function inputValue({ fill = Number.NaN, clip, log }: NumberInput, cell: 
   return log ? signedLog(clipped) : clipped;
 }
 
-/** The kernel only fills, so an input that does more comes to it ready made. */
+/** The kernel can fill gaps but not clip or take logarithms, so those are applied beforehand. */
 function codedColumn(input: NumberInput, cells: NumberCells): CodedColumn {
   const { fill = Number.NaN, clip, log } = input;
   if (!clip && !log) return { values: cells.values, base: cells.base, divisor: cells.divisor, fill };
@@ -47,7 +47,7 @@ function multiplyOut(
   }
 }
 
-/** All batches share one kernel, which holds the columns of the one that asked last. */
+/** All batches share one decoder. `holds` identifies the batch whose columns it has loaded. */
 let shared: { decoder: NumberDecoder; holds?: unknown } | undefined;
 
 /** `FeatureBatch.dense` for the rows `order` of these cells, one for each of the design's inputs. */

@@ -11,7 +11,7 @@ function narrowed(codes: Uint16Array, entries: number): Codes {
   return entries <= 256 ? new Uint8Array(codes) : codes;
 }
 
-/** Works out the entry of each code that occurs, in place of each row's. */
+/** Maps each code that occurs to its entry, which is cheaper than mapping each row. */
 function entriesByCode(codes: Uint8Array | Uint16Array, entryOf: (stored: number) => number): Uint16Array {
   const counts = codeCounts(codes, undefined, missingCode(codes) + 1);
   const table = new Uint16Array(counts.length);
@@ -19,7 +19,7 @@ function entriesByCode(codes: Uint8Array | Uint16Array, entryOf: (stored: number
   return table;
 }
 
-/** Most wide cells are small numbers that repeat, and their entries are remembered. */
+/** For columns of 32 bits or floats. Most of their values are small and repeat, so those entries are cached. */
 function entriesByRow(values: NumberCells["values"], entryOf: (stored: number) => number): Uint16Array {
   const codes = new Uint16Array(values.length);
   const known = new Uint16Array(values instanceof Float64Array ? 0 : values.length);

@@ -20,7 +20,7 @@ function lookUp(known: Dictionary, { bytes, offsets }: Dictionary, hashes: Int32
   return indexes;
 }
 
-/** A term's name keeps equal levels of two columns apart. */
+/** Salting the hash with the term's name keeps equal levels of two columns apart. */
 const saltOf = (name: string) => seedFor(0, name) | 0;
 
 function featureOf(hash: number, salt: number, first: number, width: number): number {

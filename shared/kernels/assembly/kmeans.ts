@@ -29,7 +29,7 @@ function addSquare(sum: v128, x: v128, center: v128): v128 {
 
 /**
  * Each row's nearest centre (the first, in a tie) and the squared distance to it. `norms` are the squared lengths of
- * the centres' sparse parts, and `scratch` holds 8 floats. Gaps are squared, not expanded, so no digits cancel.
+ * the centres' sparse parts, and `scratch` holds 8 floats. Differences are squared directly, to avoid cancellation.
  */
 export function assign(
   tiles: usize,

@@ -5,7 +5,7 @@ function widened(nibbles: v128, fifteens: v128): v128 {
   return v128.or(nibbles, i8x16.eq(nibbles, fifteens));
 }
 
-/** Says false, and stops, if a code does not fit. */
+/** Returns false at once if a code does not fit. */
 export function pack(from: usize, groups: usize, to: usize): bool {
   const fifteens = i8x16.splat(15);
   for (let group: usize = 0; group < groups; group++) {

@@ -1,7 +1,7 @@
 import { addScaled, plusProduct, sumLanes } from "./lib/tiles";
 
 // A column is the address of its cells and their width in bytes, then four floats: base, divisor, fill, missing code.
-// The loops load all that they need from there: V8 would compute anything else anew in every turn.
+// The loops load their constants from there, because V8 would recompute other values in every iteration.
 const COLUMN_BYTES: usize = 40;
 
 function cellAt<Cell>(cells: usize, order: usize, place: usize): usize {
@@ -69,20 +69,20 @@ export function summarise(floats: usize, pairs: usize, pivot: f64, out: usize): 
   const pivots = f64x2.splat(pivot);
   let count = i64x2.splat(0);
   let sum = f64x2.splat(0);
-  let least = pivots;
-  let most = pivots;
+  let lowest = pivots;
+  let highest = pivots;
   for (const end = floats + (pairs << 4); floats < end; floats += 16) {
     const values = v128.load(floats);
     const present = f64x2.eq(values, values);
     count = i64x2.sub(count, present);
     sum = f64x2.add(sum, v128.and(f64x2.sub(values, pivots), present));
-    least = f64x2.pmin(least, values);
-    most = f64x2.pmax(most, values);
+    lowest = f64x2.pmin(lowest, values);
+    highest = f64x2.pmax(highest, values);
   }
   store<f64>(out, (i64x2.extract_lane(count, 0) + i64x2.extract_lane(count, 1)) as f64);
   store<f64>(out, sumLanes(sum), 8);
-  store<f64>(out, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)), 16);
-  store<f64>(out, max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1)), 24);
+  store<f64>(out, min(f64x2.extract_lane(lowest, 0), f64x2.extract_lane(lowest, 1)), 16);
+  store<f64>(out, max(f64x2.extract_lane(highest, 0), f64x2.extract_lane(highest, 1)), 24);
 }
 
 /** Stores the sums of the squared and the cubed deviations from `mean` of floats that are not NaN. */
@@ -105,19 +105,19 @@ function tally<Code>(cells: usize, mask: usize, groups: usize, out: usize): void
   const missing = v128.load(out);
   let count = 0;
   let sum = i32x4.splat(0);
-  let least = i16x8.splat(-1);
-  let most = sum;
+  let lowest = i16x8.splat(-1);
+  let highest = sum;
   for (const end = mask + (groups << 4); mask < end; mask += 16, cells += 8 * sizeof<Code>()) {
     const codes = sizeof<Code>() === 1 ? v128.load8x8_u(cells) : v128.load(cells);
     const present = v128.andnot(v128.load(mask), i16x8.eq(codes, missing));
     const chosen = v128.and(codes, present);
     count += popcnt(i8x16.bitmask(present));
     sum = i32x4.add(sum, i32x4.extadd_pairwise_i16x8_u(chosen));
-    least = i16x8.min_u(least, v128.or(codes, v128.not(present)));
-    most = i16x8.max_u(most, chosen);
+    lowest = i16x8.min_u(lowest, v128.or(codes, v128.not(present)));
+    highest = i16x8.max_u(highest, chosen);
   }
-  v128.store(out, least);
-  v128.store(out, most, 16);
+  v128.store(out, lowest);
+  v128.store(out, highest, 16);
   v128.store(out, sum, 32);
   store<u32>(out, count >> 1, 48);
 }

@@ -18,7 +18,7 @@ function centersOf({ centers, sizes }: Pick<Clustering, "centers" | "sizes">): F
 export function numbered(solution: Clustering): Clustering {
   const { sizes } = solution;
   const rows = centersOf(solution);
-  // Single precision overlooks the rounding that varies with the chunks.
+  // Comparing in single precision hides rounding errors, which vary with the chunk size.
   const gap = (a: number, b: number) => Math.fround(a) - Math.fround(b);
   const byPlace = (a: number, b: number) => rows[a].map((value, j) => gap(value, rows[b][j])).find(Boolean) ?? 0;
   const order = Array.from(sizes.keys()).sort((a, b) => gap(sizes[b], sizes[a]) || byPlace(a, b));

@@ -18,7 +18,7 @@ import { planSolving, solve } from "./solve.ts";
 import { type ClusterPredictor, pointReader } from "./space.ts";
 
 const DEFAULT_KS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
-/** Of all centres of all k together: a task holds them a few times, at 32 MB each. */
+/** The limit on the coordinates of all centres of all k together. A task holds a few copies, of 32 MB each. */
 const MAX_COORDINATES = 2 ** 22;
 
 const ascending = (ks: number[]) => [...new Set(ks)].sort((a, b) => a - b);

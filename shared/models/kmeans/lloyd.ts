@@ -8,7 +8,7 @@ export interface Clustering extends Pick<ClusterSums, "sizes" | "error"> {
   converged: boolean;
 }
 
-/** Each cluster's mean, and the error that moving there saves at the least. An empty cluster stays where it is. */
+/** Each cluster's mean, and a lower bound on the error that moving there saves. An empty cluster stays where it is. */
 export function moveToMeans(
   centers: Float64Array,
   { sums, sizes }: ClusterSums,
@@ -36,13 +36,13 @@ function refill(points: Points, centers: Float64Array, sizes: Float64Array): boo
 }
 
 /** Lloyd's steps on points in memory, until one would save no more than `tolerance` of the error. */
-export function descend(points: Points, start: Float64Array, mostSteps: number, tolerance: number): Clustering {
+export function descend(points: Points, start: Float64Array, maxSteps: number, tolerance: number): Clustering {
   for (let steps = 1, centers = start; ; steps++) {
     const measured = tally(points, centers);
     const { sizes, error } = measured;
     const { means, gain } = moveToMeans(centers, measured);
     const converged = !refill(points, means, sizes) && (gain <= tolerance * error || error === 0);
-    if (converged || steps >= mostSteps) return { centers, sizes, error, steps, converged };
+    if (converged || steps >= maxSteps) return { centers, sizes, error, steps, converged };
     centers = means;
   }
 }

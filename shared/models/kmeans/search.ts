@@ -5,18 +5,18 @@ import { type Clustering, descend } from "./lloyd.ts";
 import { importanceSample, type Mass } from "./points.ts";
 import { seeded, shaken } from "./starts.ts";
 
-/** Starts compete on few points, to a rough tolerance. */
+/** Initialisations are compared on a small subsample, and solved to a loose tolerance. */
 const TRIAL = { rows: 2048, rowsPerCluster: 24, steps: 12, tolerance: 1e-3 };
-/** The work for each cluster that trials may take on the few points, and again on the whole sample. */
+/** The products that trials may take for each cluster, on the subsample and again on the whole sample. */
 const BUDGET = 2e7;
-/** Trials on the few points that are worth several budgets. With a large k, one misplaced centre matters little. */
+/** The trials wanted on the subsample, for at most so many budgets. A large k needs fewer, as one centre matters less. */
 const WANTED = { trials: 48, min: 6, budgets: 8 };
 const MOST = { starts: 24, shakesPerCluster: 2, finalists: 6 };
 
 export interface Search {
   mass: Mass;
   seed: number;
-  mostSteps: number;
+  maxSteps: number;
   /** The sample is all of the data. No passes follow, so the search can afford more, and must converge fully. */
   inMemory: boolean;
 }
@@ -33,10 +33,10 @@ function affordable({ rows, dims, width, values }: Points, k: number): number {
 }
 
 /** The best centres that can be found for the sample; fewer than k if it has fewer distinct points. */
-export function search(sample: Points, k: number, { mass, seed, mostSteps, inMemory }: Search): Clustering {
+export function search(sample: Points, k: number, { mass, seed, maxSteps, inMemory }: Search): Clustering {
   const random = randomNumbers(seedFor(seed, `k-means ${k}`));
   const settle = (points: Points, centers: Float64Array) =>
-    descend(points, centers, Math.min(mostSteps, TRIAL.steps), TRIAL.tolerance);
+    descend(points, centers, Math.min(maxSteps, TRIAL.steps), TRIAL.tolerance);
 
   function improved(points: Points, start: Clustering, shakes: number): Clustering {
     let best = start;
@@ -64,7 +64,7 @@ export function search(sample: Points, k: number, { mass, seed, mostSteps, inMem
     .map(({ centers }) => settle(sample, centers))
     .sort(byError);
   const { centers } = improved(sample, best, (inMemory ? 3 : 1) * affordable(sample, k));
-  return descend(sample, centers, mostSteps, inMemory ? 1e-9 : 5e-5);
+  return descend(sample, centers, maxSteps, inMemory ? 1e-9 : 5e-5);
 }
 
 /** A unit is a value of k. */

@@ -13,7 +13,7 @@ import { spaceWidth } from "./space.ts";
 type Experiment = AnyExperiment<KmeansSettings>;
 
 const SAMPLE = { rows: 32_768, values: 2 ** 22, rowsPerCluster: 32 };
-/** A step over all rows must promise this share of the error. */
+/** Another step over all rows is taken only if it would lower the error by this share. */
 const TOLERANCE = { reported: 1e-4, others: 1e-3 };
 const MAX_STEPS = { inMemory: 300, passes: 30 };
 const TYPICAL_LLOYD_ROUNDS = 3;
@@ -91,10 +91,10 @@ async function startFromSample(
     const points = distinctPoints(joinPoints(pieces));
     return { sample: await rounds.save(points), rows: points.rows };
   });
-  const mostSteps = config.model.iterations?.[0] ?? MAX_STEPS.inMemory;
+  const maxSteps = config.model.iterations?.[0] ?? MAX_STEPS.inMemory;
   const solutions = await rounds.pass({
     task: searchTask,
-    params: { sample, mass, seed: source.rows.seed, mostSteps, inMemory },
+    params: { sample, mass, seed: source.rows.seed, maxSteps, inMemory },
     units: ks,
     label: "searching for centres",
     reads: "other",
@@ -113,8 +113,8 @@ type Progress = Clustering & { means: Float64Array; gain: number };
  */
 function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, starts: Clustering[], pick: Picker) {
   const { source, design, blocks, config } = experiment;
-  const mostSteps = config.model.iterations?.[0] ?? MAX_STEPS.passes;
-  const isOpen = ({ converged, steps }: Clustering) => !converged && steps < mostSteps;
+  const maxSteps = config.model.iterations?.[0] ?? MAX_STEPS.passes;
+  const isOpen = ({ converged, steps }: Clustering) => !converged && steps < maxSteps;
   return rounds.repeat<Progress[], Clustering[]>(
     () => starts.map((start) => ({ ...start, means: start.centers, gain: 0, steps: 0, converged: false })),
     async (before) => {

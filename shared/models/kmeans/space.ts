@@ -18,7 +18,7 @@ export function spaceWidth({ pca }: Space, design: Design): number {
   return pca ? pca.axes.length / design.width : design.width;
 }
 
-/** What to take off each product with an axis, in place of centring sparse points. */
+/** The mean's product with each axis. Subtracting it afterwards centres the points and keeps them sparse. */
 function componentOffsets({ axes, mean }: NonNullable<Space["pca"]>): Float64Array {
   const offsets = new Float64Array(axes.length / mean.length);
   return offsets.map((_, c) => mean.reduce((sum, value, j) => sum + value * axes[c * mean.length + j], 0));
@@ -33,7 +33,7 @@ export function featureValues({ center, scale, pca }: Space, coordinates: Float6
   return point.map((value, j) => (j < scale.length ? value * scale[j] + center[j] : value));
 }
 
-/** `placeOf` remembers where each feature was last entered: hashed terms can meet in one. */
+/** `placeOf` holds each feature's last index, so that hashed terms which collide are summed. */
 function sparseParts(batch: FeatureBatch, start: number, rows: number, placeOf: Uint32Array) {
   const words = batch.bags.reduce((sum, { starts }) => sum + starts[start + rows] - starts[start], 0);
   const coordinates = new Uint32Array(rows * batch.slots.length + words);
@@ -78,7 +78,7 @@ function standardize({ center, scale }: Space, panel: Float64Array, rows: number
 /** Turns the rows `start .. end` of a batch into points, in pieces that are each valid until the next. */
 export function pointReader(space: Space, design: Design) {
   const dims = design.dense.length;
-  // Every piece copies the centres, so wide centres call for long pieces.
+  // The centres are copied for every piece, so pieces grow with the number of coordinates.
   const most = Math.max(panelRows(dims), Math.min(design.width, Math.floor(2 ** 20 / (dims + 1))));
   const [panel, scaled] = [new Float64Array(most * dims), new Float64Array(most * dims)];
   const ones = new Float64Array(most).fill(1);

@@ -64,7 +64,7 @@ function merged({ centers, sizes }: Clustering): Float64Array {
 }
 
 /**
- * Adds centres where the error is, lets them settle, and merges as many away. That leaves a poor local optimum far more
+ * Adds centres where the error is high, runs Lloyd's steps, and merges as many clusters again. That escapes a poor local optimum far more
  * often than a new start does, above all where columns have long tails.
  */
 export function shaken(points: Points, { centers }: Clustering, random: () => number): Float64Array {

@@ -41,7 +41,7 @@ function denseModels(spreads: Spread[], { design, fit, countTerms, scale }: Sett
   const isGaussian = (j: number) => !counted.has(j) && isScaled(design, design.dense[j]);
   const largest = fit.dense
     .filter(isGaussian)
-    .reduce((most, j) => Math.max(most, total.squares[j] / total.weight / scale[j] ** 2), 0);
+    .reduce((highest, j) => Math.max(highest, total.squares[j] / total.weight / scale[j] ** 2), 0);
   return fit.dense.map((j) => {
     const mean = spreads.map((own) => own.mean[j]);
     if (counted.has(j)) return { kind: "count", mean };

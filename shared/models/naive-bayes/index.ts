@@ -71,7 +71,7 @@ function countTermsOf({ config, design }: Experiment): number[] {
 }
 
 function refuseTooManyKeys(design: Design, classes: number): void {
-  const widest = design.slots.reduce((most, { width }) => Math.max(most, width), hashedWidth(design));
+  const widest = design.slots.reduce((highest, { width }) => Math.max(highest, width), hashedWidth(design));
   if (widest * classes <= 2 ** 32) return;
   throw new InputError(
     `Naive Bayes cannot count ${count(widest, "feature")} in each of ${count(classes, "class", "classes")}. Lower features.hashBits.`,
