@@ -251,5 +251,5 @@ export function splitLevels(bins: usize, count: usize, levelCost: f64, keys: usi
     }
   }
   for (let rank = from; rank < to; rank++) addToSet(out + 72, load<u8>(keys + (rank << 3)));
-  storeSplit(out, best - levelCost * ((ranked as f64) - 1), 0, false, bestLeft, total);
+  storeSplit(out, best - levelCost * max(0, (ranked as f64) - 1), 0, false, bestLeft, total);
 }
