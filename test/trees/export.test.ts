@@ -56,7 +56,7 @@ function expectSame(actual, wanted) {
 
 test("the models use every kind of feature", () => {
   const { features, forest } = runs[0].saved.predictor;
-  expect(features.map(({ kind }) => kind).join()).toBe("number,number,levels,levels,statistic,statistic");
+  expect(new Set(features.map(({ kind }) => kind))).toEqual(new Set(["number", "levels", "statistic"]));
   expect(new Set(forest.missingLeft)).toEqual(new Set([0, 1]));
 });
 

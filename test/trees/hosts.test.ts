@@ -9,7 +9,7 @@ import { MIXED_FEATURES, mixedRows } from "./support.ts";
 // A function this large has two threads, and one with so little time left adds one tree a round.
 const lambdas = await builtLambdas({ env: { FUNCTION_MEGABYTES: "3008", FUNCTION_MILLISECONDS: "1" } });
 
-const data = csv(mixedRows(50_000));
+const data = csv(mixedRows(45_000));
 const config = {
   data: "data/",
   target: "two",

@@ -101,6 +101,11 @@ describe("the grower and the predictor", () => {
     expect([...scores]).toEqual(reached.map((leaf) => 2 * tree.values[leaf]));
   });
 
+  test("addresses past 2 GB give the same tree", async () => {
+    // Pages that nobody touches take no memory.
+    expect(await grown(40, { trainingRows: 38_000_000 })).toEqual(await grown(40));
+  });
+
   test("room for only two histograms gives the same tree", async () => {
     expect(await grown(40, { histograms: 2 })).toEqual(await grown(40));
   });
@@ -114,7 +119,7 @@ test("partial dependence weights the other columns' splits by their rows", () =>
   const design = { dense: [{ name: "x" }, { name: "z" }] };
   const target = { kind: "number", column: "y", scale: 1, shift: 0 };
   const model = { ensemble: { base: [100], forest }, features, design, loss: { name: "squared" }, target, classes: [] };
-  expect(partialDependence(model, ["x", "z"]).columns.map(({ means }) => means[0])).toEqual([
+  expect(partialDependence(model).columns.map(({ means }) => means[0])).toEqual([
     [101, 117.5],
     [105.5, 110.5],
   ]);

@@ -224,7 +224,7 @@ function merge(earlier: ByFit, later: ByFit): ByFit {
   return earlier;
 }
 
-/** Each fit's columns must come in the order of `columnsOf`. */
+/** Each fit's dense terms must come before its slots, and both in ascending order. */
 export const fitBins: Task<BinParams, ColumnOfFit, ByFit> = {
   name: "trees-fit-bins",
   async run(params, columns, context) {
@@ -237,7 +237,3 @@ export const fitBins: Task<BinParams, ColumnOfFit, ByFit> = {
   },
   merge,
 };
-
-export function columnsOf(design: Design, fit: number): ColumnOfFit[] {
-  return (["dense", "slots"] as const).flatMap((kind) => design[kind].map((_, index) => ({ fit, kind, index })));
-}

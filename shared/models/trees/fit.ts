@@ -11,7 +11,7 @@ import { edgeWarnings } from "../../search/edges.ts";
 import { classWeightsFor } from "../class-weights.ts";
 import type { Fitted } from "../learner.ts";
 import { bestRounds, lossAfter, meanCurve } from "./early-stopping.ts";
-import { type Binning, columnsOf, fitBins, MAX_READ_ROWS } from "./fit-bins.ts";
+import { type Binning, type ColumnOfFit, fitBins, MAX_READ_ROWS } from "./fit-bins.ts";
 import { gainShares } from "./importance.ts";
 import { partialDependence } from "./partial-dependence.ts";
 import { predictorOf, type TreePredictor } from "./predictor.ts";
@@ -59,9 +59,23 @@ function directionsOf(experiment: Experiment): number[] {
   return names.map((name) => (monotone.has(name) ? (monotone.get(name) === "increasing" ? 1 : -1) : 0));
 }
 
+/** A monotone column enters only as its number. Its calendar parts, or its levels as a code, would be free to turn. */
+function columnsToBin({ design, config, folds, final }: Experiment): ColumnOfFit[] {
+  const isFree = ({ column }: { column: string }) => !Object.hasOwn(config.model.monotone ?? {}, column);
+  const inputOf = (term: number) => design.inputs[design.dense[term].factors[0]];
+  return [...folds, final].flatMap(({ dense, slots }, fit) => [
+    ...dense
+      .filter((index) => inputOf(index).part === undefined || isFree(inputOf(index)))
+      .map((index) => ({ fit, kind: "dense" as const, index })),
+    ...slots
+      .filter((index) => design.slots[index].sources.every(isFree))
+      .map((index) => ({ fit, kind: "slots" as const, index })),
+  ]);
+}
+
 /** Decides the bins of the folds and, last, of the final fit. */
 async function binFits(rounds: Rounds, experiment: Experiment, loss: LossSpec) {
-  const { source, blocks, design, classRows, config } = experiment;
+  const { source, blocks, classRows, config } = experiment;
   const fits = [...experiment.folds, experiment.final].map(({ training, validation }) => ({ training, validation }));
   const rows = fits.map((fit) => rowsOfFit(experiment, fit));
   const tableRows = blocks.reduce((sum, block) => sum + block.rows, 0);
@@ -75,7 +89,7 @@ async function binFits(rounds: Rounds, experiment: Experiment, loss: LossSpec) {
       classes: commonestClasses(experiment),
       fits: fits.map(({ training }, fit) => ({ parts: training, rows: rows[fit].training })),
     },
-    units: fits.flatMap((_, fit) => columnsOf(design, fit)),
+    units: columnsToBin(experiment),
     label: LABELS.binning,
     reads: "data",
     size: () => columnWork(tableRows, cellBytes),
@@ -182,6 +196,7 @@ export async function fit(
   const ensemble = { base, forest: joinTrees(treesOf(forest).slice(0, settings.trees * base.length)) };
   const features = await rounds.load(final.features);
   const predictor = predictorOf(ensemble, features, loss);
+  const target = source.rows.target as TargetPlan;
   const shares = gainShares(predictor, design);
   const inMetric = (losses: number[]) =>
     losses.slice(1).map((mean) => finiteScore(mean * metricFactor(experiment, loss)));
@@ -205,19 +220,14 @@ export async function fit(
       weights: {},
     },
     charts: {
-      dependence: partialDependence(
-        {
-          ensemble,
-          features,
-          design,
-          loss,
-          target: source.rows.target as TargetPlan,
-          classes: commonestClasses(experiment),
-        },
-        Object.keys(shares)
-          .filter((column) => shares[column] > 0)
-          .sort((a, b) => shares[b] - shares[a]),
-      ),
+      dependence: partialDependence({
+        ensemble,
+        features,
+        design,
+        loss,
+        target,
+        classes: commonestClasses(experiment),
+      }),
       importance: {
         measure: "share of the gain of all splits",
         features: Object.entries(shares)

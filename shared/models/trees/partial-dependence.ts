@@ -17,11 +17,22 @@ interface Grid {
   bins: Map<number, Uint8Array>;
 }
 
+const nameOf = (design: Design, feature: FittedFeature) =>
+  feature.kind === "number" ? design.dense[feature.term].name : design.slots[feature.slot].name;
+
+/** The terms that the trees split, by falling gain. A date's parts count apart. */
+function leadingTerms({ forest }: Ensemble, design: Design, features: FittedFeature[]): string[] {
+  const gains = new Map<string, number>();
+  forest.feature.forEach((feature, split) => {
+    const name = nameOf(design, features[feature]);
+    gains.set(name, (gains.get(name) ?? 0) + forest.gain[split]);
+  });
+  return [...gains].sort((a, b) => b[1] - a[1]).map(([name]) => name);
+}
+
 function gridOf(name: string, design: Design, features: FittedFeature[]): Grid | undefined {
-  const nameOf = (feature: FittedFeature) =>
-    feature.kind === "number" ? design.dense[feature.term].name : design.slots[feature.slot].name;
-  const own = [...features.entries()].filter(([, feature]) => nameOf(feature) === name);
-  if (own.length === 0 || own[0][1].typical.length < 2) return undefined;
+  const own = [...features.entries()].filter(([, feature]) => nameOf(design, feature) === name);
+  if (own[0][1].typical.length < 2) return undefined;
   const [[, first]] = own;
   const bins = new Map(
     own.map(([index, feature]) => {
@@ -84,11 +95,13 @@ export interface Explained {
   classes: number[];
 }
 
-/** How the mean score follows each of the first `columns`. */
-export function partialDependence(model: Explained, columns: string[]): PartialDependence {
+/** How the mean score follows each of the leading terms. */
+export function partialDependence(model: Explained): PartialDependence {
   const { ensemble, features, design, loss, target, classes } = model;
   const { base } = ensemble;
-  const grids = columns.slice(0, MAX_COLUMNS).flatMap((name) => gridOf(name, design, features) ?? []);
+  const grids = leadingTerms(ensemble, design, features)
+    .slice(0, MAX_COLUMNS)
+    .flatMap((name) => gridOf(name, design, features) ?? []);
   const outputs = base.length > 1 ? classes.slice(0, MAX_CLASSES).sort((a, b) => a - b) : [0];
   const trees = treesOf(ensemble.forest);
   const byOutput = outputs.map((output) => {

@@ -77,12 +77,15 @@ export function columnWork(rows: number, cellBytes: number) {
   return { bytes: read * cellBytes, seconds: read * 3 * SECONDS.readCell + Math.min(read, 2e5) * 1e-7 };
 }
 
-function tableOf({ design, classRows, config }: ExperimentShape<TreeSettings>, candidates: Settings[]): TableShape {
+function tableOf(
+  { design, final, classRows, config }: ExperimentShape<TreeSettings>,
+  candidates: Settings[],
+): TableShape {
   const classes = classRows.length;
   return {
-    features: design.slots.reduce(
-      (sum, slot) => sum + levelFeatureCount(levelCount(slot), classes),
-      design.dense.length,
+    features: final.slots.reduce(
+      (sum, slot) => sum + levelFeatureCount(levelCount(design.slots[slot]), classes),
+      final.dense.length,
     ),
     outputs: classes > 2 ? classes : 1,
     weighted: config.weight !== undefined || config.model.classWeight !== undefined,
@@ -99,8 +102,8 @@ function expectedPasses(
   candidates: Settings[],
 ): ExpectedPass[] {
   const { table, capacity, stages, isFinalAlongside } = plan;
-  const { design, folds, final } = shape;
-  const [columns, rows] = [design.dense.length + design.slots.length, rowsOfFit(shape, final).training];
+  const { folds, final } = shape;
+  const [columns, rows] = [final.dense.length + final.slots.length, rowsOfFit(shape, final).training];
   const estimated = candidates.some(({ trees }) => trees === undefined);
 
   function training(label: string, fits: FitParts[], own: Settings[]): ExpectedPass[] {
