@@ -8,7 +8,8 @@ import { openStore } from "../shared/store/index.ts";
 import { absolute, isMapping } from "./config.ts";
 
 /** The keys that decide which rows are tested. */
-const TEST_KEYS = /^(data\.|split\.(test|seed|group|time|stratify)|target\.(column|missing)|weight$)/;
+const TEST_KEYS = /^(job$|data\.|split\.(test|seed|group|time|stratify)|target\.(column|missing)|weight$)/;
+const EVALUATION_KEYS = /^(job$|run$|data\.|limits\.)/;
 
 interface StoredRun {
   run: string;
@@ -33,10 +34,14 @@ async function readRun(run: string): Promise<StoredRun> {
   return { run, result, settings: new Map(flattened((await readResolvedConfig(store, folder)) ?? {})) };
 }
 
+/** An evaluation has no say in the keys of training, so there it differs from no run. */
 function differingKeys(runs: StoredRun[]): string[] {
   const keys = new Set(runs.flatMap(({ settings }) => [...settings.keys()]));
   keys.delete("$schema");
-  return [...keys].filter((key) => new Set(runs.map(({ settings }) => JSON.stringify(settings.get(key)))).size > 1);
+  return [...keys].filter((key) => {
+    const concerned = runs.filter(({ result }) => result.job === "train" || EVALUATION_KEYS.test(key));
+    return new Set(concerned.map(({ settings }) => JSON.stringify(settings.get(key)))).size > 1;
+  });
 }
 
 const testRows = ({ result }: StoredRun) => (result.job === "train" ? result.rows.test : result.rows);

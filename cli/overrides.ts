@@ -45,10 +45,12 @@ export function withSetting(document: Mapping, setting: string): Mapping {
   }
   const [, section = key, name] = NAMED_ENTRIES.exec(key) ?? [];
   const steps = [...section.trim().split("."), ...(name === undefined ? [] : [name])];
-  // A section that is given by its shorthand, such as `model: ridge`, keeps that value.
+  // A section that is given by its shorthand, such as `model: ridge`, keeps that value. A path replaces a table.
+  const value = withAbsolutePaths(key, parseValue(key, text));
   const isShorthand = steps.length > 1 && document[steps[0]] !== undefined && !isMapping(document[steps[0]]);
-  const spelledOut = isShorthand ? overridden(document, { [`${steps[0]}.${steps[1]}`]: null }) : document;
-  return setAt(spelledOut, steps, withAbsolutePaths(key, parseValue(key, text)));
+  const prepared =
+    isShorthand || key === "data.path" ? overridden(document, { [`${steps[0]}.${steps[1]}`]: null }) : document;
+  return setAt(prepared, steps, value);
 }
 
 /** `--exclude` adds to the columns that the config leaves out. */

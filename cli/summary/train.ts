@@ -65,7 +65,7 @@ function rankingTable({ ranking }: TrainResult): string[] {
 function weightTable(result: TrainResult): string[] {
   const { intercept, coefficients = {}, pValues, interceptPValue } = result.model;
   const weights = Object.entries(coefficients);
-  if (weights.length === 0 || weights.length > MAX_WEIGHTS) return [];
+  if (result.model.coefficientsOf || weights.length === 0 || weights.length > MAX_WEIGHTS) return [];
   const line = (name: string, weight: string, factor: string, p: string) => [
     name,
     weight,

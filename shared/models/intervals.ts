@@ -1,7 +1,7 @@
 // Split conformal prediction. A small model of the size of the errors is fitted on training rows. The test rows, which
 // neither model saw, then say how many times that size an interval must reach.
 import { InputError } from "../base/errors.ts";
-import { count, grouped } from "../base/words.ts";
+import { count } from "../base/words.ts";
 import { equalRanges, lowsReached } from "../features/distributions.ts";
 
 const BINS = { max: 16, minRows: 30, maxLevels: 40 };
@@ -11,6 +11,8 @@ const PRIOR_ROWS = 15;
 /** An error counts as at most this many times the usual one, so that a few wild rows do not set a factor. */
 const MAX_RATIO = 6;
 const MAX_SCORES = 500;
+/** Rows are calibrated in groups by scale, since training errors can understate some scales more than others. */
+const GROUPS = { max: 4, minRows: 500 };
 
 /** Rows with their errors, in the units that the model is fitted in. */
 export interface ErrorRows {
@@ -32,7 +34,13 @@ export interface Calibration {
   /** The relative reach of an interval to each side, for errors that are skewed. */
   below: number;
   above: number;
-  /** The number of calibration rows. */
+  /** In order of scale. */
+  groups: Group[];
+}
+
+interface Group {
+  /** The least scale of its test rows. */
+  low: number;
   rows: number;
   /** Order statistics of error / reach on those rows: entry `i` has the rank ceil((i + 1) rows / length). */
   scores: Float64Array;
@@ -115,10 +123,6 @@ function scalesOf(factors: Factor[], inputs: Float64Array[]): Float64Array {
   return scales;
 }
 
-function scaledErrors(factors: Factor[], { errors, inputs }: ErrorRows): Float64Array {
-  return scalesOf(factors, inputs).map((scale, row) => errors[row] / scale);
-}
-
 /** The reach that leaves about equally many rows out on each side, but never over ten times that of the other side. */
 function sidesOf(scaled: Float64Array): Pick<Calibration, "below" | "above"> {
   scaled.sort();
@@ -129,41 +133,68 @@ function sidesOf(scaled: Float64Array): Pick<Calibration, "below" | "above"> {
   return { below: Math.max(0.1, below / longer), above: Math.max(0.1, above / longer) };
 }
 
+const groupOf = (lows: number[], scale: number) => Math.max(0, lowsReached(lows, scale) - 1);
+
+function groupsOf(scores: Float64Array, scales: Float64Array): Group[] {
+  const wanted = Math.max(1, Math.min(GROUPS.max, Math.floor(scores.length / GROUPS.minRows)));
+  const ranges = equalRanges(scales, wanted);
+  // Many equal scales can leave a neighbouring range with few rows.
+  const lows = ranges.counts.every((rows) => rows >= GROUPS.minRows / 2) ? ranges.lows : [0];
+  return lows.map((low, group) => {
+    const own = scores.filter((_, row) => groupOf(lows, scales[row]) === group).sort();
+    const kept = new Float64Array(Math.min(MAX_SCORES, own.length));
+    return {
+      low,
+      rows: own.length,
+      scores: kept.map((_, i) => own[Math.ceil(((i + 1) * own.length) / kept.length) - 1]),
+    };
+  });
+}
+
 /** Terms from `firstSlot` on hold levels. There must be at least one test row. */
 export function calibrate(training: ErrorRows, test: ErrorRows, terms: number[], firstSlot: number): Calibration {
   const factors = fitScale(training, (input) => input > 0 && terms[input - 1] >= firstSlot);
-  const { below, above } = sidesOf(scaledErrors(factors, training));
-  const all = scaledErrors(factors, test)
-    .map((error) => (error < 0 ? -error / below : error / above))
-    .sort();
-  const scores = new Float64Array(Math.min(MAX_SCORES, all.length));
+  const { below, above } = sidesOf(
+    scalesOf(factors, training.inputs).map((scale, row) => training.errors[row] / scale),
+  );
+  const scales = scalesOf(factors, test.inputs);
+  const scores = test.errors.map((error, row) => (error < 0 ? -error / below : error / above) / scales[row]);
   const used = [...new Set([0, ...factors.map(({ input }) => input)])];
   return {
     terms: used.slice(1).map((input) => terms[input - 1]),
     factors: factors.map((factor) => ({ ...factor, input: used.indexOf(factor.input) })),
     below,
     above,
-    rows: all.length,
-    scores: scores.map((_, i) => all[Math.ceil(((i + 1) * all.length) / scores.length) - 1]),
+    groups: groupsOf(scores, scales),
   };
 }
 
-/** Gives bounds that cover this share of new rows, from the inputs that `ErrorRows` describes. */
-export function intervalsAt({ factors, below, above, rows, scores }: Calibration, share: number) {
+/** The score that a new row of the group stays within, with at least this probability. */
+function scoreAt({ rows, scores }: Group, share: number): number | undefined {
   // The allowance keeps a product such as 10 x 0.9 from rounding up past a whole number.
   const rank = Math.ceil((rows + 1) * share - 1e-9);
-  if (rank > rows) {
+  return rank > rows ? undefined : scores[Math.max(0, Math.floor(((rank - 1) * scores.length) / rows))];
+}
+
+/** Gives bounds that cover this share of new rows, from the inputs that `ErrorRows` describes. */
+export function intervalsAt({ factors, below, above, groups }: Calibration, share: number) {
+  const [lows, scores] = [groups.map(({ low }) => low), groups.flatMap((group) => scoreAt(group, share) ?? [])];
+  if (scores.length < groups.length) {
+    const rows = Math.min(...groups.map((group) => group.rows));
+    const tested = count(
+      groups.reduce((sum, group) => sum + group.rows, 0),
+      "test row",
+    );
     throw new InputError(
-      `An interval of ${share} needs at least ${grouped(Math.ceil(share / (1 - share) - 1e-9))} test rows to calibrate ` +
-        `it, and this model has ${count(rows, "row")} for that. Ask for a lower share, or train with more test rows.`,
+      `This model's intervals were calibrated on ${tested}, too few for an interval of ${share}. ` +
+        `Ask for at most ${Math.floor((1e4 * rows) / (rows + 1)) / 1e4}, or train with more test rows.`,
     );
   }
-  const score = scores[Math.max(0, Math.floor(((rank - 1) * scores.length) / rows))];
   return (inputs: Float64Array[]) => {
-    const scales = scalesOf(factors, inputs);
+    const reaches = scalesOf(factors, inputs).map((scale) => scale * scores[groupOf(lows, scale)]);
     return {
-      lower: inputs[0].map((prediction, row) => prediction - score * below * scales[row]),
-      upper: inputs[0].map((prediction, row) => prediction + score * above * scales[row]),
+      lower: inputs[0].map((prediction, row) => prediction - below * reaches[row]),
+      upper: inputs[0].map((prediction, row) => prediction + above * reaches[row]),
     };
   };
 }

@@ -89,6 +89,8 @@ export interface ScoredCharts {
 }
 
 export interface TrainCharts extends ModelCharts, ScoredCharts {
+  /** A hashed feature, such as `hash#123` -> the commonest sampled word that sets it, such as `review:tasty`. */
+  hashedWords: Map<string, string>;
   /** Training rows left as each column's outliers are dropped in turn. */
   rowsLeft?: { column: string; rows: number }[];
 }

@@ -2,7 +2,15 @@ import type { Metrics, Subject } from "./result.ts";
 
 type AnyMetrics = Metrics | Record<string, number> | undefined;
 
-const ERRORS = ["deviance", "huber", "pinball", "logLoss", "wssse", "rmse"];
+/** The errors that a model may minimise, as they are called within a sentence. */
+export const ERROR_WORDS: Record<string, string> = {
+  deviance: "mean deviance",
+  huber: "Huber loss",
+  pinball: "pinball loss",
+  logLoss: "log loss",
+  wssse: "squared error",
+  rmse: "error (RMSE)",
+};
 
 /** NaN where there is no such metric. */
 export function metricOf(metrics: AnyMetrics, key: string): number {
@@ -22,7 +30,7 @@ export function lossLabel({ name, ...settings }: NonNullable<Subject["loss"]>): 
 
 /** The key of the error that the model was fitted to minimise. */
 export function mainError(metrics: Metrics): string {
-  return ERRORS.find((key) => key in metrics) ?? "rmse";
+  return Object.keys(ERROR_WORDS).find((key) => key in metrics) ?? "rmse";
 }
 
 /** The significant digits that show how the factor e^weight differs from 1. */

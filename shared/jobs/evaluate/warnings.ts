@@ -2,7 +2,7 @@ import { count, grouped, list, quote } from "../../base/words.ts";
 import { describeRow } from "../../features/plan/invalid-values.ts";
 import type { SavedModel } from "../../models/learner.ts";
 import type { EvaluateResult } from "../../results/evaluation.ts";
-import { mainError, metricOf } from "../../results/metrics.ts";
+import { ERROR_WORDS, mainError, metricOf } from "../../results/metrics.ts";
 import type { Table } from "../../table/types.ts";
 import { otherLoss } from "./scores.ts";
 import type { ScoredRows } from "./task.ts";
@@ -11,7 +11,7 @@ const MAX_COLUMNS_NAMED = 5;
 /** A score is worse than at training from this ratio of errors, on at least so many rows. */
 const WORSE = { ratio: 1.2, minRows: 100 };
 
-const brief = (value: number) => grouped(Number(value.toPrecision(3)));
+const brief = (value: number) => grouped(Number(value.toPrecision(4)));
 
 function validValues(reason: string, { target, predictor }: SavedModel): string {
   if (target?.kind === "class" && reason === "unknown class")
@@ -41,7 +41,7 @@ export function driftWarnings(
         "cannot be measured, and the baseline is fitted to the new rows. Train it again to have both.",
     ];
   }
-  const worst = drifted.map((name) => `${quote(name)} (${brief(drift[name])})`);
+  const worst = drifted.map((name) => `${quote(name)} (${drift[name].toFixed(2)})`);
   const unmeasured = inputs.filter((name) => !Object.hasOwn(drift, name)).map(quote);
   return [
     worst.length > 0 &&
@@ -65,9 +65,11 @@ export function scoreWarnings({
   );
   if (now >= baseline) {
     return [
-      `The model does no better than its baseline on these rows: ${key} is ${brief(now)} against ${brief(baseline)}.`,
+      `The model does no better than its baseline on these rows: its ${ERROR_WORDS[key]} is ${brief(now)} against ${brief(baseline)}.`,
     ];
   }
   if (!(now > WORSE.ratio * before && now - before > 1e-9 * baseline)) return [];
-  return [`The model does worse than on its test rows at training: ${key} is ${brief(now)}, and was ${brief(before)}.`];
+  return [
+    `The model does worse than on its test rows at training: its ${ERROR_WORDS[key]} is ${brief(now)}, and was ${brief(before)}.`,
+  ];
 }

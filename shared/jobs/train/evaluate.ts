@@ -7,16 +7,17 @@ import type { Prepared } from "../../features/plan/index.ts";
 import { overBlocks } from "../../features/rows/scan.ts";
 import { emptyTally, mergeTallies, type RowTally } from "../../features/rows/tally.ts";
 import { toOriginalUnits } from "../../features/rows/target.ts";
-import { columnsOfTerms } from "../../features/terms/values.ts";
 import type { Fitted, Predictor } from "../../models/learner.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Ref, Task } from "../../pass/task.ts";
+import type { TrainCharts } from "../../results/charts.ts";
 import type { Fingerprint } from "../../results/result.ts";
 import type { Block } from "../../table/types.ts";
 import { addErrors, type ErrorPlan, type ErrorSample, mergeErrors, planErrors } from "../evaluate/error-sample.ts";
 import { addToFingerprint, emptyFingerprint, mergeFingerprints } from "../evaluate/fingerprint.ts";
 import { mergeSamples, SAMPLE_ROWS, type Sample, type SampleParams, sampleOf } from "../evaluate/sample.ts";
 import { batchScorer, emptyScores, mergeScores, type Scores, type ScoringPlan } from "../evaluate/scores.ts";
+import { wordsOfHashes } from "./charts.ts";
 import { expectedEvaluation } from "./expect.ts";
 
 const MAX_LEADING_TERMS = 24;
@@ -45,6 +46,7 @@ interface ScoredParts {
 
 export interface Evaluation extends ScoredParts {
   params: EvaluateParams;
+  hashedWords: TrainCharts["hashedWords"];
 }
 
 function noteClasses(
@@ -108,17 +110,27 @@ export const evaluateTask: Task<EvaluateParams, Block, ScoredParts> = {
   },
 };
 
-/** The first term of each column that has one to itself, in order of the columns' importance. */
+/**
+ * The terms that read one column each, in order of the columns' importance. Each column's first term comes before the
+ * further parts of any date.
+ */
 function leadingTerms({ source }: Experiment, design: Design, { summary: { importance = {} } }: StoredFit): number[] {
   const [derivation, shares] = [new Derivation(source.columns, design.derive), new Map(Object.entries(importance))];
   const shareOf = (column: string) =>
     Math.max(...[...derivation.ancestry([column])].map((name) => shares.get(name) ?? 0));
-  const firstTerms = new Map<string, number>();
-  for (const [term, columns] of columnsOfTerms({ ...design, bags: [] }).entries()) {
-    if (columns.length === 1 && !firstTerms.has(columns[0])) firstTerms.set(columns[0], term);
-  }
-  return Array.from(firstTerms, ([column, term]) => ({ term, share: shareOf(column) }))
-    .sort((a, b) => b.share - a.share)
+  const sources = [
+    ...design.dense.map(({ factors }) => factors.map((input) => design.inputs[input])),
+    ...design.slots.map((slot) => slot.sources),
+  ];
+  const partsSeen = new Map<string, Set<string | undefined>>();
+  const ranked = sources.flatMap(([{ column, part }, ...others], term) => {
+    const parts = partsSeen.get(column) ?? new Set();
+    if (others.length > 0 || parts.has(part)) return [];
+    partsSeen.set(column, parts.add(part));
+    return { term, rank: Number(parts.size === 1) + shareOf(column) };
+  });
+  return ranked
+    .sort((a, b) => b.rank - a.rank)
     .slice(0, MAX_LEADING_TERMS)
     .map(({ term }) => term);
 }
@@ -161,5 +173,6 @@ export async function evaluate(
     units: encoded ?? experiment.blocks,
     ...overBlocks(expectedEvaluation(design)),
   });
-  return { ...scored, params, tally: encoded ? prepared.tally : scored.tally };
+  const hashedWords = await rounds.stage("words", () => wordsOfHashes(rounds.store, experiment, design));
+  return { ...scored, params, hashedWords, tally: encoded ? prepared.tally : scored.tally };
 }

@@ -2,15 +2,8 @@ import { count, grouped, list, quote } from "../../base/words.ts";
 import type { Experiment } from "../../features/experiment.ts";
 import type { Prepared } from "../../features/plan/index.ts";
 import { isAutomatic } from "../../models/contenders.ts";
+import { ERROR_WORDS } from "../../results/metrics.ts";
 import type { Ranked } from "../../results/result.ts";
-
-const METRIC_WORDS: Record<string, string> = {
-  mse: "error (RMSE)",
-  logLoss: "log loss",
-  deviance: "mean deviance",
-  huber: "Huber loss",
-  pinball: "pinball loss",
-};
 
 const brief = (value: number | string | boolean) =>
   typeof value === "number" ? grouped(Number(value.toPrecision(4))) : value;
@@ -22,10 +15,11 @@ function choice({ folds, task }: Experiment, ranking: Ranked[], candidates: numb
   const isSquared = best.metric === "mse";
   const shown = (score: number) => brief(isSquared ? Math.sqrt(score) : score);
   const scheme = folds.length > 1 ? `${folds.length}-fold cross-validation` : "a holdout";
+  const isLowest = others.every(({ score }) => score >= best.score);
   const rivals = others.map(({ type, score }) => `${shown(score)} for ${type}`);
   return [
-    `Of ${count(candidates, "candidate")}, ${best.type}${settings.length > 0 ? ` with ${list(settings)}` : ""} had the lowest ` +
-      `${METRIC_WORDS[best.metric] ?? best.metric} in ${scheme}: ${shown(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
+    `Of ${count(candidates, "candidate")}, ${best.type}${settings.length > 0 ? ` with ${list(settings)}` : ""} ${isLowest ? "had the lowest" : "was chosen for its"} ` +
+      `${ERROR_WORDS[isSquared ? "rmse" : best.metric] ?? best.metric} in ${scheme}: ${shown(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
   ];
 }
 
@@ -43,6 +37,7 @@ export function explain(experiment: Experiment, prepared: Prepared, ranking: Ran
     group !== undefined &&
       !config.split.group &&
       `The target comes from the joined table, so rows that share ${quote(group)} stay on one side of every split.`,
+    ...prepared.explanation,
     ...choice(experiment, ranking, candidates),
   ].filter((sentence) => typeof sentence === "string");
 }

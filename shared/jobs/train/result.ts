@@ -75,6 +75,12 @@ export function describeRun(
   const sampled = sampleCharts(evaluation.sample, plan.target, savedDesign);
   return {
     result,
-    charts: { ...fitted.charts, ...sampled, ...scored, rowsLeft: rowsLeftByOutliers(plan, evaluation) },
+    charts: {
+      ...fitted.charts,
+      ...sampled,
+      ...scored,
+      rowsLeft: rowsLeftByOutliers(plan, evaluation.tally, evaluation.train.rows),
+      hashedWords: evaluation.hashedWords,
+    },
   };
 }

@@ -34,17 +34,18 @@ interface Edges {
   children: Int32Array;
   /** For each split, the edge that leads to it; -1 for the root. */
   entry: Int32Array;
-  /** For each split, the nearest edge above it that splits the same feature, or -1. */
+  /** For each split, the nearest edge above it that splits the same term, or -1. */
   earlier: Int32Array;
   /** The share of a split's training rows that take the edge. */
   shares: Float64Array;
-  /** The greatest number of distinct features on a path. */
+  /** The greatest number of distinct terms on a path. */
   depth: number;
   /** The mean value of the training rows. */
   mean: number;
 }
 
-function edgesOf({ feature, left, right, cover, values }: Tree): Edges {
+/** `terms` has the design's term for each of the forest's features. */
+function edgesOf({ feature, left, right, cover, values }: Tree, terms: number[]): Edges {
   const splits = feature.length;
   const children = Int32Array.from({ length: 2 * splits }, (_, edge) => (edge % 2 ? right : left)[edge >> 1]);
   const [entry, earlier] = [new Int32Array(splits).fill(-1), new Int32Array(splits)];
@@ -62,7 +63,7 @@ function edgesOf({ feature, left, right, cover, values }: Tree): Edges {
   const depths = new Uint32Array(splits);
   for (let split = 0; split < splits; split++) {
     let edge = entry[split];
-    while (edge >= 0 && feature[edge >> 1] !== feature[split]) edge = entry[edge >> 1];
+    while (edge >= 0 && terms[feature[edge >> 1]] !== terms[feature[split]]) edge = entry[edge >> 1];
     earlier[split] = edge;
     depths[split] = (split > 0 ? depths[entry[split] >> 1] : 0) + Number(edge < 0);
   }
@@ -132,10 +133,13 @@ function treeExplainer(tree: Tree, edges: Edges) {
   };
 }
 
-/** A category may be several features of the trees. Its contribution is the sum of theirs. */
+/** A long category is several features of the trees, which are present or absent together. */
 export function forestExplainer({ base, features, forest }: TreePredictor, design: Design): Explainer {
   const trees = treesOf(forest);
-  const edges = trees.map(edgesOf);
+  const terms = features.map((feature) =>
+    feature.kind === "number" ? feature.term : design.dense.length + feature.slot,
+  );
+  const edges = trees.map((tree) => edgesOf(tree, terms));
   const bases = base.slice();
   for (const [index, { mean }] of edges.entries()) bases[index % base.length] += mean;
   return (batch, predicted, out) => {
@@ -155,10 +159,7 @@ export function forestExplainer({ base, features, forest }: TreePredictor, desig
       const addRow = treeExplainer(tree, edges[index]);
       for (const row of own) addRow(bins, rows, row, sums);
     }
-    for (const [index, feature] of features.entries()) {
-      const term = feature.kind === "number" ? feature.term : design.dense.length + feature.slot;
-      out.add(term, sums.subarray(index * rows, (index + 1) * rows));
-    }
+    for (const [index, term] of terms.entries()) out.add(term, sums.subarray(index * rows, (index + 1) * rows));
   };
 }
 

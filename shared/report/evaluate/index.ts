@@ -66,7 +66,7 @@ export function evaluationReport(
   ]);
   const answer = [
     html`<p class="lead">${verdict(result)}</p>`,
-    html`<p>The model is that of ${clip(result.model, 300)}.</p>`,
+    html`<p>The model comes from the run ${clip(result.model, 300)}.</p>`,
     warnings(result.warnings),
     tiles(scoreTiles(result)),
   ];

@@ -58,7 +58,15 @@ function drivers({ charts, result: { model } }: TrainedRun): Content {
   const featureOf = (name: string) =>
     name.slice(0, name.length - (endings.find((end) => name.endsWith(end))?.length ?? 0));
   const effective = (charts.importance?.features ?? []).filter(({ value }) => Math.abs(value) > 0);
-  const top = [...new Set(effective.map(({ name }) => featureOf(name)))].slice(0, 3);
+  // A rare level can have a large weight and matter little, so whole columns come first where they are ranked.
+  const columns = Object.entries(model.importance ?? {})
+    .filter(([, share]) => share > 1e-6)
+    .sort((a, b) => b[1] - a[1]);
+  const ranked =
+    columns.length > 0 && effective.length > 0
+      ? columns.map(([name]) => name)
+      : effective.map(({ name }) => featureOf(name));
+  const top = [...new Set(ranked)].slice(0, 3);
   const names = listed(top.map((name) => html`<b>${named(name, 40)}</b>`));
   return top.length > 0 && html` What matters most ${top.length === 1 ? "is" : "are"} ${names}.`;
 }

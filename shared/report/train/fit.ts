@@ -8,20 +8,21 @@ import { capitalised, figure, percent, pValue, whole } from "../format.ts";
 import { card, facts, table, wideCard } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
 import { dependenceCards } from "./dependence.ts";
-import type { TrainedRun } from "./run.ts";
+import { featureLabel, modelLabel, type TrainedRun } from "./run.ts";
 
 const MAX_PATHS = 8;
 const MAX_POINTS = 300;
 
-function importanceCard({ charts: { importance }, result: { model } }: TrainedRun): Content {
+function importanceCard({ charts, result: { model } }: TrainedRun): Content {
+  const { importance } = charts;
   if (!importance) return false;
   const { measure, features } = importance;
   const body = table(features, [
-    ["Feature", ({ name }) => named(name), "text"],
+    ["Feature", ({ name }) => named(featureLabel(charts, name)), "text"],
     bars(features, ({ value }) => value, { interval: ({ interval }) => interval }),
     ["Value", ({ value }) => figure(value, 3)],
   ]);
-  const signed = model.classes?.length === 2 && model.coefficients !== undefined;
+  const signed = model.classes?.length === 2 && model.coefficients !== undefined && !model.coefficientsOf;
   return card("What matters most", body, [
     `${capitalised(measure).replace(/\.$/, "")}.`,
     signed && html` A positive value favours ${named(model.classes?.[1] ?? "")}.`,
@@ -47,18 +48,23 @@ function coefficientsCard({ charts, result }: TrainedRun): Content {
   const factorRange = (name: string, error = Number.NaN) =>
     error > 0 ? [-Z_95, Z_95].map((z) => factor(coefficients[name] + z * error)).join(" to ") : "–";
   const body = table(rows, [
-    ["Feature", (name) => named(name), "text"],
+    ["Feature", (name) => named(featureLabel(charts, name)), "text"],
     isLog && ["Factor", (name) => factor(coefficients[name])],
     isLog && standardErrors && ["95% interval", (name) => factorRange(name, own(standardErrors, name))],
     ["Weight", (name) => figure(coefficients[name])],
     standardErrors && ["Standard error", (name) => figure(own(standardErrors, name), 3)],
     pValues && ["p", (name) => pValue(own(pValues, name))],
   ]);
+  const { coefficientsOf } = result.model;
+  const origin =
+    coefficientsOf !== undefined &&
+    `These belong to the best linear candidate (${modelLabel(coefficientsOf)}), not to the model that was kept. `;
   if (!isLog) {
     const note = result.model.intercept !== undefined && `The intercept is ${figure(intercept, 6)}.`;
-    return card("Weights in the columns' own units", body, note);
+    return card("Weights in the columns' own units", body, [origin, note]);
   }
   return wideCard("Factors", body, [
+    origin,
     `A prediction is ${figure(Math.exp(intercept))}, which is e to the intercept (${figure(intercept, 6)}), times `,
     result.exposure !== undefined && html`${named(result.exposure)}, times `,
     "the factor of each of its levels, times that of each number once for every unit of it. A factor is e to the weight.",

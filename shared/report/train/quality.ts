@@ -39,7 +39,7 @@ export function scoresCard(
   ]);
 }
 
-function errorCards({ subject: { target }, side, charts: { sample } }: ScoredRun): Content {
+function errorCards({ subject: { target, loss }, side, charts: { sample } }: ScoredRun): Content {
   const { actual, predicted, isTest } = sample;
   const rowsOf = (test: boolean) => [...actual.keys()].filter((row) => isTest[row] === test);
   const sides = [
@@ -64,6 +64,9 @@ function errorCards({ subject: { target }, side, charts: { sample } }: ScoredRun
     ...dots((row) => [predicted[row], actual[row] - predicted[row]]),
     { kind: "guide", points: span(predicted).map((value) => [value, 0]) },
   ]);
+  if (loss?.quantile !== undefined) {
+    return card("Predicted against actual", agreement, `${note} Those on or above the dashed line are covered.`);
+  }
   return [
     card("Predicted against actual", agreement, `${note} Perfect predictions lie on the dashed line.`),
     card("Residuals", residuals, "A curve or a funnel here is a pattern that the model misses."),

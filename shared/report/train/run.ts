@@ -86,3 +86,8 @@ export function judged({ metrics, rows }: TrainResult): { metrics: Metrics; side
 export function scoredRun({ result, charts }: TrainedRun): ScoredRun {
   return { ...judged(result), subject: result, classes: result.model.classes, charts };
 }
+
+/** A hashed feature is shown with its commonest word, where that is known. */
+export function featureLabel({ hashedWords }: TrainCharts, name: string): string {
+  return name.replace(/^hash#\d+/, (hash) => (hashedWords.has(hash) ? `${hashedWords.get(hash)} (${hash})` : hash));
+}

@@ -3,16 +3,16 @@ import type { ColumnTotals, GroupTotals, TotalsCharts } from "../../results/char
 import { hasLogLink, metricOf } from "../../results/metrics.ts";
 import { bars } from "../charts/bars.ts";
 import { type Mark, type Point, plot, seriesColour } from "../charts/plot.ts";
-import { day, decimals, figure, percent } from "../format.ts";
+import { day, decimals, figure, percent, whole } from "../format.ts";
 import { card, type TableColumn, table } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
 import type { ScoredRun } from "./run.ts";
 
 type Labelled = GroupTotals & { label: Content };
 
-/** Totals need no decimals once they are large, and then line up. */
-const total = (value: number) =>
-  figure(Math.abs(value) >= 100 ? Math.round(value) : value, Math.abs(value) >= 100 ? 4 : 3);
+const total = (value: number) => (Math.abs(value) >= 100 && Math.abs(value) < 1e7 ? whole(value) : figure(value, 3));
+const ratio = ({ actual, predicted }: GroupTotals) => actual / predicted;
+const meanResidual = ({ actual, predicted, exposure }: GroupTotals) => (actual - predicted) / exposure;
 
 function totalsTable({ subject }: ScoredRun, heading: string, groups: Labelled[]): Content {
   const first: TableColumn<Labelled>[] = [
@@ -32,9 +32,10 @@ function totalsTable({ subject }: ScoredRun, heading: string, groups: Labelled[]
     ...first,
     ["Actual", ({ actual }) => total(actual)],
     ["Predicted", ({ predicted }) => total(predicted)],
+    hasLogLink(subject) ? bars(groups, (group) => ratio(group) - 1, { full: 0.5 }) : bars(groups, meanResidual),
     hasLogLink(subject)
-      ? ["Ratio", ({ actual, predicted }) => decimals(actual / predicted, 2)]
-      : ["Mean residual", ({ actual, predicted, exposure }) => figure((actual - predicted) / exposure, 3)],
+      ? ["Ratio", (group) => decimals(ratio(group), 2)]
+      : ["Mean residual", (group) => figure(meanResidual(group), 3)],
   ]);
 }
 
