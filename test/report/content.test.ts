@@ -27,6 +27,17 @@ test("a share is never rounded to none or to all", () => {
   expect([0, 1e-6, 0.1234, 0.99999, 1].map(percent)).toEqual(["0%", "<0.1%", "12.3%", ">99.9%", "100%"]);
 });
 
+test("a hashed word is named in the report, and keeps its key in the result", async () => {
+  const reviews = Array.from({ length: 60 }, (_, row) => ({
+    text: row % 2 ? "so tasty" : "so stale",
+    stars: row % 2 ? 5 : 1,
+  }));
+  const config = { target: "stars", features: { hashBits: 10 }, model: { type: "ridge", lambda: 0.1 } };
+  const { result, source } = await run(reviews, { data: { path: "a.csv", types: { text: "text" } }, ...config });
+  const [, key] = /text:tasty \((hash#\d+)\)/.exec(source);
+  expect(result.model.coefficients[key]).toBeGreaterThan(1);
+});
+
 describe("the opening sentences", () => {
   // Fitted on the first four rows, y = 2x. The last two miss by 1 each, and miss the mean, 5, by 6 each.
   const line = [1, 2, 3, 4, 5, 6].map((x) => ({ x, y: [2, 4, 6, 8, 11, 11][x - 1], late: Number(x > 4) }));

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { scratch } from "../support/files.ts";
@@ -12,12 +12,14 @@ const SCREENSHOTS = process.env.BUCKETFIT_TEST_SCREENSHOTS;
 const base = scratch(generatedFiles());
 const reports = new Map();
 
+async function write(kind) {
+  const [config] = RUNS[kind];
+  const run = config.run && dirname(await reportOf(config.run));
+  return join((await runJob({ ...config, run }, { base })).folder, "report.html");
+}
+
 function reportOf(kind) {
-  if (!reports.has(kind))
-    reports.set(
-      kind,
-      runJob(RUNS[kind][0], { base }).then(({ folder }) => join(folder, "report.html")),
-    );
+  if (!reports.has(kind)) reports.set(kind, write(kind));
   return reports.get(kind);
 }
 

@@ -49,6 +49,10 @@ export const generatedFiles = () => ({
 const vega = (name) => `${process.cwd()}/node_modules/vega-datasets/data/${name}`;
 const cars = { data: vega("cars.json"), target: "Miles_per_Gallon", features: { exclude: ["Name"] } };
 const penguins = { data: vega("penguins.json"), target: "Species" };
+const policies = {
+  data: `${process.cwd()}/test/linear/fixtures/policies.csv`,
+  features: { include: ["age", "value", "area"] },
+};
 const rain = {
   data: vega("seattle-weather.csv"),
   target: "wet",
@@ -62,7 +66,7 @@ const descent = {
   learningRate: [3, 0.1, 0.01],
 };
 
-/** Kind of report -> its config, and the cards that it must have. */
+/** Kind of report -> its config, and the cards that it must have. An evaluation's `run` names another kind. */
 export const RUNS = {
   linear: [
     { ...cars, model: "linear" },
@@ -85,6 +89,27 @@ export const RUNS = {
   classes: [penguins, ["Confusion matrix", "Each class", "Ranking of models"]],
   bayes: [{ ...penguins, model: "naive-bayes" }, ["Confusion matrix", "What matters most"]],
   clusters: [{ data: penguins.data }, ["Error against k", "Map of the clusters", "Centres"]],
+  poisson: [
+    { ...policies, target: "claims", exposure: "years", model: { type: "linear", loss: "poisson" } },
+    ["Totals by decile", "Lorenz curve", "Totals by area", "Factors", "Deviance and dispersion"],
+  ],
+  quantile: [
+    { ...cars, model: { type: "boosted-trees", loss: "quantile", quantile: 0.9, trees: 10 } },
+    ["Share of rows covered", "Coverage by decile"],
+  ],
+  "hostile-huber": [
+    { data: "hostile.csv", target: HOSTILE[4], model: { type: "ridge", loss: "huber" } },
+    ["Totals by decile", "Validation Huber loss against the penalty"],
+  ],
+  "hostile-evaluation": [
+    { job: "evaluate", run: "hostile-regression", data: { path: "hostile.csv", sample: 0.5 } },
+    ["Scores", "Drift of each column", "Residuals"],
+  ],
+  "class-evaluation": [
+    { job: "evaluate", run: "binary", data: { path: rain.data, where: "temp_max > 20" } },
+    ["ROC curve", "temp_max", "date"],
+  ],
+  "cluster-evaluation": [{ job: "evaluate", run: "clusters", data: penguins.data }, ["Scores", "Drift of each column"]],
   constant: [{ data: "tiny.csv", target: "y", model: "linear", split: { test: 0 } }, ["Scores"]],
   profile: [
     { job: "profile", ...cars, features: { derive: { none: "0 * Cylinders" } }, by: "Cylinders" },
