@@ -68,6 +68,8 @@ describe("plan foresees the stages of", () => {
     ],
     ["naive Bayes", { ...label, model: "naive-bayes" }],
     ["a search of naive Bayes", { ...label, model: { type: "naive-bayes", smoothing: [1, 2] } }],
+    ["trees that stop early", { ...label, model: { type: "boosted-trees", learningRate: 0.5 } }],
+    ["trees on samples", { ...number, model: { type: "boosted-trees", trees: 15, rowsInMemory: 200 } }],
     ["classifiers that compete", label],
     ["classifiers that race on a sample", { ...label, model: { race: 0.5 } }],
     ["regressions that compete", number],
