@@ -1,8 +1,8 @@
 import type { Codes, ColumnType, Dictionary, LevelCells, NumberCells } from "./types.ts";
 
 /** Whether a column of this type has `LevelCells`, and not `NumberCells`. */
-export function isLevels(type: ColumnType): type is "category" | "text" {
-  return type === "category" || type === "text";
+export function isLevels(type: ColumnType): type is Exclude<ColumnType, "number" | "boolean" | "date"> {
+  return type !== "number" && type !== "boolean" && type !== "date";
 }
 
 export const holdsNumbers = ({ type }: { type: ColumnType }): boolean => !isLevels(type);
