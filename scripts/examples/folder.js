@@ -55,7 +55,7 @@ function split(lines, parts) {
   return Array.from({ length: parts }, (_, part) => lines.slice(start(part), start(part + 1)));
 }
 
-async function dataFiles({ persons, households, clicks, songs, reviews, businesses }) {
+async function dataFiles({ persons, households, clicks, songs, reviews, businesses, policies, carPolicies }) {
   const halves = (name, [header, ...rows]) =>
     split(rows, 2).map((half, i) => [`${name}${"ab"[i]}.csv`, fileOf([header, ...half])]);
   const archives = await Promise.all(split(songs, 2).map(archiveOf));
@@ -67,6 +67,8 @@ async function dataFiles({ persons, households, clicks, songs, reviews, business
     ...archives.map((archive, i) => [`songs/${"AB"[i]}.tar.gz`, archive]),
     ["Reviews.csv", fileOf(reviews)],
     ["yelp_academic_dataset_business.json", fileOf(businesses)],
+    ["freMTPL2freq.csv", fileOf(policies)],
+    ["dataCar.csv", fileOf(carPolicies)],
   ];
 }
 

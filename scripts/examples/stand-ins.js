@@ -118,6 +118,72 @@ function business(index) {
   return JSON.stringify({ name: `Generated business ${index + 1}`, latitude, longitude });
 }
 
+function poisson(mean) {
+  let count = 0;
+  for (let product = uniform(); product > Math.exp(-mean); product *= uniform()) count++;
+  return count;
+}
+
+/** A French motor policy. Claims are about four times as frequent as in the real table, so that a few rows show the signal. */
+function policy(index) {
+  const [age, carAge, density] = [
+    integer(18, 85),
+    Math.floor(20 * uniform() ** 2),
+    positive(Math.exp(6 + 1.8 * normal())),
+  ];
+  const [bonusMalus, brand, years] = [50 + Math.floor(70 * uniform() ** 4), integer(1, 11), integer(5, 100) / 100];
+  const logRate =
+    -2.3 +
+    0.025 * (bonusMalus - 50) +
+    0.6 * (age < 25) -
+    0.03 * carAge +
+    0.15 * Math.log(density) +
+    0.4 * (brand === 2);
+  return {
+    IDpol: index + 1,
+    ClaimNb: poisson(years * Math.exp(logRate)),
+    Exposure: years,
+    Area: "ABCDEF"[Math.min(5, Math.floor(Math.log(density) / 1.7))],
+    VehPower: integer(4, 12),
+    VehAge: carAge,
+    DrivAge: age,
+    BonusMalus: bonusMalus,
+    VehBrand: `B${brand}`,
+    VehGas: pick(["Regular", "Diesel"]),
+    Density: density,
+    Region: `R${10 + integer(1, 22)}`,
+  };
+}
+
+/** An Australian motor policy, with the cost of its claims. */
+function carPolicy() {
+  const [value, ageGroup, area, years] = [
+    Math.exp(0.4 + 0.6 * normal()),
+    integer(1, 6),
+    pick([..."ABCDEF"]),
+    integer(5, 100) / 100,
+  ];
+  const claims = poisson(years * Math.exp(0.2 - 0.25 * ageGroup + 0.3 * (area === "F")));
+  const costs = times(claims, () => 900 * Math.sqrt(value) * Math.exp(0.5 * (ageGroup < 3) + 0.7 * normal()));
+  return {
+    veh_value: value.toFixed(2),
+    exposure: years,
+    numclaims: claims,
+    claimcst0: costs.reduce((sum, cost) => sum + cost, 0).toFixed(2),
+    veh_body: pick(["HBACK", "SEDAN", "STNWG", "UTE"]),
+    veh_age: integer(1, 4),
+    gender: pick(["F", "M"]),
+    area,
+    agecat: ageGroup,
+  };
+}
+
+/** The lines of a table like freMTPL2freq, which the benchmarks also use. */
+export function policyLines(rows) {
+  state = 20_110_101;
+  return csvLines(times(rows, policy));
+}
+
 /** Each table as a list of lines. */
 export function standIns() {
   state = 20_130_101;
@@ -127,5 +193,7 @@ export function standIns() {
     songs: times(3000, song),
     reviews: csvLines(times(2000, review)),
     businesses: times(1000, business),
+    carPolicies: csvLines(times(5000, carPolicy)),
+    policies: policyLines(5000),
   };
 }

@@ -1,5 +1,6 @@
 import { cpSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import { beforeAll, describe, expect, it } from "vitest";
 import { CONFIGS, preparationOf, writeExamples } from "../../scripts/examples/folder.js";
@@ -9,7 +10,7 @@ import { describeWithRealData, realData, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
 
 const linesOf = (name) =>
-  readFileSync(realData(name), "utf8")
+  String((name.endsWith(".gz") ? gunzipSync : Buffer.from)(readFileSync(realData(name))))
     .replace(/\r?\n$/, "")
     .split(/\r?\n/);
 
@@ -25,13 +26,15 @@ function realSlices() {
     songs: linesOf("millionsong/millionsong.txt"),
     reviews: linesOf("amazon/Reviews.csv"),
     businesses: realAirports().map((airport) => JSON.stringify(airport)),
+    policies: linesOf("tables/fremtpl2freq.csv.gz").filter((_, line) => line % 20 === 0),
+    carPolicies: linesOf("tables/dataCar.csv.gz"),
   };
 }
 
 function beatsBaseline({ model, metrics: { test, baseline } }) {
   // Naive Bayes is too sure of itself to win on log loss.
   if (model.type === "naive-bayes") return expect(test.accuracy).toBeGreaterThan(baseline.accuracy);
-  const loss = ["mse", "logLoss", "wssse"].find((name) => name in test);
+  const loss = ["deviance", "mse", "logLoss", "wssse"].find((name) => name in test);
   expect(test[loss]).toBeLessThan(baseline[loss]);
 }
 
