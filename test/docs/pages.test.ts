@@ -9,9 +9,12 @@ import { resolveConfig } from "../../shared/jobs/config.ts";
 import { bucketfit, start } from "../cli/support.ts";
 import { scratch } from "../support/files.ts";
 
-const PAGES = ["README.md", "examples/README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter(
-  (page) => page.endsWith(".md") && existsSync(page),
-);
+const PAGES = [
+  "README.md",
+  "CHANGELOG.md",
+  "examples/README.md",
+  ...readdirSync("docs").map((name) => `docs/${name}`),
+].filter((page) => page.endsWith(".md") && existsSync(page));
 const NOT_RUN =
   /^(plan|submit|runs|status|cancel|download|resume) |^runs$|s3:\/\/|(^| )(RUN|FILE|DATA|CONFIG|DIR)( |$)/;
 
@@ -22,7 +25,7 @@ function readersFolder() {
   symlinkSync(resolve("."), join(folder, "node_modules/bucketfit"));
   symlinkSync(resolve("node_modules/vega-datasets"), join(folder, "node_modules/vega-datasets"));
   symlinkSync(resolve("node_modules/vega-datasets/data"), join(folder, "data"));
-  cpSync("examples/penguins.yaml", join(folder, "examples/penguins.yaml"));
+  for (const name of ["penguins.yaml", "rentals.csv"]) cpSync(`examples/${name}`, join(folder, "examples", name));
   return folder;
 }
 

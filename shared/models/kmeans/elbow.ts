@@ -6,9 +6,9 @@ export const ELBOW_SHARE = 0.05;
  * added cluster, or which leaves too little error for any cluster to save that much.
  */
 export function elbow(ks: readonly number[], errorAt: (k: number) => number): number | undefined {
-  const least = ELBOW_SHARE * (errorAt(1) - errorAt(2));
+  const minSaving = ELBOW_SHARE * (errorAt(1) - errorAt(2));
   return ks.find((k, index) => {
     const next = ks[index + 1];
-    return next === undefined ? errorAt(k) < least : (errorAt(k) - errorAt(next)) / (next - k) < least;
+    return next === undefined ? errorAt(k) < minSaving : (errorAt(k) - errorAt(next)) / (next - k) < minSaving;
   });
 }

@@ -79,9 +79,9 @@ function standardize({ center, scale }: Space, panel: Float64Array, rows: number
 export function pointReader(space: Space, design: Design) {
   const dims = design.dense.length;
   // The centres are copied for every piece, so pieces grow with the number of coordinates.
-  const most = Math.max(panelRows(dims), Math.min(design.width, Math.floor(2 ** 20 / (dims + 1))));
-  const [panel, scaled] = [new Float64Array(most * dims), new Float64Array(most * dims)];
-  const ones = new Float64Array(most).fill(1);
+  const maxRows = Math.max(panelRows(dims), Math.min(design.width, Math.floor(2 ** 20 / (dims + 1))));
+  const [panel, scaled] = [new Float64Array(maxRows * dims), new Float64Array(maxRows * dims)];
+  const ones = new Float64Array(maxRows).fill(1);
   const placeOf = new Uint32Array(design.width);
   const offsets = space.pca && componentOffsets(space.pca);
 
@@ -93,8 +93,8 @@ export function pointReader(space: Space, design: Design) {
   }
 
   return function* (batch: FeatureBatch & { weight?: Float64Array }, first: number, end: number) {
-    for (let start = first; start < end; start += most) {
-      const rows = Math.min(most, end - start);
+    for (let start = first; start < end; start += maxRows) {
+      const rows = Math.min(maxRows, end - start);
       batch.dense(start, rows, panel, rows);
       standardize(space, panel, rows, scaled);
       const weights = batch.weight?.subarray(start, start + rows) ?? ones.subarray(0, rows);
