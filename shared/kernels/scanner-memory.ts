@@ -13,7 +13,7 @@ export const WORD = numbered(
   "capacity", "columns", "columnCount", "index", "indexRows", "rowLines", "arena", "arenaUsed", "markers",
   "markerCount", "markerLengths", "markerValues", "markerValueCount", "powers", "output", "badLine", "badWidth",
   "emptyRows", "paddedRows", "repeatedHeaders", "escapedRows", "strayQuoteRows", "scratch", "escape", "escapes",
-  "copies", "skipsDirectives", "strayQuoteLines",
+  "copies", "skipsDirectives", "strayQuoteLines", "keys",
 );
 // biome-ignore format: a list, not a column
 export const FIELD = numbered(
@@ -29,6 +29,7 @@ export const ROW_BYTES = 8 * 2 ** 20;
 interface Exports extends NarrowExports {
   stateAddress(): number;
   readTile(end: number, stop: number, isLast: boolean): number;
+  readJsonTile(end: number): number;
   looksLikeRecords(start: number, end: number): number;
   codeKeys(column: number, rows: number): void;
   gatherLevels(column: number): number;

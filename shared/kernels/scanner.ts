@@ -37,6 +37,13 @@ export interface Dialect {
 /** A column's cell is the one at this place in each record, or this text in all. */
 export type CellSource = number | string;
 
+/** A key of flat JSON objects, and the values that its columns take besides integers and nulls. */
+export interface JsonKey {
+  key: string;
+  takesFractions: boolean;
+  takesText: boolean;
+}
+
 export interface ColumnMode {
   mode: keyof typeof MODE;
   decimal: string;
@@ -163,6 +170,21 @@ export class Scanner {
     });
   }
 
+  /** As `configure`, for lines of flat JSON objects. A source is the place of a key. */
+  configureJson(keys: readonly JsonKey[], sources: readonly CellSource[]): void {
+    const { memory } = this;
+    const width = 2 * keys.length;
+    this.configure(
+      { delimiter: ",", quotes: true, width, minWidth: width, keepsEmptyRows: true, header: new Uint8Array(0) },
+      sources.map((source) => (typeof source === "number" ? 2 * source : source)),
+    );
+    const entries = keys.flatMap(({ key, takesFractions, takesText }) => {
+      const text = Buffer.from(JSON.stringify(key));
+      return [memory.place(text), text.length, Number(takesFractions) + 2 * Number(takesText)];
+    });
+    memory.set({ keys: memory.place(new Uint8Array(Int32Array.from(entries).buffer)) });
+  }
+
   /** Begins a text at this offset of its file. Its rows join the batch under way. */
   open(offset: number, line: number): void {
     const { memory } = this;
@@ -214,6 +236,11 @@ export class Scanner {
   read(stop: number, isLast: boolean): (typeof STATUSES)[number] {
     const place = Math.max(0, Math.min(this.text + stop - this.origin, this.end + 2));
     return STATUSES[this.memory.exports.readTile(this.end, place, isLast)];
+  }
+
+  /** Adds some rows from whole lines of JSON. It is "stopped" before a line that is no flat object of known keys. */
+  readJson(): (typeof STATUSES)[number] {
+    return STATUSES[this.memory.exports.readJsonTile(this.end)];
   }
 
   /** The line on which each row of the batch began. */

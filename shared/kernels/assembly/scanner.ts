@@ -3,6 +3,7 @@
 
 import { readFloats } from "./lib/scanner/floats";
 import { readIntegers } from "./lib/scanner/integers";
+import { indexObjects } from "./lib/scanner/json";
 import { readLevels } from "./lib/scanner/levels";
 import { narrowed } from "./lib/scanner/narrow";
 import { Status, status } from "./lib/scanner/record";
@@ -21,10 +22,22 @@ export function narrowedAddress(): usize {
   return narrowed;
 }
 
+function tileRows(): u32 {
+  return min(get(Word.IndexRows), get(Word.Capacity) - get(Word.Rows));
+}
+
 /** Adds one tile of rows to the batch, from records that begin before `stop`. */
 export function readTile(end: u32, stop: u32, isLast: bool): Status {
+  return readColumns(indexRows(end, stop, isLast, tileRows()));
+}
+
+/** The same for whole lines of flat JSON objects. */
+export function readJsonTile(end: u32): Status {
+  return readColumns(indexObjects(end, tileRows()));
+}
+
+function readColumns(rows: u32): Status {
   const firstRow = get(Word.Rows);
-  const rows = indexRows(end, stop, isLast, min(get(Word.IndexRows), get(Word.Capacity) - firstRow));
   if (rows === 0) return status;
   const index = get(Word.Index);
   const rowBytes = (get(Word.Width) + 1) * 4;

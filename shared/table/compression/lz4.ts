@@ -1,4 +1,5 @@
 import { createXXHash32, type IHasher } from "hash-wasm";
+import { Unsupported } from "../files/damage.ts";
 import type { Decoder, DecoderInput, Decoding } from "./decoder.ts";
 import { hadoopBlocks } from "./hadoop.ts";
 
@@ -39,7 +40,7 @@ function* checkHash(input: DecoderInput, hash: IHasher): Decoding {
 
 function* frame(input: DecoderInput, contentHash: IHasher, blockHash: IHasher): Decoding {
   const [flags, sizes] = yield* input.take(2);
-  if (flags & FLAGS.dictionary) throw new Error("it needs an LZ4 dictionary");
+  if (flags & FLAGS.dictionary) throw new Unsupported("an LZ4 dictionary");
   yield* input.take(flags & FLAGS.contentSize ? 9 : 1);
   const maxBytes = 2 ** (8 + 2 * ((sizes >> 4) & 7));
   contentHash.init();

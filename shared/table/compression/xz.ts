@@ -1,6 +1,7 @@
 // The package's stream stops after the first of several joined streams, and allows one reader at a time in a process.
 // So this drives its WebAssembly build of XZ Embedded directly.
 import library from "xz-decompress";
+import { Unsupported } from "../files/damage.ts";
 import type { Decoder, DecoderInput, Decoding } from "./decoder.ts";
 
 interface Exports {
@@ -19,13 +20,14 @@ interface Loader {
 /** The words of a context. */
 const [CAPACITY, INPUT, INPUT_USED, OUTPUT, OUTPUT_USED] = [0, 1, 2, 4, 5];
 const [OK, STREAM_END] = [0, 1];
-const FAILURES: Record<number, string> = {
-  2: "an xz checksum other than CRC32 or CRC64",
-  3: "an xz dictionary over the limit of 64 MiB",
-  4: "an xz dictionary over the limit of 64 MiB",
-  6: "an xz filter or checksum that is not supported",
-  8: "unexpected end of file",
-};
+const [MEMORY_ERROR, MEMORY_LIMIT, OPTIONS_ERROR, CUT_SHORT] = [3, 4, 6, 8];
+
+function failure(status: number): Error {
+  if (status === MEMORY_ERROR || status === MEMORY_LIMIT)
+    return new Unsupported("an xz dictionary of more than 64 MiB");
+  if (status === OPTIONS_ERROR) return new Unsupported("an xz filter for programs, or a SHA-256 checksum");
+  return new Error(status === CUT_SHORT ? "unexpected end of file" : "invalid xz data");
+}
 
 function* stream(input: DecoderInput, xz: Exports): Decoding {
   const context = xz.create_context();
@@ -37,7 +39,7 @@ function* stream(input: DecoderInput, xz: Exports): Decoding {
       new Uint8Array(xz.memory.buffer).set(bytes, words()[INPUT]);
       xz.supply_input(context, bytes.length);
       status = xz.get_next_output(context);
-      if (status !== OK && status !== STREAM_END) throw new Error(FAILURES[status] ?? "invalid xz data");
+      if (status !== OK && status !== STREAM_END) throw failure(status);
       const state = words();
       const output = new Uint8Array(xz.memory.buffer, state[OUTPUT], state[OUTPUT_USED]).slice();
       input.skip(state[INPUT_USED]);

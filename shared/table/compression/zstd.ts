@@ -1,5 +1,6 @@
 import { Decompress } from "fzstd";
 import { createXXHash64, type IHasher } from "hash-wasm";
+import { Unsupported } from "../files/damage.ts";
 import type { Decoder, DecoderInput, Decoding } from "./decoder.ts";
 
 const MAGIC = 0xfd2fb528;
@@ -21,7 +22,7 @@ function* frameHeader(input: DecoderInput): Decoding<FrameHeader> {
   const flags = start[4];
   const isOneSegment = (flags & 32) !== 0;
   const window = isOneSegment ? undefined : (yield* input.take(1))[0];
-  if ((yield* input.take([0, 1, 2, 4][flags & 3])).some(Boolean)) throw new Error("it needs a Zstandard dictionary");
+  if ((yield* input.take([0, 1, 2, 4][flags & 3])).some(Boolean)) throw new Unsupported("a Zstandard dictionary");
   const size = yield* input.take([Number(isOneSegment), 2, 4, 8][flags >> 6]);
   const contentBytes =
     size.length === 0 ? undefined : size.readUIntLE(0, Math.min(6, size.length)) + (size.length === 2 ? 256 : 0);
@@ -51,7 +52,7 @@ function* frame(input: DecoderInput, hash: IHasher): Decoding {
     for (const bytes of decoded.splice(0)) {
       length += bytes.length;
       if (hasLongWindow && length > 2 ** MAX_WINDOW_LOG)
-        throw new Error("a Zstandard window over the limit of 32 MiB, as --long and --ultra make");
+        throw new Unsupported("a Zstandard window of more than 32 MiB (from --long or --ultra)");
       if (hasChecksum) hash.update(bytes);
       yield bytes;
     }

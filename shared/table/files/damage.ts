@@ -16,6 +16,9 @@ export function checkExpansion(packed: number, unpacked: number, label: string):
 /** Values or a schema nested past the limit. */
 export class TooDeep extends Error {}
 
+/** Sound bytes that use a feature, or pass a limit, that the reader does not handle. The message names it. */
+export class Unsupported extends Error {}
+
 /** Tells a failure of the store, which a retry may cure, from a library's complaint about the bytes. */
 export class Blame {
   private outside: unknown;
@@ -33,6 +36,10 @@ export class Blame {
         `${this.label} has values nested more than ${MAX_DEPTH} deep, which is the limit. Write it with flatter columns.`,
       );
     }
+    if (error instanceof Unsupported)
+      throw new InputError(
+        `${this.label} has ${error.message}, which bucketfit does not read. Unpack it, or write it with the usual settings.`,
+      );
     throw this.outside ?? (error instanceof InputError ? error : damaged(this.label, messageOf(error)));
   };
 

@@ -45,13 +45,18 @@ export function recoded(
   return { ...levelCells(Array.from(codes, (code) => decoded[code])), absent: texts.absent };
 }
 
+/** Cells that `respell` empties become missing. */
+export function respelledTexts(texts: Texts, respell: (written: string) => string): Texts {
+  const cells = respelledLevels(texts, respell);
+  return cells === texts
+    ? texts
+    : { ...cells, absent: (cells.codes as Uint32Array).reduce((sum, code) => sum + Number(code === 0), 0) };
+}
+
 /** Empties the cells that are spelled as missing, other than the `literals`. */
 export function withoutMarkers(texts: Texts, missing: MissingMarkers, literals: ReadonlySet<string>): Texts {
-  const cells = respelledLevels(texts, (written) => {
+  return respelledTexts(texts, (written) => {
     const text = written.trim();
     return missing.texts.has(text) && !literals.has(text) ? "" : text;
   });
-  let absent = 0;
-  for (const code of cells.codes) absent += Number(code === 0);
-  return { ...cells, absent };
 }

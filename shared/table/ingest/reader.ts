@@ -6,6 +6,7 @@ import { asBuffer, ByteStream, fileBytes, HEAD_BYTES, inStore, type RandomAccess
 import { type DataFile, partitionOf } from "../files/find.ts";
 import { isBareText, labelOf, type Range, type Source, sourcesOf, zipSources } from "../files/sources.ts";
 import { DelimitedReader } from "../formats/delimited.ts";
+import { readFlatJson } from "../formats/flat-json.ts";
 import { TAIL_BYTES } from "../formats/footer.ts";
 import { elementsOf, jsonParser, objectsIn } from "../formats/json.ts";
 import { parseLibsvm } from "../formats/libsvm.ts";
@@ -94,8 +95,11 @@ export class ChunkReader {
       return;
     }
     const [reader, parse] = layout.format === "libsvm" ? [this.libsvm, parseLibsvm] : [this.json, this.jsonRows()];
+    const mayBeFlat = layout.format === "jsonl" && layout.lineEnd === 10 && params.reference?.format === "jsonl";
+    const rest = mayBeFlat ? yield* readFlatJson(range, parse, collector, () => this.switchTo()) : range;
+    if (!rest) return;
     const records =
-      layout.format === "json" ? elementsOf(range, layout, collector) : linesOf(range, layout.lineEnd, collector);
+      layout.format === "json" ? elementsOf(rest, layout, collector) : linesOf(rest, layout.lineEnd, collector);
     yield* this.switchTo(reader);
     yield* reader.read(records, parse, range.partition);
   }

@@ -128,7 +128,10 @@ function withEntries(plain: NumberCells | undefined, { codes }: LevelCells, valu
 }
 
 /** The mark that plain numbers are to be parsed with. */
-export function markOf({ reading }: ColumnState, { decimal, shownMark }: Conventions): Reading["decimal"] {
+export function markOf(
+  { reading }: Pick<ColumnState, "reading">,
+  { decimal, shownMark }: Conventions,
+): Reading["decimal"] {
   return reading?.decimal ?? decimal ?? shownMark ?? ".";
 }
 

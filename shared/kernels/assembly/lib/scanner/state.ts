@@ -53,6 +53,8 @@ export enum Word {
   SkipsDirectives,
   /** Quotes that join this many whole rows are text. 0 where quotes are never text. */
   StrayQuoteLines,
+  /** The keys of JSON objects, half as many as `Width`. */
+  Keys,
 }
 
 /** The words that describe a column. */
