@@ -110,12 +110,19 @@ export function mergeSamples(earlier: ColumnSample, later: ColumnSample): Column
 
 /** Ranges that hold about equally many of the finite values, with their counts. Equal values stay together. */
 export function equalRanges(values: Float64Array, bins: number): Pick<Ranges, "lows" | "highs"> & { counts: number[] } {
-  const sorted = values.filter(Number.isFinite).sort();
+  const finite = new Float64Array(values.length);
+  let size = 0;
+  for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i])) finite[size++] = values[i];
+  const sorted = finite.subarray(0, size).sort();
   const [lows, highs, counts]: number[][] = [[], [], []];
   for (let start = 0, end = 0, previous = -1; start < sorted.length; start = end) {
     while (end < sorted.length && sorted[end] === sorted[start]) end++;
     const bin = Math.floor((bins * (start + end)) / 2 / sorted.length);
-    if (bin !== previous) [lows[lows.length], counts[counts.length], previous] = [sorted[start], 0, bin];
+    if (bin !== previous) {
+      lows.push(sorted[start]);
+      counts.push(0);
+      previous = bin;
+    }
     highs[lows.length - 1] = sorted[start];
     counts[lows.length - 1] += end - start;
   }
