@@ -75,6 +75,11 @@ function python() {
   return join(venv, "bin/python");
 }
 
+/** Runs a script of `bench/data` with the peers' packages. */
+export function runPython(script, ...args) {
+  execFileSync(python(), [`bench/data/${script}.py`, ...args], { stdio: "inherit" });
+}
+
 /** A job: a script of `bench/peers`, likewise from the start of its process. */
 export function peer(script, folder, settings) {
   // Where these are set, they force OpenBLAS onto a slow kernel.

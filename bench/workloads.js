@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { generated } from "./contestants.js";
+import { generated, runPython } from "./contestants.js";
 import { writeCensus } from "./data/census.js";
 import { writeClicks } from "./data/clicks.js";
 import { writeClusters } from "./data/clusters.js";
@@ -16,6 +16,13 @@ export async function census({ rows = 400_000, files = 1 } = {}) {
     settings: { lambda },
     config: { data: folder, target: "income", model: { type: "ridge", lambda }, split },
   };
+}
+
+/** The same rows as one Snappy Parquet file, in the row groups that Polars chooses. */
+export async function censusParquet({ rows = 400_000 } = {}) {
+  const { folder: text, settings, config } = await census({ rows });
+  const folder = await generated(`census-${rows}-parquet`, (into) => runPython("to_parquet", text, into));
+  return { folder, settings, config: { ...config, data: folder } };
 }
 
 export async function clicks({ rows = 2_000_000, files = 10 } = {}) {

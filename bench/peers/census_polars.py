@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from common import FILES, SETTINGS, report
 
-frame = pl.read_csv(FILES[0])
+frame = pl.read_parquet(FILES[0]) if FILES[0].endswith(".parquet") else pl.read_csv(FILES[0])
 columns = frame.columns[1:]
 means = frame.filter(pl.col("part") < 5).select(columns).mean().row(0, named=True)
 centred = frame.select("part", *[(pl.col(name) - means[name]).fill_null(0.0) for name in columns])

@@ -5,11 +5,10 @@ import * as workloads from "../workloads.js";
 
 const CLOSE_ENOUGH_LOSS = 0.001;
 
-export async function census(wanted) {
-  const { folder, config, settings } = await workloads.census();
+async function ridgeContest(title, { folder, config, settings }, wanted) {
   const ours = await typical(bucketfit(config));
   const { r2 } = ours.result.metrics.test;
-  const add = contest("Census: ridge, 5 folds x 15 penalties", "Test R2");
+  const add = contest(`${title}: ridge, 5 folds x 15 penalties`, "Test R2");
   add("bucketfit", ours, r2.toFixed(6));
   const peers = {
     polars: "Polars and BLAS, by hand",
@@ -22,6 +21,18 @@ export async function census(wanted) {
     mustAgree(Math.abs(run.answer.r2 - r2) < 1e-5, `${name} has another R2`);
   }
   printStages(ours);
+}
+
+export async function census(wanted) {
+  await ridgeContest("Census", await workloads.census(), wanted);
+}
+
+export async function parquet(wanted, { rows } = {}) {
+  await ridgeContest(
+    "Census as Parquet",
+    await workloads.censusParquet({ rows }),
+    (name) => name === "polars" && wanted(name),
+  );
 }
 
 /** The fewest steps whose test loss is close enough to the converged one. The search is not timed. */

@@ -28,13 +28,18 @@ export function lastNarrowed(exports: NarrowExports, buffer: ArrayBuffer, at: nu
 
 let kernel: Kernel<NarrowExports> | undefined;
 
-/** A copy of the floats in the narrowest form that is exact. */
-export function narrow(floats: Float64Array): Narrowed {
+function narrowed(numbers: Float64Array | Int32Array, method: "narrowFloats" | "narrowIntegers"): Narrowed {
   kernel ??= loadKernel(binary);
   const { exports, heapStart } = kernel;
-  const buffer = kernel.reserve(heapStart + floats.byteLength + 64);
-  new Float64Array(buffer, heapStart).set(floats);
-  exports.narrowFloats(heapStart, floats.length);
-  const narrowed = lastNarrowed(exports, buffer, heapStart, floats.length);
-  return { ...narrowed, values: narrowed.values.slice() };
+  const buffer = kernel.reserve(heapStart + numbers.byteLength + 64);
+  new Uint8Array(buffer, heapStart).set(new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength));
+  exports[method](heapStart, numbers.length);
+  const column = lastNarrowed(exports, buffer, heapStart, numbers.length);
+  return { ...column, values: column.values.slice() };
 }
+
+/** A copy of the floats in the narrowest form that is exact. */
+export const narrow = (floats: Float64Array): Narrowed => narrowed(floats, "narrowFloats");
+
+/** The same for integers, among which the least of 32 bits is a missing cell. */
+export const narrowIntegers = (integers: Int32Array): Narrowed => narrowed(integers, "narrowIntegers");

@@ -24,12 +24,13 @@ export function recordsOf(cells) {
 }
 
 /** Numbers are doubles, unless `types` says otherwise. */
-export function parquet(records, { types = {}, ...options } = {}) {
+export function parquet(records, { types = {}, encoding = undefined, ...options } = {}) {
   const columnData = Object.keys(records[0]).map((name) => {
     const data = records.map((record) => record[name] ?? null);
     return {
       name,
       data,
+      encoding,
       type: types[name] ?? (data.some((value) => typeof value === "number") ? "DOUBLE" : undefined),
     };
   });

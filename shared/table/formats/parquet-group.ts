@@ -4,9 +4,10 @@ import { DEFAULT_PARSERS as parsers } from "hyparquet/src/convert.js";
 import { getTreePath } from "hyparquet/src/schema.js";
 import { quote } from "../../base/words.ts";
 import { compressors } from "./parquet-codecs.ts";
-import { ColumnReader, type Values } from "./parquet-column.ts";
+import { ColumnReader } from "./parquet-column.ts";
 import { chunkStreams } from "./parquet-fetch.ts";
 import { extentOf, type Group, type ParquetFile } from "./parquet-file.ts";
+import { type Allocate, type Rows, type Values, valuesOf } from "./parquet-rows.ts";
 import { isNested, isSparkVector, primitivesOf } from "./parquet-schema.ts";
 import { denseVector, MAX_VECTOR_LENGTH } from "./parquet-values.ts";
 
@@ -66,11 +67,14 @@ export class GroupReader {
     return values.map((vector) => denseVector(vector, label));
   }
 
-  /** The field's values in its next rows. */
-  next(node: SchemaTree, rows: number): Promise<Values> {
-    return (isNested(node) ? this.nested(node, rows) : this.column(node).flatRows(rows)).catch(
-      this.file.blame.onFailure,
-    );
+  /** The field's next rows. Typed arrays come from `allocate`. */
+  nextRows(node: SchemaTree, rows: number, allocate?: Allocate): Promise<Rows> {
+    const reading = isNested(node) ? this.nested(node, rows) : this.column(node).flatRows(rows, allocate);
+    return reading.catch(this.file.blame.onFailure);
+  }
+
+  async next(node: SchemaTree, rows: number): Promise<Values> {
+    return valuesOf(await this.nextRows(node, rows));
   }
 }
 

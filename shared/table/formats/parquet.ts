@@ -1,4 +1,5 @@
 import type { SchemaTree } from "hyparquet";
+import { BufferLease } from "../../base/buffer-pool.ts";
 import { prefetch } from "../../base/concurrency.ts";
 import { InputError } from "../../base/errors.ts";
 import { batchRows } from "../../kernels/scanner.ts";
@@ -10,13 +11,14 @@ import { labelOf, type Range } from "../files/sources.ts";
 import { batchOf, type Collector } from "../ingest/collector.ts";
 import type { DeletedRows } from "../lake/deletes.ts";
 import { matchingColumns } from "../names.ts";
-import { columnCells, type NamedCells } from "./columns.ts";
+import type { NamedCells } from "./columns.ts";
 import { checkOverlap } from "./naming.ts";
-import type { Values } from "./parquet-column.ts";
+import { parquetCells } from "./parquet-cells.ts";
 import { totalBytes } from "./parquet-fetch.ts";
 import { type Field, fieldsIn } from "./parquet-fields.ts";
 import { extentOf, type Group, ParquetFile } from "./parquet-file.ts";
 import { GroupReader, widthOf } from "./parquet-group.ts";
+import { copied, type Rows, rowsBetween, type Values } from "./parquet-rows.ts";
 import type { SniffContext } from "./text-format.ts";
 
 /** A row group that would take more than this is decoded in several slabs, to bound memory. */
@@ -31,7 +33,7 @@ const SMALL_GROUPS_AHEAD = 3;
 const ROW_LABEL = /^(__index_level_\d+__|_hoodie_(commit_time|commit_seqno|record_key|partition_path|file_name))$/;
 const SMALL_FILE_BYTES = 2 * 2 ** 20;
 
-/** Some rows of a group, filled a column at a time so that only a few columns are held as JavaScript values. */
+/** Some rows of a group, filled a column at a time so that only one is held in its decoded form. */
 class Slab {
   private readonly batches: { start: number; lines: number[]; columns: NamedCells[] }[] = [];
 
@@ -47,11 +49,11 @@ class Slab {
   }
 
   /** The values of a `key=value` folder have no `type`. */
-  add(name: string, values: Values, type?: Field["type"]): void {
+  add(name: string, rows: Rows, type?: Field["type"]): void {
     const options = { declaredText: type === "category", hasNulls: type !== undefined };
     for (const { start, lines, columns } of this.batches) {
-      const own = values.slice(start, start + lines.length);
-      for (const cells of columnCells(this.collector, name, own, lines, options)) columns.push(cells);
+      const own = rowsBetween(rows, start, start + lines.length);
+      for (const cells of parquetCells(this.collector, name, own, lines, options)) columns.push(cells);
     }
   }
 
@@ -92,12 +94,7 @@ function slabShape(file: ParquetFile, group: Group, fields: Field[]): { rows: nu
   return { rows: Math.min(SLAB_ROWS, Math.ceil(SLAB_BYTES / rowBytes)), width };
 }
 
-function picked(values: Values, rows: number[]): Values {
-  if (rows.length === values.length) return values;
-  return values instanceof Float64Array
-    ? Float64Array.from(rows, (row) => values[row])
-    : rows.map((row) => values[row]);
-}
+const repeated = (value: unknown, rows: number): Rows => ({ entries: [value], indexes: new Int32Array(rows) });
 
 interface Reading {
   collector: Collector;
@@ -120,12 +117,14 @@ async function* readGroup(reading: Reading, group: Group, reader: GroupReader, f
     for (let row = 0; row < rows; row++) if (!isDeleted?.(row)) live.push(row);
     const lines = live.map((row) => firstLine + start + row);
     const slab = new Slab(collector, lines, shape.width);
-    const decode = async ({ name, type, node, constant }: Field) => {
-      const values = node && (keys.get(node) ?? (await reader.next(node, rows)));
-      return { name, type, values: values ? picked(values, live) : Array(live.length).fill(constant) };
-    };
-    for await (const { name, values, type } of prefetch(fields, 2, decode)) slab.add(name, values, type);
-    for (const [key, value] of folders) slab.add(key, Array(live.length).fill(value));
+    for (const { name, type, node, constant } of fields) {
+      const lease = new BufferLease();
+      const all = node && (keys.get(node) ?? (await reader.nextRows(node, rows, lease.allocate)));
+      if (all) slab.add(name, live.length === rows ? all : copied(all, live), type);
+      else slab.add(name, repeated(constant, live.length), type);
+      lease.release();
+    }
+    for (const [key, value] of folders) slab.add(key, repeated(value, live.length));
     yield* slab.finish();
   }
 }
