@@ -1,11 +1,11 @@
-// Test errors on public tables, beside the peers' on the same split. None of this needs a quiet machine.
+// Test errors on public tables, beside the peers' on the same split. Only the times need a quiet machine.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { bucketfit, peer, SCRATCH } from "../contestants.js";
 import { hasRealTables, splitTable, tables, tablesByLoss } from "../data/tables.js";
-import { table } from "../print.js";
+import { seconds, table } from "../print.js";
 
-const PEER_ERRORS = join(SCRATCH, "peer-errors.json");
+const PEER_RUNS = join(SCRATCH, "peer-runs.json");
 const LIGHTGBM_SETTINGS = {
   type: "boosted-trees",
   trees: 100,
@@ -17,12 +17,15 @@ const LIGHTGBM_SETTINGS = {
   colsample: 1,
 };
 
-/** A peer's errors do not change, so each is worked out once. */
-async function peerError(own, folder, settings) {
-  const known = existsSync(PEER_ERRORS) ? JSON.parse(readFileSync(PEER_ERRORS, "utf8")) : {};
+/** A peer's errors do not change, so each is worked out once. Its time is kept with it. */
+async function peerRun(own, folder, settings) {
+  const known = existsSync(PEER_RUNS) ? JSON.parse(readFileSync(PEER_RUNS, "utf8")) : {};
   const key = JSON.stringify([own.name, settings]);
-  known[key] ??= (await peer("quality", folder, { ...own, ...settings })()).answer.error;
-  writeFileSync(PEER_ERRORS, JSON.stringify(known));
+  if (!known[key]) {
+    const { answer, seconds: took } = await peer("quality", folder, { ...own, ...settings })();
+    known[key] = { error: answer.error, seconds: took };
+  }
+  writeFileSync(PEER_RUNS, JSON.stringify(known));
   return known[key];
 }
 
@@ -43,12 +46,15 @@ async function compare(title, cases, model, peers) {
     ...Object.keys(peers).flatMap((name) => [name, "Ours against it"]),
   ]);
   const ratios = Object.keys(peers).map(() => []);
+  const times = [0, ...ratios.map(() => 0)];
   for (const [own, loss] of cases) {
     const { folder, config } = await splitTable(own);
-    const { result } = await bucketfit({ ...config, model: { ...model, ...loss } }, { warm: true })();
+    const { result, seconds: took } = await bucketfit({ ...config, model: { ...model, ...loss } })();
+    times[0] += took;
     const cells = [];
     for (const [place, settings] of Object.values(peers).entries()) {
-      const theirs = await peerError(own, folder, { ...settings, ...loss });
+      const { error: theirs, seconds: theirTime } = await peerRun(own, folder, { ...settings, ...loss });
+      times[place + 1] += theirTime;
       ratios[place].push(errorOf(result) / theirs);
       cells.push(shown(theirs), percent(errorOf(result) / theirs));
     }
@@ -60,6 +66,7 @@ async function compare(title, cases, model, peers) {
     );
   }
   add("Geometric mean", "", "", ...ratios.flatMap((own) => ["", percent(geometricMean(own))]));
+  add("Wall time in all", "", seconds(times[0]), ...times.slice(1).flatMap((time) => [seconds(time), ""]));
 }
 
 export async function quality(wanted) {
@@ -68,11 +75,11 @@ export async function quality(wanted) {
   const only = (peers) => Object.fromEntries(Object.entries(peers).filter(([, settings]) => wanted(settings.peer)));
   const fixed = only({ LightGBM: { peer: "lightgbm" } });
   await compare("Test log loss or RMSE at LightGBM's settings", plain, LIGHTGBM_SETTINGS, fixed);
-  await compare(
-    "Test log loss or RMSE with no settings",
-    plain,
-    { type: "boosted-trees" },
-    only({ "LightGBM, stopped early": { peer: "lightgbm", stopsEarly: true }, CatBoost: { peer: "catboost" } }),
-  );
+  const tuned = only({
+    "LightGBM, stopped early": { peer: "lightgbm", stopsEarly: true },
+    CatBoost: { peer: "catboost" },
+  });
+  await compare("Test log loss or RMSE with no settings", plain, { type: "boosted-trees" }, tuned);
+  await compare("Test log loss or RMSE under model: auto", plain, { type: "auto" }, tuned);
   await compare("Other losses at LightGBM's settings", tablesByLoss, LIGHTGBM_SETTINGS, fixed);
 }

@@ -93,6 +93,20 @@ describe("raw columns", () => {
     expect((mse(await shifted(1, 10)) + mse(await shifted(1, -10))) / 2 - mse(plain)).toBeCloseTo(100, 8);
   });
 
+  test("under split.time, later rows leave the scores of earlier folds as they are", async () => {
+    const rows = mixedRows(3000).map((row, day) => ({ ...row, day }));
+    const foldScores = async (changeFrom) => {
+      const changed = rows.map((row) =>
+        row.day < changeFrom ? row : { ...row, y: -row.y, a: 9, shop: `s${row.day % 900}` },
+      );
+      const config = { target: "y", features: MIXED_FEATURES, split: { time: "day", folds: 3 }, model: { trees: 5 } };
+      return (await trainTrees(scratch({ "data.csv": csv(changed) }), config)).result.candidates[0].folds;
+    };
+    const [plain, changed] = [await foldScores(Infinity), await foldScores(2000)];
+    expect(changed.slice(0, 2)).toEqual(plain.slice(0, 2));
+    expect(changed[2].mse).toBeGreaterThan(2 * plain[2].mse);
+  });
+
   test("derived columns and filters apply", async () => {
     const { result } = await trainTrees(mixed, {
       data: { path: "data.csv", where: "`b c` < 10" },
@@ -195,6 +209,16 @@ describe("other losses and constraints", () => {
       }
     },
   );
+
+  test("a monotone date gives no calendar parts", async () => {
+    const dayOf = (day) => new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10);
+    const base = generated(700, (random, day) => ({ day: dayOf(day), y: day / 100 + 3 * (day % 7) + random() }));
+    const config = { target: "y", features: { dates: "parts" }, model: { trees: 20, monotone: { day: "increasing" } } };
+    const { model } = await trainTrees(base, config);
+    const rising = Array.from({ length: 700 }, (_, day) => model.predict({ day: dayOf(day) }).prediction);
+    expect(rising).toEqual(rising.toSorted((x, y) => x - y));
+    expect(rising[699]).toBeGreaterThan(rising[0] + 3);
+  });
 
   test("a quantile's leaves hold that quantile of their rows", async () => {
     const base = generated(200, (_, i) => ({ x: i % 2, y: (i % 2 ? 1000 : 0) + (i >> 1) + 1 }));

@@ -2,7 +2,7 @@
 // rows, so every sum is taken in order of position, and only finished features travel.
 import { seedFor, uniformAt } from "../../base/random.ts";
 import type { ExampleBatch } from "../../features/batch.ts";
-import type { Design } from "../../features/design.ts";
+import type { Design, SlotTerm } from "../../features/design.ts";
 import { examplesOf } from "../../features/examples.ts";
 import type { ExampleSource } from "../../features/experiment.ts";
 import { designOfFit } from "../../features/layout.ts";
@@ -49,6 +49,8 @@ export interface BinParams {
   loss: LossSpec;
   /** The commonest first; empty for regression. */
   classes: number[];
+  /** In a category whose rare levels are merged, the rows that a level needs. */
+  minLevelRows: number;
   fits: { parts: number[]; rows: number }[];
 }
 
@@ -152,6 +154,8 @@ function meanTerms({ loss, classes }: BinParams, { batch, rows }: Rows, means: n
 function levelCollector(params: BinParams, design: Design, slots: number[]): Collector {
   const means = design.slots.map((term) => meanCount(levelCount(term), params.classes.length));
   const statistics = design.slots.map((term, own) => new LevelStatistics(levelCount(term), means[own]));
+  const minRowsOf = ({ encoding }: SlotTerm) =>
+    encoding.kind === "onehot" && encoding.other ? params.minLevelRows : 1;
   const foldOf = innerFolds(params.source.rows.seed);
   return {
     add(read) {
@@ -166,7 +170,7 @@ function levelCollector(params: BinParams, design: Design, slots: number[]): Col
         statistics[own].add(cells, terms, sampled);
       });
     },
-    features: () => statistics.flatMap((own, index) => own.features(slots[index])),
+    features: () => statistics.flatMap((own, index) => own.features(slots[index], minRowsOf(design.slots[index]))),
   };
 }
 

@@ -87,6 +87,7 @@ async function binFits(rounds: Rounds, experiment: Experiment, loss: LossSpec) {
       blocks,
       loss,
       classes: commonestClasses(experiment),
+      minLevelRows: config.features.minCount ?? 2,
       fits: fits.map(({ training }, fit) => ({ parts: training, rows: rows[fit].training })),
     },
     units: columnsToBin(experiment),

@@ -1,5 +1,5 @@
 import { binValues, MAX_EDGES } from "../../kernels/trees/forest.ts";
-import { type FittedFeature, INNER_FOLDS } from "./binning.ts";
+import { type FittedFeature, INNER_FOLDS, type LevelFeature } from "./binning.ts";
 import { binEdges } from "./edges.ts";
 
 /** Bin 0 is for all other levels. */
@@ -39,7 +39,7 @@ export class LevelStatistics {
   private readonly weights: Float64Array;
   private readonly sums: Float64Array[];
   private readonly squares: number[];
-  private readonly sampledCells: number[] = [];
+  private sampledCells: number[] = [];
 
   constructor(
     private readonly levels: number,
@@ -69,7 +69,33 @@ export class LevelStatistics {
     for (const row of sampled) this.sampledCells.push(cells[row]);
   }
 
-  features(slot: number): FittedFeature[] {
+  /** Levels with under `minRows` rows here join the rest, even if rows outside this fit got them listed. */
+  features(slot: number, minRows: number): FittedFeature[] {
+    const rest = this.levels - 1;
+    const rows = this.byLevel(this.rows);
+    const rare = [...rows.keys()].filter((level) => rows[level] < minRows && level < rest);
+    for (const cells of this.sums.length > 0 ? [this.rows, this.weights, ...this.sums] : [this.rows]) {
+      for (const level of rare) {
+        const own = cells.subarray(level * INNER_FOLDS, (level + 1) * INNER_FOLDS);
+        for (let fold = 0; fold < INNER_FOLDS; fold++) cells[rest * INNER_FOLDS + fold] += own[fold];
+        own.fill(0);
+      }
+    }
+    const isRare = new Set(rare);
+    this.sampledCells = this.sampledCells.map((cell) =>
+      isRare.has(Math.floor(cell / INNER_FOLDS)) ? rest * INNER_FOLDS + (cell % INNER_FOLDS) : cell,
+    );
+    const features = this.mergedFeatures(slot);
+    for (const { bins, outOfFold } of features) {
+      for (const level of rare) {
+        bins[level] = bins[rest];
+        outOfFold?.copyWithin(level * INNER_FOLDS, rest * INNER_FOLDS);
+      }
+    }
+    return features;
+  }
+
+  private mergedFeatures(slot: number): (FittedFeature & LevelFeature)[] {
     const rows = this.byLevel(this.rows);
     const seen = [...rows.keys()].filter((level) => rows[level] > 0);
     const [isLong, least] = [seen.length > MAX_SET_LEVELS, MIN_SET_SHARE * total(rows)];
@@ -78,11 +104,13 @@ export class LevelStatistics {
     const bins = new Uint8Array(this.levels);
     for (const [index, level] of inSets.entries()) bins[level] = index + 1;
     const shared = { slot, typical: commonest.slice(0, TYPICAL_LEVELS) };
-    const sets: FittedFeature = { kind: "levels", ...shared, bins, binCount: inSets.length + 1 };
+    const sets = { kind: "levels" as const, ...shared, bins, binCount: inSets.length + 1 };
     if (!isLong) return [sets];
-    const statistics = [...this.means(rows), this.count(rows)].map(
-      (own): FittedFeature => ({ kind: "statistic", ...shared, ...own }),
-    );
+    const statistics = [...this.means(rows), this.count(rows)].map((own) => ({
+      kind: "statistic" as const,
+      ...shared,
+      ...own,
+    }));
     return inSets.length > 0 ? [sets, ...statistics] : statistics;
   }
 
