@@ -1,4 +1,4 @@
-import { closeSync, mkdirSync, openSync, writeSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, readFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { mix, randomNumbers } from "../../shared/base/random.ts";
 
@@ -66,4 +66,13 @@ export function writeCensus(rows, files, folder) {
     }
     closeSync(descriptor);
   }
+}
+
+/** The rows of a census file as JSON Lines, with null for a gap. */
+export function writeCensusLines(source, folder) {
+  const [header, ...rows] = readFileSync(source, "latin1").trimEnd().split("\n");
+  const keys = header.split(",").map((name) => `"${name}":`);
+  const descriptor = openSync(join(folder, "part-00000.jsonl"), "w");
+  for (const row of rows) writeSync(descriptor, `{${row.split(",").map((cell, j) => keys[j] + (cell || "null"))}}\n`);
+  closeSync(descriptor);
 }

@@ -191,6 +191,8 @@ describe("below the table", () => {
     ["Total,,60\n", 1],
     ['"Grand Total",6,"60.0"', 1],
     [",6,60\r\n\r\n", 1],
+    ["Subtotal,,60\nTotal,6,60\n", 2],
+    ["all cities,Sum,60\n", 1],
     ["\n(3 rows)\n", 1],
     ["TOTAL:,6,60\n,,\nSource: our own books,,\n", 2],
     ["\n(3 rows affected)\n\nCompletion time: noon\n", 2],

@@ -10,9 +10,10 @@ import type { DelimitedFormat, SniffContext } from "./text-format.ts";
 /** A footer is judged by this much of a file's end and nothing else, so that every cut of the file agrees on it. */
 export const TAIL_BYTES = HEAD_BYTES;
 const MAX_LINES = 12;
+const MAX_TOTALS = 3;
 const MIN_ROWS = 2;
 const LABEL =
-  /^((grand|overall) ?)?(totals?|sums?|totaal|totale|totalt|summe|summa|suma|somme|gesamt(summe|ergebnis)?|razem|итого|всего|[合总總][计計])( ?(g[eé]n[eé]rale?|geral|all|\(.*\)))? ?:?$/i;
+  /^((grand|overall|sub-?) ?)?(totals?|sums?|totaal|totale|totalt|summe|summa|suma|somme|gesamt(summe|ergebnis)?|razem|итого|всего|[合总總][计計])( ?(g[eé]n[eé]rale?|geral|all|\(.*\)))? ?:?$/i;
 /** As psql, SQL Server, Oracle and MySQL print it. */
 const ROW_COUNT = /^(\(\d+ rows?(\(s\))?( affected)?\)|\d+ rows? (selected\.?|in set.*))$/i;
 
@@ -50,7 +51,9 @@ function isTotals(cells: string[], above: string[][], isWholeTable: boolean): bo
   const numbers = cells.flatMap((cell, place) => (Number.isNaN(numberIn(cell)) ? [] : [place]));
   const isRest = (cell: string, place: number) =>
     place === label || numbers.includes(place) || sortOf(cell) === "missing";
-  if (above.length < MIN_ROWS || numbers.length === 0 || !cells.every(isRest)) return false;
+  if (above.length < MIN_ROWS || numbers.length === 0) return false;
+  if (label >= 0 && column(label).every((cell) => sortOf(cell) === "value")) return true;
+  if (!cells.every(isRest)) return false;
   const isSum = (place: number) => mayBeSum(numberIn(cells[place]), column(place), isWholeTable);
   const hasGap = cells.some((cell, place) => cell === "" && !column(place).includes(""));
   if (label < 0) return hasGap && numbers.every(isSum) && (above.length >= 10 || numbers.length > 1);
@@ -88,6 +91,21 @@ function isRemark({ cells }: Line, width: number): boolean {
   return filled(cells) === 1 && width > 1 && isProse && !first.includes('"') && sortOf(first) === "word";
 }
 
+function isCandidate({ cells }: Line, width: number): boolean {
+  return cells.length === width && (cells[0] === "" || cells.some((cell) => LABEL.test(decoded(cell))));
+}
+
+/** The rows of totals at the bottom, such as a subtotal and a grand total. `lines` run from the last upwards. */
+function totalsAmong(lines: Line[], width: number, isWhole: boolean): Line[] {
+  for (let rows = MAX_TOTALS; rows > 0; rows--) {
+    const last = lines.slice(0, rows);
+    if (!last.every((line) => isCandidate(line, width))) continue;
+    const above = lines.slice(rows).flatMap(({ cells }) => (cells.length === width ? [cells] : []));
+    if (last.every(({ cells }) => isTotals(cells, above, isWhole))) return last;
+  }
+  return [];
+}
+
 /** `tail` is the text's last `TAIL_BYTES`, or all of its rows if `isWhole`. */
 export function findFooter(
   tail: Buffer,
@@ -107,10 +125,8 @@ export function findFooter(
     } else if (filled(cells) === 1 && ROW_COUNT.test(cells[0])) length = passed.push(line);
     else if (isRemark(line, width)) passed.push(line);
     else {
-      const isCandidate =
-        cells.length === width && (cells[0] === "" || cells.some((cell) => LABEL.test(decoded(cell))));
-      const above = isCandidate ? [...lines].map((row) => row.cells).filter((row) => row.length === width) : [];
-      if (isCandidate && isTotals(cells, above, isWhole)) length = passed.push(line);
+      const totals = isCandidate(line, width) ? totalsAmong([line, ...lines], width, isWhole) : [];
+      if (totals.length > 0) length = passed.push(...totals);
       break;
     }
   }
