@@ -98,8 +98,8 @@ function flattened(record: object, prefix = "", flat = new Map<string, unknown>(
 
 /** An absent key is a missing cell, as in JSON Lines, unless the record's other keys show that it is a mistake. */
 function checkAbsent(absent: string[], keys: string[], known: Set<string>): void {
-  const strangers = keys.filter((key) => !known.has(key));
-  for (const key of strangers) {
+  const unknownKeys = keys.filter((key) => !known.has(key));
+  for (const key of unknownKeys) {
     const meant = absent.find((name) => distance(key, fold(name)) <= Math.min(2, Math.floor(name.length / 3)));
     if (meant) {
       throw new InputError(
@@ -107,7 +107,7 @@ function checkAbsent(absent: string[], keys: string[], known: Set<string>): void
       );
     }
   }
-  if (strangers.length > 0 && strangers.length === keys.length) {
+  if (unknownKeys.length > 0 && unknownKeys.length === keys.length) {
     throw new InputError(`The record has none of the model's columns, which are ${list(absent.map(quote))}.`);
   }
 }

@@ -50,15 +50,15 @@ function matrix(names: string[], at: Correlation): Content {
 
 function strongestPairs(names: string[], at: Correlation): Content {
   const pairs: { a: string; b: string; r: number }[] = [];
-  let least = -1;
+  let minStrength = -1;
   for (let row = 0; row < names.length; row++) {
     for (let column = row + 1; column < names.length; column++) {
       const r = at(row, column);
-      if (!(Math.abs(r) > least)) continue;
+      if (!(Math.abs(r) > minStrength)) continue;
       pairs.push({ a: names[row], b: names[column], r });
       pairs.sort((x, y) => Math.abs(y.r) - Math.abs(x.r));
       if (pairs.length > MAX_PAIRS) pairs.pop();
-      if (pairs.length === MAX_PAIRS) least = Math.abs(pairs[MAX_PAIRS - 1].r);
+      if (pairs.length === MAX_PAIRS) minStrength = Math.abs(pairs[MAX_PAIRS - 1].r);
     }
   }
   return table(pairs, [

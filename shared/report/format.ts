@@ -27,7 +27,7 @@ export function decimals(value: number | null | undefined, places = 3): string {
   return typeof value === "number" && Math.abs(value) < 1000 ? format(`.${places}f`)(value) : figure(value);
 }
 
-/** Never rounds some to none, or most to all. */
+/** A share near 0 or 1 is never rounded to exactly that. */
 export function percent(share: number): string {
   if (!Number.isFinite(share)) return NONE;
   if (share > 0 && share < 0.001) return "<0.1%";

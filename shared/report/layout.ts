@@ -60,19 +60,19 @@ function omitted(amount: number): Content {
   return amount > 0 && html`<p class="note">${whole(amount)} more ${amount === 1 ? "is" : "are"} in result.json.</p>`;
 }
 
-/** Shows the `first` items, folds the rest away, and past `most` only counts them. */
+/** Shows the `first` items, folds the rest away, and past `max` only counts them. */
 export function folded<Item>(
   items: readonly Item[],
-  { first, most }: { first: number; most: number },
+  { first, max }: { first: number; max: number },
   draw: (some: readonly Item[]) => Content,
 ): Content {
   if (items.length === 0) return false;
-  if (items.length <= Math.min(most, first * 1.25)) return draw(items);
-  const rest = items.slice(first, most);
+  if (items.length <= Math.min(max, first * 1.25)) return draw(items);
+  const rest = items.slice(first, max);
   return [
     draw(items.slice(0, first)),
     rest.length > 0 && html`<details><summary>${whole(rest.length)} more</summary>${draw(rest)}</details>`,
-    omitted(items.length - most),
+    omitted(items.length - max),
   ];
 }
 
@@ -82,7 +82,7 @@ export type TableColumn<Row> = [heading: Content, cell: (row: Row) => Content, s
 export function table<Row>(
   rows: readonly Row[],
   columns: (TableColumn<Row> | false | undefined)[],
-  limits = { first: 12, most: 300 },
+  limits = { first: 12, max: 300 },
 ): Content {
   const shown = columns.filter((column) => typeof column === "object");
   const styles = shown.map(([, , style]) => style && html` class="${style}"`);

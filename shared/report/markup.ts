@@ -27,20 +27,20 @@ export function isEmpty(content: Content): boolean {
   return Array.isArray(content) ? content.every(isEmpty) : content === false || content === undefined;
 }
 
-export function clip(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
+export function clip(text: string, maxLength: number): string {
+  return text.length > maxLength ? `${text.slice(0, maxLength - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
 }
 
 /** A long name loses its middle, because names that share a stem differ at the end. */
-export function shorten(name: string, most: number): string {
-  if (name.length <= most) return name;
-  const tail = Math.floor(most / 3);
-  return clip(name, most - tail) + name.slice(-tail).replace(/^[\udc00-\udfff]/, "");
+export function shorten(name: string, maxLength: number): string {
+  if (name.length <= maxLength) return name;
+  const tail = Math.floor(maxLength / 3);
+  return clip(name, maxLength - tail) + name.slice(-tail).replace(/^[\udc00-\udfff]/, "");
 }
 
 /** A column, feature or level. */
-export function named(name: string, most = 64): Markup {
-  return html`<bdi>${shorten(name, most)}</bdi>`;
+export function named(name: string, maxLength = 64): Markup {
+  return html`<bdi>${shorten(name, maxLength)}</bdi>`;
 }
 
 /** "a, b and c" */

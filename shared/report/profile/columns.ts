@@ -67,7 +67,7 @@ function columnTile(column: ColumnProfile, rows: number): Content {
 export function columnsCard({ columns, rows }: ProfileResult): Content {
   const body = folded(
     columns,
-    { first: 40, most: 300 },
+    { first: 40, max: 300 },
     (some) => html`<div class="minis columns">${some.map((column) => columnTile(column, rows))}</div>`,
   );
   return wideCard("Each column, in file order", body, [

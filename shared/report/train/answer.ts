@@ -82,7 +82,7 @@ function scoreTiles(result: TrainResult): Tile[] {
   return headlineKeys(metrics).map((key) => ({
     label: capitalised(`${side} ${metricWords(key)}`),
     value: metricText(metrics, key),
-    note: `baseline ${metricText({ gini: 0, ...result.metrics.baseline }, key)}`,
+    note: key === "gini" ? "0 for a random order" : `baseline ${metricText(result.metrics.baseline, key)}`,
   }));
 }
 

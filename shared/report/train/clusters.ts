@@ -90,7 +90,7 @@ function centresCard({ result: { model }, charts: { sample } }: TrainedRun): Con
   const body = table(
     [undefined, ...Object.keys(centers[0] ?? {})],
     [["", (name) => (name === undefined ? "Share of the sample" : named(name)), "text"], ...columns],
-    { first: 16, most: 200 },
+    { first: 16, max: 200 },
   );
   return (columns.length > 4 ? wideCard : card)("Centres", body, [
     "In the columns' own units.",

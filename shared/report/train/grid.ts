@@ -36,11 +36,11 @@ export function gridOf({ model, candidates: all }: TrainResult): Grid | undefine
 const labelOf = ({ params }: Candidate, keys: string[]) => keys.map((key) => setting(params[key])).join(" · ");
 
 /** The values that these settings take, in order: at most about `most`, the chosen one among them. */
-function labelsOf({ candidates, chosen }: Grid, keys: string[], most: number): string[] {
+function labelsOf({ candidates, chosen }: Grid, keys: string[], maxLabels: number): string[] {
   const order = (a: Candidate, b: Candidate) =>
     keys.map((key) => Number(a.params[key]) - Number(b.params[key])).find(Boolean) ?? 0;
   const all = [...new Set(candidates.toSorted(order).map((candidate) => labelOf(candidate, keys)))];
-  const kept = new Set([...thinned(all, most), labelOf(chosen, keys)]);
+  const kept = new Set([...thinned(all, maxLabels), labelOf(chosen, keys)]);
   return all.filter((label) => kept.has(label));
 }
 

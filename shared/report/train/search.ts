@@ -15,10 +15,10 @@ const MAX_CURVES = 6;
 /** The candidates that differ only along `axis`, the chosen one's curve first and then the best. */
 function curvesAlong(axis: string, { candidates, chosen, varied, error }: Grid): [label: string, Candidate[]][] {
   const others = varied.filter((key) => key !== axis);
-  const least = (curve: Candidate[]) =>
+  const lowestError = (curve: Candidate[]) =>
     curve.includes(chosen) ? -Infinity : extent(curve.map(({ score }) => score[error]))[0];
   return [...group(candidates, ({ params }) => settings(params, others))]
-    .sort(([, a], [, b]) => least(a) - least(b))
+    .sort(([, a], [, b]) => lowestError(a) - lowestError(b))
     .map(([label, curve]) => [label, curve.toSorted((a, b) => Number(a.params[axis]) - Number(b.params[axis]))]);
 }
 
@@ -35,9 +35,9 @@ function bandOf(curve: Candidate[], point: (one: Candidate) => Point, metric: st
 function curveCard(grid: Grid, axis: string, metric: string): Content {
   const { candidates, chosen } = grid;
   const values = candidates.map(({ params }) => Number(params[axis]));
-  const [least, most] = extent(values.filter((value) => value > 0));
-  const log = most >= 20 * least;
-  const xOf = ({ params }: Candidate) => Number(params[axis]) || (log ? least / 10 : 0);
+  const [min, max] = extent(values.filter((value) => value > 0));
+  const log = max >= 20 * min;
+  const xOf = ({ params }: Candidate) => Number(params[axis]) || (log ? min / 10 : 0);
   const point = (candidate: Candidate): Point => [xOf(candidate), metricOf(candidate.score, metric)];
   const curves = curvesAlong(axis, grid);
   const marks = curves.slice(0, MAX_CURVES).flatMap(([label, curve], index): Mark[] => {
