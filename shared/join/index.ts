@@ -3,7 +3,8 @@ import type { DataConfig, ReadingConfig } from "../config/data.ts";
 import type { Rounds } from "../pass/rounds.ts";
 import type { AnyTask } from "../pass/task.ts";
 import { type IngestHints, ingest } from "../table/index.ts";
-import { findColumn, findColumns } from "../table/names.ts";
+import { findColumns } from "../table/names.ts";
+import { findScalar } from "../table/sparse.ts";
 import type { Column, Table } from "../table/types.ts";
 import { assembleTask } from "./assemble.ts";
 import { inherited, joinedHints, mainHints, type Placed, placeColumns, SUFFIX, withTrainedTypes } from "./columns.ts";
@@ -48,10 +49,10 @@ export async function joinTables(
 ): Promise<Table & { unmatched: number }> {
   const { on, how, ...own } = join;
   const main = await ingest(rounds, reading, mainHints(hints, on));
-  const mainKey = findColumn(main.columns, on, "data.join.on (in the main table)");
+  const mainKey = findScalar(main.columns, on, "data.join.on (in the main table)");
   const joinedReading = withTrainedTypes(inherited(own, reading, main.columns), hints);
   const joined = await ingest(uncounted(rounds), joinedReading, joinedHints(hints, on, main.columns));
-  const joinedKey = findColumn(joined.columns, on, "data.join.on (in the joined table)");
+  const joinedKey = findScalar(joined.columns, on, "data.join.on (in the joined table)");
 
   const placed = placeColumns({ ...main, key: mainKey }, { ...joined, key: joinedKey }, hints);
   findColumns(joined.columns, Object.keys(own.types ?? {}), "data.join.types");

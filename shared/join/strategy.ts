@@ -17,7 +17,14 @@ export interface JoinPlan {
   memory: number;
 }
 
-const MAX_CELL_BYTES: Record<ColumnType, number> = { number: 8, date: 8, boolean: 1, category: 128, text: Infinity };
+const MAX_CELL_BYTES: Record<ColumnType, number> = {
+  number: 8,
+  date: 8,
+  boolean: 1,
+  category: 128,
+  text: Infinity,
+  vector: Infinity,
+};
 /** For a row's position and its place in the index. */
 const INDEX_BYTES = 40;
 const SECONDS_PER_CELL = 1e-8;

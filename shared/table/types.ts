@@ -1,7 +1,8 @@
 import type { Filter } from "./lake/filter.ts";
 import type { Snapshot } from "./lake/types.ts";
 
-export type ColumnType = "number" | "category" | "boolean" | "date" | "text";
+/** A `vector` is too long for a column each; see `sparse.ts`. */
+export type ColumnType = "number" | "category" | "boolean" | "date" | "text" | "vector";
 
 export interface Column {
   name: string;
@@ -16,6 +17,8 @@ export interface Column {
   literals?: string[];
   /** A row that does not name the column has 0 there, as in LIBSVM. */
   sparse?: true;
+  /** Of a vector: one more than its largest index. */
+  length?: number;
   /** For a boolean column: the first spelling of each value in the input. */
   labels?: [no: string, yes: string];
   /** An unnamed first column, which labels the rows, as R and pandas write. */
@@ -86,7 +89,7 @@ export interface Dictionary {
   offsets: Uint32Array;
 }
 
-/** Categories and text. Code 0 is a missing cell, and entry 0 is empty. No two other entries are equal; some may be unused. */
+/** Categories and text. Code 0 is a missing cell, and entry 0 is empty. No two other entries are equal, but for vectors; some may be unused. */
 export interface LevelCells {
   kind: "levels";
   codes: Codes;

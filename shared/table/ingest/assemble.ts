@@ -1,5 +1,7 @@
 import { isLevels } from "../cells.ts";
 import { partitionOf } from "../files/find.ts";
+import { checkColumnCount } from "../limits.ts";
+import { isVector, LIBSVM_VECTOR } from "../sparse.ts";
 import type { Block, Column, Table, TableFile } from "../types.ts";
 import { MARKED, ORDERED, total } from "../typing/evidence.ts";
 import { withElements } from "../typing/vectors.ts";
@@ -45,7 +47,7 @@ function placedFiles(reports: readonly ChunkSummary[]): TableFile[] {
 
 function columnOf(
   name: string,
-  { decision, evidence, rowIndex, unread }: DecidedColumn,
+  { decision, evidence, rowIndex, unread, vectorLength }: DecidedColumn,
   rows: number,
   isSparse: boolean,
 ): Column {
@@ -61,7 +63,8 @@ function columnOf(
   if (type === "number" && hasCommas) column.decimal = decision.decimal;
   if (type === "date" && total(evidence, ...ORDERED) > 0) column.dateOrder = decision.dateOrder;
   if (type === "category" && evidence.literals) column.literals = evidence.literals;
-  if (isSparse && /^f\d+$/.test(name)) column.sparse = true;
+  if (isSparse && /^f\d*$/.test(name)) column.sparse = true;
+  if (type === "vector") column.length = vectorLength ?? 0;
   if (rowIndex) column.rowIndex = true;
   if (unread) column.unread = true;
   if (isVerbatim(name)) column.hidden = true;
@@ -83,8 +86,12 @@ export function assemble(reports: readonly ChunkSummary[], schema: Schema, place
   const folders = folderKeys(sources);
   const own = new Set([...new Set(sources.map((source) => source.names))].flatMap((names) => names ?? []));
   const rank = (name: string) => (isVerbatim(name) ? 2 : Number(folders.has(name) && !own.has(name)));
-  const decided = withElements([...schema.columns]).sort(([a], [b]) => rank(a) - rank(b));
   const isSparse = sources.some(({ format }) => format === "libsvm");
+  const decided = withElements([...schema.columns])
+    // In narrow LIBSVM files the vector only told how narrow they are.
+    .filter(([name, { decision }]) => !isSparse || name !== LIBSVM_VECTOR || isVector(decision))
+    .sort(([a], [b]) => rank(a) - rank(b));
+  checkColumnCount(decided.filter(([name]) => !isVerbatim(name)).length, "The input");
   const parents = new Set(
     decided.flatMap(([name]) => [...name.matchAll(/\./g)].map(({ index }) => name.slice(0, index))),
   );

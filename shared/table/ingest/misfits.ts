@@ -1,7 +1,9 @@
+import { isVector } from "../sparse.ts";
 import { readsAlike } from "../typing/decide.ts";
 import type { Reading } from "../typing/spelling.ts";
 import { VECTOR_READING } from "../typing/vectors.ts";
 import type { Schema } from "./schema.ts";
+import { SPARSE_READING } from "./sparse-column.ts";
 import type { ChunkColumn } from "./types.ts";
 
 const USUAL = { decimal: ".", dateOrder: "mdy" } as const;
@@ -16,6 +18,7 @@ const READINGS: Reading[] = [
   { ...USUAL, type: "category" },
   { ...USUAL, type: "text" },
   VECTOR_READING,
+  SPARSE_READING,
 ];
 
 function bitOf(reading: Reading): number {
@@ -34,12 +37,17 @@ type Run = { first: number; last: number; mask: number };
  */
 export type Misfits = Map<string, Run[]>;
 
+function fits({ reading, evidence, vectorLength }: ChunkColumn, wanted: Reading): boolean {
+  if (vectorLength === undefined || !reading) return readsAlike(reading, wanted, evidence);
+  return isVector(reading) === isVector(wanted);
+}
+
 export function misfitsOf(chunk: number, columns: Map<string, ChunkColumn>): Misfits {
   const misfits: Misfits = new Map();
-  for (const [name, { reading, evidence, unread }] of columns) {
-    if (unread) continue;
+  for (const [name, column] of columns) {
+    if (column.unread) continue;
     let mask = 0;
-    for (const [place, wanted] of READINGS.entries()) if (!readsAlike(reading, wanted, evidence)) mask |= 1 << place;
+    for (const [place, wanted] of READINGS.entries()) if (!fits(column, wanted)) mask |= 1 << place;
     misfits.set(name, [{ first: chunk, last: chunk, mask }]);
   }
   return misfits;

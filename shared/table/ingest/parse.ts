@@ -1,12 +1,10 @@
 import type { Iteration, Rounds } from "../../pass/rounds.ts";
 import { bytesByBucket } from "../../store/access.ts";
 import { bytesToRead } from "../lake/spans.ts";
-import { checkColumnCount } from "../limits.ts";
 import { assemble, type ParsedTable } from "./assemble.ts";
 import { saveGeneration } from "./cache.ts";
 import { type Chain, checkChain } from "./chain.ts";
 import { chunkSize } from "./chunks.ts";
-import { isVerbatim } from "./collector.ts";
 import type { Findings } from "./findings.ts";
 import { misfitChunks } from "./misfits.ts";
 import type { Plan } from "./plan.ts";
@@ -93,7 +91,6 @@ async function parseRound(rounds: Rounds, plan: Plan, progress: Progress): Promi
   if (chain.misread.length > 0 || !coversChain(findings, chain))
     return { next: { ...next, rereads: new Set(chain.misread.map(({ index }) => index)) } };
   const schema = decideSchema([findings], plan.params);
-  checkColumnCount([...schema.columns.keys()].filter((name) => !isVerbatim(name)).length, "The input");
   const misfits = misfitChunks(findings.misfits, schema);
   const wrong = chain.chunks.map(({ index }) => index).filter((index) => misfits.has(index));
   if (wrong.length === 0) return { done: await finish(rounds, plan, reports, chain, schema) };

@@ -1,9 +1,13 @@
+import { InputError } from "../../base/errors.ts";
+import { count, quote } from "../../base/words.ts";
 import { libsvmOrder } from "../formats/libsvm.ts";
 import type { SniffContext } from "../formats/text-format.ts";
+import { MAX_COLUMNS } from "../limits.ts";
 import { isGlob, matchingColumns } from "../names.ts";
 import type { ColumnType } from "../types.ts";
 import { type Conventions, type Decision, decide, detectedType, shownMark } from "../typing/decide.ts";
 import { type Evidence, mergeEvidence, noEvidence } from "../typing/evidence.ts";
+import { MAX_LENGTH } from "../typing/vectors.ts";
 import { isVerbatim } from "./collector.ts";
 import type { ChunkReport, IngestParams } from "./types.ts";
 
@@ -13,6 +17,7 @@ export interface DecidedColumn {
   isGiven: boolean;
   trailing?: boolean;
   rowIndex?: boolean;
+  vectorLength?: number;
   /** The type that the file declares, if no chunk read the column. */
   unread?: ColumnType;
 }
@@ -45,6 +50,8 @@ export function mergeColumns(into: Observed["columns"], later: Observed["columns
   for (const [name, column] of later) {
     const merged = into.get(name) ?? { ...column, evidence: noEvidence() };
     if (!column.unread) merged.unread = undefined;
+    if (column.vectorLength !== undefined)
+      merged.vectorLength = Math.max(merged.vectorLength ?? 0, column.vectorLength);
     mergeEvidence(merged.evidence, column.evidence);
     into.set(name, merged);
   }
@@ -57,6 +64,22 @@ function allColumns(reports: readonly Observed[], { reference, hints }: SniffCon
   const trained = hints.trained?.columns.map(({ name }) => name).filter((name) => /^f\d+$/.test(name)) ?? [];
   return new Map(
     libsvmOrder([...merged.keys(), ...trained]).map((name) => [name, merged.get(name) ?? { evidence: noEvidence() }]),
+  );
+}
+
+/** Whether a column is a vector that is too long for a column each. A trained model has settled that. */
+function isWide(
+  name: string,
+  length: number,
+  given: ColumnType | undefined,
+  { reference, hints }: SniffContext,
+): boolean {
+  const isLibsvm = reference?.format === "libsvm";
+  if (isLibsvm && hints.trained) return given === "vector";
+  if (length <= (isLibsvm ? MAX_COLUMNS : MAX_LENGTH)) return false;
+  if (given === undefined || given === "vector") return true;
+  throw new InputError(
+    `Column ${quote(name)} holds vectors of ${count(length, "element")}, which cannot be read as a ${given}. Check data.types.`,
   );
 }
 
@@ -74,8 +97,9 @@ export function decideSchema(reports: readonly Observed[], context: SniffContext
   const { reading, reference } = context;
   const merged = allColumns(reports, context);
   const given = givenTypes([...merged.keys()], context);
-  const typed = [...merged].map(([name, { evidence, trailing, rowIndex, unread, reading: stored }]) => {
-    const column = { evidence, trailing, rowIndex, unread: unread ? stored?.type : undefined };
+  const typed = [...merged].map(([name, { evidence, trailing, rowIndex, unread, vectorLength, reading: stored }]) => {
+    const column = { evidence, trailing, rowIndex, vectorLength, unread: unread ? stored?.type : undefined };
+    if (isWide(name, vectorLength ?? 0, given.get(name), context)) return { name, column, type: "vector" as const };
     return { name, column, type: given.get(name) ?? column.unread ?? detectedType(evidence) };
   });
   const conventions: Conventions = {

@@ -102,6 +102,8 @@ export interface ChunkColumn extends ColumnState {
   trailing?: boolean;
   rowIndex?: boolean;
   unread?: boolean;
+  /** Of the longest sparse vector in it, whether it was stored as one or not. */
+  vectorLength?: number;
 }
 
 export interface ChunkReport {
