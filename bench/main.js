@@ -2,23 +2,25 @@ import { mkdirSync } from "node:fs";
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { SCRATCH } from "./contestants.js";
-import { census, clicks, clusters } from "./suites/contests.js";
+import { census, clicks, clusters, parquet } from "./suites/contests.js";
 import { files, growth, workers } from "./suites/growth.js";
 import { kernels } from "./suites/kernels.js";
 import { large } from "./suites/large.js";
 import { network } from "./suites/network.js";
+import { pricing } from "./suites/pricing.js";
 import { quality } from "./suites/quality.js";
 import { manyChunks, manyFiles } from "./suites/scale.js";
+import { sparse } from "./suites/sparse.js";
 import { trees, treesLarge, treesSampled } from "./suites/trees.js";
 
-const usual = { kernels, census, clicks, clusters, growth, workers, files, network };
-const suites = { ...usual, large, manyChunks, manyFiles, quality, trees, treesSampled, treesLarge };
+const usual = { kernels, census, parquet, clicks, clusters, pricing, growth, workers, files, network };
+const suites = { ...usual, large, manyChunks, manyFiles, sparse, quality, trees, treesSampled, treesLarge };
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
 const unknown = positionals.find((name) => !Object.hasOwn(suites, name));
 if (unknown) {
   console.error(
-    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw,lightgbm,catboost|none]`,
+    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw,lightgbm,catboost,glum|none]`,
   );
   process.exit(2);
 }
