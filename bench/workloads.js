@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { generated, runPython } from "./contestants.js";
-import { writeCensus } from "./data/census.js";
+import { writeCensus, writeCensusLines } from "./data/census.js";
 import { writeClicks } from "./data/clicks.js";
 import { writeClusters } from "./data/clusters.js";
 
@@ -22,6 +22,14 @@ export async function census({ rows = 400_000, files = 1 } = {}) {
 export async function censusParquet({ rows = 400_000 } = {}) {
   const { folder: text, settings, config } = await census({ rows });
   const folder = await generated(`census-${rows}-parquet`, (into) => runPython("to_parquet", text, into));
+  return { folder, settings, config: { ...config, data: folder } };
+}
+
+export async function censusLines({ rows = 100_000 } = {}) {
+  const { folder: text, settings, config } = await census({ rows });
+  const folder = await generated(`census-${rows}-lines`, (into) =>
+    writeCensusLines(join(text, "part-00000.csv"), into),
+  );
   return { folder, settings, config: { ...config, data: folder } };
 }
 

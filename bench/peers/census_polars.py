@@ -4,8 +4,9 @@ import numpy as np
 import polars as pl
 from common import FILES, SETTINGS, report
 
-frame = pl.read_parquet(FILES[0]) if FILES[0].endswith(".parquet") else pl.read_csv(FILES[0])
-columns = frame.columns[1:]
+READERS = {"csv": pl.read_csv, "parquet": pl.read_parquet, "jsonl": pl.read_ndjson}
+frame = READERS[FILES[0].rsplit(".", 1)[1]](FILES[0])
+columns = [name for name in frame.columns if name.startswith("x")] + ["income"]
 means = frame.filter(pl.col("part") < 5).select(columns).mean().row(0, named=True)
 centred = frame.select("part", *[(pl.col(name) - means[name]).fill_null(0.0) for name in columns])
 parts = {key[0]: part.to_numpy() for key, part in centred.partition_by("part", as_dict=True, include_key=False).items()}

@@ -35,6 +35,11 @@ export async function parquet(wanted, { rows } = {}) {
   );
 }
 
+export async function jsonLines(wanted, { rows } = {}) {
+  const workload = await workloads.censusLines({ rows });
+  await ridgeContest("Census as JSON Lines", workload, (name) => name === "polars" && wanted(name));
+}
+
 /** The fewest steps whose test loss is close enough to the converged one. The search is not timed. */
 async function stepsToReach(config, goal) {
   for (let iterations = 2; ; iterations++) {
