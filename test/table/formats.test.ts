@@ -90,7 +90,6 @@ describe("LIBSVM", () => {
   test.each([
     ["1 1:2\n1 3:x\n", /line 2: "3:x" is not LIBSVM/],
     ["1 1:2\n1 3:1 3:2\n", /index 3 occurs twice/],
-    ["1 1:2 3000000:1\n", /past the limit of 20,000 columns/],
   ])("%j is refused", async (bad, message) => {
     expect(await refusal(bad)).toMatch(message);
   });

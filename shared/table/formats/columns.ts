@@ -2,6 +2,7 @@
 
 import { count, quote } from "../../base/words.ts";
 import type { Collector } from "../ingest/collector.ts";
+import { isSparseColumn, sparseCells } from "../ingest/sparse-column.ts";
 import { elementName } from "../names.ts";
 import type { Cells } from "../types.ts";
 import { addListLength, tally } from "../typing/evidence.ts";
@@ -86,6 +87,7 @@ export function columnCells(
   lines: ArrayLike<number>,
   options: ValueOptions = {},
 ): NamedCells[] {
+  if (isSparseColumn(collector, name, values)) return [[name, sparseCells(collector, name, values, lines.length)]];
   const trainedLength = collector.trainedLength(name);
   if (trainedLength > 0) return trainedElements(collector, name, values, trainedLength, lines);
   if (collector.isLegacy || !hasNumberList(values)) return scalarCells(collector, name, values, lines, options);

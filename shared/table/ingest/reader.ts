@@ -9,7 +9,7 @@ import { DelimitedReader } from "../formats/delimited.ts";
 import { readFlatJson } from "../formats/flat-json.ts";
 import { TAIL_BYTES } from "../formats/footer.ts";
 import { elementsOf, jsonParser, objectsIn } from "../formats/json.ts";
-import { parseLibsvm } from "../formats/libsvm.ts";
+import { libsvmParser } from "../formats/libsvm.ts";
 import { linesOf, type TextRange } from "../formats/lines.ts";
 import { checkOverlap } from "../formats/naming.ts";
 import { type RecordParser, RecordReader } from "../formats/records.ts";
@@ -94,7 +94,10 @@ export class ChunkReader {
       yield* this.delimited.read(range, layout);
       return;
     }
-    const [reader, parse] = layout.format === "libsvm" ? [this.libsvm, parseLibsvm] : [this.json, this.jsonRows()];
+    const [reader, parse] =
+      layout.format === "libsvm"
+        ? [this.libsvm, await libsvmParser(collector, range.stream)]
+        : [this.json, this.jsonRows()];
     const mayBeFlat = layout.format === "jsonl" && layout.lineEnd === 10 && params.reference?.format === "jsonl";
     const rest = mayBeFlat ? yield* readFlatJson(range, parse, collector, () => this.switchTo()) : range;
     if (!rest) return;
