@@ -49,7 +49,8 @@ describe("collinear columns", () => {
 
   test("least squares gives the later one 0, names all, and is otherwise unchanged", async () => {
     const [result, without] = [await trainOn(records, "linear"), await trainOn(plane, "linear")];
-    expectClose(result.model, { ...without.model, coefficients: { ...without.model.coefficients, sum: 0 } }, 1e-10);
+    const [coefficients, importance] = ["coefficients", "importance"].map((key) => ({ ...without.model[key], sum: 0 }));
+    expectClose(result.model, { ...without.model, coefficients, importance }, 1e-10);
     expect(warningsOf(result)).toContain('"sum" follows from "a" and "b"');
   });
 
@@ -110,7 +111,11 @@ describe("more columns than rows", () => {
     ];
     const features = { scale: "none" };
     const result = await trainOn(records, "linear", { features });
-    expectClose(result.model, { type: "linear", params: {}, intercept: 0, coefficients: { a: 1, b: 2, c: 2 } }, 1e-9);
+    const [coefficients, importance] = [
+      { a: 1, b: 2, c: 2 },
+      { a: 1 / 9, b: 4 / 9, c: 4 / 9 },
+    ];
+    expectClose(result.model, { type: "linear", params: {}, intercept: 0, coefficients, importance }, 1e-9);
     expect(warningsOf(result)).toMatch(/too few training rows/);
   });
 

@@ -5,7 +5,7 @@ import { expectedIn, POLICIES, solverRounds, train } from "./support.ts";
 const forced = vi.hoisted(() => ({ pilots: false, folds: undefined }));
 
 // Searches that are large enough for pilots are too slow for a test.
-vi.mock("../../shared/models/linear/iterative/solver.ts", async (original) => {
+vi.mock("../../shared/models/linear/iterative/choose-solver.ts", async (original) => {
   const real = await original();
   return {
     ...real,

@@ -7,7 +7,7 @@ import { fitRounds, trainShop } from "./support.ts";
 const budget = vi.hoisted(() => ({ share: undefined }));
 
 // Searches that really exceed the budget are too slow for a test.
-vi.mock("../../shared/models/linear/iterative/solver.ts", async (original) => {
+vi.mock("../../shared/models/linear/iterative/choose-solver.ts", async (original) => {
   const real = await original();
   return {
     ...real,

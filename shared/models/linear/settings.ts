@@ -24,6 +24,12 @@ export const settings = (z: SchemaKit) => ({
     .oneOrMore(z.int().min(1))
     .optional()
     .describe("Steps of gd and minibatch (default 100); for other solvers, the most allowed."),
+  earlyStopping: z
+    .number()
+    .gt(0)
+    .lt(1)
+    .optional()
+    .describe("logistic: ends a fit once its steps gain less than this share of the validation loss, such as 0.0005."),
   ...classWeightSetting(z),
 });
 
@@ -44,7 +50,8 @@ const COMMON_KEYS = [
 const PENALTY_KEYS = ["model.lambda", "model.lambdaScale"];
 
 function modelType(label: string, task: TaskKind, keys: string[]): ModelType {
-  const forTask = task === "regression" ? ["split.nested", "exposure", ...LOSS_KEYS] : ["model.classWeight"];
+  const forTask =
+    task === "regression" ? ["split.nested", "exposure", ...LOSS_KEYS] : ["model.classWeight", "model.earlyStopping"];
   return { label, tasks: [task], keys: () => [...COMMON_KEYS, ...forTask, ...keys] };
 }
 
@@ -64,6 +71,9 @@ export function conflict(config: ResolvedConfig): string | undefined {
   }
   if (iterations && (type === "linear" || type === "ridge") && solver === "auto" && isSquared(model)) {
     return `model.iterations does not apply, because ${type} is solved directly. Set model.solver to gd, or remove it.`;
+  }
+  if (model.earlyStopping && takesSteps(model)) {
+    return `model.earlyStopping does not apply to model.solver: ${solver}, which takes model.iterations steps. Remove one of the two.`;
   }
   if (split.nested && !isSquared(model)) {
     return `split.nested works on moments, which model.loss: ${model.loss} does not use. Remove one of the two.`;

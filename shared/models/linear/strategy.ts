@@ -11,14 +11,18 @@ import type { ExpectedPass } from "../../pass/expected.ts";
 import { groupBy } from "../../search/grid.ts";
 import type { Strategy } from "../learner.ts";
 import { gridOf } from "./grid.ts";
+import { chooseSolver, defaultPath } from "./iterative/choose-solver.ts";
 import type { FitSize } from "./iterative/coordinates.ts";
 import { expectedEncoding } from "./iterative/encode.ts";
 import { INFERENCE_LABEL } from "./iterative/inference.ts";
-import { batchesOf, chooseSolver, defaultPath, type SizedProblem, type Solver } from "./iterative/solver.ts";
+import { batchesOf, type SizedProblem, type Solver } from "./iterative/solver.ts";
 import { sumCost } from "./iterative/sum-pass.ts";
 import { type LinearSettings, takesSteps } from "./settings.ts";
 
 type Shape = ExperimentShape<LinearSettings>;
+
+/** The share of the usual rounds that a batch takes when it starts from earlier solutions. */
+const WARM_ROUNDS = 0.5;
 
 /** What only the rows can tell, such as how many of the hashed features occur. `plan` estimates it. */
 interface Measured<Size extends FitSize> {
@@ -44,6 +48,7 @@ function expectedSteps(
   { config: { model }, design, fileCount }: Shape,
   solver: Solver,
   batch: SizedProblem[],
+  isWarm: boolean,
 ): ExpectedPass[] {
   const optimizer = solver.optimizer(batch);
   // With pilots, a round costs about as much as one of the final fits alone.
@@ -51,7 +56,11 @@ function expectedSteps(
   const [sizes, float32] = [summed.map(({ coordinates }) => coordinates), optimizer.Vector === Float32Array];
   const cost = sumCost(design, { label: solver.label, sizes, curvature: optimizer.curvature(1), float32 });
   const steps = batch.reduce((max, { setting }) => Math.max(max, setting.iterations ?? Infinity), 0);
-  const pass = { ...cost, rounds: Math.min(solver.rounds, steps + 1), estimated: !takesSteps(model) };
+  const pass = {
+    ...cost,
+    rounds: Math.min(Math.ceil(solver.rounds * (isWarm && steps === Infinity ? WARM_ROUNDS : 1)), steps + 1),
+    estimated: !takesSteps(model),
+  };
   if (model.solver !== "minibatch") return [pass];
   return [{ ...pass, share: 1 / fileCount }, ...(batch.some(({ final }) => !final) ? [{ ...cost, rounds: 1 }] : [])];
 }
@@ -81,7 +90,10 @@ function iterativeStrategy(shape: Shape, loss: LossSpec) {
   const preparing = config.features.pca
     ? [expectedMoments(design, partRows.length), ...expectedScaling(shape), expectedEncoding(design)]
     : [expectedEncoding(design), ...expectedScaling(shape)];
-  const passes: ExpectedPass[] = [...preparing, ...batches.flatMap((batch) => expectedSteps(shape, solver, batch))];
+  const passes: ExpectedPass[] = [
+    ...preparing,
+    ...batches.flatMap((batch, index) => expectedSteps(shape, solver, batch, index > 0)),
+  ];
   if (
     shape.task === "regression" &&
     solver.method === "newton" &&

@@ -23,6 +23,8 @@ export interface Progress {
   initial?: number;
   /** The current point. */
   last?: { objective: number; training: LossSums; validation: LossSums };
+  /** What its last two steps took off the validation loss, or without validation rows off the objective, as shares. */
+  gains?: number[];
   /** The places of the weights that its logged steps hold. */
   traced?: number[];
   /** Once it has ended. The solution is stored under its index in the batch. */
@@ -47,6 +49,8 @@ export interface FitBatch {
   /** For each problem: how far it had come before, and the Hessian to use in rounds that sum none. */
   earlier?: (Progress | undefined)[];
   hessians?: Hessian[];
+  /** Whether to end a problem at the point that it has just reached. */
+  stopsEarly?(index: number, progress: Progress[]): boolean;
   /** The progress so far may show that a problem needs only a looser tolerance, or none: it is then given up. */
   tolerances?(progress: Progress[]): (number | undefined)[];
 }
@@ -70,6 +74,9 @@ function pointOf({ coordinates }: FitProblem, point: Floats, level: number | und
   return modelAt(coordinates, point, level === undefined ? undefined : { kind: "smoothed", level });
 }
 
+export const watchedLoss = ({ objective, validation: { loss, weight } }: NonNullable<Progress["last"]>) =>
+  weight > 0 ? loss / weight : objective;
+
 function recordStep({ progress, log }: BatchState, index: number, problem: FitProblem, point: Floats): void {
   const own = progress[index];
   const { objective, validation } = own.last as NonNullable<Progress["last"]>;
@@ -92,7 +99,8 @@ async function takeSteps({ rounds }: Context, batch: FitBatch, current: BatchSta
     current.states && rounds.load(current.states),
     ...current.memos.map((ref) => rounds.load(ref)),
   ]);
-  return [...points].map(([index, own]) => {
+  const reached = new Map<number, Floats>();
+  const outputs = [...points].map(([index, own]) => {
     const problem = { ...batch.problems[index], tolerance: tolerances?.[index] ?? batch.problems[index].tolerance };
     const state = states?.get(index);
     // A fit that has no rows in this round's span waits.
@@ -106,11 +114,23 @@ async function takeSteps({ rounds }: Context, batch: FitBatch, current: BatchSta
     const { accepted, ...output } = batch.optimizer.step({ problem, state, evaluations, memos, steps });
     if (accepted) {
       const { training, validation } = sums[own[evaluations.indexOf(accepted)]];
-      progress[index].last = { objective: accepted.objective, training, validation };
+      const [before, last] = [progress[index].last, { objective: accepted.objective, training, validation }];
+      progress[index].last = last;
+      reached.set(index, accepted.weights);
+      if (before)
+        progress[index].gains = [1 - watchedLoss(last) / watchedLoss(before), ...(progress[index].gains ?? [])].slice(
+          0,
+          2,
+        );
       if (progress[index].initial === undefined) progress[index].initial = accepted.objective;
       else recordStep(current, index, problem, accepted.weights);
     }
     return { index, ...output };
+  });
+  return outputs.map((output): (typeof outputs)[number] => {
+    const [{ index }, weights] = [output, reached.get(output.index)];
+    const stops = weights && "points" in output && batch.stopsEarly?.(index, progress);
+    return stops ? { index, done: { weights, converged: undefined } } : output;
   });
 }
 

@@ -12,6 +12,7 @@ import { type FinalFit, placeName } from "../final-fit.ts";
 import { penaltyOf } from "../grid.ts";
 import { type Experiment, isSquared, takesSteps } from "../settings.ts";
 import type { IterativeStrategy } from "../strategy.ts";
+import { newtonObstacle } from "./choose-solver.ts";
 import { columnFeatures, columnOf } from "./columns.ts";
 import { columnWeights, headSize, ownFactor, toOriginalUnits } from "./coordinates.ts";
 import { infer } from "./inference.ts";
@@ -19,7 +20,6 @@ import { constantScore } from "./null-model.ts";
 import { type Context, prepare } from "./prepare.ts";
 import { sampledFrequencies } from "./sample.ts";
 import { type SearchResult, search } from "./search.ts";
-import { newtonObstacle } from "./solver.ts";
 import { hasDiverged, loggedSteps, solutionOf, type TrialFit } from "./trials.ts";
 import { isSeparated, warningsOf } from "./warnings.ts";
 
@@ -137,12 +137,15 @@ export async function fitIteratively(rounds: Rounds, experiment: Experiment, str
   const fit = { ...(await finalFitOf(context, result, metric)), errors };
   const steps = winner.final.solved?.steps ?? 0;
   const { task, config, final } = experiment;
+  const early = config.model.earlyStopping && solution.converged === undefined ? ", and stopped early" : "";
   const constant = task === "regression" ? constantScore(experiment, context.stats, final.training) : undefined;
   return describe(fit, {
     summary: { steps, converged: solution.converged, ...errors?.summary },
     history: await historyOf(context, result, fit),
     charts: { correlation: context.pca?.correlation },
-    explanation: [`${solver.name} fitted ${count(fit.coordinates.length, "weight")} in ${count(steps, "step")}.`],
+    explanation: [
+      `${solver.name} fitted ${count(fit.coordinates.length, "weight")} in ${count(steps, "step")}${early}.`,
+    ],
     warnings: warningsOf(fit, result, errors),
     encodedBlocks: context.stats.blocks,
     ...(isSquared(config.model) && config.offset === undefined

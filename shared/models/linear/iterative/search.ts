@@ -5,6 +5,7 @@ import { isPenalised } from "../../../optimize/optimizer.ts";
 import { bestIndex, candidateOf, finiteScore, type Score } from "../../../search/candidates.ts";
 import { pooled } from "../../../summaries/spread.ts";
 import { targetUnits } from "../final-fit.ts";
+import { earlyStopping } from "./early-stopping.ts";
 import { finishPilot, solveFromPilots } from "./pilots.ts";
 import type { Context } from "./prepare.ts";
 import { batchesOf, type Solver } from "./solver.ts";
@@ -35,11 +36,13 @@ function minibatchSpans({ experiment: { config, files }, stats }: Context): Span
 
 async function solveTogether(context: Context, solver: Solver, trials: Trial[], fits: TrialFit[]): Promise<void> {
   const [{ label }, spans] = [solver, minibatchSpans(context)];
+  const tolerance = context.experiment.config.model.earlyStopping;
   await solveFits(context, fits, {
     label,
     spans,
     optimizer: solver.optimizer(fits),
     start: (index) => warmStart(context, trials, fits[index]),
+    stopsEarly: tolerance ? earlyStopping(trials, fits, tolerance) : undefined,
     tolerances: (progress) => tolerancesOf(trials, fits, progress),
   });
   // A minibatch step has seen only one file's validation rows.
