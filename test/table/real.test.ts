@@ -25,7 +25,12 @@ describeWithRealData("the public data sets", () => {
       const { sum: ourSum, ...ours } = summary(found);
       expect(ours).toEqual(counts);
       expect(Math.abs(ourSum - sum)).toBeLessThanOrEqual(1e-11 * Math.abs(sum));
-      expect([found.warnings, found.usage.rereadChunks]).toEqual([[], 0]);
+      // These Parquet columns are strings of digits.
+      const digits = ["string_col", "c_last_review_date"].filter((column) => found.types[column] === "category");
+      const warnings = digits.map((column) =>
+        expect.stringContaining(`"${column}" holds numbers that are stored as text`),
+      );
+      expect([found.warnings, found.usage.rereadChunks]).toEqual([warnings, 0]);
     },
   );
 
