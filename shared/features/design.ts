@@ -1,4 +1,6 @@
+import { quote } from "../base/words.ts";
 import { entryCount, entryText } from "../table/cells.ts";
+import { elementName } from "../table/names.ts";
 import type { Dictionary } from "../table/types.ts";
 import type { CalendarPart } from "./expression/calendar.ts";
 
@@ -67,11 +69,20 @@ export interface SlotTerm {
   width: number;
 }
 
-/** A text column: each word adds 1 to a feature. All texts share one range of features. */
+export interface VectorElements {
+  length: number;
+  /** Element `i` is feature `first + start + i`. Without this, indexes are hashed. */
+  start?: number;
+  /** Its elements are named as `f7`, not as `f[7]`. */
+  isLibsvm: boolean;
+}
+
+/** A text, whose every word adds 1 to a feature, or a sparse vector. All of them share one range of features. */
 export interface BagTerm {
   column: string;
   /** Word `i` is feature `first + start + i`, and other words are ignored. Without this, words are hashed. */
   vocabulary?: { words: Dictionary; start: number };
+  vector?: VectorElements;
   first: number;
   width: number;
 }
@@ -118,9 +129,23 @@ export function featureName(design: Design, feature: number): string {
     return `${name}=${index < entryCount(encoding.levels) ? levelName(entryText(encoding.levels, index)) : OTHER_LEVEL}`;
   }
   const index = feature - design.bags[0].first;
-  const bag = design.bags.findLast(({ vocabulary }) => vocabulary && vocabulary.start <= index);
+  const bag = design.bags.findLast(({ vocabulary, vector }) => ((vocabulary ?? vector)?.start ?? Infinity) <= index);
+  if (bag?.vector) {
+    const element = index - (bag.vector.start ?? 0);
+    return bag.vector.isLibsvm ? `${bag.column}${element}` : elementName(bag.column, element);
+  }
   if (!bag?.vocabulary) return `hash#${index}`;
   return `${bag.column}:${entryText(bag.vocabulary.words, index - bag.vocabulary.start)}`;
+}
+
+/** For messages. */
+export const bagLabel = ({ column, vector }: BagTerm) =>
+  `the ${vector ? "sparse vector" : "text column"} ${quote(column)}`;
+
+/** The features that a bag has to itself; none if it is hashed. */
+export function listedWidth({ vocabulary, vector }: Pick<BagTerm, "vocabulary" | "vector">): number {
+  if (vector) return vector.start === undefined ? 0 : vector.length;
+  return vocabulary ? entryCount(vocabulary.words) : 0;
 }
 
 /** Whether scaling applies to a dense term: it does unless all its factors are indicators. */

@@ -28,6 +28,8 @@ export interface Features {
 }
 
 function refuseUnsupported({ bags, slots }: Design): void {
+  const sparse = bags.find(({ vector }) => vector);
+  if (sparse) throw notExportable(`The sparse vector ${quote(sparse.column)}`, "Train without it");
   const hashed = bags.find(({ vocabulary }) => !vocabulary);
   if (hashed)
     throw notExportable(`The text column ${quote(hashed.column)}`, "Train without it or with model.type: auto");

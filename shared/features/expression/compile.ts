@@ -2,6 +2,7 @@ import { InputError } from "../../base/errors.ts";
 import { count, quote, suggest } from "../../base/words.ts";
 import { entryCount, entryText, floatCells, isLevels, toFloats } from "../../table/cells.ts";
 import { findColumn, matchingColumns } from "../../table/names.ts";
+import { findScalar } from "../../table/sparse.ts";
 import type { Batch, Cells, Column, LevelCells, NumberCells } from "../../table/types.ts";
 import { spelledDate } from "../../table/typing/dates.ts";
 import { canonicalLevel } from "../../table/typing/levels.ts";
@@ -118,7 +119,7 @@ class Compiler {
   }
 
   private column(written: string): Value {
-    const { name, type } = findColumn(this.columns, written, this.setting);
+    const { name, type } = findScalar(this.columns, written, this.setting);
     if (isLevels(type)) return { type: "levels", name, cells: (batch) => batch.cells.get(name) as LevelCells };
     return { type, evaluate: (batch) => toFloats(batch.cells.get(name) as NumberCells) };
   }

@@ -1,7 +1,6 @@
 import { count } from "../../base/words.ts";
 import type { ColumnUse } from "../../results/result.ts";
-import { entryCount } from "../../table/cells.ts";
-import { type Design, termColumns } from "../design.ts";
+import { type Design, listedWidth, termColumns } from "../design.ts";
 import { describeEncoding } from "./level-terms.ts";
 import type { FeatureForm } from "./needs.ts";
 import type { Roles } from "./roles.ts";
@@ -25,8 +24,10 @@ function treatments(design: Design, form: FeatureForm): Map<string, string> {
     }
   }
   for (const column of dates) add(column, "calendar parts");
-  for (const { column, vocabulary } of design.bags)
-    add(column, vocabulary ? count(entryCount(vocabulary.words), "word") : "hashed words");
+  for (const bag of design.bags) {
+    const [width, unit] = [listedWidth(bag), bag.vector ? "element" : "word"];
+    add(bag.column, width > 0 ? count(width, unit) : `hashed ${unit}s`);
+  }
   return byColumn;
 }
 

@@ -8,6 +8,7 @@ import type { Wanted } from "../../summaries/quantiles.ts";
 import { holdsNumbers } from "../../table/cells.ts";
 import { allDropped } from "../../table/lake/origin.ts";
 import { matchingColumns } from "../../table/names.ts";
+import { isVector } from "../../table/sparse.ts";
 import type { Column, Table } from "../../table/types.ts";
 import { TEST_PART } from "../batch.ts";
 import { Derivation } from "../derive.ts";
@@ -137,6 +138,7 @@ function guessable({ data, features }: ResolvedConfig, roles: Roles): Column[] {
     (column) =>
       column.type === "text" ||
       (!typed.includes(column) &&
+        !isVector(column) &&
         !derived.has(column.name) &&
         (column.type !== "number" || features.numbers === undefined)),
   );
@@ -148,7 +150,11 @@ function inputSample({ data, split }: ResolvedConfig, table: Table, roles: Roles
   const { stored } = new Derivation(table.columns, roles.derive).reader(used.flatMap((column) => column?.name ?? []));
   // How many rows a condition keeps is not yet known.
   const share = (data.sample ?? 1) * (data.where === undefined ? 1 : 0.25);
-  return planSample(stored, table.rows * share, split.seed);
+  return planSample(
+    stored.filter((column) => !isVector(column)),
+    table.rows * share,
+    split.seed,
+  );
 }
 
 export interface ExamineOptions extends Pick<ModelNeeds, "task" | "targets"> {

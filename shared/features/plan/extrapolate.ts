@@ -5,7 +5,7 @@ import type { Rounds } from "../../pass/rounds.ts";
 import { distinctLevels, exactLevels, type LevelCounts } from "../../summaries/levels.ts";
 import { holdsNumbers } from "../../table/cells.ts";
 import type { Block, Column } from "../../table/types.ts";
-import type { Design, SlotTerm } from "../design.ts";
+import { type Design, listedWidth, type SlotTerm } from "../design.ts";
 import type { ExampleSource } from "../experiment.ts";
 import { exactLevelLimit } from "./examine.ts";
 import { type LongCategories, levelTreatment } from "./level-terms.ts";
@@ -36,7 +36,7 @@ function withWidths(design: Design, slots: SlotTerm[], { features }: ResolvedCon
     return { ...slot, first: next - slot.width };
   });
   const usesHash = design.bags.length > 0 || slots.some(isHashed);
-  const listedWords = design.bags.find(({ vocabulary }) => vocabulary)?.width;
+  const listedWords = design.bags.find((bag) => listedWidth(bag) > 0)?.width;
   const hashed = { first: next, width: usesHash ? (listedWords ?? 2 ** (features.hashBits ?? DEFAULT_HASH_BITS)) : 0 };
   return {
     ...design,
@@ -97,7 +97,9 @@ export function assumedDesign(config: ResolvedConfig, columns: Column[]): Design
     derive: [],
     inputs: numbers.map(({ name }) => ({ column: name, fill: 0 })),
     dense: numbers.map(({ name }, input) => ({ name, factors: [input] })),
-    bags: columns.filter(({ type }) => type === "text").map(({ name }) => ({ column: name, first: 0, width: 0 })),
+    bags: columns
+      .filter(({ type }) => type === "text" || type === "vector")
+      .map(({ name }) => ({ column: name, first: 0, width: 0 })),
   };
   return withWidths({ ...terms, slots: [], width: 0 }, slots, config);
 }

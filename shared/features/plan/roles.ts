@@ -1,7 +1,8 @@
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/words.ts";
 import type { ResolvedConfig } from "../../config/schema.ts";
-import { findColumn, findColumns, isGlob } from "../../table/names.ts";
+import { findColumns, isGlob } from "../../table/names.ts";
+import { findScalar } from "../../table/sparse.ts";
 import type { Column, Table } from "../../table/types.ts";
 import { Derivation } from "../derive.ts";
 import type { Design } from "../design.ts";
@@ -62,7 +63,7 @@ export function assignRoles(config: ResolvedConfig, table: Pick<Table, "columns"
   const derivation = new Derivation(table.columns, derive);
   const columns = derivation.columns.filter((column) => !column.hidden);
   const find = (name: string | undefined, setting: string) =>
-    name === undefined ? undefined : findColumn(columns, name, setting);
+    name === undefined ? undefined : findScalar(columns, name, setting);
   const target = find(config.target?.column, "target");
   const sources = derivation.ancestry(target ? [target.name] : []);
   const [weight, exposure, offset] = (["weight", "exposure", "offset"] as const).map((key) =>
@@ -114,7 +115,7 @@ export function assignRoles(config: ResolvedConfig, table: Pick<Table, "columns"
   }
   const crosses = (features.crosses ?? []).map((names) =>
     names.map((name) => {
-      const column = findColumn(columns, name, "features.crosses");
+      const column = findScalar(columns, name, "features.crosses");
       if (!reserved.has(column.name)) return column;
       throw new InputError(
         `features.crosses names ${quote(name)}, which is ${reserved.get(column.name)}. Remove it there.`,

@@ -2,7 +2,9 @@ import { InputError } from "../../base/errors.ts";
 import { count, list, quote } from "../../base/words.ts";
 import type { ResolvedConfig, TaskKind } from "../../config/schema.ts";
 import { distinctLevels } from "../../summaries/levels.ts";
+import { isVector } from "../../table/sparse.ts";
 import type { Dictionary } from "../../table/types.ts";
+import type { VectorElements } from "../design.ts";
 import type { Examined } from "./examine.ts";
 import { type LevelFacts, LONG_CATEGORY } from "./level-terms.ts";
 import type { FeatureNeeds } from "./needs.ts";
@@ -22,8 +24,8 @@ const ASKED_FOR = /^(in|not in) features\.|features\.maxMissing/;
 export interface Screened {
   numbers: NumberFacts[];
   levels: LevelFacts[];
-  /** `isGuessed` marks a category that is used as a text. */
-  texts: { column: string; words?: Dictionary; isGuessed: boolean }[];
+  /** Sparse vectors are among them. `isGuessed` marks a category that is used as a text. */
+  texts: { column: string; words?: Dictionary; vector?: VectorElements; isGuessed: boolean }[];
   /** Those of `numbers` that are among `levels` too. */
   codes: string[];
   leftOut: Map<string, string>;
@@ -108,7 +110,7 @@ export function screen(config: ResolvedConfig, needs: Needs, roles: Roles, exami
   });
   const kept = new Set(numbers.map(({ column }) => column.name));
   const codes = examined.discoveries.codes.filter((name) => kept.has(name));
-  const texts = roles.candidates
+  const texts: Screened["texts"] = roles.candidates
     .filter(({ type }) => type === "text")
     .map(({ name }) => ({ column: name, words: vocabularies.get(name), isGuessed: false }));
   const levels = examined.levels.filter((facts) => {
@@ -125,8 +127,15 @@ export function screen(config: ResolvedConfig, needs: Needs, roles: Roles, exami
     }
     return isKept(name, share, levelReason(facts, roles.named.has(name), config, needs));
   });
-  if (needs.form === "binned")
-    for (const { column } of texts.splice(0)) leftOut.set(column, "text, whose words this model cannot use");
+  for (const { name, length = 0, sparse = false } of roles.candidates.filter(isVector))
+    texts.push({ column: name, vector: { length, isLibsvm: sparse }, isGuessed: false });
+  if (needs.form === "binned") {
+    for (const { column, vector } of texts.splice(0))
+      leftOut.set(
+        column,
+        vector ? "a sparse vector, which this model cannot use" : "text, whose words this model cannot use",
+      );
+  }
   const quantities = numbers.filter(({ column }) => !codes.includes(column.name));
   const warnings = [...leftOutWarnings(roles, leftOut), ...numberWarnings(roles, examined.numbers, quantities)];
   return { numbers, levels, texts, codes, leftOut, missingShare, warnings };

@@ -1,7 +1,7 @@
 // From the facts about the columns to the terms of a design, in each form.
 import type { ResolvedConfig } from "../../config/schema.ts";
 import { entryCount } from "../../table/cells.ts";
-import type { Design, NumberInput } from "../design.ts";
+import { type Design, listedWidth, type NumberInput } from "../design.ts";
 import type { Fit, FitParts, RowPlan } from "../experiment.ts";
 import { layOut, ownWidth, type Terms } from "../layout.ts";
 import type { UnplacedSlot } from "./level-terms.ts";
@@ -32,9 +32,13 @@ export function scaledTerms(
   const isListed =
     features.hashBits === undefined &&
     slots.every(({ encoding }) => encoding.kind !== "hash") &&
-    screened.texts.every(({ words }) => words);
+    screened.texts.every(({ words, vector }) => words ?? vector);
   let start = 0;
-  const bags = screened.texts.map(({ column, words }) => {
+  const bags = screened.texts.map(({ column, words, vector }) => {
+    if (vector) {
+      start += vector.length;
+      return { column, vector: { ...vector, start: isListed ? start - vector.length : undefined } };
+    }
     if (!isListed || !words) return { column };
     start += entryCount(words);
     return { column, vocabulary: { words, start: start - entryCount(words) } };
@@ -64,7 +68,7 @@ export function designOf({ features }: ResolvedConfig, { derive, exposure, offse
     const [widest] = terms.slots.toSorted((a, b) => ownWidth(b) - ownWidth(a));
     throw tooManyLevels(widest.name, ownWidth(widest));
   }
-  const listed = terms.bags.reduce((sum, { vocabulary }) => sum + (vocabulary ? entryCount(vocabulary.words) : 0), 0);
+  const listed = terms.bags.reduce((sum, bag) => sum + listedWidth(bag), 0);
   return layOut({ derive, exposure, offset, ...terms }, listed || 2 ** (features.hashBits ?? DEFAULT_HASH_BITS));
 }
 

@@ -5,6 +5,7 @@ import { type Bag, NO_FEATURE } from "../batch.ts";
 import type { BagTerm } from "../design.ts";
 import { asLevels } from "./levels.ts";
 import { featureHasher } from "./slots.ts";
+import { encodeVector } from "./vectors.ts";
 
 /** As scikit-learn's vectorisers have it: two or more letters, digits or underscores, in lower case. */
 export const WORD = /[\p{L}\p{N}_]{2,}/gu;
@@ -41,7 +42,9 @@ export function wordFeatures(term: BagTerm): (word: string) => number {
 }
 
 export function encodeBag(term: BagTerm, batch: Batch, rows: Uint16Array): Bag {
-  const { codes, dictionary } = asLevels(batch.cells.get(term.column) as Cells);
+  const cells = asLevels(batch.cells.get(term.column) as Cells);
+  if (term.vector) return encodeVector(term, term.vector, cells, rows);
+  const { codes, dictionary } = cells;
   const featureOf = wordFeatures(term);
   const starts = new Uint32Array(rows.length + 1);
   const features: number[] = [];

@@ -61,8 +61,13 @@ function addSparse(counts: Counts<Adder>, design: Design, batch: ExampleBatch, r
       if (feature !== NO_FEATURE) adder.add((feature - first) * classes + target[row], weight ? weight[row] : 1);
     }
   });
-  design.bags.forEach(({ first }, index) => {
+  design.bags.forEach(({ first, column, vector }, index) => {
     const bag = batch.bags[index];
+    if (vector && bag.counts.subarray(bag.starts[start], bag.starts[end]).some((value) => value < 0)) {
+      throw new InputError(
+        `Naive Bayes takes the elements of ${quote(column)} as counts, and some are negative. Choose another model.`,
+      );
+    }
     for (let row = start; row < end; row++) {
       for (let i = bag.starts[row]; i < bag.starts[row + 1]; i++) {
         counts.words.add((bag.features[i] - first) * classes + target[row], bag.counts[i] * (weight ? weight[row] : 1));
