@@ -8,7 +8,7 @@ import { inMemory } from "../../shared/table/files/bytes.ts";
 import { chunkStreams } from "../../shared/table/formats/parquet-fetch.ts";
 import { ParquetFile } from "../../shared/table/formats/parquet-file.ts";
 import { GroupReader, parquetRows } from "../../shared/table/formats/parquet-group.ts";
-import { denseVector } from "../../shared/table/formats/parquet-values.ts";
+import { sparkVector } from "../../shared/table/formats/parquet-values.ts";
 import { scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
 import { readPath } from "../table/support.ts";
@@ -51,9 +51,9 @@ describe("values", () => {
   });
 
   test("a sparse vector is refused if it is too long, or its indexes are wrong", () => {
-    const vector = { type: 0, size: 2 ** 18, indices: [3], values: [1] };
-    expect(() => denseVector(vector, "v")).toThrow(/262,144 elements, and the limit is 16,384. Leave it out/);
-    expect(() => denseVector({ ...vector, size: 3 }, "v")).toThrow(/size 3 has the index 3/);
+    const vector = { type: 0, size: 2 ** 25, indices: [3], values: [1] };
+    expect(() => sparkVector(vector, "v")).toThrow(/33,554,432 elements, and the limit is 16,777,216. Leave it out/);
+    expect(() => sparkVector({ ...vector, size: 3 }, "v")).toThrow(/size 3 has the index 3/);
   });
 
   // Made by release 0.1.0: train --data legacy.parquet --target y --model ridge, and then predict on the same file.

@@ -9,7 +9,7 @@ import { chunkStreams } from "./parquet-fetch.ts";
 import { extentOf, type Group, type ParquetFile } from "./parquet-file.ts";
 import { type Allocate, type Rows, type Values, valuesOf } from "./parquet-rows.ts";
 import { isNested, isSparkVector, primitivesOf } from "./parquet-schema.ts";
-import { denseVector, MAX_VECTOR_LENGTH } from "./parquet-values.ts";
+import { MAX_VECTOR_LENGTH, sparkVector } from "./parquet-values.ts";
 
 /** Decoded values that all columns together may keep between reads. */
 const HELD_VALUES = 2 ** 22;
@@ -23,7 +23,7 @@ export function widthOf(file: ParquetFile, group: Group, node: SchemaTree): numb
   const { statistics } = file.chunkOf(group, primitivesOf(node)[1]);
   const isDense = Number(statistics?.null_count) === group.rows;
   const size = isDense ? 0 : Number(statistics?.max_value ?? statistics?.max ?? MAX_VECTOR_LENGTH);
-  return Math.max(width, Math.min(size, MAX_VECTOR_LENGTH));
+  return size > MAX_VECTOR_LENGTH ? width : Math.max(width, size);
 }
 
 /** Reads some fields of a row group, each from its first row to its last. Fetching starts at once. */
@@ -64,7 +64,7 @@ export class GroupReader {
     for (const key of node.path.slice(1)) values = values.map((value) => (value as Record<string, unknown>)?.[key]);
     if (!isSparkVector(node)) return values;
     const label = `Column ${quote(node.path.join("."))} of ${this.file.label}`;
-    return values.map((vector) => denseVector(vector, label));
+    return values.map((vector) => sparkVector(vector, label));
   }
 
   /** The field's next rows. Typed arrays come from `allocate`. */

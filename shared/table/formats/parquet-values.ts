@@ -1,10 +1,12 @@
 // From the values that a page stores to those of the table.
+
 import { isUtf8 } from "node:buffer";
 import type { DecodedArray, FileMetaData, SchemaElement, SchemaTree } from "hyparquet";
 import { convert } from "hyparquet/src/convert.js";
 import { InputError } from "../../base/errors.ts";
 import { count, grouped } from "../../base/words.ts";
 import { asBuffer } from "../files/bytes.ts";
+import { MAX_SPARSE_LENGTH, type SparseVector, sparseVector } from "../sparse.ts";
 import { annotationOf, primitivesOf } from "./parquet-schema.ts";
 
 export type Decoder = Parameters<typeof convert>[1];
@@ -102,17 +104,19 @@ interface SparkVector {
   values: number[] | null;
 }
 
-/** All elements of a Spark ML vector. `label` names its column. */
-export function denseVector(vector: unknown, label: string): Float64Array | undefined {
+/** All elements of a Spark ML vector, unless it is too long for a column each. `label` names its column. */
+export function sparkVector(vector: unknown, label: string): Float64Array | SparseVector | undefined {
   if (!vector) return undefined;
   const { type, size, indices, values } = vector as SparkVector;
-  if (type !== 0) return values ? Float64Array.from(values) : undefined;
-  if (size > MAX_VECTOR_LENGTH) {
+  const length = type === 0 ? size : (values?.length ?? 0);
+  if (length > MAX_SPARSE_LENGTH) {
     throw new InputError(
-      `${label} holds vectors of ${count(size, "element")}, and the limit is ${grouped(MAX_VECTOR_LENGTH)}. ` +
+      `${label} holds vectors of ${count(length, "element")}, and the limit is ${grouped(MAX_SPARSE_LENGTH - 1)}. ` +
         "Leave it out with features.exclude, or write it with fewer elements.",
     );
   }
+  if (length > MAX_VECTOR_LENGTH) return sparseVector(length, values ?? [], type === 0 ? (indices ?? []) : undefined);
+  if (type !== 0) return values ? Float64Array.from(values) : undefined;
   const elements = new Float64Array(size);
   indices?.forEach((index, place) => {
     if (!(index >= 0 && index < size)) throw new Error(`a vector of size ${size} has the index ${index}`);
