@@ -5,10 +5,12 @@ import { InputError } from "../base/errors.ts";
 import { count, list, quote } from "../base/words.ts";
 import { floatCells, isLevels } from "../table/cells.ts";
 import { fold, vectorOf } from "../table/names.ts";
+import { isVector } from "../table/sparse.ts";
 import type { Batch, Cells, Column, LevelCells } from "../table/types.ts";
 import { canonicalLevel } from "../table/typing/levels.ts";
 import { MissingMarkers, type Reading, spellingOf, valueIn } from "../table/typing/spelling.ts";
 import type { SavedModel } from "./learner.ts";
+import { vectorField, withLibsvmVector } from "./load-vector.ts";
 
 type Trained = Pick<Column, "name" | "type" | "decimal" | "dateOrder" | "sparse" | "literals">;
 
@@ -123,17 +125,29 @@ export function recordReader(
   for (const { name } of columns) lengths.set(vectorOf(name), (lengths.get(vectorOf(name)) ?? 0) + 1);
   const fields = needed.map((column) => {
     const { name, type, decimal = reading.decimal ?? ".", dateOrder = reading.dateOrder ?? "mdy" } = column;
-    const field = isLevels(type)
-      ? levelField(column, missing)
-      : numberField(name, { type, decimal, dateOrder }, missing);
+    const field = isVector(column)
+      ? vectorField(name)
+      : isLevels(type)
+        ? levelField(column, missing)
+        : numberField(name, { type, decimal, dateOrder }, missing);
     const element = missing.isLegacy ? undefined : elementReader(name, lengths);
-    return { name, folded: fold(name), element, inherited: name in {}, whenAbsent: column.sparse ? 0 : null, ...field };
+    return {
+      name,
+      folded: fold(name),
+      element,
+      inherited: name in {},
+      whenAbsent: column.sparse && !isVector(column) ? 0 : null,
+      ...field,
+    };
   });
   const batch = { firstRow: 0, rows: 1, cells: new Map(fields.map(({ name, cells }) => [name, cells])) };
-  return (record) => {
+  const libsvm = needed.find((column) => isVector(column) && column.sparse);
+  return (given) => {
+    let record = given;
     if (typeof record !== "object" || record === null || Array.isArray(record)) {
       throw new InputError("predict takes one record: an object whose keys are the names of columns.");
     }
+    if (libsvm && !(libsvm.name in record)) record = withLibsvmVector(record);
     let flat: Map<string, unknown> | undefined;
     const absent: string[] = [];
     for (const { name, folded, element, inherited, whenAbsent, put } of fields) {

@@ -8,7 +8,7 @@ import type { ColumnProfile, ProfileResult } from "../results/profile.ts";
 import { pairCorrelation } from "../summaries/pairwise.ts";
 import { holdsNumbers } from "../table/cells.ts";
 import { allDropped } from "../table/lake/origin.ts";
-import { findColumn } from "../table/names.ts";
+import { findScalar, isVector } from "../table/sparse.ts";
 import type { Column, Table } from "../table/types.ts";
 import { describeColumn } from "./describe.ts";
 import { groupsOf } from "./groups.ts";
@@ -75,8 +75,9 @@ function droppedRows(table: Table, { rows, tally }: TableSummary): Profile["drop
 
 export async function profile(rounds: Rounds, config: ResolvedConfig, table: Table): Promise<Profile> {
   const roles = assignRoles(config, table);
-  const by = config.by === undefined ? undefined : findColumn(roles.columns, config.by, "by");
-  const chosen = chosenColumns(roles, by);
+  const by = config.by === undefined ? undefined : findScalar(roles.columns, config.by, "by");
+  const vectors = chosenColumns(roles, by).filter(isVector);
+  const chosen = chosenColumns(roles, by).filter((column) => !isVector(column));
   const rows = profiledRows(config, table, roles);
   const { target, warnings = [] } =
     (config.target && roles.target && (await examineTarget(rounds, table, rows, config.target, roles.target))) ?? {};
@@ -110,6 +111,10 @@ export async function profile(rounds: Rounds, config: ResolvedConfig, table: Tab
     warnings: [
       ...table.warnings,
       ...warnings,
+      ...vectors.map(
+        ({ name, length = 0 }) =>
+          `${quote(name)} is a sparse vector of ${count(length, "element")}, and is not described.`,
+      ),
       ...profileWarnings(roles, columns, total.rows),
       ...(numbers.length > correlated.length ? [truncationWarning] : []),
     ],

@@ -4,6 +4,7 @@ import type { ResolvedConfig } from "../../config/schema.ts";
 import type { SavedModel } from "../../models/learner.ts";
 import { verbatimName } from "../../table/index.ts";
 import { findColumns, fold } from "../../table/names.ts";
+import { findScalar } from "../../table/sparse.ts";
 import type { Batch, Cells, Column, Table } from "../../table/types.ts";
 import type { OutputColumn } from "./output.ts";
 
@@ -94,6 +95,7 @@ function predictionColumns(config: ResolvedConfig, { target }: SavedModel, input
 export function planOutput(config: ResolvedConfig, model: SavedModel, table: Table, inputs: Inputs) {
   const { keep = [] } = config;
   const sources = [...new Set(keep.flatMap((pattern) => findColumns(table.columns, [pattern], "keep")))];
+  for (const { name } of sources) findScalar(sources, name, "keep");
   const warnings: string[] = [];
   const own = predictionColumns(config, model, inputs, warnings);
   const taken = new Set(own.map(({ name }) => fold(name)));
