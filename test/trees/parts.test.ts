@@ -142,7 +142,8 @@ test("sampling by importance draws the share that was asked for", () => {
 });
 
 test("early stopping waits out its patience, and one long fold does not decide", () => {
-  expect([hasStalled([5, 4, 4.1, 4.2], 3), hasStalled([5, 4, 4.1, 4.2, 3.99999], 3)]).toEqual([false, true]);
+  expect([hasStalled([5, 4, 4.1, 4.2], 1e6, 3), hasStalled([5, 4, 4.1, 4.2, 3.99999], 1e6, 3)]).toEqual([false, true]);
+  expect([1e6, 10].map((rows) => hasStalled([5, 4, 3.99, 3.98, 3.97], rows, 3))).toEqual([false, true]);
   expect(
     bestRounds([
       [9, 5, 4, 6],

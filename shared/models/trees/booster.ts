@@ -152,8 +152,9 @@ export class Booster {
   private drawRows(index: number): Draw {
     const { subsample } = this.settings;
     const seed = mix(seedFor(this.seed, "tree rows") + index);
-    // Refitted leaves would need the inverse probabilities as weights, and these losses' gradients are nearly level.
-    if (subsample === 1 || this.loss.refitsLeaves) return { seed, a: 0, b: 0, c: subsample * subsample };
+    // Refitted leaves would need the inverse probabilities as weights. On few rows, sampling only serves to add noise.
+    const isUniform = subsample === 1 || this.loss.refitsLeaves || this.held.training <= PROBED_ROWS;
+    if (isUniform) return { seed, a: 0, b: 0, c: subsample * subsample };
     const rows = spreadRows(this.held.training, PROBED_ROWS);
     const terms = this.termsOf(rows, [index % this.loss.outputs]);
     const { curvatureShare, threshold } = importanceRule(terms, rows.length, subsample);

@@ -1,16 +1,17 @@
-/** A gain below this share of the loss does not keep a fit going. */
-const MIN_GAIN = 1e-4;
+/** A fit goes on for gains above this share of its loss, and above this share of what one row lost at the start. */
+const MIN_GAIN = { ofLoss: 1e-4, ofRow: 0.1 };
 
 /** How many rounds without a gain end a fit: 50 at a rate of 0.05, and more where the steps are shorter. */
 export function patienceFor(learningRate: number): number {
   return Math.max(20, Math.ceil(2.5 / learningRate));
 }
 
-/** `losses[n]` is the validation loss after `n` rounds. */
-export function hasStalled(losses: number[], patience: number): boolean {
+/** `losses[n]` is the mean loss of the validation `rows` after `n` rounds. */
+export function hasStalled(losses: number[], rows: number, patience: number): boolean {
+  const least = (MIN_GAIN.ofRow * losses[0]) / rows;
   let lastGain = 0;
   for (let round = 1; round < losses.length; round++) {
-    if (losses[round] < losses[lastGain] - MIN_GAIN * Math.abs(losses[lastGain])) lastGain = round;
+    if (losses[round] < losses[lastGain] - Math.max(least, MIN_GAIN.ofLoss * losses[lastGain])) lastGain = round;
   }
   return losses.length - 1 - lastGain >= patience;
 }

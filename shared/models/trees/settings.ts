@@ -35,8 +35,14 @@ export const settings = (z: SchemaKit) => {
       .oneOrMore(z.number().min(0))
       .optional()
       .describe("Trees: the L2 penalty on leaf values. Default: 1, times the mean row weight."),
-    subsample: z.oneOrMore(share).optional().describe("Trees: the share of the rows that one is grown on."),
-    colsample: z.oneOrMore(share).optional().describe("Trees: the share of the features that one may split."),
+    subsample: z
+      .oneOrMore(share)
+      .optional()
+      .describe("Trees: the share of the rows that one is grown on. Default: 0.5 or 0.8, or 1 if trees is given."),
+    colsample: z
+      .oneOrMore(share)
+      .optional()
+      .describe("Trees: the share of the features that one may split. Default: 0.8, or 1 if trees is given."),
     monotone: z
       .record(z.string(), z.enum(["increasing", "decreasing"]))
       .optional()
@@ -74,11 +80,14 @@ export type Settings = {
 
 const clamp = (value: number, low: number, high: number) => Math.max(low, Math.min(high, value));
 
-/** More rows support larger trees, and make each tree dearer, so that longer steps pay. */
+/**
+ * More rows support larger trees, and make each tree dearer, so that longer steps pay. A tiny table cannot tell the small
+ * gain of short steps from noise.
+ */
 function defaults({ model }: TreeConfig, rows: number, meanWeight: number): Settings {
   const stopsEarly = model.trees === undefined;
   return {
-    learningRate: !stopsEarly || rows > 100_000 ? 0.1 : rows > 20_000 ? 0.05 : 0.03,
+    learningRate: !stopsEarly || rows < 1000 || rows > 100_000 ? 0.1 : rows > 20_000 ? 0.05 : 0.03,
     maxLeaves: clamp(Math.round(Math.sqrt(rows) / 3), 8, 127),
     minLeafRows: clamp(Math.floor(rows / 50), 2, 20),
     lambda: meanWeight,

@@ -131,7 +131,8 @@ async function boost(team: Team, params: Params, order: TrainerOrder, context: T
       paused = Date.now();
     }
     booster.evaluate(curves);
-    stalled = patience !== undefined && (booster.held.validation === 0 || hasStalled(curves.objective, patience));
+    const rows = booster.held.validation;
+    stalled = patience !== undefined && (rows === 0 || hasStalled(curves.objective, rows, patience));
     longest = Math.max(longest, Date.now() - started);
   } while (!stalled && roundsOf({ curves }) < until && Date.now() + 2 * longest < deadline);
 
