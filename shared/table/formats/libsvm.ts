@@ -150,10 +150,3 @@ export function libsvmOrder(seen: readonly string[]): string[] {
   const features = Array.from({ length: Math.max(0, ...indexes) + 1 - first }, (_, i) => featureName(first + i));
   return [...new Set(["label", ...seen.filter((name) => name === "qid"), ...features, ...seen])];
 }
-
-export function parseLibsvm(line: string): unknown[] | undefined {
-  const vector = { vectorLength: 0 } as ChunkColumn;
-  const cells = narrowRow(line, vector);
-  if (Number(vector.vectorLength) <= MAX_COLUMNS) return cells;
-  throw new BadRecord(`an index is past the limit of ${count(MAX_COLUMNS, "column")}. Renumber or hash the features.`);
-}
