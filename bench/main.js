@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { SCRATCH } from "./contestants.js";
-import { census, clicks, clusters, parquet } from "./suites/contests.js";
+import { census, clicks, clusters, jsonLines, parquet } from "./suites/contests.js";
 import { files, growth, workers } from "./suites/growth.js";
 import { kernels } from "./suites/kernels.js";
 import { large } from "./suites/large.js";
@@ -13,7 +13,7 @@ import { manyChunks, manyFiles } from "./suites/scale.js";
 import { sparse } from "./suites/sparse.js";
 import { trees, treesLarge, treesSampled } from "./suites/trees.js";
 
-const usual = { kernels, census, parquet, clicks, clusters, pricing, growth, workers, files, network };
+const usual = { kernels, census, parquet, jsonLines, clicks, clusters, pricing, growth, workers, files, network };
 const suites = { ...usual, large, manyChunks, manyFiles, sparse, quality, trees, treesSampled, treesLarge };
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });

@@ -56,5 +56,6 @@ export async function attended(flags: { json?: boolean }, run: (watcher: Watcher
     }
   };
   for (const signal of SIGNALS) process.once(signal, interrupt);
+  line.start();
   present(await run(watcher).finally(() => line.clear()), flags.json);
 }

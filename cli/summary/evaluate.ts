@@ -1,7 +1,7 @@
 import { count } from "../../shared/base/words.ts";
 import type { EvaluateResult } from "../../shared/results/evaluation.ts";
 import { droppedRows, table, wrapped } from "./format.ts";
-import { metricTable, totalsSentence } from "./metrics.ts";
+import { metricTable, positiveClassSentence, totalsSentence } from "./metrics.ts";
 
 const MAX_COLUMNS = 8;
 
@@ -28,6 +28,7 @@ export function evaluateSummary(result: EvaluateResult): string[][] {
       ["test rows at training", before?.test],
       ["training rows", before?.train],
     ]),
+    wrapped(positiveClassSentence(result.classes, metrics.test)),
     wrapped(totalsSentence(metrics.test, "new")),
     driftTable(result),
   ];

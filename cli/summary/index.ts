@@ -1,4 +1,4 @@
-import { count, list } from "../../shared/base/words.ts";
+import { count, list, quote } from "../../shared/base/words.ts";
 import type { PredictResult } from "../../shared/jobs/predict/result.ts";
 import type { EvaluateResult } from "../../shared/results/evaluation.ts";
 import type { ProfileResult } from "../../shared/results/profile.ts";
@@ -10,9 +10,12 @@ import { trainSummary } from "./train.ts";
 
 export type AnyResult = TrainResult | ProfileResult | PredictResult | EvaluateResult;
 
-function predictSummary({ rows, dropped, columns, threshold }: PredictResult): string[][] {
+function predictSummary({ rows, dropped, columns, threshold, positiveClass }: PredictResult): string[][] {
   const rule = threshold === undefined ? "" : `, positive from a probability of ${figure(threshold)}`;
-  return [wrapped(`Predicted ${count(rows, "row")}${rule}${droppedRows(dropped)}. Columns: ${list(columns)}.`)];
+  const meaning = positiveClass === undefined ? "" : ` The probability is that of ${quote(positiveClass)}.`;
+  return [
+    wrapped(`Predicted ${count(rows, "row")}${rule}${droppedRows(dropped)}. Columns: ${list(columns)}.${meaning}`),
+  ];
 }
 
 function paragraphs(result: AnyResult): string[][] {

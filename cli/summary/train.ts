@@ -2,7 +2,7 @@ import { count, grouped, list } from "../../shared/base/words.ts";
 import { factorDigits, hasLogLink, lossLabel } from "../../shared/results/metrics.ts";
 import type { ModelSummary, TrainResult } from "../../shared/results/result.ts";
 import { droppedRows, figure, table, wrapped } from "./format.ts";
-import { metricTable, totalsSentence } from "./metrics.ts";
+import { metricTable, positiveClassSentence, totalsSentence } from "./metrics.ts";
 
 /** Weights in the columns' own units cannot be ranked, so a longer list is left to the report. */
 const MAX_WEIGHTS = 12;
@@ -56,10 +56,13 @@ function devianceSentence({ deviance, nullDeviance, dispersion }: ModelSummary):
   return `The training deviance is ${figure(deviance)}, against ${figure(nullDeviance)} for the null model${spread}.`;
 }
 
-function rankingTable({ ranking }: TrainResult): string[] {
+function rankingTable({ ranking, log1p }: TrainResult): string[] {
   if (ranking.length < 2) return [];
   const rows = ranking.map(({ type, score, spread }) => [type, figure(score), figure(spread)]);
-  return table([["model", `validation ${ranking[0].metric}`, "spread"], ...rows], "lrr");
+  return table(
+    [["model", `validation ${ranking[0].metric}${log1p ? " of logarithms" : ""}`, "spread"], ...rows],
+    "lrr",
+  );
 }
 
 function weightTable(result: TrainResult): string[] {
@@ -75,7 +78,7 @@ function weightTable(result: TrainResult): string[] {
   const row = (name: string, weight = Number.NaN, p?: number) =>
     line(name, figure(weight), figure(Math.exp(weight), factorDigits(weight)), figure(p));
   const rows = [
-    line("feature", "weight", "factor", "p"),
+    line("feature", result.log1p ? "weight on the logarithm" : "weight", "factor", "p"),
     row("(intercept)", intercept, interceptPValue),
     ...weights.map(([name, weight]) => row(name, weight, pValues?.[name])),
   ];
@@ -90,6 +93,7 @@ export function trainSummary(result: TrainResult): string[][] {
     rankingTable(result),
     weightTable(result),
     scores(result),
+    wrapped(positiveClassSentence(result.model.classes, test ?? train)),
     wrapped(`${totalsSentence(test ?? train, test ? "test" : "training")} ${devianceSentence(result.model)}`.trim()),
   ];
 }

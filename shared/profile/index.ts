@@ -53,7 +53,8 @@ async function describeColumns(
     const profile = describeColumn(column, summary, total.rows);
     if (column === roles.target) return profile;
     const relation = target && tests?.relationOf(summary, target);
-    return { ...profile, relation, leftOut: leftOutReason(roles, profile, summary, total.rows) };
+    const byLevel = target && column.type === "category" ? tests?.targetByLevel(summary, target) : undefined;
+    return { ...profile, relation, byLevel, leftOut: leftOutReason(roles, profile, summary, total.rows) };
   });
 }
 

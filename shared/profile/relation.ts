@@ -1,6 +1,6 @@
 import betainc from "@stdlib/math-base-special-betainc";
-import type { Relation } from "../results/profile.ts";
-import { sumOverLevels } from "../summaries/level-sketch.ts";
+import type { LevelTarget, Relation } from "../results/profile.ts";
+import { commonestLevels, sumOverLevels } from "../summaries/level-sketch.ts";
 import { type NumberStats, numberStats } from "../summaries/numbers.ts";
 import { pearson } from "../summaries/pairwise.ts";
 import { chiSquarePValue, correlationPValue, welchTest } from "../summaries/significance.ts";
@@ -78,4 +78,21 @@ export function relationOf(summary: ColumnSummary, target: TargetSummary): Relat
     overLevels(summary, (sums, at) => Math.sign(sums[at + 1])),
     target.rows,
   );
+}
+
+const MAX_LEVELS = 20;
+
+export function targetByLevel(summary: ColumnSummary, { plan }: TargetSummary): LevelTarget[] | undefined {
+  if (summary.kind !== "levels") return undefined;
+  const levels = commonestLevels(summary.levels, MAX_LEVELS).map(({ bytes, sums }) => ({
+    level: Buffer.from(bytes).toString(),
+    sums,
+  }));
+  return [...levels, { level: null, sums: summary.missing }]
+    .map(({ level, sums: [, ...sums] }) => {
+      if (plan.kind === "number") return { level, rows: sums[0], mean: plan.shift + sums[1] / sums[0] };
+      const rows = sums.reduce((total, own) => total + own);
+      return { level, rows, shares: sums.map((own) => own / rows) };
+    })
+    .filter(({ rows }) => rows > 0);
 }

@@ -79,11 +79,24 @@ export interface TotalsCharts {
   columns: ColumnTotals[];
 }
 
+export interface ShownPrediction {
+  position: number;
+  /** The row's file, and its number there. */
+  origin: string;
+  /** A class is given as its text. */
+  actual?: number | string;
+  predicted: number | string;
+  /** Of the positive class, or of the predicted one among more than two. */
+  probability?: number;
+}
+
 /** What scoring labelled rows gives to a report. */
 export interface ScoredCharts {
   sample: SampleRows;
-  /** The first test rows (training rows, if there are none), as text for classes. */
-  firstPredictions: { position: number; actual?: number | string; predicted: number | string }[];
+  /** The first test rows (training rows, if there are none). */
+  firstPredictions: ShownPrediction[];
+  /** Among the same rows, worst first. */
+  worstPredictions: ShownPrediction[];
   curves?: ClassCurves;
   totals?: TotalsCharts;
 }

@@ -37,3 +37,21 @@ export function mainError(metrics: Metrics): string {
 export function factorDigits(weight: number): number {
   return weight === 0 ? 4 : Math.max(4, Math.min(9, 2 - Math.floor(Math.log10(Math.abs(weight)))));
 }
+
+/** The classes, by index, that occur in the rows and are predicted for none. */
+export function neverPredicted(metrics: Metrics): number[] {
+  if (!("confusion" in metrics)) return [];
+  const { confusion } = metrics;
+  return [...confusion.keys()].filter(
+    (label) => confusion[label].some((rows) => rows > 0) && confusion.every((row) => row[label] === 0),
+  );
+}
+
+const RARE_SHARE = 0.02;
+
+/** Whether the positive class is so rare, or so hard to find, that accuracy says nothing. */
+export function hasRarePositives(metrics: Metrics): boolean {
+  if (!("confusion" in metrics) || metrics.confusion.length !== 2 || metrics.prAuc === undefined) return false;
+  const [negatives, positives] = metrics.confusion.map(([left, right]) => left + right);
+  return positives < RARE_SHARE * (negatives + positives) || neverPredicted(metrics).includes(1);
+}

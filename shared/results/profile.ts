@@ -20,6 +20,15 @@ export type Relation =
   /** A category against a number, or a number against more than two classes. `eta` is the correlation ratio. */
   | { test: "anova"; f: number; degrees: [between: number, within: number]; pValue: number; eta: number };
 
+/** The target on the rows of one level that have a target. The level of the missing cells is null. */
+export interface LevelTarget {
+  level: string | null;
+  rows: number;
+  /** A number's mean, or the share of each class. */
+  mean?: number;
+  shares?: number[];
+}
+
 /** The error of a column's figures, where it had too many values to count them all. */
 export interface Approximation {
   /** The relative standard error of `distinct`. `rare` and a category's `relation` come from the same sample. */
@@ -52,6 +61,8 @@ export interface ColumnProfile {
   /** `counts[i]` rows lie from `edges[i]` up to, but not at, `edges[i + 1]`. */
   histogram?: { edges: (number | string)[]; counts: number[] };
   relation?: Relation;
+  /** Categories: the commonest levels, at most 20. */
+  byLevel?: LevelTarget[];
   /** Why training would not use it. */
   leftOut?: string;
   /** Absent where every figure is exact. */

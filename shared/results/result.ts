@@ -123,6 +123,8 @@ export interface Fingerprint {
 export interface Subject {
   task: TaskKind;
   target?: string;
+  /** The model is of `log(1 + target)`. So are its weights and validation scores, but not its `metrics`. */
+  log1p?: boolean;
   /** A regression's loss with its setting, unless it is the squared error. */
   loss?: { name: string; power?: number; delta?: number; quantile?: number };
   /** The column of exposures. */

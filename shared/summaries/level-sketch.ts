@@ -133,12 +133,16 @@ export function topK(size: number, k: number, order: (a: number, b: number) => n
 }
 
 /** Commonest first, and ties in the order of their bytes. */
-export function commonestLevels(sketch: LevelSketch, k: number): { bytes: Uint8Array; count: number }[] {
+export function commonestLevels(
+  sketch: LevelSketch,
+  k: number,
+): { bytes: Uint8Array; count: number; sums: Float64Array }[] {
   const { width } = sketch;
   const found = [sketch.sample, sketch.frequent ?? emptySums()].flatMap(({ table, sums }) =>
     topK(table.size, k, (a, b) => sums[b * width] - sums[a * width] || compareEntries(table, a, b)).map((level) => ({
       bytes: table.bytes.subarray(table.offsets[level], table.offsets[level + 1]),
       count: sums[level * width],
+      sums: sums.subarray(level * width, (level + 1) * width),
     })),
   );
   return found

@@ -1,7 +1,11 @@
+import { openSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { afterEach, expect, it, vi } from "vitest";
 import { runName } from "../../cli/config.ts";
 import { ProgressLine } from "../../cli/progress.ts";
 import { figure, table } from "../../cli/summary/format.ts";
+import { scratch } from "../support/files.ts";
 
 afterEach(() => {
   vi.useRealTimers();
@@ -36,7 +40,7 @@ it("redraws one line on a terminal, within its width, and clears it", () => {
 });
 
 it("shows figures to four digits", () => {
-  const shown = [0, 0.123456, -73068.4, 1.5e-7, 2.5e15, null].map(figure);
+  const shown = [0, 0.123456, -73068.4, 1.5e-7, 2.5e15, null].map((value) => figure(value));
   expect(shown).toEqual(["0", "0.1235", "-73,068", "1.5e-7", "2.5e+15", "-"]);
 });
 
@@ -47,4 +51,22 @@ it("keeps a column's name from driving the terminal", () => {
 it("names a run after its config or data", () => {
   const names = ["/a/ridge.v2.yaml", "/a/census/*.csv", "s3://b/my data.csv.gz", "/"].map(runName);
   expect(names).toEqual(["ridge.v2", "census", "my-data", "run"]);
+});
+
+it("the clock on a terminal goes on while the main thread computes", async () => {
+  const file = join(scratch(), "terminal");
+  const fd = openSync(file, "w");
+  vi.useRealTimers();
+  vi.stubEnv("TERM", "xterm");
+  const line = new ProgressLine({ isTTY: true, columns: 80, fd, write: () => true });
+  line.start();
+  line.show("growing trees", "round 3");
+  await setImmediate();
+  // This thread never yields, so only the other one can write.
+  for (const end = Date.now() + 20_000; Date.now() < end && !readFileSync(file, "utf8").includes("growing"); ) {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+  }
+  line.clear();
+  vi.unstubAllEnvs();
+  expect(readFileSync(file, "utf8")).toMatch(/\d\.\d s {2}growing trees: round 3/);
 });

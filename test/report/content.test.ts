@@ -102,6 +102,7 @@ describe("a report of very many columns, with names that are long and all need e
         components: many(4, () => values(2000)),
       },
       firstPredictions: [],
+      worstPredictions: [],
       pca: { cumulative: values(3000).sort(), kept: 10 },
       correlation: { names: names.slice(0, 1000), values: values(1e6) },
     };

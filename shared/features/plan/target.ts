@@ -112,6 +112,16 @@ function caseWarnings(classes: string[]): string[] {
   ];
 }
 
+/** Of the codes 1 and 2, 1 is positive by default, though 2 most often marks the event. */
+function positiveWarnings(config: TargetConfig, [negative, positive, third]: string[]): string[] {
+  if (config.positive !== undefined || third !== undefined || !(Number(positive) === 1 && Number(negative) > 1))
+    return [];
+  return [
+    `The positive class is ${quote(positive)}, so probabilities, precision and weights speak of ${quote(positive)}, not of ` +
+      `${quote(negative)}. If you mean ${quote(negative)}, set target.positive: ${negative} (--set target.positive=${negative}).`,
+  ];
+}
+
 export function classTarget(config: TargetConfig, column: Column, survey: Pick<Survey, "labels">) {
   const name = quote(column.name);
   const [training, test] = survey.labels.map(countsByLevel);
@@ -153,5 +163,9 @@ export function classTarget(config: TargetConfig, column: Column, survey: Pick<S
   };
   const warnings =
     aliases.length > 0 ? [`The labels ${list(aliases.map(quote))} were read without their final full stop.`] : [];
-  return { target, classRows: classes.map(rows), warnings: [...warnings, ...caseWarnings(classes)] };
+  return {
+    target,
+    classRows: classes.map(rows),
+    warnings: [...warnings, ...caseWarnings(classes), ...positiveWarnings(config, classes)],
+  };
 }

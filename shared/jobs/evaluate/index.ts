@@ -173,7 +173,7 @@ async function run({ rounds, config, usage }: JobContext) {
     testFingerprint: scored.fingerprint,
     run: { ...spent, ...sourceOf(table) },
   };
-  const charts = { ...sampleCharts(scored.sample, model.target, model.design), ...scoreCharts(model, scores) };
+  const charts = { ...sampleCharts(scored.sample, model, table), ...scoreCharts(model, scores) };
   const resolved = pinned(config, table);
   const { evaluationReport } = await import("../../report/index.ts");
   const report = evaluationReport(result, charts, drifts.slice(0, MAX_DRIFT_CHARTS), resolved);

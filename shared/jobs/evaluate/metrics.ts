@@ -14,7 +14,14 @@ export function scoringPlan({ target, design, predictor, training }: SavedModel)
 }
 
 export function subjectOf({ task, target, predictor, design }: SavedModel): Subject {
-  return { task, target: target?.column, loss: otherLoss(predictor) && predictor.loss, exposure: design.exposure };
+  const log1p = (target?.kind === "number" && target.log1p) || undefined;
+  return {
+    task,
+    target: target?.column,
+    log1p,
+    loss: otherLoss(predictor) && predictor.loss,
+    exposure: design.exposure,
+  };
 }
 
 function meanLoss({ metric }: Loss, total: number, { errors }: Scores): Partial<RegressionMetrics> {

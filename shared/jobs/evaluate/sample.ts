@@ -2,20 +2,20 @@ import { seedFor, uniformAt } from "../../base/random.ts";
 import { type ExampleBatch, NO_FEATURE, TEST_PART } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import type { TargetPlan } from "../../features/experiment.ts";
+import { describeRow } from "../../features/plan/invalid-values.ts";
 import type { ModelCharts, ScoredCharts } from "../../results/charts.ts";
+import type { Table } from "../../table/types.ts";
+import type { Destination, Outcome, Outcomes } from "./scores.ts";
 
 export const SAMPLE_ROWS = 1500;
 const SAMPLE_TERMS = 400;
 const FIRST_ROWS = 10;
+const WORST_ROWS = 10;
 
 /** One scored row. */
-export interface ScoredRow {
+export interface ScoredRow extends Outcome {
   position: number;
   isTest: boolean;
-  /** In original units, or the index of a class or cluster. */
-  actual: number;
-  predicted: number;
-  probability?: number;
 }
 
 export interface SampledRow extends ScoredRow {
@@ -25,12 +25,16 @@ export interface SampledRow extends ScoredRow {
   components: number[];
 }
 
-/** Rows for the report, chosen by position alone. */
+/** Rows for the report. They do not depend on how the data was cut into tasks. */
 export interface Sample {
   rows: SampledRow[];
   /** The first training rows and the first test rows. */
   first: ScoredRow[];
+  /** Of the rows that judge the model, worst first. */
+  worst: (ScoredRow & { error: number })[];
 }
+
+export const emptySample = (): Sample => ({ rows: [], first: [], worst: [] });
 
 export interface SampleParams {
   seed: number;
@@ -45,6 +49,9 @@ export function mergeSamples(earlier: Sample, later: Sample): Sample {
   return {
     rows: [...earlier.rows, ...later.rows].sort(byPosition),
     first: [false, true].flatMap((isTest) => first.filter((row) => row.isTest === isTest).slice(0, FIRST_ROWS)),
+    worst: [...earlier.worst, ...later.worst]
+      .sort((a, b) => b.error - a.error || byPosition(a, b))
+      .slice(0, WORST_ROWS),
   };
 }
 
@@ -55,11 +62,26 @@ function drawnRows(position: Float64Array, seed: number, share: number): number[
   return rows;
 }
 
+/** Of equal errors, those of the earlier rows. */
+function worstRows({ start, end }: Destination, errorOf: Outcomes["error"]): { row: number; error: number }[] {
+  const worst: { row: number; error: number }[] = [];
+  let bar = Number.NEGATIVE_INFINITY;
+  for (let row = start; row < end; row++) {
+    const error = errorOf(row);
+    if (!(error > bar)) continue;
+    worst.splice(worst.findLastIndex((other) => other.error >= error) + 1, 0, { row, error });
+    if (worst.length > WORST_ROWS) worst.pop();
+    if (worst.length === WORST_ROWS) bar = worst[WORST_ROWS - 1].error;
+  }
+  return worst;
+}
+
 export function sampleOf(
   batch: ExampleBatch,
   design: Design,
   { seed, share, pca }: SampleParams,
-  outcome: (row: number) => Omit<ScoredRow, "position" | "isTest">,
+  { outcome, error }: Outcomes,
+  destinations: Destination[],
 ): Sample {
   const firstTest = batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows;
   const scored = (row: number) => ({ position: batch.position[row], isTest: row >= firstTest, ...outcome(row) });
@@ -74,13 +96,16 @@ export function sampleOf(
     );
     return { ...scored(row), dense: dense.slice(0, SAMPLE_TERMS), slots: slots.slice(0, SAMPLE_TERMS), components };
   };
-  const sample = {
+  return {
     rows: drawnRows(batch.position, seedFor(seed, "report"), share).map(sampled),
     first: batch.parts.flatMap(({ start, end }) =>
       Array.from({ length: Math.min(FIRST_ROWS, end - start) }, (_, i) => scored(start + i)),
     ),
+    worst: destinations
+      .filter(({ judges }) => judges)
+      .flatMap((range) => worstRows(range, error))
+      .map(({ row, error }) => ({ ...scored(row), error })),
   };
-  return sample;
 }
 
 function denseColumn(rows: SampledRow[], j: number): Float64Array {
@@ -90,11 +115,15 @@ function denseColumn(rows: SampledRow[], j: number): Float64Array {
 }
 
 export function sampleCharts(
-  { rows, first }: Sample,
-  target: TargetPlan | undefined,
-  design: Design,
-): Pick<ScoredCharts, "sample" | "firstPredictions"> {
+  { rows, first, worst }: Sample,
+  { target, design }: { target?: TargetPlan; design: Design },
+  table: Pick<Table, "files">,
+): Pick<ScoredCharts, "sample" | "firstPredictions" | "worstPredictions"> {
   const shown = (value: number) => (target?.kind === "class" ? target.classes[value] : value);
+  const prediction = ({ position, actual, predicted, probability }: ScoredRow) => ({
+    ...{ position, origin: describeRow(table, position) },
+    ...{ actual: target && shown(actual), predicted: shown(predicted), probability },
+  });
   const hasTwoClasses = target?.kind === "class" && target.classes.length === 2;
   const hasTestRows = first.some(({ isTest }) => isTest);
   return {
@@ -109,12 +138,7 @@ export function sampleCharts(
         .map(({ name }, j) => ({ name, values: denseColumn(rows, j) })),
       components: (rows[0]?.components ?? []).map((_, c) => new Float64Array(rows.map((row) => row.components[c]))),
     },
-    firstPredictions: first
-      .filter(({ isTest }) => isTest === hasTestRows)
-      .map(({ position, actual, predicted }) => ({
-        position,
-        actual: target && shown(actual),
-        predicted: shown(predicted),
-      })),
+    firstPredictions: first.filter(({ isTest }) => isTest === hasTestRows).map(prediction),
+    worstPredictions: worst.map(prediction),
   };
 }

@@ -23,6 +23,9 @@ export interface Scores {
   baselineLoss: number;
   /** The weight of the rows whose target is at or below the baseline. */
   baselineCovered: number;
+  /** A squared error under `log1p`: the errors of the logarithms, and the weighted sum of the predictions. */
+  logErrors: Residuals;
+  predictedTotal: number;
   totals: Totals | undefined;
   classes: ClassScores | undefined;
   wssse: number;
@@ -42,11 +45,18 @@ export type Destination = PartRange & { scores: Scores; judges: boolean };
 export interface Outcome {
   actual: number;
   predicted: number;
+  /** Of the positive class, or of the predicted one among more than two. */
   probability?: number;
 }
 
+/** A batch that was scored. `error` grows as a row is predicted worse. */
+export interface Outcomes {
+  outcome(row: number): Outcome;
+  error(row: number): number;
+}
+
 type NumberTarget = TargetPlan & { kind: "number" };
-type Adder = (batch: ExampleBatch, outputs: Float64Array, destinations: Destination[]) => (row: number) => Outcome;
+type Adder = (batch: ExampleBatch, outputs: Float64Array, destinations: Destination[]) => Outcomes;
 
 /** The loss of a regression, unless it is the squared error. */
 export function otherLoss({ loss }: Predictor): Loss | undefined {
@@ -62,6 +72,8 @@ export function emptyScores(): Scores {
     loss: 0,
     baselineLoss: 0,
     baselineCovered: 0,
+    logErrors: residuals.empty(),
+    predictedTotal: 0,
     totals: undefined,
     classes: undefined,
     wssse: 0,
@@ -77,6 +89,8 @@ export function mergeScores(a: Scores, b: Scores): Scores {
     loss: a.loss + b.loss,
     baselineLoss: a.baselineLoss + b.baselineLoss,
     baselineCovered: a.baselineCovered + b.baselineCovered,
+    logErrors: residuals.merge(a.logErrors, b.logErrors),
+    predictedTotal: a.predictedTotal + b.predictedTotal,
     totals: a.totals && b.totals ? mergeTotals(a.totals, b.totals) : (a.totals ?? b.totals),
     classes: a.classes && b.classes ? classScores.merge(a.classes, b.classes) : (a.classes ?? b.classes),
     wssse: a.wssse + b.wssse,
@@ -103,6 +117,13 @@ function weightAtOrBelow(actual: Float64Array, bounds: Float64Array, weights: Fl
   return weight;
 }
 
+function numberOutcomes(actual: Float64Array, predicted: Float64Array): Outcomes {
+  return {
+    outcome: (row) => ({ actual: actual[row], predicted: predicted[row] }),
+    error: (row) => Math.abs(actual[row] - predicted[row]),
+  };
+}
+
 function squaredErrorAdder(target: NumberTarget, { baseline: { mean = Number.NaN, score } }: ScoringPlan): Adder {
   return (batch, outputs, destinations) => {
     const [actual, predicted] = [inOriginalUnits(target, batch.target), inOriginalUnits(target, outputs)];
@@ -111,8 +132,12 @@ function squaredErrorAdder(target: NumberTarget, { baseline: { mean = Number.NaN
       const rows = { actual: actual.subarray(start, end), weights: batch.weight?.subarray(start, end) };
       residuals.add(scores.errors, { ...rows, predicted: predicted.subarray(start, end) });
       residuals.add(scores.baselineErrors, { ...rows, predicted: constant?.subarray(start, end) ?? mean });
+      if (!target.log1p) continue;
+      const logs = { actual: batch.target.subarray(start, end), predicted: outputs.subarray(start, end) };
+      residuals.add(scores.logErrors, { ...rows, ...logs });
+      scores.predictedTotal += weightedSum(predicted.subarray(start, end), rows.weights);
     }
-    return (row) => ({ actual: actual[row], predicted: predicted[row] });
+    return numberOutcomes(actual, predicted);
   };
 }
 
@@ -135,7 +160,7 @@ function lossAdder(target: NumberTarget, loss: Loss, { baseline, design, leading
       scores.totals ??= emptyTotals(design, judges ? leadingTerms : []);
       addTotals(scores.totals, design, batch, { ...rows, start, isLog });
     }
-    return (row) => ({ actual: actual[row], predicted: predicted[row] });
+    return numberOutcomes(actual, predicted);
   };
 }
 
@@ -145,10 +170,13 @@ function classAdder(classes: number): Adder {
       const rows = { probabilities, stride, start, end, target, weight };
       scores.classes = classScores.add(scores.classes ?? classScores.empty(classes), rows);
     }
-    return (row) => {
-      const own = Array.from({ length: classes }, (_, k) => probabilities[k * stride + row]);
-      const probability = classes === 2 ? own[1] : undefined;
-      return { actual: target[row], predicted: own.indexOf(Math.max(...own)), probability };
+    return {
+      outcome(row) {
+        const own = Array.from({ length: classes }, (_, k) => probabilities[k * stride + row]);
+        const predicted = own.indexOf(Math.max(...own));
+        return { actual: target[row], predicted, probability: own[classes === 2 ? 1 : predicted] };
+      },
+      error: (row) => -probabilities[target[row] * stride + row],
     };
   };
 }
@@ -163,7 +191,7 @@ function clusterAdder({ baseline: { cluster }, design }: ScoringPlan): Adder {
       scores.wssse += errorOf(outputs);
       scores.baselineWssse += baseline ? errorOf(baseline) : Number.NaN;
     }
-    return (row) => ({ actual: 0, predicted: outputs[row] });
+    return { outcome: (row) => ({ actual: 0, predicted: outputs[row] }), error: (row) => outputs[batch.rows + row] };
   };
 }
 
@@ -181,6 +209,6 @@ export function batchScorer(plan: ScoringPlan) {
   return (batch: ExampleBatch, destinations: Destination[]) => {
     for (const { scores, start, end } of destinations) scores.rows += end - start;
     const outputs = score(batch);
-    return { outputs, outcome: add(batch, outputs, destinations) };
+    return { outputs, outcomes: add(batch, outputs, destinations) };
   };
 }

@@ -13,7 +13,7 @@ import { type Inputs, withModelNames } from "../predict/columns.ts";
 import { addToFingerprint, emptyFingerprint, mergeFingerprints } from "./fingerprint.ts";
 import { scoringPlan } from "./metrics.ts";
 import { exampleReader, type InvalidRows } from "./rows.ts";
-import { mergeSamples, type Sample, type SampleParams, sampleOf } from "./sample.ts";
+import { emptySample, mergeSamples, type Sample, type SampleParams, sampleOf } from "./sample.ts";
 import { batchScorer, emptyScores, mergeScores, type Scores } from "./scores.ts";
 
 const TARGET_BINS = 8192;
@@ -52,7 +52,7 @@ export const scoreNewRowsTask: Task<NewRowsParams, Block, ScoredRows> = {
       unlisted: new Map(),
       scores: emptyScores(),
       fingerprint: emptyFingerprint(),
-      sample: { rows: [], first: [] },
+      sample: emptySample(),
       counts: distributions.map(({ counts }) => new Float64Array(counts.length)),
       targets: binnedSums.empty(TARGET_BINS),
     };
@@ -65,8 +65,9 @@ export const scoreNewRowsTask: Task<NewRowsParams, Block, ScoredRows> = {
       const { order, examples } = read(batch, total.tally, total.invalid);
       if (!examples) continue;
       const [range] = examples.parts;
-      const { outcome } = score(examples, [{ ...range, scores: total.scores, judges: true }]);
-      total.sample = mergeSamples(total.sample, sampleOf(examples, design, params.sample, outcome));
+      const destinations = [{ ...range, scores: total.scores, judges: true }];
+      const { outcomes } = score(examples, destinations);
+      total.sample = mergeSamples(total.sample, sampleOf(examples, design, params.sample, outcomes, destinations));
       addToFingerprint(total.fingerprint, target, examples, range);
       mergeUnlisted(total.unlisted, unlistedLevels(design, batch, order));
       for (const [i, distribution] of distributions.entries()) {

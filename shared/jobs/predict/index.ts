@@ -95,6 +95,8 @@ async function run(context: JobContext) {
     dropped: table.dropped,
     columns: columns.map(({ name }) => name),
     files,
+    positiveClass:
+      model.target?.kind === "class" && model.target.classes.length === 2 ? model.target.classes[1] : undefined,
     threshold,
     passes: usage.passes,
     warnings: [...table.warnings, ...cautions(table, inputs, unlisted), ...warnings],

@@ -14,6 +14,8 @@ export interface PredictResult {
   columns: string[];
   /** The output's files, in order. There is one, unless it is very large and in S3. */
   files: string[];
+  /** Of two classes, the one whose probability is given. */
+  positiveClass?: string;
   /** The probability from which a row is positive, if one was asked for. */
   threshold?: number;
   passes: number;

@@ -15,7 +15,14 @@ import type { Fingerprint } from "../../results/result.ts";
 import type { Block } from "../../table/types.ts";
 import { addErrors, type ErrorPlan, type ErrorSample, mergeErrors, planErrors } from "../evaluate/error-sample.ts";
 import { addToFingerprint, emptyFingerprint, mergeFingerprints } from "../evaluate/fingerprint.ts";
-import { mergeSamples, SAMPLE_ROWS, type Sample, type SampleParams, sampleOf } from "../evaluate/sample.ts";
+import {
+  emptySample,
+  mergeSamples,
+  SAMPLE_ROWS,
+  type Sample,
+  type SampleParams,
+  sampleOf,
+} from "../evaluate/sample.ts";
 import { batchScorer, emptyScores, mergeScores, type Scores, type ScoringPlan } from "../evaluate/scores.ts";
 import { wordsOfHashes } from "./charts.ts";
 import { expectedEvaluation } from "./expect.ts";
@@ -73,7 +80,7 @@ export const evaluateTask: Task<EvaluateParams, Block, ScoredParts> = {
       test: emptyScores(),
       testRows: emptyFingerprint(),
       classesIn: new Map(),
-      sample: { rows: [], first: [] },
+      sample: emptySample(),
       errors: { training: [], test: [] },
     };
     for await (const batch of examples(source, blocks, context, total.tally)) {
@@ -90,8 +97,8 @@ export const evaluateTask: Task<EvaluateParams, Block, ScoredParts> = {
         }
         return { ...range, scores: isTest ? total.test : total.train, judges: isTest || !params.hasTestRows };
       });
-      const { outputs, outcome } = score(batch, destinations);
-      total.sample = mergeSamples(total.sample, sampleOf(batch, design, params.sample, outcome));
+      const { outputs, outcomes } = score(batch, destinations);
+      total.sample = mergeSamples(total.sample, sampleOf(batch, design, params.sample, outcomes, destinations));
       if (params.errors) addErrors(total.errors, params.errors, design, batch, outputs);
     }
     return total;

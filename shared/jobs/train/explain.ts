@@ -8,18 +8,20 @@ import type { Ranked } from "../../results/result.ts";
 const brief = (value: number | string | boolean) =>
   typeof value === "number" ? grouped(Number(value.toPrecision(4))) : value;
 
-function choice({ folds, task }: Experiment, ranking: Ranked[], candidates: number): string[] {
+function choice({ folds, task, source }: Experiment, ranking: Ranked[], candidates: number): string[] {
   const [best, ...others] = ranking;
   if (task === "clustering" || candidates < 2 || !best) return [];
   const settings = Object.entries(best.params).map(([name, value]) => `${name} ${brief(value)}`);
   const isSquared = best.metric === "mse";
   const shown = (score: number) => brief(isSquared ? Math.sqrt(score) : score);
+  const { target } = source.rows;
+  const ofLogs = target?.kind === "number" && target.log1p ? " of the logarithms" : "";
   const scheme = folds.length > 1 ? `${folds.length}-fold cross-validation` : "a holdout";
   const isLowest = others.every(({ score }) => score >= best.score);
   const rivals = others.map(({ type, score }) => `${shown(score)} for ${type}`);
   return [
     `Of ${count(candidates, "candidate")}, ${best.type}${settings.length > 0 ? ` with ${list(settings)}` : ""} ${isLowest ? "had the lowest" : "was chosen for its"} ` +
-      `${ERROR_WORDS[isSquared ? "rmse" : best.metric] ?? best.metric} in ${scheme}: ${shown(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
+      `${ERROR_WORDS[isSquared ? "rmse" : best.metric] ?? best.metric}${ofLogs} in ${scheme}: ${shown(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
   ];
 }
 

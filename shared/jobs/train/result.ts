@@ -16,6 +16,7 @@ import type { Evaluation, StoredFit } from "./evaluate.ts";
 import { explain } from "./explain.ts";
 import { leakWarnings } from "./leaks.ts";
 import { metricsOf } from "./metrics.ts";
+import { scoreWarnings } from "./score-warnings.ts";
 
 export interface Trained {
   table: Table & { unmatched?: number };
@@ -48,6 +49,11 @@ export function describeRun(
   const ranking = rank(decidingMetric(task, fitted), fitted.candidates, fitted.summary);
   const outliers = new Map(plan.outliers.map(({ column }, bound) => [column, evaluation.tally.outliers[bound].rows]));
   const seeksLeaks = isAutomatic(config) && task !== "clustering";
+  const sampled = sampleCharts(evaluation.sample, model, table);
+  const judged = {
+    ...{ ...subjectOf(model), metrics, ranking, classes: fitted.summary.classes, worst: sampled.worstPredictions },
+    scores: metrics.test ? evaluation.test : evaluation.train,
+  };
   const result: TrainResult = {
     formatVersion: 1,
     job: "train",
@@ -59,6 +65,7 @@ export function describeRun(
     explanation: [...explain(experiment, prepared, ranking, fitted.candidates.length), ...fitted.explanation],
     warnings: [
       ...(seeksLeaks ? leakWarnings(task, savedDesign, evaluation.sample.rows) : []),
+      ...(task === "clustering" ? [] : scoreWarnings(judged)),
       ...table.warnings,
       ...prepared.warnings,
       ...rowWarnings(experiment, evaluation),
@@ -72,7 +79,6 @@ export function describeRun(
     testFingerprint: metrics.test && evaluation.testRows,
     run,
   };
-  const sampled = sampleCharts(evaluation.sample, plan.target, savedDesign);
   return {
     result,
     charts: {

@@ -7,7 +7,8 @@ import { dataName, rowsCard, runSection } from "../common.ts";
 import { capitalised, whole } from "../format.ts";
 import { page, type Tile, tiles, warnings } from "../layout.ts";
 import { type Content, clip, html, listed, named, shorten } from "../markup.ts";
-import { firstPredictionsCard, predictionCards, scoresCard } from "../train/quality.ts";
+import { predictionCards, scoresCard } from "../train/quality.ts";
+import { rowCards } from "../train/rows.ts";
 import { headlineKeys, metricText, metricWords, modelLabel, type ScoredRun } from "../train/run.ts";
 import { columnTotalsCards } from "../train/totals.ts";
 import { driftCards } from "./drift.ts";
@@ -72,7 +73,7 @@ export function evaluationReport(
   ];
   const title = `${modelLabel(result.type)}${target === undefined ? "" : ` for ${shorten(target, 60)}`}, on new data`;
   return page(title, `bucketfit · ${dataName(config)}`, answer, [
-    { title: "Quality", cards: [scores, target !== undefined && [predictionCards(run), firstPredictionsCard(run)]] },
+    { title: "Quality", cards: [scores, target !== undefined && [predictionCards(run), rowCards(run)]] },
     { title: "Drift", cards: driftCards(result, drifts) },
     { title: "By column", cards: columnTotalsCards(run) },
     { title: "Data", cards: rowsCard(rowsRead(result), [["Scored", result.rows]], result.dropped) },

@@ -19,6 +19,16 @@ const PLURALS = {
   vector: "vectors",
 };
 
+const MAX_NAMES = 4;
+
+function someNames(columns: { name: string }[]): Content {
+  const more = columns.length - MAX_NAMES;
+  return listed([
+    ...columns.slice(0, MAX_NAMES).map(({ name }) => named(name, 40)),
+    ...(more > 0 ? [`${whole(more)} more`] : []),
+  ]);
+}
+
 function answer(result: ProfileResult): Content {
   const { rows, rowsRead, columns, target, run } = result;
   const types = [
@@ -28,16 +38,18 @@ function answer(result: ProfileResult): Content {
       ({ type }) => type,
     ),
   ];
-  const withMissing = columns.filter(({ missing }) => missing > 0).length;
+  const withMissing = columns.filter(({ missing }) => missing > 0).sort((a, b) => b.missing - a.missing);
   const missing = columns.reduce((sum, column) => sum + column.missing, 0) / (rows * columns.length);
-  const unused = columns.filter(({ leftOut }) => leftOut !== undefined).length;
+  const unused = columns.filter(({ leftOut }) => leftOut !== undefined);
   const strongest = byStrength(columns)
     .slice(0, 3)
     .map(({ name }) => html`<b>${named(name)}</b>`);
   const sentences = [
     html`The data has <b>${count(rows, "row")}</b>${rows < rowsRead && ` (of ${whole(rowsRead)} read)`} and <b>${count(columns.length, "column")}</b>: ${listed(types.map(([type, amount]) => count(amount, type, PLURALS[type])))}.`,
-    withMissing === 0 ? " No cell is missing." : ` ${count(withMissing, "column has", "columns have")} gaps.`,
-    unused > 0 && ` Training would leave out ${count(unused, "column")}.`,
+    withMissing.length === 0
+      ? " No cell is missing."
+      : html` ${count(withMissing.length, "column has", "columns have")} gaps: ${someNames(withMissing)}.`,
+    unused.length > 0 && html` Training would leave out ${count(unused.length, "column")}: ${someNames(unused)}.`,
     target && strongest.length > 0 && html` ${named(target.column)} goes most closely with ${listed(strongest)}.`,
   ];
   return [

@@ -1,7 +1,7 @@
-import type { ColumnProfile, ProfileResult, Relation } from "../../results/profile.ts";
+import type { ColumnProfile, LevelTarget, ProfileResult, Relation } from "../../results/profile.ts";
 import { bars } from "../charts/bars.ts";
-import { decimals, figure, pValue } from "../format.ts";
-import { card, table } from "../layout.ts";
+import { decimals, figure, percent, pValue, whole } from "../format.ts";
+import { card, type TableColumn, table } from "../layout.ts";
 import { type Content, html, named } from "../markup.ts";
 
 type Related = ColumnProfile & { relation: Relation };
@@ -39,6 +39,30 @@ export function byStrength(columns: ColumnProfile[]): Related[] {
 
 const CHANCE = "Many levels with few rows each give a large value by chance; the order allows for that.";
 
+const MAX_LEVEL_CARDS = 8;
+const MAX_CLASSES = 5;
+
+function levelsCard(
+  { name, byLevel = [] }: ColumnProfile,
+  { column, classes }: NonNullable<ProfileResult["target"]>,
+): Content {
+  const labels = classes?.length === 2 ? [1] : [...(classes ?? []).keys()].slice(0, MAX_CLASSES);
+  const value = ({ mean, shares = [] }: LevelTarget) => mean ?? shares[1];
+  const body = table(byLevel, [
+    [named(name, 30), ({ level }) => (level === null ? html`<i>missing</i>` : named(level, 30)), "text"],
+    labels.length < 2 && bars(byLevel, value),
+    !classes && ["Mean", ({ mean }) => figure(mean)],
+    ...labels.map(
+      (label): TableColumn<LevelTarget> => [
+        html`Share of ${named(classes?.[label] ?? "", 16)}`,
+        ({ shares = [] }) => percent(shares[label]),
+      ],
+    ),
+    ["Rows", ({ rows }) => whole(rows)],
+  ]);
+  return card(html`${named(column)} for each ${named(name)}`, body, "The commonest levels first.");
+}
+
 export function relationCards({ columns, target }: ProfileResult): Content {
   if (!target) return false;
   const { classes } = target;
@@ -67,5 +91,9 @@ export function relationCards({ columns, target }: ProfileResult): Content {
       ? testCard("anova", "Numbers", ["η", "F"], anova)
       : testCard("anova", "Categories", ["η", "F"], `${anova} ${CHANCE}`),
     testCard("chi-square", "Categories", ["V", "χ²"], `Chi-square test and Cramér's V. ${CHANCE}`),
+    related
+      .filter(({ byLevel }) => byLevel)
+      .slice(0, MAX_LEVEL_CARDS)
+      .map((column) => levelsCard(column, target)),
   ];
 }

@@ -1,7 +1,7 @@
 import { count } from "../../base/words.ts";
-import { lossLabel, mainError, metricOf } from "../../results/metrics.ts";
+import { hasRarePositives, lossLabel, mainError, metricOf } from "../../results/metrics.ts";
 import type { TrainResult } from "../../results/result.ts";
-import { capitalised, duration, figure, percent, settings, whole } from "../format.ts";
+import { capitalised, decimals, duration, figure, percent, settings, whole } from "../format.ts";
 import { type Tile, tiles, warnings } from "../layout.ts";
 import { type Content, clip, html, listed, named } from "../markup.ts";
 import { headlineKeys, judged, metricText, metricWords, modelLabel, type TrainedRun } from "./run.ts";
@@ -47,9 +47,18 @@ function verdict(result: TrainResult): Content {
         html` It predicts a total of <b>${figure(metrics.predictedTotal)}</b>, and the actual total is <b>${figure(metrics.actualTotal)}</b>.`,
     ];
   }
+  const positive = model.classes?.length === 2 && named(model.classes[1], 40);
+  if (hasRarePositives(metrics) && "confusion" in metrics) {
+    const best = metrics.bestThreshold;
+    return [
+      html`${subject}, whose positive class ${positive} is rare, with a <b>PR AUC of ${ours("prAuc")}</b> ${onRows}, against ${baseline("prAuc")} for guessing.`,
+      best &&
+        html` At the <b>best threshold, ${figure(best.threshold, 3)}</b>, its precision is ${decimals(best.precision)} and its recall ${decimals(best.recall)}.`,
+    ];
+  }
   return result.task === "regression"
     ? html`${subject} with an <b>R² of ${ours("r2")}</b> ${onRows}. Its typical error (RMSE) is ${ours("rmse")}, which is ${compared("rmse")} of always predicting the mean.`
-    : html`${subject} correctly for <b>${ours("accuracy")}</b> of ${count(rows, `${side} row`)}, against ${baseline("accuracy")} for a baseline that ignores the features. Its log loss is ${ours("logLoss")}, which is ${compared("logLoss")} of that baseline.`;
+    : html`${subject} correctly for <b>${ours("accuracy")}</b> of ${count(rows, `${side} row`)}, against ${baseline("accuracy")} for a baseline that ignores the features. Its log loss is ${ours("logLoss")}, which is ${compared("logLoss")} of that baseline.${positive && html` The positive class is <b>${positive}</b>.`}`;
 }
 
 function drivers({ charts, result: { model } }: TrainedRun): Content {

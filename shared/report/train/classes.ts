@@ -4,12 +4,17 @@ import { heatMap } from "../charts/heat.ts";
 import { type Mark, type Point, plot, thinned } from "../charts/plot.ts";
 import { decimals, percent, whole } from "../format.ts";
 import { card, table, wideCard } from "../layout.ts";
-import { type Content, named } from "../markup.ts";
+import { type Content, html, named } from "../markup.ts";
 import type { ScoredRun } from "./run.ts";
 
 const MAX_CLASSES = 20;
 
-function curveCards({ roc, pr, calibration }: ClassCurves, metrics: ClassMetrics, side: string): Content {
+function curveCards(
+  { roc, pr, calibration }: ClassCurves,
+  metrics: ClassMetrics,
+  side: string,
+  positive: Content,
+): Content {
   const share = (label: string) => ({ label, domain: [0, 1] as [number, number] });
   const line = (points: Point[]): Mark => ({ kind: "line", points: thinned(points, 500) });
   const guide = (left: number, right: number): Mark => ({
@@ -26,7 +31,7 @@ function curveCards({ roc, pr, calibration }: ClassCurves, metrics: ClassMetrics
     card(
       "ROC curve",
       roc.length > 1 && plot(share("False positive rate"), share("True positive rate"), [guide(0, 1), line(rates)]),
-      `AUC ${decimals(metrics.auc)} on the ${side} rows. Guessing gives the dashed line.`,
+      html`AUC ${decimals(metrics.auc)} on the ${side} rows, where ${positive} is positive. Guessing gives the dashed line.`,
     ),
     card(
       "Precision and recall",
@@ -35,7 +40,7 @@ function curveCards({ roc, pr, calibration }: ClassCurves, metrics: ClassMetrics
           guide(positives, positives),
           line(pr.map(({ recall, precision }) => [recall, precision])),
         ]),
-      `PR AUC ${decimals(metrics.prAuc)}. The dashed line is the share of positive rows, ${percent(positives)}.`,
+      html`PR AUC ${decimals(metrics.prAuc)} for ${positive}. The dashed line is the share of that class, ${percent(positives)}.`,
     ),
     card(
       "Calibration",
@@ -45,7 +50,7 @@ function curveCards({ roc, pr, calibration }: ClassCurves, metrics: ClassMetrics
           line(bins),
           { kind: "markers", points: bins },
         ]),
-      "Probabilities that mean what they say lie on the dashed line.",
+      html`Probabilities of ${positive} that mean what they say lie on the dashed line.`,
     ),
   ];
 }
@@ -73,8 +78,9 @@ function confusionCard(classes: string[], { confusion }: ClassMetrics, side: str
   ]);
 }
 
-function perClassCard({ perClass, bestThreshold: best }: ClassMetrics): Content {
-  const body = table(Object.entries(perClass), [
+function perClassCard(classes: string[], { perClass, bestThreshold: best }: ClassMetrics): Content {
+  const rows = classes.filter((name) => Object.hasOwn(perClass, name)).map((name) => [name, perClass[name]] as const);
+  const body = table(rows, [
     ["Class", ([name]) => named(name), "text"],
     ["Precision", ([, { precision }]) => decimals(precision)],
     ["Recall", ([, { recall }]) => decimals(recall)],
@@ -83,12 +89,15 @@ function perClassCard({ perClass, bestThreshold: best }: ClassMetrics): Content 
   ]);
   const note =
     best &&
-    `These use a threshold of 0.5. The one with the best training F1 is ${decimals(best.threshold)}: it gives ` +
-      `precision ${decimals(best.precision)}, recall ${decimals(best.recall)} and F1 ${decimals(best.f1)}.`;
+    html`These use a threshold of 0.5. The one with the best training F1 is ${decimals(best.threshold)}: it gives ${named(classes[1], 40)} precision ${decimals(best.precision)}, recall ${decimals(best.recall)} and F1 ${decimals(best.f1)}.`;
   return card("Each class", body, note);
 }
 
 export function classCards({ metrics, side, classes = [], charts: { curves } }: ScoredRun): Content {
   if (!("confusion" in metrics)) return false;
-  return [curves && curveCards(curves, metrics, side), confusionCard(classes, metrics, side), perClassCard(metrics)];
+  return [
+    curves && curveCards(curves, metrics, side, named(classes[1] ?? "", 40)),
+    confusionCard(classes, metrics, side),
+    perClassCard(classes, metrics),
+  ];
 }

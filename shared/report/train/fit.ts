@@ -1,6 +1,6 @@
 import { count } from "../../base/words.ts";
 import { factorDigits, hasLogLink } from "../../results/metrics.ts";
-import type { History, ModelSummary } from "../../results/result.ts";
+import type { History, ModelSummary, TrainResult } from "../../results/result.ts";
 import { extent } from "../charts/axis.ts";
 import { bars } from "../charts/bars.ts";
 import { type Mark, type Point, plot, seriesColour, thinned } from "../charts/plot.ts";
@@ -13,10 +13,15 @@ import { featureLabel, modelLabel, type TrainedRun } from "./run.ts";
 const MAX_PATHS = 8;
 const MAX_POINTS = 300;
 
-function importanceCard({ charts, result: { model } }: TrainedRun): Content {
+/** Beside the largest effect, a smaller share of it is rounding error. */
+const NEGLIGIBLE = 1e-6;
+
+function importanceCard({ charts, result: { model, log1p } }: TrainedRun): Content {
   const { importance } = charts;
   if (!importance) return false;
-  const { measure, features } = importance;
+  const { measure } = importance;
+  const largest = Math.max(...importance.features.map(({ value }) => Math.abs(value)));
+  const features = importance.features.filter(({ value }) => Math.abs(value) > NEGLIGIBLE * largest);
   const body = table(features, [
     ["Feature", ({ name }) => named(featureLabel(charts, name)), "text"],
     bars(features, ({ value }) => value, { interval: ({ interval }) => interval }),
@@ -26,6 +31,7 @@ function importanceCard({ charts, result: { model } }: TrainedRun): Content {
   return card("What matters most", body, [
     `${capitalised(measure).replace(/\.$/, "")}.`,
     signed && html` A positive value favours ${named(model.classes?.[1] ?? "")}.`,
+    log1p && " The model is of the logarithm of the target.",
     features.some(({ interval }) => interval) && " Lines are 95% intervals.",
   ]);
 }
@@ -34,6 +40,11 @@ function importanceCard({ charts, result: { model } }: TrainedRun): Content {
 const Z_95 = 1.959963984540054;
 
 const factor = (weight: number) => figure(Math.exp(weight), factorDigits(weight));
+
+function weightsMeaning({ log1p, target = "", model: { classes } }: TrainResult): Content {
+  if (log1p) return html` The weights add up to the logarithm of 1 + ${named(target)}.`;
+  return classes?.length === 2 && html` The weights add up to the log odds of ${named(classes[1])}.`;
+}
 
 function coefficientsCard({ charts, result }: TrainedRun): Content {
   const { coefficients, standardErrors, pValues, intercept = 0 } = result.model;
@@ -61,7 +72,7 @@ function coefficientsCard({ charts, result }: TrainedRun): Content {
     `These belong to the best linear candidate (${modelLabel(coefficientsOf)}), not to the model that was kept. `;
   if (!isLog) {
     const note = result.model.intercept !== undefined && `The intercept is ${figure(intercept, 6)}.`;
-    return card("Weights in the columns' own units", body, [origin, note]);
+    return card("Weights in the columns' own units", body, [origin, note, weightsMeaning(result)]);
   }
   return wideCard("Factors", body, [
     origin,

@@ -3,11 +3,11 @@ import { hasLogLink, metricOf } from "../../results/metrics.ts";
 import type { Metrics, Subject } from "../../results/result.ts";
 import { extent } from "../charts/axis.ts";
 import { type Point, plot, seriesColour } from "../charts/plot.ts";
-import { figure, whole } from "../format.ts";
 import { card, type TableColumn, table } from "../layout.ts";
 import { type Content, named } from "../markup.ts";
 import { classCards } from "./classes.ts";
 import { clusterCards } from "./clusters.ts";
+import { furthestRowsCard, rowCards } from "./rows.ts";
 import { METRIC_KEYS, metricLabel, metricText, type ScoredRun, scoredRun, type TrainedRun } from "./run.ts";
 import { totalsCards } from "./totals.ts";
 
@@ -73,21 +73,6 @@ function errorCards({ subject: { target, loss }, side, charts: { sample } }: Sco
   ];
 }
 
-export function firstPredictionsCard({ subject, side, charts: { firstPredictions } }: ScoredRun): Content {
-  const text = (value: number | string | undefined) => (typeof value === "string" ? named(value, 40) : figure(value));
-  const style = subject.task === "classification" ? "text" : undefined;
-  const body = table(firstPredictions, [
-    ["Row", ({ position }) => whole(position + 1), "text"],
-    ["Actual", ({ actual }) => text(actual), style],
-    ["Predicted", ({ predicted }) => text(predicted), style],
-    subject.task === "regression" && [
-      "Residual",
-      ({ actual, predicted }) => figure(Number(actual) - Number(predicted), 3),
-    ],
-  ]);
-  return card("First predictions", body, `The first ${side} rows, numbered from 1 among all rows read.`);
-}
-
 export function predictionCards(run: ScoredRun): Content {
   if (run.subject.task !== "regression") return classCards(run);
   // Single counts and costs are mostly noise, so only their totals show the fit.
@@ -95,13 +80,13 @@ export function predictionCards(run: ScoredRun): Content {
 }
 
 export function qualityCards(trained: TrainedRun): Content {
-  if (trained.result.task === "clustering") return clusterCards(trained);
   const run = scoredRun(trained);
+  if (trained.result.task === "clustering") return [clusterCards(trained), furthestRowsCard(run)];
   const { train, test, baseline } = trained.result.metrics;
   const scores = scoresCard(run, [
     ["Test", test],
     ["Training", train],
     ["Baseline", baseline],
   ]);
-  return [predictionCards(run), scores, firstPredictionsCard(run)];
+  return [predictionCards(run), scores, rowCards(run)];
 }

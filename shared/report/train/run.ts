@@ -1,7 +1,7 @@
 import type { ResolvedConfig } from "../../config/schema.ts";
 import { typeNamed } from "../../models/registry.ts";
 import type { ScoredCharts, TrainCharts } from "../../results/charts.ts";
-import { metricOf } from "../../results/metrics.ts";
+import { hasRarePositives, metricOf } from "../../results/metrics.ts";
 import type { Metrics, Subject, TrainResult } from "../../results/result.ts";
 import { decimals, figure, percent } from "../format.ts";
 
@@ -59,6 +59,7 @@ const HEADLINES = [
 ];
 
 export function headlineKeys(metrics: Metrics): string[] {
+  if (hasRarePositives(metrics)) return ["prAuc", "auc", "logLoss"];
   const keys = HEADLINES.find(([first]) => first in metrics) ?? [];
   return keys.filter((key) => !Number.isNaN(metricOf(metrics, key)));
 }

@@ -5,8 +5,8 @@ import type { Candidate, TrainResult } from "../../results/result.ts";
 import { extent } from "../charts/axis.ts";
 import { type Mark, type Point, plot, seriesColour, thinned } from "../charts/plot.ts";
 import { figure, settings } from "../format.ts";
-import { card, table } from "../layout.ts";
-import type { Content } from "../markup.ts";
+import { card, table, wideCard } from "../layout.ts";
+import { type Content, html } from "../markup.ts";
 import { type Grid, gridCard, gridOf } from "./grid.ts";
 import { metricLabel, metricText, metricWords, modelLabel, type TrainedRun } from "./run.ts";
 
@@ -117,5 +117,11 @@ function foldsCard({ chosen: { folds, score } }: Grid, { nested }: TrainResult):
 
 export function searchCards({ result }: TrainedRun): Content {
   const grid = result.task === "clustering" ? undefined : gridOf(result);
-  return grid && [rankingCard(result), curveCards(grid), gridCard(grid), foldsCard(grid, result)];
+  const units =
+    result.log1p &&
+    wideCard(
+      "Scores of logarithms",
+      html`<p>Under log1p, all scores in this section are of the logarithms of the target. Those under Quality are in its own units.</p>`,
+    );
+  return grid && [units, rankingCard(result), curveCards(grid), gridCard(grid), foldsCard(grid, result)];
 }

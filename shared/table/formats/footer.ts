@@ -106,6 +106,13 @@ function totalsAmong(lines: Line[], width: number, isWhole: boolean): Line[] {
   return [];
 }
 
+/** Most files end in a row that starts with a number and has no word for totals. Cutting wide rows into cells is slow. */
+function endsWithPlainRow(tail: Buffer): boolean {
+  const lineEnds = [10, 13].map((byte) => tail.lastIndexOf(byte, -3));
+  const line = tail.toString("latin1", Math.max(...lineEnds) + 1);
+  return /^-?\d[\d.]*[,;\t|]./.test(line) && !/tot|sum|som|gesamt|razem|[\x80-\xff]/i.test(line);
+}
+
 /** `tail` is the text's last `TAIL_BYTES`, or all of its rows if `isWhole`. */
 export function findFooter(
   tail: Buffer,
@@ -113,6 +120,7 @@ export function findFooter(
   layout: DelimitedFormat,
   encoding?: string,
 ): Footer | undefined {
+  if (endsWithPlainRow(tail)) return undefined;
   const { width } = layout.dialect;
   const lines = linesFromEnd(tail, layout, isWhole);
   const passed: Line[] = [];
