@@ -41,9 +41,9 @@ describe("a score that should not be trusted", () => {
   });
 
   test("no better than the baseline", async () => {
-    const { said, result } = await train("line.csv", "y", {
-      features: { include: ["row"] },
-      split: { test: { where: "x > 0.5" } },
+    const { said, result } = await train("line.csv", "noise", {
+      ...LAST_ROWS,
+      features: { include: ["x", "y", "row"] },
     });
     expect(result.metrics.test.rmse).toBeGreaterThan(0.999 * result.metrics.baseline.rmse);
     expect(said).toMatch(/no better than a baseline.*The worst predicted: data row \d+ of .*line\.csv/);
