@@ -1,4 +1,4 @@
-// Runs that an earlier release wrote, on generated data. Users keep such folders, so these are never made anew.
+// Runs that each format version wrote, on generated data. Users keep such folders, so these are never made anew.
 import { readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { parse } from "csv-parse/sync";
@@ -11,9 +11,12 @@ import { learners } from "../../shared/models/registry.ts";
 import { readJson } from "../cli/support.ts";
 import { predicted } from "./support.ts";
 
-const ROOT = resolve("test/predict/fixtures/version-1");
-const RUNS = readdirSync(ROOT).filter((name) => name !== "records.csv");
-const records = readFileSync(`${ROOT}/records.csv`, "utf8");
+const ROOT = resolve("test/predict/fixtures");
+const RUNS = readdirSync(ROOT).flatMap((version) =>
+  readdirSync(`${ROOT}/${version}`)
+    .filter((name) => name !== "records.csv")
+    .map((name) => `${version}/${name}`),
+);
 
 /** Another machine's exp and log may differ in the last digit. */
 const roughly = (_key, value) => (typeof value === "number" ? expect.closeTo(value, 9) : value);
@@ -25,6 +28,7 @@ it("has a stored run for each kind of model", () => {
 
 describe.each(RUNS)("the stored run %s", (name) => {
   const folder = `${ROOT}/${name}`;
+  const records = readFileSync(`${folder}/../records.csv`, "utf8");
   const lines = readFileSync(`${folder}/predicted.jsonl`, "utf8").trim().split("\n");
   const recorded = lines.map((line) => JSON.parse(line, roughly));
 
@@ -38,6 +42,6 @@ describe.each(RUNS)("the stored run %s", (name) => {
 
   it("has a config and a result that are still understood", () => {
     const config = resolveConfig(readJson(folder, "config.resolved.json"), folder);
-    expect(summarise(resultIn(folder))).toContain(`Model: ${config.model.type}`);
+    expect(summarise(resultIn(folder))).toContain(`Model: ${config.model.type.replace("auto", "")}`);
   });
 });
