@@ -1,4 +1,4 @@
-import { addFloat32, dotFloat32 } from "../kernels/float32.ts";
+import { addFloat32, dotFloat32, residentFloat32 } from "../kernels/float32.ts";
 import type { Problem } from "./optimizer.ts";
 import { type Preconditioner, precondition } from "./preconditioner.ts";
 
@@ -32,11 +32,11 @@ export function timesInverse(
   outputs: number,
   { pairs, preconditioner, firstScale }: StepModel,
 ) {
-  const vector = gradient.slice();
+  const vector = residentFloat32(gradient);
   const latest = pairs.at(-1);
   if (!latest) {
     precondition(vector, preconditioner, outputs, firstScale);
-    return vector;
+    return vector.slice();
   }
   const shares = new Float64Array(pairs.length);
   let product = dotFloat32(vector, latest.move);
@@ -50,7 +50,7 @@ export function timesInverse(
   for (const [i, { move, curvature }] of pairs.entries()) {
     product = addFloat32(vector, vector, move, shares[i] - product / curvature, pairs[i + 1]?.change);
   }
-  return vector;
+  return vector.slice();
 }
 
 /** The next point, and the fall in the objective that the slope predicts for a whole step. */

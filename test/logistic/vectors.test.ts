@@ -3,7 +3,13 @@ import { expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
 import { NO_FEATURE } from "../../shared/features/batch.ts";
 import { largestPlaces } from "../../shared/features/coefficients.ts";
-import { combineFloat32, normsOfFloat32, scaleCentredFloat32 } from "../../shared/kernels/float32.ts";
+import {
+  addFloat32,
+  combineFloat32,
+  normsOfFloat32,
+  residentFloat32,
+  scaleCentredFloat32,
+} from "../../shared/kernels/float32.ts";
 import { columnFeatures, columnMapOf, columnOf } from "../../shared/models/linear/iterative/columns.ts";
 import { linearPredictors } from "../../shared/models/linear/scores.ts";
 import { expectClose } from "../support/laws.ts";
@@ -24,6 +30,18 @@ test.each([0, 1, 2047, 2048, 5001])("vectors of %i floats are treated as plain l
   const along = (other) => total(steps.map((step, i) => step * other[i]));
   expectClose(scaleCentredFloat32(a, b, c, 2, 3), { product: along(centred), alongMeans: along(b) }, 1e-12);
   expect(a).toEqual(Float32Array.from(steps, (step) => 3 * step));
+});
+
+test.each([5001, 3, 2048])("a resident vector of %i floats gives the same bits as any other", (length) => {
+  const [plain, b, c] = [floats(length), floats(length), floats(length)];
+  const resident = residentFloat32(plain);
+  const work = (own) => [
+    addFloat32(own, own, b, 3, c),
+    scaleCentredFloat32(own, b, c, 2, 3),
+    normsOfFloat32(own),
+    [...own],
+  ];
+  expect(work(resident)).toEqual(work(plain));
 });
 
 test("the largest places are those of a stable sort by size, without zeros", () => {

@@ -1,6 +1,6 @@
 import { count, quote } from "../../base/words.ts";
 import { byFeatureName, reportedPlaces } from "../../features/coefficients.ts";
-import { fitFeatures } from "../../features/experiment.ts";
+import { sparseRanges } from "../../features/experiment.ts";
 import { regressionLoss } from "../../losses/settings.ts";
 import { componentCount, cumulativeShares, reducedPcaWarnings } from "../../moments/basis.ts";
 import type { ModelSummary } from "../../results/result.ts";
@@ -15,12 +15,15 @@ import { isSquared } from "./settings.ts";
 
 /** A feature of the saved design that no training row had gets the weight 0. */
 function predictorOf({ experiment, features, outputs, weights }: FinalFit): LinearPredictor {
-  const saved = fitFeatures(experiment.design, experiment.final);
+  const { design, final } = experiment;
+  const [dense, ranges] = [final.dense.length, sparseRanges(design, final)];
   const lines = Array.from({ length: outputs }, (_, k) => {
-    const own = new Float64Array(saved.length);
-    for (let j = 0, place = 0; j < features.length; j++) {
-      while (saved[place] < features[j]) place++;
-      own[place] = weights[(1 + j) * outputs + k];
+    const own = new Float64Array(ranges.reduce((sum, [, width]) => sum + width, dense));
+    let [j, place] = [0, dense];
+    for (; j < dense; j++) own[j] = weights[(1 + j) * outputs + k];
+    for (const [first, width] of ranges) {
+      for (; features[j] < first + width; j++) own[place + features[j] - first] = weights[(1 + j) * outputs + k];
+      place += width;
     }
     return { intercept: weights[k], weights: own };
   });

@@ -88,6 +88,7 @@ async function finalFitOf(context: Context, result: SearchResult, metric: string
   const { trials, winner, solution, candidates, best } = result;
   const { coordinates, outputs, setting } = winner.final;
   const [map, { slots, bags }] = [maps[coordinates.map], experiment.design];
+  const sample = await context.rounds.load(stats.sample);
   const weightsOf = async (fit: TrialFit) => {
     const { weights } = await solutionOf(context, fit);
     return toOriginalUnits(columnWeights(fit.coordinates, weights), map, fit.coordinates, fit.l1);
@@ -111,7 +112,7 @@ async function finalFitOf(context: Context, result: SearchResult, metric: string
       units: Float64Array.from(map.dense, (term) => Math.sqrt(squares[term] / weight)),
     },
     frequencies: [...map.slots, ...bags.map((_, bag) => slots.length + bag)].map((term) =>
-      sampledFrequencies(stats.sample, term).flatMap(([feature, frequency]) => {
+      sampledFrequencies(sample, term).flatMap(([feature, frequency]) => {
         const column = columnOf(map, feature);
         return column === undefined ? [] : [[column, frequency] as [number, number]];
       }),
@@ -137,8 +138,9 @@ export async function fitIteratively(rounds: Rounds, experiment: Experiment, str
   const fit = { ...(await finalFitOf(context, result, metric)), errors };
   const steps = winner.final.solved?.steps ?? 0;
   const { task, config, final } = experiment;
+  const stats = { ...context.stats, sample: await rounds.load(context.stats.sample) };
   const early = config.model.earlyStopping && solution.converged === undefined ? ", and stopped early" : "";
-  const constant = task === "regression" ? constantScore(experiment, context.stats, final.training) : undefined;
+  const constant = task === "regression" ? constantScore(experiment, stats, final.training) : undefined;
   return describe(fit, {
     summary: { steps, converged: solution.converged, ...errors?.summary },
     history: await historyOf(context, result, fit),

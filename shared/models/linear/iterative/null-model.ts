@@ -22,7 +22,11 @@ const lossFor = ({ config, classRows }: Experiment): Loss => createLoss(lossOf(c
 const sumOver = (parts: number[], value: (part: number) => number) => parts.reduce((sum, part) => sum + value(part), 0);
 
 /** The best constant for a regression: exact where sums give it, and else that of the sample. */
-export function constantScore(experiment: Experiment, stats: EncodingStats, parts: number[]): number {
+export function constantScore(
+  experiment: Experiment,
+  stats: Pick<EncodingStats, "meanSums" | "sample">,
+  parts: number[],
+): number {
   const loss = lossFor(experiment);
   if (loss.meanSums) {
     const [numerator, denominator] = [0, 1].map((i) => sumOver(parts, (part) => stats.meanSums[2 * part + i]));

@@ -122,8 +122,13 @@ export async function prepare(rounds: Rounds, experiment: Experiment, loss: Loss
   const [fits, sizes] = [[...experiment.folds, experiment.final], experiment.config.features.pca];
   const pca =
     sizes && (await rounds.stage("principal components", () => principalComponents(rounds, experiment, fits, sizes)));
-  const stats = await encode(rounds, experiment, loss);
-  const stored = await rounds.stage("coordinates", () => coordinatesOf(rounds, experiment, stats, fits, pca?.bases));
+  const { stats, ...stored } = await rounds.stage("coordinates", async () => {
+    const all = await encode(rounds, experiment, loss);
+    const { seen, slotFeatures, sample, ...small } = all;
+    // What a stage returns is in every later checkpoint, so only the small statistics stay there.
+    const placed = await coordinatesOf(rounds, experiment, all, fits, pca?.bases);
+    return { ...placed, stats: { ...small, sample: await rounds.save(sample) } };
+  });
   const [maps, coordinates] = await Promise.all([rounds.load(stored.maps), rounds.load(stored.coordinates)]);
   return { rounds, experiment, loss, stats, maps, storedMaps: stored.maps, coordinates, scales: stored.scales, pca };
 }
