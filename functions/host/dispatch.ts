@@ -14,7 +14,7 @@ import { type Deployment, showAsLatest, updateStatus } from "./status.ts";
 const EVENTS_PER_EXECUTION = 5000;
 
 /** Tasks of a round that one Map state runs. */
-interface Wave {
+interface TaskBatch {
   round: number;
   author: string;
   concurrency: number;
@@ -33,7 +33,7 @@ export interface State extends Failures {
   run: Execution;
   limits?: { maxCost?: number; maxRounds?: number };
   next?: Lane | "handOver" | "succeeded" | "failed" | "superseded";
-  wave?: Wave;
+  wave?: TaskBatch;
   /** The history so far, without retries. */
   events?: number;
   /** Set when the wave's Express children did not all finish. */
@@ -72,7 +72,7 @@ async function nextWave(runtime: Runtime, workFolder: string, state: State, pend
   const usual = laneFor({ ...pending.plan, tasks: tasks.length });
   // What Express children could not finish in their five minutes goes to Standard ones.
   const next = usual === "express" && state.expressFailure ? "standard" : usual;
-  const wave: Wave = {
+  const wave: TaskBatch = {
     round,
     author,
     concurrency: workers,

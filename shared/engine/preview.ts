@@ -72,7 +72,7 @@ export async function expectPasses(
     taskMemoryBytes,
     dryRun: () => dryRun(store, `${folder}/${runs++}`, taskMemoryBytes, config.limits.maxRounds),
   };
-  const expected = (await registry.job(config).expect?.(preview, config)) ?? { passes: [] };
+  const expected = await registry.job(config).expect(preview, config);
   const joining = input.joinedBytes === undefined ? [] : expectedJoin(input.joinedBytes, input.columns.length);
   return { ...expected, passes: [...joining, ...expected.passes] };
 }

@@ -11,7 +11,7 @@ import type { ExampleSource } from "./experiment.ts";
 import { everyRow } from "./rows/order.ts";
 import { type SelectedBatch, scanSelected } from "./rows/scan.ts";
 import { floats } from "./rows/select.ts";
-import type { RowTally } from "./rows/tally.ts";
+import type { DropCounts } from "./rows/tally.ts";
 import { targetValues } from "./rows/target.ts";
 import { denseWriter } from "./terms/dense.ts";
 import { pickRows } from "./terms/slots.ts";
@@ -81,7 +81,7 @@ export async function* examples(
   source: ExampleSource,
   blocks: readonly Block[],
   context: TaskContext,
-  tally?: RowTally,
+  tally?: DropCounts,
 ): AsyncGenerator<ExampleBatch> {
   const design = await context.load(source.design);
   if (source.encoded) {
@@ -104,7 +104,7 @@ export async function* examplesOf(
   source: ExampleSource,
   blocks: readonly Block[],
   store: Store,
-  tally?: RowTally,
+  tally?: DropCounts,
 ): AsyncGenerator<ExampleBatch> {
   for await (const selected of scanSelected(store, blocks, source, termColumns(design), tally)) {
     yield toExamples(source, design, selected);

@@ -103,24 +103,28 @@ export const scaleSummary: Summary<ScaleSummary, ExampleBatch, ScaleShape> = {
   }),
 };
 
-interface FeatureZoom {
+interface FeatureRange {
   feature: number;
   parts: number[];
   low: number;
   high: number;
 }
 
-export const refineScales: Task<{ source: ExampleSource; zooms: FeatureZoom[]; most: number }, Block, ValueCounts[]> = {
+export const refineScales: Task<
+  { source: ExampleSource; ranges: FeatureRange[]; maxValues: number },
+  Block,
+  ValueCounts[]
+> = {
   name: "refine-scales",
-  async run({ source, zooms, most }, blocks, context) {
+  async run({ source, ranges, maxValues }, blocks, context) {
     const { dense } = await context.load(source.design);
     const byFeature = dense.map((): number[] => []);
-    for (const [index, { feature }] of zooms.entries()) byFeature[feature].push(index);
-    const totals = zooms.map(() => valueCounts.empty(most));
+    for (const [index, { feature }] of ranges.entries()) byFeature[feature].push(index);
+    const totals = ranges.map(() => valueCounts.empty(maxValues));
     for await (const batch of examples(source, blocks, context)) {
       for (const [part, feature, run] of featureRuns(batch, dense.length)) {
         for (const index of byFeature[feature]) {
-          const { parts, low, high } = zooms[index];
+          const { parts, low, high } = ranges[index];
           if (parts.includes(part)) totals[index] = valueCounts.add(totals[index], countFloats(run, low, high));
         }
       }
@@ -146,20 +150,20 @@ async function robustScales(rounds: Rounds, experiment: Experiment, summary: Sca
       statistics: [0.25, 0.5, 0.75],
     })),
   );
-  const refine: Refine = (zooms, most) =>
+  const refine: Refine = (ranges, maxValues) =>
     rounds.pass({
       task: refineScales,
       params: {
         source: experiment.source,
-        most,
-        zooms: zooms.map(({ series, low, high }) => {
+        maxValues,
+        ranges: ranges.map(({ series, low, high }) => {
           return { feature: series % columns, parts: fits[Math.floor(series / columns)].training, low, high };
         }),
       },
       units: experiment.blocks,
       label: "finding quartiles",
       reads: "data",
-      size: blockSize(zooms.length * 2e-9),
+      size: blockSize(ranges.length * 2e-9),
     });
   const quartiles = await rounds.stage("robust scales", () => exactStatistics(wanted, refine));
   return quartiles.map(([lower, median, upper]) => [median, upper - lower]);

@@ -46,7 +46,7 @@ export interface Expectation {
 export interface Job {
   run(context: JobContext): Promise<JobOutput>;
   /** For `plan`. */
-  expect?(preview: Preview, config: ResolvedConfig): Expectation | Promise<Expectation>;
+  expect(preview: Preview, config: ResolvedConfig): Expectation | Promise<Expectation>;
   /** The tasks of its own passes. */
   tasks: AnyTask[];
 }

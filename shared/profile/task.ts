@@ -1,6 +1,6 @@
 import type { RowPlan, TargetPlan } from "../features/experiment.ts";
 import { type SelectedBatch, scanSelected } from "../features/rows/scan.ts";
-import { emptyTally, mergeTallies, type RowTally } from "../features/rows/tally.ts";
+import { type DropCounts, emptyTally, mergeTallies } from "../features/rows/tally.ts";
 import { targetValues } from "../features/rows/target.ts";
 import type { Task } from "../pass/task.ts";
 import { type Pairwise, pairwise } from "../summaries/pairwise.ts";
@@ -32,7 +32,7 @@ export interface ProfileParams {
 
 export interface TableSummary {
   rows: number;
-  tally: RowTally;
+  tally: DropCounts;
   columns: ColumnSummary[];
   pairs: Pairwise;
 }

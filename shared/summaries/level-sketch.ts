@@ -8,7 +8,7 @@ import {
   intern,
   type LevelTable,
   tableOf,
-  withRoom,
+  withCapacity,
 } from "./level-table.ts";
 import type { Summary } from "./summary.ts";
 
@@ -50,10 +50,10 @@ function addLevels(into: SumTable, from: SumTable, width: number, { sampleBits =
     const hash = hashBytes(bytes, offsets[entry], offsets[entry + 1]);
     if (Math.clz32(hash) < sampleBits) continue;
     const level = intern(into.table, bytes, offsets[entry], offsets[entry + 1], hash);
-    into.sums = withRoom(into.sums, (level + 1) * width);
+    into.sums = withCapacity(into.sums, (level + 1) * width);
     for (let i = 0; i < width; i++) into.sums[level * width + i] += from.sums[entry * width + i];
     if (!into.counters) continue;
-    into.counters = withRoom(into.counters, level + 1);
+    into.counters = withCapacity(into.counters, level + 1);
     into.counters[level] += counter;
   }
   return into;

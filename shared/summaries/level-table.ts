@@ -86,7 +86,10 @@ export function findEntry(
 }
 
 /** `array`, or a copy with room for at least `length` items. */
-export function withRoom<Items extends Uint8Array | Uint32Array | Float64Array>(array: Items, length: number): Items {
+export function withCapacity<Items extends Uint8Array | Uint32Array | Float64Array>(
+  array: Items,
+  length: number,
+): Items {
   if (length <= array.length) return array;
   const Kind = (array instanceof Uint8Array ? Uint8Array : array.constructor) as new (length: number) => Items;
   const grown = new Kind(Math.max(length, Math.ceil(array.length * 1.5), 16));
@@ -105,8 +108,8 @@ export function intern(
   const at = probe(table, text, start, end, hash);
   if (table.buckets[at + 1] !== 0) return table.buckets[at + 1] - 1;
   let filled = table.offsets[table.size];
-  table.bytes = withRoom(table.bytes, filled + end - start);
-  table.offsets = withRoom(table.offsets, table.size + 2);
+  table.bytes = withCapacity(table.bytes, filled + end - start);
+  table.offsets = withCapacity(table.offsets, table.size + 2);
   for (let i = start; i < end; i++) table.bytes[filled++] = text[i];
   table.offsets[++table.size] = filled;
   table.buckets[at] = hash;

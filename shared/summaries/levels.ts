@@ -9,7 +9,7 @@ import {
   type LevelTable,
   pickEntries,
   tableOf,
-  withRoom,
+  withCapacity,
 } from "./level-table.ts";
 import type { Summary } from "./summary.ts";
 
@@ -68,7 +68,7 @@ function addLevels(value: LevelCounts, { levels, counts }: CountedLevels): Level
   for (let entry = 0; entry < hashes.length && value.exact; entry++) {
     if (counts[entry] === 0) continue;
     const level = intern(value.exact.table, bytes, offsets[entry], offsets[entry + 1], hashes[entry]);
-    if (level >= value.exact.counts.length) value.exact.counts = withRoom(value.exact.counts, level + 1);
+    if (level >= value.exact.counts.length) value.exact.counts = withCapacity(value.exact.counts, level + 1);
     value.exact.counts[level] += counts[entry];
     if (level >= value.maxLevels) value.exact = undefined;
   }

@@ -4,21 +4,21 @@ import { binRange, type ValueCounts } from "./value-counts.ts";
 const REFINING_BUDGET = 2 ** 22;
 const MODE_BINS = 32;
 
-export interface Wanted {
+export interface StatisticsRequest {
   counts: ValueCounts;
   /** Quantiles from 0 to 1, interpolated as NumPy does; `mode` is the commonest value, or the smallest of several. */
   statistics: (number | "mode")[];
 }
 
 /** A bin of one of the wanted series, to be counted more finely. */
-export interface Zoom {
+export interface ValueRange {
   series: number;
   low: number;
   high: number;
 }
 
 /** Makes a pass over the data that counts each range again, with up to `maxValues` distinct values in each. */
-export type Refine = (ranges: Zoom[], maxValues: number) => Promise<ValueCounts[]>;
+export type Refine = (ranges: ValueRange[], maxValues: number) => Promise<ValueCounts[]>;
 
 /** The search for the value of one rank through ever finer bins. Without a rank, it follows the fullest bin. */
 interface Search {
@@ -63,14 +63,14 @@ function startSearches(series: number, counts: ValueCounts, statistic: number | 
  * Exact quantiles, NaN for an empty series. Where the counts are binned, the bins that matter are counted again, which
  * takes one more pass up to some tens of millions of distinct values. A mode is then sought in the 32 fullest bins.
  */
-export async function exactStatistics(wanted: Wanted[], refine: Refine): Promise<number[][]> {
+export async function exactStatistics(wanted: StatisticsRequest[], refine: Refine): Promise<number[][]> {
   const queries = wanted.map(({ counts, statistics }, series) =>
     statistics.map((statistic) => startSearches(series, counts, statistic)),
   );
   const all = queries.flat().flatMap((query) => query.searches);
   const unfinished = () => all.filter((search) => search.counts.droppedBits > 0);
   for (let open = unfinished(); open.length > 0; open = unfinished()) {
-    const ranges = new Map<string, Zoom>();
+    const ranges = new Map<string, ValueRange>();
     const keys = open.map(({ series, counts, bin }) => {
       const [low, high] = binRange(counts, bin);
       const key = `${series} ${low}`;

@@ -48,7 +48,7 @@ test("quantiles are exact however coarse the first bins are", async () => {
     async (list, percent) => {
       const values = new Float64Array(list);
       const counted = (low, high) => valueCounts.add(valueCounts.empty(8), countFloats(values, low, high));
-      const refine = async (zooms) => zooms.map(({ low, high }) => counted(low, high));
+      const refine = async (ranges) => ranges.map(({ low, high }) => counted(low, high));
       const [[found]] = await exactStatistics([{ counts: counted(), statistics: [percent / 100] }], refine);
       const sorted = values.toSorted();
       const rank = (percent / 100) * (list.length - 1);
@@ -62,7 +62,7 @@ test("quantiles are exact however coarse the first bins are", async () => {
 test("a mode is found among many other values", async () => {
   const values = Float64Array.from({ length: 5000 }, (_, i) => (i % 10 ? Math.sin(i) : 0.123));
   const counted = (most, low, high) => valueCounts.add(valueCounts.empty(most), countFloats(values, low, high));
-  const refine = async (zooms, most) => zooms.map(({ low, high }) => counted(most, low, high));
+  const refine = async (ranges, most) => ranges.map(({ low, high }) => counted(most, low, high));
   expect(await exactStatistics([{ counts: counted(256), statistics: ["mode"] }], refine)).toEqual([[0.123]]);
 });
 

@@ -4,7 +4,7 @@ import type { ResolvedConfig } from "../../config/schema.ts";
 import type { Rounds } from "../../pass/rounds.ts";
 import type { Ref } from "../../pass/task.ts";
 import type { NumberStats } from "../../summaries/numbers.ts";
-import type { Wanted } from "../../summaries/quantiles.ts";
+import type { StatisticsRequest } from "../../summaries/quantiles.ts";
 import { holdsNumbers } from "../../table/cells.ts";
 import { allDropped } from "../../table/lake/origin.ts";
 import { matchingColumns } from "../../table/names.ts";
@@ -121,7 +121,7 @@ async function fillsAndQuartiles(
   lastPart: number,
 ) {
   const { impute, outliers } = config.features;
-  const wanted = params.ordered.map((name, i): Wanted => {
+  const wanted = params.ordered.map((name, i): StatisticsRequest => {
     const isTarget = name === params.rows.target?.column;
     const fill = isTarget ? [] : { median: [0.5], mode: ["mode" as const], mean: [], zero: [] }[impute];
     return { counts: summaries.ordered[i], statistics: [...fill, ...(isTarget || outliers ? [0.25, 0.75] : [])] };

@@ -7,7 +7,7 @@ import type { Table } from "../../table/types.ts";
 import { TEST_PART } from "../batch.ts";
 import type { Design } from "../design.ts";
 import type { Experiment, RowPlan } from "../experiment.ts";
-import type { RowTally } from "../rows/tally.ts";
+import type { DropCounts } from "../rows/tally.ts";
 import { refineScales } from "../scaling.ts";
 import { associationTask } from "./association.ts";
 import { type Examined, type ExamineOptions, examine } from "./examine.ts";
@@ -44,7 +44,7 @@ export interface Prepared {
   columns: ColumnUse[];
   testRows: number;
   /** Why rows were left out, outliers aside. */
-  tally: RowTally;
+  tally: DropCounts;
   /** The weighted mean of a number target on the training rows, outliers included. */
   targetMean: number;
   longCategories: LongCategories;

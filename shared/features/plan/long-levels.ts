@@ -23,7 +23,7 @@ import { sourceLevels } from "../terms/levels.ts";
 
 /** The levels that a mapper holds before it writes them out, and that a partition is expected to hold. */
 const HELD_LEVELS = 2 ** 21;
-export const MAX_WEIGHTS = 2 ** 24;
+export const MAX_FEATURES = 2 ** 24;
 
 /** A term with too many levels for one worker to count. */
 export interface LongTerm {
@@ -128,7 +128,7 @@ function concatenated(pieces: CountedLevels[]): CountedLevels {
 
 export function tooManyLevels(name: string, levels: number): InputError {
   return new InputError(
-    `${quote(name)} has about ${count(levels, "level")}, which takes the model past ${count(MAX_WEIGHTS, "weight")}. ` +
+    `${quote(name)} has about ${count(levels, "level")}, which takes the model past ${count(MAX_FEATURES, "feature")}. ` +
       "Raise features.minCount, set features.categories to hash, or exclude the column.",
   );
 }
@@ -156,7 +156,7 @@ export async function frequentLongLevels(
 ): Promise<CountedLevels[]> {
   if (terms.length === 0) return [];
   const unmerged = terms.filter((term) => term.minCount === 1).sort((a, b) => b.distinct - a.distinct);
-  if (unmerged.reduce((sum, term) => sum + term.distinct, 0) > MAX_WEIGHTS) {
+  if (unmerged.reduce((sum, term) => sum + term.distinct, 0) > MAX_FEATURES) {
     throw tooManyLevels(unmerged[0].name, unmerged[0].distinct);
   }
   const partitions = partitionsFor(terms.reduce((sum, term) => sum + term.distinct, 0));

@@ -97,12 +97,12 @@ export async function withSplitCuts(rounds: Rounds, table: Table, plan: RowPlan)
     counts,
     statistics: ranks.map((rank) => (rank > 0 && rank < rows ? (rank - 0.5) / (rows - 1) : 0)),
   }));
-  const found = await exactStatistics(wanted, async (zooms, maxValues) => {
+  const found = await exactStatistics(wanted, async (ranges, maxValues) => {
     const refined = await countKeys(
       maxValues,
-      zooms.map(({ series, low, high }) => ({ stratum: strata[series].name, low, high })),
+      ranges.map(({ series, low, high }) => ({ stratum: strata[series].name, low, high })),
     );
-    return zooms.map((_, index) => refined.get(index) as ValueCounts);
+    return ranges.map((_, index) => refined.get(index) as ValueCounts);
   });
   const keys = strata.map(({ name, rows, ranks }, stratum): [string, number[]] => [
     name,

@@ -11,7 +11,7 @@ import { addToSample, type ColumnSample, emptySample, mergeSamples, type SampleP
 import type { RowPlan } from "../experiment.ts";
 import { rowsUpTo, type SelectedBatch, scanSelected } from "../rows/scan.ts";
 import { floats } from "../rows/select.ts";
-import { emptyTally, mergeTallies, type RowTally } from "../rows/tally.ts";
+import { type DropCounts, emptyTally, mergeTallies } from "../rows/tally.ts";
 import { asLevels, sourceLevels } from "../terms/levels.ts";
 import { pickRows } from "../terms/slots.ts";
 import { emptyInspection, type Inspection, type InspectionPlan, inspect, mergeInspections } from "./inspection.ts";
@@ -49,7 +49,7 @@ export interface ColumnSummaries {
 
 /** The rows outside the test set, as the design needs to know them. */
 export interface Survey extends ColumnSummaries {
-  tally: RowTally;
+  tally: DropCounts;
   /** By part, the test part among them. */
   partRows: Float64Array;
   earlier: ColumnSummaries[];

@@ -5,7 +5,7 @@ import { type Design, listedWidth, type NumberInput } from "../design.ts";
 import type { Fit, FitParts, RowPlan } from "../experiment.ts";
 import { layOut, ownWidth, type Terms } from "../layout.ts";
 import type { UnplacedSlot } from "./level-terms.ts";
-import { MAX_WEIGHTS, tooManyLevels } from "./long-levels.ts";
+import { MAX_FEATURES, tooManyLevels } from "./long-levels.ts";
 import { numberTerms, rawTerms } from "./number-terms.ts";
 import type { Screened } from "./screen.ts";
 
@@ -64,7 +64,7 @@ export function binnedTerms(config: ResolvedConfig, screened: Screened, slots: U
 }
 
 export function designOf({ features }: ResolvedConfig, { derive, exposure, offset }: RowPlan, terms: OwnTerms): Design {
-  if (terms.slots.reduce((sum, slot) => sum + ownWidth(slot), 0) > MAX_WEIGHTS) {
+  if (terms.slots.reduce((sum, slot) => sum + ownWidth(slot), 0) > MAX_FEATURES) {
     const [widest] = terms.slots.toSorted((a, b) => ownWidth(b) - ownWidth(a));
     throw tooManyLevels(widest.name, ownWidth(widest));
   }

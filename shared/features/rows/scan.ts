@@ -6,7 +6,7 @@ import { TEST_PART } from "../batch.ts";
 import { Derivation } from "../derive.ts";
 import type { RowPlan } from "../experiment.ts";
 import { RowSelector, type Selection } from "./select.ts";
-import type { RowTally } from "./tally.ts";
+import type { DropCounts } from "./tally.ts";
 import { withFilledTarget } from "./target.ts";
 
 export interface SelectedBatch extends Selection {
@@ -23,7 +23,7 @@ export async function* scanSelected(
   blocks: readonly Block[],
   { columns, rows: plan }: { columns: Column[]; rows: RowPlan },
   names: string[],
-  tally?: RowTally,
+  tally?: DropCounts,
 ): AsyncGenerator<SelectedBatch> {
   const derivation = new Derivation(columns, plan.derive);
   const selector = new RowSelector(plan, derivation.columns);

@@ -8,7 +8,7 @@ import { asLevels, levelIndexes } from "../terms/levels.ts";
 import { pointsByCuts, strataOf } from "./cuts.ts";
 import { everyRow } from "./order.ts";
 import { groupedSplitPoints } from "./split.ts";
-import { countDropped, emptyTally, type RowTally } from "./tally.ts";
+import { countDropped, type DropCounts, emptyTally } from "./tally.ts";
 
 const DROPPED = 254;
 
@@ -92,7 +92,7 @@ export class RowSelector {
     }
   }
 
-  select(batch: Batch, tally: RowTally = emptyTally(this.plan)): Selection {
+  select(batch: Batch, tally: DropCounts = emptyTally(this.plan)): Selection {
     const partOf = this.assignParts(batch);
     for (const [reason, isDropped] of this.filters(batch)) countDropped(tally, reason, drop(partOf, isDropped));
     const before = this.plan.outliers.length > 0 ? partOf.slice() : partOf;

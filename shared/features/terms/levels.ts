@@ -1,5 +1,5 @@
 import { codeCounts, translateCodes } from "../../kernels/codes.ts";
-import { emptyTable, entriesOf, intern, withRoom } from "../../summaries/level-table.ts";
+import { emptyTable, entriesOf, intern, withCapacity } from "../../summaries/level-table.ts";
 import { dictionaryOf, entryCount, entryText, missingCode } from "../../table/cells.ts";
 import type { Batch, Cells, Codes, Column, Dictionary, LevelCells, NumberCells } from "../../table/types.ts";
 import { CROSS_SEPARATOR, type LevelSource } from "../design.ts";
@@ -71,7 +71,7 @@ function crossed(parts: LevelCells[], rows: number): LevelCells {
     for (const { codes: partCodes, dictionary } of parts) {
       const end = dictionary.offsets[partCodes[row] + 1];
       const start = dictionary.offsets[partCodes[row]];
-      joined = withRoom(joined, length + end - start + 1);
+      joined = withCapacity(joined, length + end - start + 1);
       for (let at = start; at < end; at++) joined[length++] = dictionary.bytes[at];
       joined[length++] = CROSS_SEPARATOR.charCodeAt(0);
     }

@@ -6,7 +6,7 @@ import { termColumns } from "../../features/design.ts";
 import type { RowPlan, TargetPlan } from "../../features/experiment.ts";
 import { everyRow } from "../../features/rows/order.ts";
 import { floats, RowSelector } from "../../features/rows/select.ts";
-import { countDropped, type RowTally } from "../../features/rows/tally.ts";
+import { countDropped, type DropCounts } from "../../features/rows/tally.ts";
 import { targetValues, withFilledTarget } from "../../features/rows/target.ts";
 import { asLevels } from "../../features/terms/levels.ts";
 import { pickRows } from "../../features/terms/slots.ts";
@@ -85,7 +85,11 @@ export function exampleReader(model: SavedModel, columns: Column[], plan: RowPla
   }
 
   /** Gives the rows that can be scored, and counts the others. */
-  function read(cells: Batch, tally: RowTally, invalid: InvalidRows): { order: Uint16Array; examples?: ExampleBatch } {
+  function read(
+    cells: Batch,
+    tally: DropCounts,
+    invalid: InvalidRows,
+  ): { order: Uint16Array; examples?: ExampleBatch } {
     const completed = complete(cells);
     const batch = withFilledTarget(completed, target);
     const targets =

@@ -1,6 +1,6 @@
 import { countInBins } from "../../features/distributions.ts";
 import type { RowPlan } from "../../features/experiment.ts";
-import { emptyTally, mergeTallies, type RowTally } from "../../features/rows/tally.ts";
+import { type DropCounts, emptyTally, mergeTallies } from "../../features/rows/tally.ts";
 import { toOriginalUnits } from "../../features/rows/target.ts";
 import type { SavedModel } from "../../models/learner.ts";
 import type { Ref, Task } from "../../pass/task.ts";
@@ -27,7 +27,7 @@ export interface NewRowsParams {
 }
 
 export interface ScoredRows {
-  tally: RowTally;
+  tally: DropCounts;
   invalid: InvalidRows;
   unlisted: Unlisted;
   scores: Scores;

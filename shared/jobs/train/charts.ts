@@ -1,6 +1,6 @@
 import { type Design, featureName } from "../../features/design.ts";
 import type { Experiment, RowPlan } from "../../features/experiment.ts";
-import type { RowTally } from "../../features/rows/tally.ts";
+import type { DropCounts } from "../../features/rows/tally.ts";
 import { wordFeatures, wordsOf } from "../../features/terms/words.ts";
 import type { TrainCharts } from "../../results/charts.ts";
 import type { Store } from "../../store/store.ts";
@@ -11,7 +11,7 @@ const WORD_ROWS = 2000;
 
 export function rowsLeftByOutliers(
   { outliers }: RowPlan,
-  tally: RowTally,
+  tally: DropCounts,
   trainingRows: number,
 ): TrainCharts["rowsLeft"] {
   let left = tally.outliers.reduce((sum, bound) => sum + bound.first, trainingRows);

@@ -5,7 +5,7 @@ import { examples } from "../../features/examples.ts";
 import type { ExampleSource, Experiment } from "../../features/experiment.ts";
 import type { Prepared } from "../../features/plan/index.ts";
 import { overBlocks } from "../../features/rows/scan.ts";
-import { emptyTally, mergeTallies, type RowTally } from "../../features/rows/tally.ts";
+import { type DropCounts, emptyTally, mergeTallies } from "../../features/rows/tally.ts";
 import { toOriginalUnits } from "../../features/rows/target.ts";
 import type { Fitted, Predictor } from "../../models/learner.ts";
 import type { Rounds } from "../../pass/rounds.ts";
@@ -41,7 +41,7 @@ interface EvaluateParams extends Pick<ScoringPlan, "baseline" | "leadingTerms"> 
 }
 
 interface ScoredParts {
-  tally: RowTally;
+  tally: DropCounts;
   train: Scores;
   test: Scores;
   testRows: Fingerprint;

@@ -17,7 +17,7 @@ type Reading = SniffContext["reading"];
 type Found = Discovery & { reading: Reading };
 
 /** `path` has the files that a split adds to the table. */
-interface Wanted {
+interface CatalogRequest {
   table: string;
   path: string[];
   reading: Reading;
@@ -77,7 +77,7 @@ function partitionsByFolder(
 
 async function hiveTable(
   store: Store,
-  wanted: Wanted,
+  wanted: CatalogRequest,
   glue: GlueTable,
   table: Partial<Table>,
   request: TableRequest,
@@ -126,7 +126,7 @@ async function hiveTable(
 /** The live files of a table of the Glue Data Catalog, and how to read them. */
 export async function discoverTable(
   store: Store,
-  wanted: Wanted,
+  wanted: CatalogRequest,
   request: TableRequest,
   hints: IngestHints,
 ): Promise<Found> {
