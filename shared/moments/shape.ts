@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.ts";
 import { count, quote } from "../base/words.ts";
-import type { Design } from "../features/design.ts";
+import { bagLabel, type Design } from "../features/design.ts";
 import type { ExperimentShape } from "../features/experiment.ts";
 import { type GramShape, gramLengths } from "../kernels/gram.ts";
 
@@ -38,7 +38,7 @@ function widestTerm({ design, config }: ExperimentShape): { what: string; width:
   const hashed = "exclude it, or lower features.hashBits to 11 or less";
   const degree = config.features.polynomial ?? 1;
   const terms = [
-    ...design.bags.map(({ column, width }) => ({ what: `the text column ${quote(column)}`, width, remedy: hashed })),
+    ...design.bags.map((bag) => ({ what: bagLabel(bag), width: bag.width, remedy: hashed })),
     ...design.slots.map(({ name, width, encoding }) => ({
       what: `the category ${quote(name)}`,
       width,

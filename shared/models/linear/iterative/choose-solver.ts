@@ -1,5 +1,7 @@
 // The choice of a solver and of the default path, from sizes alone.
-import { count, quote } from "../../../base/words.ts";
+
+import { count } from "../../../base/words.ts";
+import { bagLabel } from "../../../features/design.ts";
 import { usesAllTerms } from "../../../features/layout.ts";
 import { logSpaced } from "../../../search/grid.ts";
 import {
@@ -49,7 +51,7 @@ function isNewtonQuicker(shape: Shape, problems: SizedProblem[]): boolean {
 }
 
 export function newtonObstacle({ design: { bags } }: Shape, problems: SizedProblem[]): string | undefined {
-  if (bags.length > 0) return `cannot take the words of the text column ${quote(bags[0].column)}`;
+  if (bags.length > 0) return `cannot take the ${bags[0].vector ? "elements" : "words"} of ${bagLabel(bags[0])}`;
   const weights = Math.max(...problems.map(({ coordinates: { width, outputs } }) => width * outputs));
   if (weights <= MAX_NEWTON_WEIGHTS) return undefined;
   return `can fit up to ${count(MAX_NEWTON_WEIGHTS, "weight")}, and this model has ${count(weights, "weight")}`;
