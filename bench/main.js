@@ -8,19 +8,19 @@ import { kernels } from "./suites/kernels.js";
 import { large } from "./suites/large.js";
 import { network } from "./suites/network.js";
 import { pricing } from "./suites/pricing.js";
-import { quality } from "./suites/quality.js";
+import { auto, quality } from "./suites/quality.js";
 import { manyChunks, manyFiles } from "./suites/scale.js";
 import { sparse } from "./suites/sparse.js";
 import { trees, treesLarge, treesSampled } from "./suites/trees.js";
 
 const usual = { kernels, census, parquet, jsonLines, clicks, clusters, pricing, growth, workers, files, network };
-const suites = { ...usual, large, manyChunks, manyFiles, sparse, quality, trees, treesSampled, treesLarge };
+const suites = { ...usual, large, manyChunks, manyFiles, sparse, quality, auto, trees, treesSampled, treesLarge };
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
 const unknown = positionals.find((name) => !Object.hasOwn(suites, name));
 if (unknown) {
   console.error(
-    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw,lightgbm,catboost,glum|none]`,
+    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw,lightgbm,catboost,glum,linear|none]`,
   );
   process.exit(2);
 }

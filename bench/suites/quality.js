@@ -33,6 +33,11 @@ function errorOf({ metrics: { test } }) {
   return test.logLoss ?? test.deviance ?? test.huber ?? test.pinball ?? test.rmse;
 }
 
+async function linearRun(config) {
+  const { result, seconds: took } = await bucketfit({ ...config, model: { type: "auto", families: "linear" } })();
+  return { error: errorOf(result), seconds: took };
+}
+
 const shown = (error) => Number(error.toPrecision(5)).toLocaleString("en-US", { maximumFractionDigits: 6 });
 const percent = (ratio) => `${ratio >= 1 ? "+" : ""}${(100 * (ratio - 1)).toFixed(1)}%`;
 const geometricMean = (ratios) => Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
@@ -53,7 +58,9 @@ async function compare(title, cases, model, peers) {
     times[0] += took;
     const cells = [];
     for (const [place, settings] of Object.values(peers).entries()) {
-      const { error: theirs, seconds: theirTime } = await peerRun(own, folder, { ...settings, ...loss });
+      const { error: theirs, seconds: theirTime } = await (settings.peer === "linear"
+        ? linearRun(config)
+        : peerRun(own, folder, { ...settings, ...loss }));
       times[place + 1] += theirTime;
       ratios[place].push(errorOf(result) / theirs);
       cells.push(shown(theirs), percent(errorOf(result) / theirs));
@@ -69,17 +76,21 @@ async function compare(title, cases, model, peers) {
   add("Wall time in all", "", seconds(times[0]), ...times.slice(1).flatMap((time) => [seconds(time), ""]));
 }
 
+const plain = tables.map((own) => [own, {}]);
+const only = (wanted, peers) =>
+  Object.fromEntries(Object.entries(peers).filter(([, settings]) => wanted(settings.peer)));
+const TUNED = { "LightGBM, stopped early": { peer: "lightgbm", stopsEarly: true }, CatBoost: { peer: "catboost" } };
+
+export async function auto(wanted) {
+  const peers = only(wanted, { ...TUNED, "Our linear models": { peer: "linear" } });
+  await compare("Test log loss or RMSE under model: auto", plain, { type: "auto" }, peers);
+}
+
 export async function quality(wanted) {
   if (!hasRealTables) console.log("BUCKETFIT_TEST_DATA has no folder `tables`, so these are tables of vega-datasets.");
-  const plain = tables.map((own) => [own, {}]);
-  const only = (peers) => Object.fromEntries(Object.entries(peers).filter(([, settings]) => wanted(settings.peer)));
-  const fixed = only({ LightGBM: { peer: "lightgbm" } });
+  const fixed = only(wanted, { LightGBM: { peer: "lightgbm" } });
   await compare("Test log loss or RMSE at LightGBM's settings", plain, LIGHTGBM_SETTINGS, fixed);
-  const tuned = only({
-    "LightGBM, stopped early": { peer: "lightgbm", stopsEarly: true },
-    CatBoost: { peer: "catboost" },
-  });
-  await compare("Test log loss or RMSE with no settings", plain, { type: "boosted-trees" }, tuned);
-  await compare("Test log loss or RMSE under model: auto", plain, { type: "auto" }, tuned);
+  await compare("Test log loss or RMSE with no settings", plain, { type: "boosted-trees" }, only(wanted, TUNED));
+  await auto(wanted);
   await compare("Other losses at LightGBM's settings", tablesByLoss, LIGHTGBM_SETTINGS, fixed);
 }

@@ -71,7 +71,12 @@ describe("numbers", () => {
   });
 
   test("gain a logarithm under auto where they are skewed, and only there", async () => {
-    const records = range(400, (i) => ({ even: i, skewed: Math.round(1.02 ** i), rare: i % 50 ? 0 : 1000, y: i % 23 }));
+    const records = range(400, (i) => ({
+      even: (7 * i) % 400,
+      skewed: Math.round(1.02 ** i),
+      rare: i % 50 ? 0 : 1000,
+      y: i % 23,
+    }));
     const names = async (model) => (await planned(records, { model })).design.dense.map(({ name }) => name);
     expect(await names("auto")).toEqual(["even", "skewed", "log(skewed)", "rare"]);
     expect(await names("ridge")).toEqual(["even", "skewed", "rare"]);

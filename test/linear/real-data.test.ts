@@ -79,10 +79,11 @@ describeWithRealData("household income", () => {
   });
 
   test("under auto all four types compete at no further pass, however the rows are cut", async () => {
-    const whole = await train(housing);
+    const linearOnly = { ...housing, model: { families: "linear" } };
+    const whole = await train(linearOnly);
     expect(whole.ranking.map(({ type }) => type).sort()).toEqual(["elastic-net", "lasso", "linear", "ridge"]);
     expect(whole.passes).toBeLessThanOrEqual(4);
-    const cut = await train({ ...housing, limits: { chunkBytes: 500_000 } }, { host: "aws" });
+    const cut = await train({ ...linearOnly, limits: { chunkBytes: 500_000 } }, { host: "aws" });
     expectClose([cut.model, cut.ranking], [whole.model, whole.ranking], 1e-9);
   });
 });
