@@ -13,7 +13,7 @@ export function table(title, headings) {
 
 /** Gives the function that prints a run, and if it is a peer's, the run of ours that took turns with it. */
 export function contest(title, quality) {
-  const row = table(title, ["", "Wall time", "Peak memory", quality, "Ours beside it", "Ratio"]);
+  const row = table(title, ["", "Wall time", "Peak memory", quality, "bucketfit, run in turns with it", "Ratio"]);
   return (name, run, value, ours) => {
     const against = ours ? [seconds(ours.seconds), times(run.seconds / ours.seconds)] : ["", ""];
     row(name, seconds(run.seconds), megabytes(run.peak), value, ...against);

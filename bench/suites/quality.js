@@ -48,7 +48,7 @@ async function compare(title, cases, model, peers) {
     "Table",
     "Trees",
     "bucketfit",
-    ...Object.keys(peers).flatMap((name) => [name, "Ours against it"]),
+    ...Object.keys(peers).flatMap((name) => [name, "Our error against theirs"]),
   ]);
   const ratios = Object.keys(peers).map(() => []);
   const times = [0, ...ratios.map(() => 0)];

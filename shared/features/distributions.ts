@@ -3,7 +3,7 @@ import { seedFor, uniformAt } from "../base/random.ts";
 import { entryCount, entryText, missingCode, toFloats } from "../table/cells.ts";
 import type { Batch, Cells, Column, Dictionary } from "../table/types.ts";
 
-const SAMPLE = { cells: 400_000, minRows: 500, maxRows: 20_000, maxColumns: 2000 };
+const SAMPLE = { cells: 400_000, minRows: 500, maxRows: 8000, maxColumns: 2000 };
 const NUMBER_BINS = 10;
 const LEVELS = { max: 30, minRows: 5, minShare: 0.002 };
 

@@ -72,7 +72,10 @@ export const RUNS = {
     { ...cars, model: "linear" },
     ["Predicted against actual", "Residuals", "First predictions", "What matters most", "Histograms", "Share missing"],
   ],
-  auto: [cars, ["Ranking of models", "Validation RMSE against the penalty", "Validation R² against the penalty"]],
+  auto: [
+    { ...cars, model: { families: "linear" } },
+    ["Ranking of models", "Validation RMSE against the penalty", "Validation R² against the penalty"],
+  ],
   lasso: [{ ...cars, model: "lasso" }, ["Weights against the penalty", "The chosen model in each fold"]],
   descent: [
     { ...cars, features: { ...cars.features, outliers: { iqr: 1 } }, model: descent, split: { validation: 0.2 } },

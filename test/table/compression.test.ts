@@ -75,8 +75,8 @@ test("text that kept the name of a compressed file is read as text", async () =>
 });
 
 test("a block that claims more memory than the limit is refused", async () => {
-  const claim = Buffer.from([0xff, 0xff, 0xff, 0xff, 0x07, 0, 0]);
+  const claim = Buffer.from([0xfe, 0xff, 0xff, 0xff, 0x07, 0, 0]);
   expect(await refusal({ "a.snappy": claim }, {}, [])).toMatch(
-    /a block of 2147483647 bytes, where the limit is 256 MiB/,
+    /a block of 2147483646 bytes, where the limit is 256 MiB/,
   );
 });

@@ -5,6 +5,9 @@ import { runJob } from "../support/jobs.ts";
 import { expectClose } from "../support/laws.ts";
 import expected from "./auto.expected.json" with { type: "json" };
 
+// The peer is a linear pipeline, and the other tests are of what linear models choose among themselves.
+const LINEAR = { model: { families: ["linear", "naive-bayes"] } };
+
 describeWithRealData("auto on raw tables", () => {
   const reviews = realData("amazon/Reviews.csv");
   const votes = {
@@ -29,7 +32,11 @@ describeWithRealData("auto on raw tables", () => {
   test.each(Object.keys(configs))("beats scikit-learn's usual pipeline or is within 0.002 of it: %s", async (name) => {
     let lead = 0;
     for (const [index, { rows, r2, logLoss }] of expected[name].entries()) {
-      const { result } = await runJob({ ...configs[name], split: { seed: index + 1 } });
+      const { result } = await runJob({
+        ...configs[name],
+        ...LINEAR,
+        split: { seed: index + 1, stratify: r2 === undefined ? false : undefined },
+      });
       expect(result.rows.test).toBe(rows);
       lead += r2 === undefined ? logLoss - result.metrics.test.logLoss : result.metrics.test.r2 - r2;
     }
@@ -37,18 +44,19 @@ describeWithRealData("auto on raw tables", () => {
     expect(lead / expected[name].length).toBeGreaterThan(-0.002);
   });
 
-  test("leaves out identifiers and free text, and says what it chose", async () => {
-    const { result } = await runJob({ data: reviews, target: "HelpfulnessDenominator" });
+  test("leaves out identifiers, uses free text, and says what it chose", async () => {
+    const { result } = await runJob({ data: reviews, target: "HelpfulnessDenominator", ...LINEAR });
     expect(result.columns.filter(({ leftOut }) => !leftOut).map(({ name }) => name)).toEqual([
-      "Id",
       "ProductId",
       "HelpfulnessNumerator",
       "Score",
       "Time",
+      "Summary",
+      "Text",
     ]);
-    expect(result.warnings.join()).toMatch(/"Id" is a feature but looks like an identifier/);
+    expect(result.warnings.join()).toMatch(/a row number or identifier.*"Id"/);
     expect(result.explanation.join(" ")).toMatch(
-      /task is regression, because.*Skewed columns.*lowest error \(RMSE\) in 5-fold/,
+      /task is regression, because.*Skewed columns.*Free text enters by its words.*lowest error \(RMSE\)/,
     );
   });
 });
@@ -73,7 +81,7 @@ describe("auto", () => {
   });
   const base = scratch({ "data.csv": csv(records) });
   const run = async (target, include, more = {}) =>
-    (await runJob({ data: "data.csv", target, features: { include }, ...more }, { base })).result;
+    (await runJob({ data: "data.csv", target, features: { include }, ...LINEAR, ...more }, { base })).result;
 
   test("ranks the four regressions on the same four passes", async () => {
     const { ranking, model, passes, warnings } = await run("y", ["a", "b"]);
@@ -92,7 +100,7 @@ describe("auto", () => {
     ["high", ["a", "b"]],
     ["wide", ["spread"]],
   ])("refits the winner of a race on all rows (%s)", async (target, include) => {
-    const raced = await run(target, include, { model: { race: 0.3 } });
+    const raced = await run(target, include, { model: { ...LINEAR.model, race: 0.3 } });
     const direct = await run(target, include, { model: { type: raced.model.type, ...raced.model.params } });
     expect(raced.explanation.join()).toMatch(/raced on 30% of the rows/);
     expectClose([raced.rows, raced.metrics], [direct.rows, direct.metrics], 1e-9);
@@ -107,5 +115,18 @@ describe("auto", () => {
     expect(warnings.filter((warning) => warning.includes("gives the target away"))).toEqual([
       expect.stringContaining(`"${feature}"`),
     ]);
+  });
+});
+
+describeWithRealData("auto with trees", () => {
+  test("takes a skewed count for a quantity, and stays as good as a line where one fits", async () => {
+    const features = { include: ["Score", "HelpfulnessNumerator"] };
+    const { result } = await runJob({
+      data: realData("amazon/Reviews.csv"),
+      target: "HelpfulnessDenominator",
+      features,
+    });
+    expect(result.explanation.join(" ")).not.toMatch(/used as categories/);
+    expect(result.metrics.test.r2).toBeGreaterThan(expected["votes as a number"][0].r2 - 0.002);
   });
 });

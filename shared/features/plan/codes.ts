@@ -4,6 +4,8 @@
 const MIN_Z = 4;
 /** Of the differences between far values, the share that must already lie between neighbours. */
 const MIN_ROUGHNESS = 0.5;
+/** The share of the differences between values that a steady rise or fall may account for. */
+const MAX_TREND = 0.5;
 /** With fewer values, a small count with a peak in the middle would pass for a code. */
 const MIN_LEVELS = 10;
 
@@ -51,6 +53,21 @@ function excessJumps(levels: Level[], lag: number, kurtosis: number) {
   return { z: excess / Math.sqrt(1.5 * variance), perRow: excess / weight };
 }
 
+/** The share of the variance between the levels' means that their ranks account for. */
+function trendShare(levels: Level[]): number {
+  const rows = levels.reduce((sum, level) => sum + level.rows, 0);
+  const mean = levels.reduce((sum, level) => sum + level.rows * level.mean, 0) / rows;
+  let [below, product, rankSquares, meanSquares] = [0, 0, 0, 0];
+  for (const level of levels) {
+    const rank = below + (level.rows - rows) / 2;
+    product += level.rows * rank * (level.mean - mean);
+    rankSquares += level.rows * rank ** 2;
+    meanSquares += level.rows * (level.mean - mean) ** 2;
+    below += level.rows;
+  }
+  return product ** 2 / (rankSquares * meanSquares);
+}
+
 /**
  * Whether the target depends on the value, but as much between neighbouring values as between far ones. A quantity's
  * effect is smooth, so its neighbours agree. `scores` are the `standardRanks` of the target.
@@ -58,6 +75,8 @@ function excessJumps(levels: Level[], lag: number, kurtosis: number) {
 export function isCode(values: Float64Array, scores: Float64Array): boolean {
   const levels = levelsOf(values, scores);
   if (levels.length < MIN_LEVELS || levels.length > values.length / 2) return false;
+  // Most rows of a skewed count have its first few values, between which even a smooth effect is steep.
+  if (trendShare(levels) > MAX_TREND) return false;
   const kurtosis = scores.reduce((sum, score) => sum + score ** 4, 0) / scores.length - 3;
   const near = excessJumps(levels, 1, kurtosis);
   const far = excessJumps(levels, Math.max(2, Math.floor(levels.length / 3)), kurtosis);

@@ -62,10 +62,14 @@ function drawnRows(position: Float64Array, seed: number, share: number): number[
   return rows;
 }
 
-/** Of equal errors, those of the earlier rows. */
-function worstRows({ start, end }: Destination, errorOf: Outcomes["error"]): { row: number; error: number }[] {
+/** The rows with the largest errors above `floor`. Of equal errors, those of the earlier rows. */
+function worstRows(
+  { start, end }: Destination,
+  errorOf: Outcomes["error"],
+  floor: number,
+): { row: number; error: number }[] {
   const worst: { row: number; error: number }[] = [];
-  let bar = Number.NEGATIVE_INFINITY;
+  let bar = floor;
   for (let row = start; row < end; row++) {
     const error = errorOf(row);
     if (!(error > bar)) continue;
@@ -76,7 +80,8 @@ function worstRows({ start, end }: Destination, errorOf: Outcomes["error"]): { r
   return worst;
 }
 
-export function sampleOf(
+export function addToSample(
+  sample: Sample,
   batch: ExampleBatch,
   design: Design,
   { seed, share, pca }: SampleParams,
@@ -96,16 +101,19 @@ export function sampleOf(
     );
     return { ...scored(row), dense: dense.slice(0, SAMPLE_TERMS), slots: slots.slice(0, SAMPLE_TERMS), components };
   };
-  return {
+  // A task reads its rows in order, so a row that only ties with those before it would lose.
+  const floor = sample.worst[WORST_ROWS - 1]?.error ?? Number.NEGATIVE_INFINITY;
+  const own = {
     rows: drawnRows(batch.position, seedFor(seed, "report"), share).map(sampled),
     first: batch.parts.flatMap(({ start, end }) =>
       Array.from({ length: Math.min(FIRST_ROWS, end - start) }, (_, i) => scored(start + i)),
     ),
     worst: destinations
       .filter(({ judges }) => judges)
-      .flatMap((range) => worstRows(range, error))
+      .flatMap((range) => worstRows(range, error, floor))
       .map(({ row, error }) => ({ ...scored(row), error })),
   };
+  return mergeSamples(sample, own);
 }
 
 function denseColumn(rows: SampledRow[], j: number): Float64Array {

@@ -13,7 +13,7 @@ import { type Inputs, withModelNames } from "../predict/columns.ts";
 import { addToFingerprint, emptyFingerprint, mergeFingerprints } from "./fingerprint.ts";
 import { scoringPlan } from "./metrics.ts";
 import { exampleReader, type InvalidRows } from "./rows.ts";
-import { emptySample, mergeSamples, type Sample, type SampleParams, sampleOf } from "./sample.ts";
+import { addToSample, emptySample, mergeSamples, type Sample, type SampleParams } from "./sample.ts";
 import { batchScorer, emptyScores, mergeScores, type Scores } from "./scores.ts";
 
 const TARGET_BINS = 8192;
@@ -67,7 +67,7 @@ export const scoreNewRowsTask: Task<NewRowsParams, Block, ScoredRows> = {
       const [range] = examples.parts;
       const destinations = [{ ...range, scores: total.scores, judges: true }];
       const { outcomes } = score(examples, destinations);
-      total.sample = mergeSamples(total.sample, sampleOf(examples, design, params.sample, outcomes, destinations));
+      total.sample = addToSample(total.sample, examples, design, params.sample, outcomes, destinations);
       addToFingerprint(total.fingerprint, target, examples, range);
       mergeUnlisted(total.unlisted, unlistedLevels(design, batch, order));
       for (const [i, distribution] of distributions.entries()) {

@@ -16,12 +16,12 @@ import type { Block } from "../../table/types.ts";
 import { addErrors, type ErrorPlan, type ErrorSample, mergeErrors, planErrors } from "../evaluate/error-sample.ts";
 import { addToFingerprint, emptyFingerprint, mergeFingerprints } from "../evaluate/fingerprint.ts";
 import {
+  addToSample,
   emptySample,
   mergeSamples,
   SAMPLE_ROWS,
   type Sample,
   type SampleParams,
-  sampleOf,
 } from "../evaluate/sample.ts";
 import { batchScorer, emptyScores, mergeScores, type Scores, type ScoringPlan } from "../evaluate/scores.ts";
 import { wordsOfHashes } from "./charts.ts";
@@ -98,7 +98,7 @@ export const evaluateTask: Task<EvaluateParams, Block, ScoredParts> = {
         return { ...range, scores: isTest ? total.test : total.train, judges: isTest || !params.hasTestRows };
       });
       const { outputs, outcomes } = score(batch, destinations);
-      total.sample = mergeSamples(total.sample, sampleOf(batch, design, params.sample, outcomes, destinations));
+      total.sample = addToSample(total.sample, batch, design, params.sample, outcomes, destinations);
       if (params.errors) addErrors(total.errors, params.errors, design, batch, outputs);
     }
     return total;
