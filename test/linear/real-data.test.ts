@@ -82,7 +82,12 @@ describeWithRealData("household income", () => {
     const linearOnly = { ...housing, model: { families: "linear" } };
     const whole = await train(linearOnly);
     expect(whole.ranking.map(({ type }) => type).sort()).toEqual(["elastic-net", "lasso", "linear", "ridge"]);
-    expect(whole.passes).toBeLessThanOrEqual(4);
+    // Reading, examining, counting the levels of the codes that auto finds, one for all the models, and evaluating.
+    expect(whole.run.stages.map(({ label, rounds }) => [label, rounds]).slice(2)).toEqual([
+      ["counting codes", 1],
+      ["summing moments", 1],
+      ["evaluating", 1],
+    ]);
     const cut = await train({ ...linearOnly, limits: { chunkBytes: 500_000 } }, { host: "aws" });
     expectClose([cut.model, cut.ranking], [whole.model, whole.ranking], 1e-9);
   });
