@@ -10,6 +10,11 @@ export function grouped(amount: number): string {
   return Number.isSafeInteger(amount) ? String(amount).replace(/\B(?=(\d{3})+$)/g, ",") : String(amount);
 }
 
+/** To four significant digits. */
+export function brief(value: number): string {
+  return grouped(Number(value.toPrecision(4)));
+}
+
 export function count(amount: number, singular: string, plural = `${singular}s`): string {
   return `${grouped(amount)} ${amount === 1 ? singular : plural}`;
 }

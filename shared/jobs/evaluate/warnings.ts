@@ -1,4 +1,4 @@
-import { count, grouped, list, quote } from "../../base/words.ts";
+import { brief, count, list, quote } from "../../base/words.ts";
 import { describeRow } from "../../features/plan/invalid-values.ts";
 import type { SavedModel } from "../../models/learner.ts";
 import type { EvaluateResult } from "../../results/evaluation.ts";
@@ -10,8 +10,6 @@ import type { ScoredRows } from "./task.ts";
 const MAX_COLUMNS_NAMED = 5;
 /** A score is worse than at training from this ratio of errors, on at least so many rows. */
 const WORSE = { ratio: 1.2, minRows: 100 };
-
-const brief = (value: number) => grouped(Number(value.toPrecision(4)));
 
 function validValues(reason: string, { target, predictor }: SavedModel): string {
   if (target?.kind === "class" && reason === "unknown class")

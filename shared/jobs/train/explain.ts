@@ -1,17 +1,16 @@
-import { count, grouped, list, quote } from "../../base/words.ts";
+import { brief, count, list, quote } from "../../base/words.ts";
 import type { Experiment } from "../../features/experiment.ts";
 import type { Prepared } from "../../features/plan/index.ts";
 import { isAutomatic } from "../../models/contenders.ts";
 import { ERROR_WORDS } from "../../results/metrics.ts";
 import type { Ranked } from "../../results/result.ts";
 
-const brief = (value: number | string | boolean) =>
-  typeof value === "number" ? grouped(Number(value.toPrecision(4))) : value;
-
 function choice({ folds, task, source }: Experiment, ranking: Ranked[], candidates: number): string[] {
   const [best, ...others] = ranking;
   if (task === "clustering" || candidates < 2 || !best) return [];
-  const settings = Object.entries(best.params).map(([name, value]) => `${name} ${brief(value)}`);
+  const settings = Object.entries(best.params).map(
+    ([name, value]) => `${name} ${typeof value === "number" ? brief(value) : value}`,
+  );
   const isSquared = best.metric === "mse";
   const shown = (score: number) => brief(isSquared ? Math.sqrt(score) : score);
   const { target } = source.rows;

@@ -1,5 +1,5 @@
 // When the scores should not be trusted, or do not mean what they seem to.
-import { grouped, list, quote } from "../../base/words.ts";
+import { brief, list, quote } from "../../base/words.ts";
 import type { ScoredCharts } from "../../results/charts.ts";
 import { ERROR_WORDS, mainError, metricOf, neverPredicted } from "../../results/metrics.ts";
 import type { TrainResult } from "../../results/result.ts";
@@ -17,8 +17,6 @@ export interface JudgedModel extends Pick<TrainResult, "metrics" | "ranking" | "
   scores: Scores;
   worst: ScoredCharts["worstPredictions"];
 }
-
-const brief = (value: number) => grouped(Number(value.toPrecision(4)));
 
 function worstRows({ worst }: JudgedModel): string {
   const shown = (value: number | string | undefined) => (typeof value === "number" ? brief(value) : quote(value ?? ""));
