@@ -23,11 +23,16 @@ function compile(bytes: Buffer<ArrayBuffer>): WebAssembly.Module {
   return new WebAssembly.Module(bytes);
 }
 
-/** `binary` is the default export of a file in `generated/`. Each call gives a new instance. */
-export function loadKernel<Exports>(binary: string): Kernel<Exports> {
+/** `binary` is the default export of a file in `generated/`. */
+export function compileKernel(binary: string): WebAssembly.Module {
   const module = compiled.get(binary) ?? compile(Buffer.from(binary, "base64"));
   compiled.set(binary, module);
-  const { exports } = new WebAssembly.Instance(module);
+  return module;
+}
+
+/** Each call gives a new instance. */
+export function loadKernel<Exports>(binary: string): Kernel<Exports> {
+  const { exports } = new WebAssembly.Instance(compileKernel(binary));
   const memory = exports.memory as WebAssembly.Memory;
   return {
     exports: exports as Exports,
