@@ -6,7 +6,8 @@
 data: ../data/criteo
 target: c1
 features: { numbers: buckets, categories: onehot, minCount: 10 }
-model: logistic
+# Four penalties compete. Each stops once its validation loss has settled, or once it has plainly lost.
+model: { type: logistic, earlyStopping: 0.0005 }
 split:
   test: { path: "../data/criteo/part-[89]?" }
   validation: 0.1

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { describeWithRealData, realData, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
 import { generatedParts } from "./generated.ts";
@@ -43,11 +44,18 @@ test.each([
 });
 
 describeWithRealData("the modelled figures in docs/aws.md are plan's", () => {
-  const features = { numbers: "buckets", categories: "onehot", minCount: 10 };
-  const clicks = { data: realData("criteo/train-10k.tsv"), target: "c1", model: "logistic", features };
+  const example = parse(readFileSync("examples/3-clicks/best.yaml", "utf8"));
+  // The slice is one file, so a share of its rows stands in for the example's test files.
+  const clicks = { ...example, data: realData("criteo/train-10k.tsv"), split: { ...example.split, test: 0.2 } };
+
+  test("the Criteo example takes at most 20 rounds and 4 minutes", async () => {
+    const { rounds, seconds } = JSON.parse((await plan(clicks, "--size 11GB --json")).stdout);
+    expect(rounds).toBeLessThanOrEqual(20);
+    expect(seconds).toBeLessThanOrEqual(240);
+  });
 
   test.each([
-    ["Criteo", { ...clicks, split: { validation: 0.1 } }],
+    ["Criteo", clicks],
     ["Songs", { data: "songs.txt.gz", target: "c1", model: "elastic-net" }],
     ["Census", { data: realData("acs/psam_h11.csv"), target: "HINCP", model: "ridge" }],
   ])("%s", async (name, config) => {

@@ -18,13 +18,16 @@ const ASSUMED_LEVELS = 30;
 const NO_LEVELS = { bytes: new Uint8Array(0), offsets: Uint32Array.of(0) };
 
 /**
- * The levels that would turn up in `growth` times as many rows, by Heaps' law. The share of levels that occur once is the
- * law's exponent at the sample's size. It falls as the data grows, so its square stands for it.
+ * The levels that would have `minCount` rows among `growth` times as many, by Heaps' law. The share of levels that occur
+ * once is the law's exponent at the sample's size. It falls as the data grows, so its square stands for it.
  */
-function levelsAt(counts: LevelCounts, growth: number): number {
+function levelsAt(counts: LevelCounts, growth: number, minCount = 1): number {
   const distinct = distinctLevels(counts);
   const singletons = exactLevels(counts)?.counts.filter((rows) => rows === 1).length ?? distinct;
-  return Math.ceil(distinct * growth ** ((singletons / distinct) ** 2));
+  const exponent = (singletons / distinct) ** 2;
+  // The same law leaves the share 1 - exponent with two rows or more, and a power law's tail beyond that.
+  const common = minCount > 1 ? (1 - exponent) * (minCount - 1) ** -exponent : 1;
+  return Math.ceil(common * distinct * growth ** exponent);
 }
 
 /** Numbers the features of slots whose widths are given, and not those of their lists of levels. */
@@ -76,9 +79,7 @@ export async function grownDesign(
     if (listed && !size.isCounted) uncounted.push(distinct);
     if (slot.encoding.kind === "rate-buckets") return slot;
     if (hashed) return { ...slot, encoding: { kind: "hash" } };
-    // A level reaches minCount rows about where it would first turn up in that fraction of the rows.
-    const kept = growth >= minCount ? levelsAt(counts, growth / minCount) : 0;
-    return { ...slot, width: Math.max(slot.width, kept) };
+    return { ...slot, width: Math.max(slot.width, levelsAt(counts, growth, minCount)) };
   });
   return { design: withWidths(design, grown, config), passes: expectedLevelCounting(uncounted) };
 }

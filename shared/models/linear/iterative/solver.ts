@@ -98,8 +98,8 @@ export function newtonSolver(shape: Shape): Solver {
 
 export function firstOrderSolver(shape: Shape): Solver {
   const { config, design, final } = shape;
-  // A few steps need few pairs, which leaves room for more weights.
-  const share = (size: FitSize) => weightCount(size) / (MAX_WEIGHTS * (config.model.earlyStopping ? 1.4 : 1));
+  // Stopping early asks for few rounds, and a further batch would add most of them again. A few steps also need few pairs.
+  const share = (size: FitSize) => weightCount(size) / (MAX_WEIGHTS * (config.model.earlyStopping ? 2 : 1));
   if (takesSteps(config.model)) {
     const names = { method: "descent", name: "Gradient descent", label: "gradient descent" } as const;
     return {
