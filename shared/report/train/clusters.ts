@@ -1,6 +1,5 @@
 import { deviation, mean } from "d3-array";
 import { count } from "../../base/words.ts";
-import { addScaled, dot } from "../../kernels/floats.ts";
 import type { SampleRows } from "../../results/charts.ts";
 import type { TrainResult } from "../../results/result.ts";
 import { type Point, plot } from "../charts/plot.ts";
@@ -12,7 +11,6 @@ import type { TrainedRun } from "./run.ts";
 
 const MAX_CENTRES = 12;
 const MAX_MAPPED_FEATURES = 40;
-const POWER_STEPS = 15;
 
 type Feature = SampleRows["dense"][0];
 
@@ -34,35 +32,22 @@ function elbowCard({ candidates, model }: TrainResult): Content {
   );
 }
 
-/** The rows along their direction of most spread, by power iteration; that direction is then taken out of `columns`. */
-function takeDirection(columns: Float64Array[]): Float64Array {
-  let weights = columns.map((_, index) => 1 / (index + 1));
-  const scores = new Float64Array(columns[0].length);
-  for (let step = 0; step < POWER_STEPS; step++) {
-    const length = Math.hypot(...weights) || 1;
-    scores.fill(0);
-    for (const [index, column] of columns.entries()) addScaled(scores, column, weights[index] / length);
-    weights = columns.map((column) => dot(column, scores));
-  }
-  for (const [index, column] of columns.entries())
-    addScaled(column, scores, -weights[index] / (dot(scores, scores) || 1));
-  return scores;
-}
-
 /** Two axes to draw the sample on. */
-function mapAxes({ dense, components, predicted }: SampleRows): Feature[] {
+async function mapAxes({ dense, components, predicted }: SampleRows): Promise<Feature[]> {
   if (components.length > 1) return components.map((values, index) => ({ name: `Component ${index + 1}`, values }));
   if (dense.length <= 2) return [...dense, { name: "Cluster", values: Float64Array.from(predicted) }];
   const columns = dense.slice(0, MAX_MAPPED_FEATURES).map(({ values }) => {
     const [centre, spread] = [mean(values) ?? 0, deviation(values) || 1];
     return values.map((value) => (value - centre) / spread);
   });
-  return ["Direction of most spread", "Second direction"].map((name) => ({ name, values: takeDirection(columns) }));
+  const { leadingComponents } = await import("./principal-axes.ts");
+  const scores = leadingComponents(columns);
+  return ["Direction of most spread", "Second direction"].map((name, index) => ({ name, values: scores[index] }));
 }
 
-function mapCard(run: TrainedRun): Content {
+async function mapCard(run: TrainedRun): Promise<Content> {
   const { sample } = run.charts;
-  const [x, y] = mapAxes(sample);
+  const [x, y] = await mapAxes(sample);
   if (!y) return false;
   const dots = colouredDots(run, x.values, y.values);
   const centres = dots.map(({ points, colour }) => ({
@@ -98,6 +83,6 @@ function centresCard({ result: { model }, charts: { sample } }: TrainedRun): Con
   ]);
 }
 
-export function clusterCards(run: TrainedRun): Content {
-  return [mapCard(run), elbowCard(run.result), centresCard(run)];
+export async function clusterCards(run: TrainedRun): Promise<Content> {
+  return [await mapCard(run), elbowCard(run.result), centresCard(run)];
 }

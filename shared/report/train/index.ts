@@ -17,7 +17,7 @@ export async function trainReport(result: TrainResult, charts: TrainCharts, conf
   const run = { result, charts, config };
   const subject = result.target === undefined ? "clusters" : `for ${shorten(result.target, 60)}`;
   return page(`${modelLabel(result.model.type)} ${subject}`, `bucketfit · ${dataName(config)}`, answer(run), [
-    { title: "Quality", cards: qualityCards(run) },
+    { title: "Quality", cards: await qualityCards(run) },
     { title: "By column", cards: columnTotalsCards(scoredRun(run)) },
     { title: "Fit", cards: fitCards(run) },
     { title: "Search", cards: searchCards(run) },

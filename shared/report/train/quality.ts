@@ -79,9 +79,9 @@ export function predictionCards(run: ScoredRun): Content {
   return [totalsCards(run), !hasLogLink(run.subject) && errorCards(run)];
 }
 
-export function qualityCards(trained: TrainedRun): Content {
+export async function qualityCards(trained: TrainedRun): Promise<Content> {
   const run = scoredRun(trained);
-  if (trained.result.task === "clustering") return [clusterCards(trained), furthestRowsCard(run)];
+  if (trained.result.task === "clustering") return [await clusterCards(trained), furthestRowsCard(run)];
   const { train, test, baseline } = trained.result.metrics;
   const scores = scoresCard(run, [
     ["Test", test],
