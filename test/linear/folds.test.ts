@@ -1,20 +1,9 @@
 import { expect, test, vi } from "vitest";
+import { withSolver } from "../support/forced-solver.ts";
 import { expectClose } from "../support/laws.ts";
 import { expectedIn, POLICIES, solverRounds, train } from "./support.ts";
 
-const forced = vi.hoisted(() => ({ pilots: false, folds: undefined }));
-
-// Searches that are large enough for pilots are too slow for a test.
-vi.mock("../../shared/models/linear/iterative/choose-solver.ts", async (original) => {
-  const real = await original();
-  return {
-    ...real,
-    chooseSolver(...given) {
-      const { problems, solver } = real.chooseSolver(...given);
-      return { problems, solver: { ...solver, pilots: forced.pilots } };
-    },
-  };
-});
+const forced = vi.hoisted(() => ({ folds: undefined }));
 
 vi.mock("../../shared/models/linear/index.ts", async (original) => {
   const { linear } = await original();
@@ -26,9 +15,10 @@ vi.mock("../../shared/models/linear/index.ts", async (original) => {
   return { linear: { ...linear, fit } };
 });
 
-async function trainWith(overrides, config) {
-  Object.assign(forced, { pilots: false, folds: undefined }, overrides);
-  return train({ data: POLICIES, split: { test: 0, folds: { column: "fold" } }, ...config });
+function trainWith({ pilots = false, folds }, config) {
+  forced.folds = folds;
+  const split = { test: 0, folds: { column: "fold" } };
+  return withSolver({ pilots }, () => train({ data: POLICIES, split, ...config }));
 }
 
 const { config, expected } = expectedIn("losses").folds;

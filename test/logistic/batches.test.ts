@@ -1,22 +1,9 @@
 import fc from "fast-check";
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { addPacked, pack, unpack } from "../../shared/models/linear/iterative/packed.ts";
+import { withSolver } from "../support/forced-solver.ts";
 import { expectClose } from "../support/laws.ts";
 import { fitRounds, trainShop } from "./support.ts";
-
-const budget = vi.hoisted(() => ({ share: undefined }));
-
-// Searches that really exceed the budget are too slow for a test.
-vi.mock("../../shared/models/linear/iterative/choose-solver.ts", async (original) => {
-  const real = await original();
-  return {
-    ...real,
-    chooseSolver(...given) {
-      const { problems, solver } = real.chooseSolver(...given);
-      return { problems, solver: budget.share ? { ...solver, share: () => budget.share } : solver };
-    },
-  };
-});
 
 test("candidates, folds and final fits all share the rounds of one fit", async () => {
   const result = await trainShop({ solver: "newton", lambda: [1, 0.1, 0.01, 0.001], l1Ratio: [0, 1] });
@@ -29,10 +16,7 @@ test("candidates, folds and final fits all share the rounds of one fit", async (
 test("a search beyond the memory budget runs in warm-started batches, to the same scores", async () => {
   const model = { solver: "newton", lambda: [0.02, 0.01, 0.005, 0.002] };
   const shared = await trainShop(model);
-  budget.share = 0.1;
-  const batches = await trainShop(model).finally(() => {
-    budget.share = undefined;
-  });
+  const batches = await withSolver({ share: () => 0.1 }, () => trainShop(model));
   expectClose(batches.candidates, shared.candidates, 1e-5);
   expectClose(batches.model.coefficients, shared.model.coefficients, 1e-7);
   expect(fitRounds(batches, "Newton steps")).toBeGreaterThan(fitRounds(shared, "Newton steps"));

@@ -31,6 +31,27 @@ export default {
     expected: { metrics: { train: { wssse: expect.closeTo(25, 6) } } },
     exports: ["onnx"],
   },
+  "k-means on more columns than its map has axes": {
+    files: { "data/points.csv": `x,y,z\n${"0,0,7\n2,0,7\n50,50,0\n52,50,0\n".repeat(25)}` },
+    config: { data: "data/", features: { scale: "none" }, model: { type: "kmeans", k: 2 }, split: { test: 0 } },
+    expected: { metrics: { train: { wssse: expect.closeTo(100, 6) } } },
+  },
+  "a profile with the target's shares for each level": {
+    files: { "data/levels.csv": "kind,label\na,yes\na,no\na,no\nb,yes\nb,yes\n,no\n" },
+    config: { job: "profile", data: "data/", target: "label" },
+    expected: {
+      columns: [
+        {
+          byLevel: [
+            { level: "a", rows: 3, shares: [2 / 3, 1 / 3] },
+            { level: "b", rows: 2, shares: [0, 1] },
+            { level: null, rows: 1, shares: [1, 0] },
+          ],
+        },
+        { name: "label" },
+      ],
+    },
+  },
   "a profile against a target": {
     files,
     config: { job: "profile", data: "data/", target: "price" },
