@@ -29,7 +29,12 @@ function gatherAs<Code>(scores: usize, stride: usize, lanes: usize, codes: usize
       addPair(scores + stride + (row << 3), f64x2.shuffle(a, b, 1, 3));
     }
   }
-  if (lanes === 0) return;
+  // A constant pitch needs no multiplication.
+  if (pitch === 8) inline.always(gatherLane<Code>(scores, codes, rows, table, 8));
+  else if (lanes === 1) gatherLane<Code>(scores, codes, rows, table, pitch);
+}
+
+function gatherLane<Code>(scores: usize, codes: usize, rows: usize, table: usize, pitch: usize): void {
   for (const end = scores + (rows << 3); scores < end; scores += 32, codes += 4 * sizeof<Code>()) {
     const a = v128.load64_zero(table + (load<Code>(codes) as usize) * pitch);
     const b = v128.load64_zero(table + (load<Code>(codes, 2 * sizeof<Code>()) as usize) * pitch);
@@ -50,7 +55,11 @@ function scatterAs<Code>(values: usize, stride: usize, lanes: usize, codes: usiz
       addPair(sums + codeAt<Code>(codes, row + 1) * pitch, f64x2.shuffle(a, b, 1, 3));
     }
   }
-  if (lanes === 0) return;
+  if (pitch === 8) inline.always(scatterLane<Code>(values, codes, rows, sums, 8));
+  else if (lanes === 1) scatterLane<Code>(values, codes, rows, sums, pitch);
+}
+
+function scatterLane<Code>(values: usize, codes: usize, rows: usize, sums: usize, pitch: usize): void {
   for (const end = values + (rows << 3); values < end; values += 32, codes += 4 * sizeof<Code>()) {
     addOne(sums + (load<Code>(codes) as usize) * pitch, load<f64>(values));
     addOne(sums + (load<Code>(codes, sizeof<Code>()) as usize) * pitch, load<f64>(values, 8));

@@ -40,7 +40,8 @@ export function openSums(map: ColumnMap, shape: SumShape, models: Model[]) {
     ...{ offsets: rows, losses: rows, gradients: outputs * rows, curvatures: outputs * rows },
     ...{ indexes: (map.slots.length * rows) / 2, cells: rows / 2, zeros: rows / 2, ranks: map.ranks.length / 2 },
   });
-  const heap = new Float64Array(buffer).fill(0, at.weights / 8, end / 8);
+  // The weights come first, and all but those of the spare column are written below.
+  const heap = new Float64Array(buffer).fill(0, at.weights / 8 + map.width * lanes, end / 8);
   heap.fill(1, at.columns / 8, at.columns / 8 + rows);
   new Uint32Array(buffer, at.ranks).set(map.ranks);
   models.forEach(({ head, rest }, model) => {
