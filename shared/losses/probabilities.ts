@@ -10,7 +10,7 @@ function sigmoid(scores: Float64Array): Float64Array {
   return probabilities;
 }
 
-function softmax(scores: Float64Array, rows: number): Float64Array {
+export function softmax(scores: Float64Array, rows: number): Float64Array {
   for (let row = 0; row < rows; row++) {
     let [highest, sum] = [-Infinity, 0];
     for (let at = row; at < scores.length; at += rows) highest = Math.max(highest, scores[at]);

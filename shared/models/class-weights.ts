@@ -1,6 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { quote, suggest } from "../base/words.ts";
 import type { SchemaKit, SettingsOf } from "../config/values.ts";
+import { canonicalLevel } from "../table/typing/levels.ts";
 
 export const classWeightSetting = (z: SchemaKit) => ({
   classWeight: z
@@ -8,8 +9,6 @@ export const classWeightSetting = (z: SchemaKit) => ({
     .optional()
     .describe("balanced, or class -> weight."),
 });
-
-import { canonicalLevel } from "../table/typing/levels.ts";
 
 /** The factor on each class's rows. `totals` are the classes' summed row weights in the fit. */
 export function classWeightsFor(

@@ -55,13 +55,20 @@ function damaged(address: string, sign: string): InputError {
   return new InputError(`${address} is damaged: ${sign}. Copy the run's folder again, or train again.`);
 }
 
-function openEnvelope(bytes: Uint8Array, address: string): Envelope {
-  let document: unknown;
+/** `run` is the address of a run's folder, or of its `model.json`. */
+export const folderOf = (run: string) => run.replace(/([/\\]model\.json|[/\\]+)$/, "");
+
+/** One of a run's files, if it is there. */
+export async function readJson<Content>(store: Store, address: string): Promise<Content | undefined> {
+  const bytes = await store.read(address).catch(unlessMissing);
   try {
-    document = JSON.parse(new TextDecoder().decode(bytes));
+    return bytes && JSON.parse(new TextDecoder().decode(bytes));
   } catch {
     throw damaged(address, "it is not complete JSON");
   }
+}
+
+function openEnvelope(document: unknown, address: string): Envelope {
   const { checksum, ...rest }: Envelope = isObject(document) ? document : {};
   if (typeof rest.formatVersion !== "number") {
     throw new InputError(`${address} is not a bucketfit model. Name the folder of a training run.`);
@@ -91,11 +98,11 @@ async function noModel(store: Store, folder: string): Promise<InputError> {
 
 /** `run` is the absolute address of a run's folder, or of its `model.json`. */
 export async function readModel(store: Store, run: string): Promise<SavedModel> {
-  const folder = run.replace(/([/\\]model\.json|[/\\]+)$/, "");
+  const folder = folderOf(run);
   const address = `${folder}/model.json`;
-  const bytes = await store.read(address).catch(unlessMissing);
-  if (!bytes) throw await noModel(store, folder);
-  const { binaryChecksum, ...plain } = openEnvelope(bytes, address);
+  const document = await readJson(store, address);
+  if (document === undefined) throw await noModel(store, folder);
+  const { binaryChecksum, ...plain } = openEnvelope(document, address);
   const binary = binaryChecksum ? await readBinary(store, `${folder}/model.bin`, binaryChecksum) : new Uint8Array(0);
   return fromPlain(plain, binary) as SavedModel;
 }

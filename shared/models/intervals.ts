@@ -1,8 +1,10 @@
 // Split conformal prediction. A small model of the size of the errors is fitted on training rows. The test rows, which
 // neither model saw, then say how many times that size an interval must reach.
+
 import { InputError } from "../base/errors.ts";
 import { count } from "../base/words.ts";
 import { equalRanges, lowsReached } from "../features/distributions.ts";
+import { weightedSum } from "../losses/loss.ts";
 
 const BINS = { max: 16, minRows: 30, maxLevels: 40 };
 const MAX_FACTORS = 16;
@@ -70,11 +72,7 @@ function binningOf(input: number, values: Float64Array, isLevels: boolean): Binn
   return { input, levels: common.slice(0, BINS.maxLevels).map(([level]) => level) };
 }
 
-function meanOf(values: Float64Array): number {
-  let sum = 0;
-  for (let row = 0; row < values.length; row++) sum += values[row];
-  return sum / values.length;
-}
+const meanOf = (values: Float64Array) => weightedSum(values, undefined) / values.length;
 
 /** The factors of one binning for `ratios`, whose mean is 1, and how far their chi-square lies beyond chance. */
 function fitFactors(binning: Binning, bins: Uint8Array, ratios: Float64Array, variance: number) {

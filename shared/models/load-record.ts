@@ -10,7 +10,7 @@ import type { Batch, Cells, Column, LevelCells } from "../table/types.ts";
 import { canonicalLevel } from "../table/typing/levels.ts";
 import { MissingMarkers, type Reading, spellingOf, valueIn } from "../table/typing/spelling.ts";
 import type { SavedModel } from "./learner.ts";
-import { vectorField, withLibsvmVector } from "./load-vector.ts";
+import { isList, vectorField, withLibsvmVector } from "./load-vector.ts";
 
 type Trained = Pick<Column, "name" | "type" | "decimal" | "dateOrder" | "sparse" | "literals">;
 
@@ -66,10 +66,6 @@ function numberField(name: string, reading: Reading, missing: MissingMarkers): F
       values[0] = read(value);
     },
   };
-}
-
-function isList(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || ArrayBuffer.isView(value);
 }
 
 /** For a column such as `v[3]`: takes its value from the list that a record has under `v`. */

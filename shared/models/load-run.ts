@@ -1,25 +1,15 @@
 import { InputError } from "../base/errors.ts";
 import type { ResolvedConfig } from "../config/schema.ts";
 import type { TrainResult } from "../results/result.ts";
-import { type Store, unlessMissing } from "../store/store.ts";
+import type { Store } from "../store/store.ts";
+import { folderOf, readJson } from "./file.ts";
 import type { SavedModel } from "./learner.ts";
-
-/** `run` is the address of a run's folder, or of its `model.json`. */
-async function readJson<Content>(store: Store, run: string, name: string): Promise<Content | undefined> {
-  const address = `${run.replace(/([/\\]model\.json|[/\\]+)$/, "")}/${name}`;
-  const bytes = await store.read(address).catch(unlessMissing);
-  try {
-    return bytes && JSON.parse(new TextDecoder().decode(bytes));
-  } catch {
-    throw new InputError(`${address} is damaged: it is not complete JSON. Copy the run's folder again.`);
-  }
-}
 
 /** A model may have been copied without these two files. */
 export const readResult = <Result = TrainResult>(store: Store, run: string) =>
-  readJson<Result>(store, run, "result.json");
+  readJson<Result>(store, `${folderOf(run)}/result.json`);
 export const readResolvedConfig = (store: Store, run: string) =>
-  readJson<ResolvedConfig>(store, run, "config.resolved.json");
+  readJson<ResolvedConfig>(store, `${folderOf(run)}/config.resolved.json`);
 
 /** The number that a threshold stands for. A model of format 1 has its best one only in `result.json`. */
 export async function resolveThreshold(store: Store, run: string, model: SavedModel, threshold?: number | "best") {

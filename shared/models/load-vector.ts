@@ -4,7 +4,7 @@ import { quote } from "../base/words.ts";
 import { LIBSVM_VECTOR, MAX_SPARSE_LENGTH, type SparseVector, sparseVector, vectorCells } from "../table/sparse.ts";
 import type { Cells } from "../table/types.ts";
 
-const isList = (value: unknown): value is ArrayLike<number> => Array.isArray(value) || ArrayBuffer.isView(value);
+export const isList = (value: unknown): value is ArrayLike<number> => Array.isArray(value) || ArrayBuffer.isView(value);
 
 function vectorOf(value: unknown): SparseVector {
   const { indices, values } = (isList(value) ? { values: value } : value) as { indices?: unknown; values?: unknown };

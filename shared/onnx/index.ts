@@ -14,7 +14,7 @@ export function firstLargest(graph: Graph, matrix: string): string {
 }
 
 /** Adds the output of a regression. `values` is a vector of the transformed target. */
-export function addRegression(graph: Graph, values: string, target: TargetPlan & { kind: "number" }): void {
+function addRegression(graph: Graph, values: string, target: TargetPlan & { kind: "number" }): void {
   const value = graph.apply("Add", [graph.apply("Mul", [values, target.scale]), target.shift]);
   graph.output("prediction", target.log1p ? graph.apply("Sub", [graph.apply("Exp", [value]), 1]) : value, "double");
 }

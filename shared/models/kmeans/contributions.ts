@@ -1,7 +1,7 @@
 import { type FeatureBatch, NO_FEATURE } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import type { Explainer } from "../learner.ts";
-import { type ClusterPredictor, featureValues, spaceWidth } from "./space.ts";
+import { type ClusterPredictor, featureValues, rowsOf, spaceWidth } from "./space.ts";
 
 type Entry = { term: number; feature: number; value: number };
 
@@ -26,9 +26,8 @@ function sparseEntries({ slots, bags }: FeatureBatch, firstSlot: number, row: nu
 export function clusterExplainer(predictor: ClusterPredictor, design: Design): Explainer {
   const { scale, pca } = predictor;
   const { dense, width } = design;
-  const dims = spaceWidth(predictor, design);
   const sparse = [...design.slots, ...design.bags];
-  const axes = pca && Array.from({ length: dims }, (_, c) => pca.axes.subarray(c * width, (c + 1) * width));
+  const axes = pca && rowsOf(pca.axes, width);
   /** For each sparse term, its share of the product of two vectors. */
   const termProducts = (a: Float64Array, b: Float64Array) =>
     sparse.map((term) => {
@@ -36,8 +35,8 @@ export function clusterExplainer(predictor: ClusterPredictor, design: Design): E
       const sharers = sparse.filter(({ first, width }) => first === term.first && width === term.width).length;
       return own.reduce((sum, value, i) => sum + value * b[term.first + i], 0) / sharers;
     });
-  const centres = Array.from({ length: predictor.centers.length / dims }, (_, cluster) => {
-    const values = featureValues(predictor, predictor.centers.subarray(cluster * dims, (cluster + 1) * dims));
+  const centres = rowsOf(predictor.centers, spaceWidth(predictor, design)).map((center) => {
+    const values = featureValues(predictor, center);
     return { values, products: (axes ?? [values]).map((vector) => termProducts(values, vector)) };
   });
 

@@ -1,18 +1,13 @@
 import { byFeatureName, largestPlaces } from "../../features/coefficients.ts";
 import type { Design } from "../../features/design.ts";
-import type { Fit } from "../../features/experiment.ts";
-import { fitFeatures } from "../../features/experiment.ts";
+import { type Fit, fitFeatures } from "../../features/experiment.ts";
 import type { Clustering } from "./lloyd.ts";
-import { featureValues, type Space } from "./space.ts";
+import { featureValues, rowsOf, type Space } from "./space.ts";
 
 /** Levels and words that a result lists for each centre. */
 const MAX_SHARES = 1000;
 
-/** Each centre's coordinates. */
-function centersOf({ centers, sizes }: Pick<Clustering, "centers" | "sizes">): Float64Array[] {
-  const width = centers.length / sizes.length;
-  return Array.from(sizes, (_, cluster) => centers.subarray(cluster * width, (cluster + 1) * width));
-}
+const centersOf = ({ centers, sizes }: Clustering) => rowsOf(centers, centers.length / sizes.length);
 
 /** Numbers the clusters from the largest to the smallest, and those of one size by their coordinates. */
 export function numbered(solution: Clustering): Clustering {

@@ -3,19 +3,15 @@ import { addScaled, dot } from "../../kernels/floats.ts";
 import { type Affine, affineTensors } from "../../onnx/features.ts";
 import { firstLargest, onnxFile } from "../../onnx/index.ts";
 import type { SavedModel } from "../learner.ts";
-import { type ClusterPredictor, spaceWidth } from "./space.ts";
+import { type ClusterPredictor, rowsOf, spaceWidth } from "./space.ts";
 
 /** The nearest centre `c` has the largest `c . z - |c|^2 / 2`, which is linear in the scaled features, PCA or not. */
 function clusterScores(predictor: ClusterPredictor, design: Design): Affine[] {
   const { centers, pca } = predictor;
-  const width = spaceWidth(predictor, design);
-  return Array.from({ length: centers.length / width }, (_, cluster) => {
-    const center = centers.subarray(cluster * width, (cluster + 1) * width);
+  return rowsOf(centers, spaceWidth(predictor, design)).map((center) => {
     if (!pca) return { intercept: -dot(center, center) / 2, weights: center };
     const weights = new Float64Array(design.width);
-    for (const [c, value] of center.entries()) {
-      addScaled(weights, pca.axes.subarray(c * design.width, (c + 1) * design.width), value);
-    }
+    for (const [c, axis] of rowsOf(pca.axes, design.width).entries()) addScaled(weights, axis, center[c]);
     return { intercept: -dot(center, center) / 2 - dot(weights, pca.mean), weights };
   });
 }

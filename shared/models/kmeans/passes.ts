@@ -37,12 +37,13 @@ export const sampleTask: Task<Rows & { mass: Mass; size: number }, Block, Points
 };
 
 function addTallies(earlier: ClusterSums[], later: ClusterSums[]): ClusterSums[] {
-  earlier.forEach((total, index) => {
-    addScaled(total.sums, later[index].sums, 1);
-    addScaled(total.sizes, later[index].sizes, 1);
-    total.error += later[index].error;
-  });
-  return earlier.length > 0 ? earlier : later;
+  if (earlier.length === 0) return later;
+  for (const [index, { sums, sizes, error }] of later.entries()) {
+    addScaled(earlier[index].sums, sums, 1);
+    addScaled(earlier[index].sizes, sizes, 1);
+    earlier[index].error += error;
+  }
+  return earlier;
 }
 
 /** One Lloyd step's sums for every set of centres at once. A task without training rows gives none. */
@@ -51,12 +52,10 @@ export const stepTask: Task<Rows & { centers: Float64Array[] }, Block, ClusterSu
   async run(params, blocks, context) {
     let totals: ClusterSums[] = [];
     for await (const { points } of trainingPoints(params, blocks, context)) {
-      totals = addTallies(
-        totals,
-        params.centers.map((centers) => tally(points, centers)),
-      );
+      const tallies = params.centers.map((centers) => tally(points, centers));
+      totals = addTallies(totals, tallies);
     }
     return totals;
   },
-  merge: (earlier, later) => (later.length > 0 ? addTallies(earlier, later) : earlier),
+  merge: addTallies,
 };

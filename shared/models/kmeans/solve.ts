@@ -119,18 +119,14 @@ function refine(rounds: Rounds, experiment: Experiment, { space }: FittedSpace, 
     () => starts.map((start) => ({ ...start, means: start.centers, gain: 0, steps: 0, converged: false })),
     async (before) => {
       const open = before.filter(isOpen);
+      const ks = open.map(({ sizes }) => sizes.length);
       const tallies = await rounds.pass({
         task: stepTask,
         params: { source, space, centers: open.map(({ means }) => means) },
         units: blocks,
         label: "moving centres",
         reads: "data",
-        size: blockSize(
-          lloydSecondsPerRow(
-            design,
-            open.map(({ sizes }) => sizes.length),
-          ),
-        ),
+        size: blockSize(lloydSecondsPerRow(design, ks)),
         partialBytes: open.reduce((sum, { means }) => sum + means.byteLength, 0),
         loss: pick(before).error,
       });

@@ -1,7 +1,7 @@
 import { type FeatureBatch, NO_FEATURE } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import { panelRows } from "../../features/terms/dense.ts";
-import { addScaled } from "../../kernels/floats.ts";
+import { addScaled, dot } from "../../kernels/floats.ts";
 import { type Points, project } from "../../kernels/kmeans.ts";
 import { densePoints } from "./points.ts";
 
@@ -18,18 +18,15 @@ export function spaceWidth({ pca }: Space, design: Design): number {
   return pca ? pca.axes.length / design.width : design.width;
 }
 
-/** The mean's product with each axis. Subtracting it afterwards centres the points and keeps them sparse. */
-function componentOffsets({ axes, mean }: NonNullable<Space["pca"]>): Float64Array {
-  const offsets = new Float64Array(axes.length / mean.length);
-  return offsets.map((_, c) => mean.reduce((sum, value, j) => sum + value * axes[c * mean.length + j], 0));
+/** Views of the centres or axes that lie end to end in `values`. */
+export function rowsOf(values: Float64Array, width: number): Float64Array[] {
+  return Array.from({ length: values.length / width }, (_, row) => values.subarray(row * width, (row + 1) * width));
 }
 
 /** A centre as a value for each of the design's features. */
 export function featureValues({ center, scale, pca }: Space, coordinates: Float64Array): Float64Array {
   const point = pca ? pca.mean.slice() : coordinates;
-  for (let c = 0; pca && c < coordinates.length; c++) {
-    addScaled(point, pca.axes.subarray(c * point.length, (c + 1) * point.length), coordinates[c]);
-  }
+  for (const [c, axis] of pca ? rowsOf(pca.axes, point.length).entries() : []) addScaled(point, axis, coordinates[c]);
   return point.map((value, j) => (j < scale.length ? value * scale[j] + center[j] : value));
 }
 
@@ -83,11 +80,13 @@ export function pointReader(space: Space, design: Design) {
   const [panel, scaled] = [new Float64Array(maxRows * dims), new Float64Array(maxRows * dims)];
   const ones = new Float64Array(maxRows).fill(1);
   const placeOf = new Uint32Array(design.width);
-  const offsets = space.pca && componentOffsets(space.pca);
+  const { pca } = space;
+  // Subtracting the mean's components afterwards centres the points and keeps them sparse.
+  const offsets = pca ? rowsOf(pca.axes, design.width).map((axis) => dot(pca.mean, axis)) : [];
 
   function projected(points: Points): Points {
-    if (!space.pca || !offsets) return points;
-    const products = project(points, space.pca.axes);
+    if (!pca) return points;
+    const products = project(points, pca.axes);
     for (let i = 0; i < products.length; i++) products[i] -= offsets[i % offsets.length];
     return densePoints(products, offsets.length, points.weights);
   }

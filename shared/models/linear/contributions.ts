@@ -3,7 +3,7 @@ import type { Design } from "../../features/design.ts";
 import { inputValue } from "../../features/terms/dense.ts";
 import { densePanels } from "../../features/terms/values.ts";
 import type { Explainer } from "../learner.ts";
-import type { LinearPredictor } from "./predictor.ts";
+import { type LinearPredictor, outputsOf } from "./predictor.ts";
 
 /**
  * A number contributes its weight times its distance from the value that fills its gaps, by default the training mean.
@@ -11,7 +11,7 @@ import type { LinearPredictor } from "./predictor.ts";
  */
 export function linearExplainer(predictor: LinearPredictor, design: Design): Explainer {
   const { dense, inputs } = design;
-  const outputs = predictor.kind === "linear" ? [predictor] : predictor.lines;
+  const outputs = outputsOf(predictor);
   const centres = dense.map(({ factors }) =>
     factors.reduce((product, input) => product * inputValue(inputs[input], Number.NaN), 1),
   );

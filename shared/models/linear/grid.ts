@@ -1,8 +1,7 @@
-import type { ExperimentShape } from "../../features/experiment.ts";
 import type { Penalty } from "../../optimize/optimizer.ts";
 import type { Params } from "../../results/result.ts";
 import { gridPoints } from "../../search/grid.ts";
-import { isSquared, type LinearSettings, type ModelConfig, takesSteps } from "./settings.ts";
+import { isSquared, type ModelConfig, type Shape, takesSteps } from "./settings.ts";
 
 export const DEFAULT_RATE = 0.1;
 const DEFAULT_STEPS = 100;
@@ -39,7 +38,7 @@ function l1Ratios(type: string, { l1Ratio }: ModelConfig): number[] {
 
 /** Every setting, in the order of the config. */
 export function gridOf(
-  { config: { model, features }, task }: Pick<ExperimentShape<LinearSettings>, "config" | "task">,
+  { config: { model, features }, task }: Pick<Shape, "config" | "task">,
   { path, penalisedOnly, direct, components = Infinity }: GridOptions,
 ): Setting[] {
   const [steps, isAuto] = [takesSteps(model), model.type === "auto"];

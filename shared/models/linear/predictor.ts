@@ -12,8 +12,10 @@ import { type Coefficients, linearPredictors } from "./scores.ts";
 export type LinearPredictor =
   ({ kind: "linear"; loss?: LossSpec } & Coefficients) | { kind: "logistic"; lines: Coefficients[] };
 
+export const outputsOf = (predictor: LinearPredictor) => (predictor.kind === "linear" ? [predictor] : predictor.lines);
+
 export function scorer(predictor: LinearPredictor, design: Design): Scorer {
-  const outputs = predictor.kind === "linear" ? [predictor] : predictor.lines;
+  const outputs = outputsOf(predictor);
   return (batch) => {
     const scores = linearPredictors(design, outputs, batch);
     if (batch.offset) addScaled(scores, batch.offset, 1);

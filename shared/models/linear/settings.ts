@@ -1,7 +1,8 @@
 import type { ResolvedConfig as AnyConfig, ModelConfig as AnyModelConfig, TaskKind } from "../../config/schema.ts";
 import type { SchemaKit, SettingsOf } from "../../config/values.ts";
-import type { Experiment as AnyExperiment } from "../../features/experiment.ts";
-import { LOSS_KEYS, lossConflict, lossSettings } from "../../losses/settings.ts";
+import type { Experiment as AnyExperiment, ExperimentShape } from "../../features/experiment.ts";
+import { createLoss } from "../../losses/index.ts";
+import { LOSS_KEYS, lossConflict, lossOf, lossSettings } from "../../losses/settings.ts";
 import { classWeightSetting } from "../class-weights.ts";
 import type { ModelType } from "../learner.ts";
 
@@ -37,7 +38,9 @@ export type LinearSettings = SettingsOf<typeof settings>;
 export type ModelConfig = AnyModelConfig<LinearSettings>;
 type ResolvedConfig = AnyConfig<LinearSettings>;
 export type Experiment = AnyExperiment<LinearSettings>;
+export type Shape = ExperimentShape<LinearSettings>;
 
+export const lossFor = ({ config, classRows }: Shape) => createLoss(lossOf(config.model, classRows.length));
 export const isSquared = ({ loss = "squared" }: ModelConfig) => loss === "squared";
 export const takesSteps = ({ solver }: ModelConfig) => solver === "gd" || solver === "minibatch";
 

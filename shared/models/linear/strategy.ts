@@ -1,8 +1,8 @@
 import { InputError } from "../../base/errors.ts";
-import { type ExperimentShape, type Fit, sparseRanges } from "../../features/experiment.ts";
+import { type Fit, sparseRanges } from "../../features/experiment.ts";
 import { hashedWidth } from "../../features/layout.ts";
 import { expectedScaling } from "../../features/scaling.ts";
-import { createLoss, type LossSpec } from "../../losses/index.ts";
+import type { LossSpec } from "../../losses/index.ts";
 import { lossOf } from "../../losses/settings.ts";
 import { expectedMoments } from "../../moments/gather.ts";
 import { fitsInMoments, tooWideError } from "../../moments/shape.ts";
@@ -17,9 +17,7 @@ import { expectedEncoding } from "./iterative/encode.ts";
 import { INFERENCE_LABEL } from "./iterative/inference.ts";
 import { batchesOf, type SizedProblem, type Solver } from "./iterative/solver.ts";
 import { sumCost } from "./iterative/sum-pass.ts";
-import { type LinearSettings, takesSteps } from "./settings.ts";
-
-type Shape = ExperimentShape<LinearSettings>;
+import { lossFor, type Shape, takesSteps } from "./settings.ts";
 
 /** The share of the usual rounds that a batch takes when it starts from earlier solutions. */
 const WARM_ROUNDS = 0.5;
@@ -101,7 +99,7 @@ function iterativeStrategy(shape: Shape, loss: LossSpec) {
   ) {
     const sizes = problems.slice(-1).flatMap((problem) => new Array<FitSize>(3).fill(problem.coordinates));
     const cost = sumCost(design, { label: INFERENCE_LABEL, sizes, curvature: "full", float32: false });
-    passes.push({ ...cost, rounds: createLoss(loss).smoothing ? 2 : 1 });
+    passes.push({ ...cost, rounds: lossFor(shape).smoothing ? 2 : 1 });
   }
   return { method: "iterative" as const, loss, passes, solverFor };
 }

@@ -9,8 +9,7 @@ import { addCurve, likelihoods } from "./score.ts";
  * class's less the other's. With more, they are the predicted class's less the mean of all classes.
  */
 export function bayesExplainer(predictor: BayesPredictor, design: Design): Explainer {
-  const { dense, slots, bags } = design;
-  const { logPriors, curves, addSlot, addBag } = likelihoods(predictor, design, [...slots.keys()]);
+  const { logPriors, curves, sparse } = likelihoods(predictor, design);
   const classes = logPriors.length;
   return (batch, predicted, out) => {
     /** `fill` writes each class's log likelihood for the rows from `first`. */
@@ -25,13 +24,12 @@ export function bayesExplainer(predictor: BayesPredictor, design: Design): Expla
       });
     }
     const { rows } = batch;
-    const onAllRows = (fill: (scores: Float64Array) => void) => contrast(0, rows, fill);
     const fillPriors = (scores: Float64Array) => {
       for (const [k, prior] of logPriors.entries()) scores.fill(prior, k * rows, (k + 1) * rows);
     };
-    out.base.set(onAllRows(fillPriors));
+    out.base.set(contrast(0, rows, fillPriors));
     for (const { first, column } of densePanels(design, batch)) {
-      for (const term of dense.keys()) {
+      for (const term of design.dense.keys()) {
         const values = column(term);
         const fill = (scores: Float64Array) => {
           for (const [k, own] of curves.entries()) {
@@ -42,15 +40,9 @@ export function bayesExplainer(predictor: BayesPredictor, design: Design): Expla
         out.add(term, contrast(first, values.length, fill), first);
       }
     }
-    for (const slot of slots.keys())
-      out.add(
-        dense.length + slot,
-        onAllRows((scores) => addSlot(slot, batch, 0, rows, scores)),
-      );
-    for (const bag of bags.keys())
-      out.add(
-        dense.length + slots.length + bag,
-        onAllRows((scores) => addBag(bag, batch, 0, rows, scores)),
-      );
+    for (const [index, term] of sparse.entries()) {
+      const values = contrast(0, rows, (scores) => term.add(batch, 0, rows, scores));
+      out.add(design.dense.length + index, values);
+    }
   };
 }

@@ -174,7 +174,6 @@ export const naiveBayes: Learner<Settings, BayesPredictor, Strategy, "naive-baye
   strategy,
   fit,
   exporters: { onnx: async (saved) => (await import("./onnx.ts")).toOnnx(saved) },
-  scorer: (predictor, design) =>
-    bayesScorer(predictor, design, { dense: [...design.dense.keys()], slots: [...design.slots.keys()] }),
+  scorer: bayesScorer,
   explainer: bayesExplainer,
 };

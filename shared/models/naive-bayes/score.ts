@@ -2,6 +2,7 @@ import type { FeatureBatch } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import type { Fit } from "../../features/experiment.ts";
 import { panelRows } from "../../features/terms/dense.ts";
+import { softmax } from "../../losses/probabilities.ts";
 import type { BayesPredictor, DenseModel } from "./estimate.ts";
 import { Evidence } from "./evidence.ts";
 
@@ -46,73 +47,78 @@ export function addCurve(
   }
 }
 
-function normalize(scores: Float64Array, rows: number): Float64Array {
-  for (let row = 0; row < rows; row++) {
-    let [highest, sum] = [-Infinity, 0];
-    for (let at = row; at < scores.length; at += rows) if (scores[at] > highest) highest = scores[at];
-    for (let at = row; at < scores.length; at += rows) {
-      scores[at] = Math.exp(scores[at] - highest);
-      sum += scores[at];
+/** A slot or a bag. `add` adds its log likelihoods for some rows of a batch to their scores. */
+interface SparseTerm {
+  first: number;
+  width: number;
+  evidence: Evidence;
+  add(batch: FeatureBatch, start: number, rows: number, scores: Float64Array): void;
+}
+
+function slotTerm({ slots }: Design, slot: number, evidence: Evidence): SparseTerm {
+  const { first, width } = slots[slot];
+  const add: SparseTerm["add"] = (batch, start, rows, scores) => {
+    const { codes, features } = batch.slots[slot];
+    for (let row = 0; row < rows; row++) evidence.add(features[codes[start + row]] - first, 1, scores, row, rows);
+  };
+  return { first, width, evidence, add };
+}
+
+function bagTerm({ bags }: Design, bag: number, evidence: Evidence): SparseTerm {
+  const { first, width } = bags[bag];
+  const add: SparseTerm["add"] = (batch, start, rows, scores) => {
+    const { starts, features, counts } = batch.bags[bag];
+    for (let row = 0; row < rows; row++) {
+      for (let i = starts[start + row]; i < starts[start + row + 1]; i++) {
+        evidence.add(features[i] - first, counts[i], scores, row, rows);
+      }
     }
-    for (let at = row; at < scores.length; at += rows) scores[at] /= sum;
-  }
-  return scores;
+  };
+  return { first, width, evidence, add };
 }
 
 /** The parts of each class's log score. The predictor models these `slots` of the design. */
-export function likelihoods(predictor: BayesPredictor, design: Design, slots: number[]) {
+export function likelihoods(predictor: BayesPredictor, design: Design, slots = [...design.slots.keys()]) {
   const { smoothing, dense } = predictor;
   const totals = predictor.rows.map((rows, label) => rows * predictor.classWeights[label]);
   const counts = dense.flatMap((model) => (model.kind === "count" ? [model.mean.map((x, c) => x * totals[c])] : []));
   const words = new Evidence(predictor.words, predictor, counts);
   const hashed = new Evidence(predictor.hashed, predictor);
-  const levels = slots.map((slot, index) =>
-    design.slots[slot].encoding.kind === "hash" ? hashed : new Evidence(predictor.levels[index], predictor),
-  );
+  const levels = slots.map((slot, index) => {
+    const isHashed = design.slots[slot].encoding.kind === "hash";
+    return slotTerm(design, slot, isHashed ? hashed : new Evidence(predictor.levels[index], predictor));
+  });
+  const logPriors = totals.map((total) => Math.log(total));
+  const curves = totals.map((total, label) => dense.map((model) => curveOf(model, label, total, smoothing, words)));
+  const intercepts = curves.map((own, label) => own.reduce((sum, { constant }) => sum + constant, logPriors[label]));
   return {
-    logPriors: totals.map((total) => Math.log(total)),
-    curves: totals.map((total, label) => dense.map((model) => curveOf(model, label, total, smoothing, words))),
-    /** `index` counts among `slots`. */
-    addSlot(index: number, batch: FeatureBatch, start: number, rows: number, scores: Float64Array): void {
-      const [{ codes, features }, { first }, evidence] = [
-        batch.slots[slots[index]],
-        design.slots[slots[index]],
-        levels[index],
-      ];
-      for (let row = 0; row < rows; row++) evidence.add(features[codes[start + row]] - first, 1, scores, row, rows);
-    },
-    addBag(index: number, batch: FeatureBatch, start: number, rows: number, scores: Float64Array): void {
-      const [bag, { first }] = [batch.bags[index], design.bags[index]];
-      for (let row = 0; row < rows; row++) {
-        for (let i = bag.starts[start + row]; i < bag.starts[start + row + 1]; i++) {
-          words.add(bag.features[i] - first, bag.counts[i], scores, row, rows);
-        }
-      }
-    },
+    logPriors,
+    curves,
+    intercepts,
+    sparse: [...levels, ...design.bags.map((_, bag) => bagTerm(design, bag, words))],
   };
 }
 
-/** Gives class probabilities for the rows `start .. end`. The predictor models the `terms` of the design. */
-export function bayesScorer(predictor: BayesPredictor, design: Design, terms: Pick<Fit, "dense" | "slots">) {
-  const { logPriors, curves, addSlot, addBag } = likelihoods(predictor, design, terms.slots);
-  const priors = curves.map((own, label) => own.reduce((sum, curve) => sum + curve.constant, logPriors[label]));
+/** Gives class probabilities for the rows `start .. end`. The predictor models the terms of `fit`, by default all. */
+export function bayesScorer(predictor: BayesPredictor, design: Design, fit?: Fit) {
+  const { intercepts, curves, sparse } = likelihoods(predictor, design, fit?.slots);
+  const dense = fit?.dense ?? [...design.dense.keys()];
   const stride = panelRows(design.dense.length);
   const values = new Float64Array(stride * design.dense.length);
   return (batch: FeatureBatch, start = 0, end = batch.rows): Float64Array => {
     const rows = end - start;
-    const scores = new Float64Array(rows * priors.length);
-    for (const [label, prior] of priors.entries()) scores.fill(prior, label * rows, (label + 1) * rows);
+    const scores = new Float64Array(rows * intercepts.length);
+    for (const [label, intercept] of intercepts.entries()) scores.fill(intercept, label * rows, (label + 1) * rows);
     for (let done = 0; done < rows; done += stride) {
       const count = Math.min(stride, rows - done);
       batch.dense(start + done, count, values, stride);
       for (const [label, own] of curves.entries()) {
         for (let j = 0; j < own.length; j++) {
-          addCurve(own[j], values, terms.dense[j] * stride, count, scores, label * rows + done);
+          addCurve(own[j], values, dense[j] * stride, count, scores, label * rows + done);
         }
       }
     }
-    for (const index of terms.slots.keys()) addSlot(index, batch, start, rows, scores);
-    for (const index of design.bags.keys()) addBag(index, batch, start, rows, scores);
-    return normalize(scores, rows);
+    for (const term of sparse) term.add(batch, start, rows, scores);
+    return softmax(scores, rows);
   };
 }

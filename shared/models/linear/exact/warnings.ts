@@ -85,11 +85,8 @@ function shortfallWarning(model: ModelConfig, { winner, estimate, equations }: S
 export function warningsOf(fit: FinalFit, result: SearchResult, inference: Inference | undefined): string[] {
   const { config, folds } = fit.experiment;
   const { trials, winner, equations, estimate } = result;
-  const names: Names = (places) =>
-    columnNames(
-      fit,
-      places.map((place) => place + 1),
-    );
+  const columnOf = (place: number) => place + 1;
+  const names: Names = (places) => columnNames(fit, places.map(columnOf));
   const isLeastSquares = winner.lambda === 0 && !takesSteps(config.model);
   const unscored = folds.length - winner.folds.length;
   const diverged = trials.filter((trial) => trial.safeRate !== undefined);

@@ -2,7 +2,7 @@
 import { largestPlaces } from "../../../features/coefficients.ts";
 import type { Floats } from "../../../kernels/floats.ts";
 import type { LossSums, Sums } from "../../../kernels/linear/types.ts";
-import type { Hessian, Optimizer, Solution } from "../../../optimize/optimizer.ts";
+import type { Hessian, Optimizer, Solution, StepOutput } from "../../../optimize/optimizer.ts";
 import type { Ref } from "../../../pass/task.ts";
 import { MAX_TRACED } from "../charts.ts";
 import type { Coordinates } from "./coordinates.ts";
@@ -17,12 +17,15 @@ const ROUNDS_PER_LOG = 32;
 /** A final fit's history follows all its weights up to this many, and else those that its first step moved most. */
 const MAX_FULLY_TRACED = 100;
 
+/** At one point. */
+type Losses = { objective: number; training: LossSums; validation: LossSums };
+type Step = StepOutput<unknown, unknown, Floats> & { index: number };
+
 export interface Progress {
   steps: number;
   /** The objective at the start. */
   initial?: number;
-  /** The current point. */
-  last?: { objective: number; training: LossSums; validation: LossSums };
+  last?: Losses;
   /** What its last two steps took off the validation loss, or without validation rows off the objective, as shares. */
   gains?: number[];
   /** The places of the weights that its logged steps hold. */
@@ -38,21 +41,29 @@ export interface LoggedStep {
   weights: number[];
 }
 
+/** A problem, and once it has ended how that went. */
+export interface TrialFit extends FitProblem {
+  /** With its index in its last batch, and where the steps of each batch are logged. */
+  solved?: Progress & { index: number; logs: { index: number; log: Ref<LoggedStep[]> }[] };
+  /** On all its validation rows. */
+  validation?: LossSums;
+}
+
 export interface FitBatch {
-  problems: FitProblem[];
+  /** One that was solved before goes on counting its steps. */
+  fits: TrialFit[];
   label: string;
   optimizer: Optimizer;
   /** The rows that the rounds read in turn, if not all. */
   spans?: Span[];
-  /** Where a problem starts, if not at its origin. */
-  start(index: number): Promise<Floats | undefined>;
-  /** For each problem: how far it had come before, and the Hessian to use in rounds that sum none. */
-  earlier?: (Progress | undefined)[];
+  /** Where a fit starts, if not at its origin. */
+  start?(index: number): Promise<Floats | undefined>;
+  /** For each fit, the Hessian to use in rounds that sum none. */
   hessians?: Hessian[];
-  /** Whether to end a problem at the point that it has just reached. */
+  /** Whether to end a fit at the point that it has just reached. */
   stopsEarly?(index: number, progress: Progress[]): boolean;
-  /** The progress so far may show that a problem needs only a looser tolerance, or none: it is then given up. */
-  tolerances?(progress: Progress[]): (number | undefined)[];
+  /** The progress so far may show that a fit needs only a looser tolerance, or none: it is then given up. */
+  tolerances(progress: Progress[]): (number | undefined)[];
 }
 
 interface BatchState {
@@ -68,69 +79,68 @@ interface BatchState {
   logs: Ref<LoggedStep[]>[];
 }
 
-type BatchResult = Pick<BatchState, "progress" | "logs">;
-
 function pointOf({ coordinates }: FitProblem, point: Floats, level: number | undefined): StoredModel {
   return modelAt(coordinates, point, level === undefined ? undefined : { kind: "smoothed", level });
 }
 
-export const watchedLoss = ({ objective, validation: { loss, weight } }: NonNullable<Progress["last"]>) =>
+export const watchedLoss = ({ objective, validation: { loss, weight } }: Losses) =>
   weight > 0 ? loss / weight : objective;
 
-function recordStep({ progress, log }: BatchState, index: number, problem: FitProblem, point: Floats): void {
+/** Notes that a fit has moved to `point`. Its start counts as no step. */
+function recordPoint(
+  { progress, log }: BatchState,
+  index: number,
+  fit: FitProblem,
+  point: Floats,
+  losses: Losses,
+): void {
   const own = progress[index];
-  const { objective, validation } = own.last as NonNullable<Progress["last"]>;
+  const [before, { objective, validation }] = [own.last, losses];
+  own.last = losses;
+  own.initial ??= objective;
+  if (!before) return;
+  own.gains = [1 - watchedLoss(losses) / watchedLoss(before), ...(own.gains ?? []).slice(0, 1)];
   own.steps++;
-  if (problem.final && !own.traced) {
-    const weights = point.subarray(problem.outputs);
+  if (fit.final && !own.traced) {
+    const weights = point.subarray(fit.outputs);
     const places = weights.length > MAX_FULLY_TRACED ? largestPlaces(weights, MAX_TRACED) : [...weights.keys()];
-    own.traced = places.map((place) => place + problem.outputs);
+    own.traced = places.map((place) => place + fit.outputs);
   }
   const weights = own.traced?.map((place) => point[place]) ?? [];
   log.push({ problem: index, objective, validationLoss: validation.loss / validation.weight, weights });
 }
 
-/** Gives every unfinished problem's evaluations to the optimiser. */
+/** Gives every unfinished fit's evaluations to the optimiser. */
 async function takeSteps({ rounds }: Context, batch: FitBatch, current: BatchState, sums: Sums<Packed>[]) {
   const { points, progress } = current;
-  const tolerances = batch.tolerances?.(progress);
+  const tolerances = batch.tolerances(progress);
   const [models, states, ...stored] = await Promise.all([
     rounds.load(current.models),
     current.states && rounds.load(current.states),
     ...current.memos.map((ref) => rounds.load(ref)),
   ]);
-  const reached = new Map<number, Floats>();
-  const outputs = [...points].map(([index, own]) => {
-    const problem = { ...batch.problems[index], tolerance: tolerances?.[index] ?? batch.problems[index].tolerance };
+  const outputs = [...points].map(([index, own]): Step => {
+    const problem = { ...batch.fits[index], tolerance: tolerances[index] ?? batch.fits[index].tolerance };
     const state = states?.get(index);
     // A fit that has no rows in this round's span waits.
-    if (sums[own[0]].training.weight === 0)
-      return { index, state, points: [models[own[0]].rest], memo: undefined, smoothing: undefined };
+    if (sums[own[0]].training.weight === 0) return { index, state, points: [models[own[0]].rest] };
     const evaluations = own.map((model) =>
       evaluationOf(problem, models[model].rest, sums[model], batch.hessians?.[index]),
     );
     const memos = stored.flatMap((round) => round.get(index) ?? []);
-    const { steps } = progress[index];
-    const { accepted, ...output } = batch.optimizer.step({ problem, state, evaluations, memos, steps });
-    if (accepted) {
-      const { training, validation } = sums[own[evaluations.indexOf(accepted)]];
-      const [before, last] = [progress[index].last, { objective: accepted.objective, training, validation }];
-      progress[index].last = last;
-      reached.set(index, accepted.weights);
-      if (before)
-        progress[index].gains = [1 - watchedLoss(last) / watchedLoss(before), ...(progress[index].gains ?? [])].slice(
-          0,
-          2,
-        );
-      if (progress[index].initial === undefined) progress[index].initial = accepted.objective;
-      else recordStep(current, index, problem, accepted.weights);
+    const output = batch.optimizer.step({ problem, state, evaluations, memos, steps: progress[index].steps });
+    if (output.accepted) {
+      const { weights, objective } = output.accepted;
+      const { training, validation } = sums[own[evaluations.indexOf(output.accepted)]];
+      recordPoint(current, index, problem, weights, { objective, training, validation });
     }
     return { index, ...output };
   });
-  return outputs.map((output): (typeof outputs)[number] => {
-    const [{ index }, weights] = [output, reached.get(output.index)];
-    const stops = weights && "points" in output && batch.stopsEarly?.(index, progress);
-    return stops ? { index, done: { weights, converged: undefined } } : output;
+  // Whether a fit stops depends on where the others have got to.
+  return outputs.map((output): Step => {
+    const { index, accepted } = output;
+    const stops = accepted && "points" in output && batch.stopsEarly?.(index, progress);
+    return stops ? { index, done: { weights: accepted.weights, converged: undefined } } : output;
   });
 }
 
@@ -142,14 +152,12 @@ async function nextState(context: Context, batch: FitBatch, current: BatchState,
     const solutions = await rounds.save(ended);
     for (const [index, { converged }] of ended) progress[index].ended = { converged, solutions };
   }
-  const tolerances = batch.tolerances?.(progress);
-  const going = outputs
-    .filter((own) => "points" in own)
-    .filter(({ index }) => !tolerances || tolerances[index] !== undefined);
+  const tolerances = batch.tolerances(progress);
+  const going = outputs.filter((own) => "points" in own).filter(({ index }) => tolerances[index] !== undefined);
   const models: StoredModel[] = [];
   const next = { ...current, round: current.round + 1, points: new Map<number, number[]>() };
   for (const { index, points, smoothing } of going) {
-    const places = points.map((point) => models.push(pointOf(batch.problems[index], point, smoothing)) - 1);
+    const places = points.map((point) => models.push(pointOf(batch.fits[index], point, smoothing)) - 1);
     next.points.set(index, places);
   }
   const forgotten = current.memos.slice(0, Math.max(0, current.memos.length - (going.length > 0 ? memory - 1 : 0)));
@@ -164,10 +172,10 @@ async function nextState(context: Context, batch: FitBatch, current: BatchState,
 }
 
 /** Problems that start at the origin of the same fit share one evaluation of it. */
-async function firstState({ rounds }: Context, { problems, optimizer, start, earlier }: FitBatch): Promise<BatchState> {
+async function firstState({ rounds }: Context, { fits, optimizer, start }: FitBatch): Promise<BatchState> {
   const [models, points, places] = [[] as StoredModel[], new Map<number, number[]>(), new Map<object, number>()];
-  for (const [index, problem] of problems.entries()) {
-    const given = await start(index);
+  for (const [index, problem] of fits.entries()) {
+    const given = await start?.(index);
     const key = given ? problem : problem.coordinates;
     if (!places.has(key)) {
       const point = new optimizer.Vector(problem.coordinates.size * problem.outputs);
@@ -176,28 +184,21 @@ async function firstState({ rounds }: Context, { problems, optimizer, start, ear
     }
     points.set(index, [places.get(key) as number]);
   }
-  const progress = problems.map((_, index) => ({ steps: 0, ...earlier?.[index], ended: undefined }));
-  return {
-    round: 0,
-    progress,
-    points,
-    models: await rounds.save(models),
-    states: undefined,
-    memos: [],
-    log: [],
-    logs: [],
-  };
+  const progress = fits.map(({ solved }) => ({ steps: 0, ...solved, ended: undefined }));
+  const stored = await rounds.save(models);
+  return { round: 0, progress, points, models: stored, states: undefined, memos: [], log: [], logs: [] };
 }
 
-export function solveBatch(context: Context, batch: FitBatch): Promise<BatchResult> {
-  const { problems, optimizer, label, spans } = batch;
+/** Notes the outcome in each of the fits. */
+export async function solveBatch(context: Context, batch: FitBatch): Promise<void> {
+  const { fits, optimizer, label, spans } = batch;
   const float32 = optimizer.Vector === Float32Array;
-  return context.rounds.repeat<BatchState, BatchResult>(
+  const { progress, logs } = await context.rounds.repeat<BatchState, Pick<BatchState, "progress" | "logs">>(
     () => firstState(context, batch),
     async (current) => {
       const { round, points, models, progress } = current;
       const sizes: Coordinates[] = [];
-      for (const [index, places] of points) for (const place of places) sizes[place] = problems[index].coordinates;
+      for (const [index, places] of points) for (const place of places) sizes[place] = fits[index].coordinates;
       const [curvature, span] = [optimizer.curvature(round), spans?.[round % spans.length]];
       const objective = progress[[...points.keys()][points.size - 1]].last?.objective;
       const sums = await sumPass(context, { label, models, sizes, span, curvature, float32, objective });
@@ -205,4 +206,9 @@ export function solveBatch(context: Context, batch: FitBatch): Promise<BatchResu
       return next.points.size > 0 ? { next } : { done: { progress: next.progress, logs: next.logs } };
     },
   );
+  for (const [index, fit] of fits.entries()) {
+    const own = [...(fit.solved?.logs ?? []), ...logs.map((log) => ({ index, log }))];
+    fit.solved = progress[index].ended && { ...progress[index], index, logs: own };
+    fit.validation = fit.solved?.last?.validation;
+  }
 }

@@ -4,16 +4,8 @@ import { count } from "../../../base/words.ts";
 import { bagLabel } from "../../../features/design.ts";
 import { usesAllTerms } from "../../../features/layout.ts";
 import { logSpaced } from "../../../search/grid.ts";
-import {
-  firstOrderSolver,
-  lossFor,
-  newtonSolver,
-  packBatches,
-  type Shape,
-  type SizedProblem,
-  type Solver,
-  weightCount,
-} from "./solver.ts";
+import { lossFor, type Shape } from "../settings.ts";
+import { firstOrderSolver, newtonSolver, packBatches, type SizedProblem, type Solver, weightCount } from "./solver.ts";
 import { hessianCells, rowSeconds } from "./sum-pass.ts";
 
 const MAX_NEWTON_WEIGHTS = 2500;

@@ -1,5 +1,5 @@
-import { type Progress, watchedLoss } from "./batch.ts";
-import type { Trial, TrialFit } from "./trials.ts";
+import { type Progress, type TrialFit, watchedLoss } from "./batch.ts";
+import type { Trial } from "./trials.ts";
 
 /** A fold has lost once this many more steps like its latest would still leave it behind another setting. */
 const CATCH_UP_STEPS = 5;

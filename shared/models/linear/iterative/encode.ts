@@ -5,7 +5,6 @@ import type { ExampleSource } from "../../../features/experiment.ts";
 import { overBlocks } from "../../../features/rows/scan.ts";
 import { type ScaleShape, type ScaleSummary, scaleShape, scaleSummary } from "../../../features/scaling.ts";
 import { codeCounts } from "../../../kernels/codes.ts";
-import { addScaled } from "../../../kernels/floats.ts";
 import { createLoss, type LossSpec } from "../../../losses/index.ts";
 import type { Rounds } from "../../../pass/rounds.ts";
 import type { Task } from "../../../pass/task.ts";
@@ -76,16 +75,9 @@ function countRows(stats: EncodingStats, batch: ExampleBatch, { classes, loss, f
   const { target, weight, offset, position } = batch;
   for (const { part, start, end } of batch.parts) {
     if (part === TEST_PART) continue;
-    const [targets, weights, offsets] = [
-      target.subarray(start, end),
-      weight?.subarray(start, end),
-      offset?.subarray(start, end),
-    ];
-    addScaled(
-      stats.meanSums.subarray(2 * part),
-      Float64Array.from(createLoss(loss).meanSums?.({ targets, weights, offsets }) ?? []),
-      1,
-    );
+    const [weights, offsets] = [weight?.subarray(start, end), offset?.subarray(start, end)];
+    const sums = createLoss(loss).meanSums?.({ targets: target.subarray(start, end), weights, offsets }) ?? [];
+    for (const [i, sum] of sums.entries()) stats.meanSums[2 * part + i] += sum;
     for (let row = start; row < end; row++) {
       stats.classWeights[part * classes + (classes > 1 ? target[row] : 0)] += weight ? weight[row] : 1;
     }

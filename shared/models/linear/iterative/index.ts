@@ -1,7 +1,7 @@
 // Any loss by iteration: one pass encodes the rows, and each step of the optimiser takes another.
+
 import { InputError } from "../../../base/errors.ts";
 import { count } from "../../../base/words.ts";
-import { createLoss } from "../../../losses/index.ts";
 import { isPenalised } from "../../../optimize/optimizer.ts";
 import type { Rounds } from "../../../pass/rounds.ts";
 import type { History } from "../../../results/result.ts";
@@ -10,8 +10,9 @@ import { pooled } from "../../../summaries/spread.ts";
 import { describe } from "../describe.ts";
 import { type FinalFit, placeName } from "../final-fit.ts";
 import { penaltyOf } from "../grid.ts";
-import { type Experiment, isSquared, takesSteps } from "../settings.ts";
+import { type Experiment, isSquared, lossFor, takesSteps } from "../settings.ts";
 import type { IterativeStrategy } from "../strategy.ts";
+import type { TrialFit } from "./batch.ts";
 import { newtonObstacle } from "./choose-solver.ts";
 import { columnFeatures, columnOf } from "./columns.ts";
 import { columnWeights, headSize, ownFactor, toOriginalUnits } from "./coordinates.ts";
@@ -20,7 +21,7 @@ import { constantScore } from "./null-model.ts";
 import { type Context, prepare } from "./prepare.ts";
 import { sampledFrequencies } from "./sample.ts";
 import { type SearchResult, search } from "./search.ts";
-import { hasDiverged, loggedSteps, solutionOf, type TrialFit } from "./trials.ts";
+import { hasDiverged, loggedSteps, solutionOf } from "./trials.ts";
 import { isSeparated, warningsOf } from "./warnings.ts";
 
 /**
@@ -29,7 +30,7 @@ import { isSeparated, warningsOf } from "./warnings.ts";
  */
 const TOLERANCE = { usual: 1e-9, defaultFolds: 1e-5, errors: 1e-14 };
 
-function problemsOf({ experiment, coordinates, scales, pca }: Context, { loss: spec, solverFor }: IterativeStrategy) {
+function problemsOf({ experiment, coordinates, scales, pca }: Context, { solverFor }: IterativeStrategy) {
   const { model, features } = experiment.config;
   const { problems, solver } = solverFor({
     coordinates: (fit, components) => coordinates[fit][components ? (features.pca?.indexOf(components) ?? 0) : 0],
@@ -38,7 +39,7 @@ function problemsOf({ experiment, coordinates, scales, pca }: Context, { loss: s
   });
   const obstacle = model.solver === "newton" && newtonObstacle(experiment, problems);
   if (obstacle) throw new InputError(`model.solver: newton ${obstacle}. Use lbfgs, or fewer features.`);
-  const loss = createLoss(spec);
+  const loss = lossFor(experiment);
   const smoothing = loss.smoothing && !takesSteps(model) ? scales.smoothing : undefined;
   const fits = problems.map((problem): TrialFit => {
     const { setting, final, coordinates: own } = problem;
@@ -126,7 +127,7 @@ async function finalFitOf(context: Context, result: SearchResult, metric: string
 export async function fitIteratively(rounds: Rounds, experiment: Experiment, strategy: IterativeStrategy) {
   const context = await prepare(rounds, experiment, strategy.loss);
   const { solver, fits } = problemsOf(context, strategy);
-  const metric = createLoss(strategy.loss).metric.name;
+  const metric = lossFor(experiment).metric.name;
   const result = await search(context, solver, fits, metric);
   const { winner, solution } = result;
   if ([...winner.folds, winner.final].some(hasDiverged)) {

@@ -1,14 +1,14 @@
 import { dot } from "../../../kernels/floats.ts";
-import { createLoss } from "../../../losses/index.ts";
 import { submatrix } from "../../../optimize/newton-step.ts";
 import type { Curvature, Hessian } from "../../../optimize/optimizer.ts";
 import type { ModelSummary } from "../../../results/result.ts";
+import { lossFor } from "../settings.ts";
+import type { TrialFit } from "./batch.ts";
 import { columnWeights, toOriginalUnits } from "./coordinates.ts";
 import { hessianAt, hessianValues } from "./evaluation.ts";
 import type { Context } from "./prepare.ts";
 import type { SearchResult } from "./search.ts";
 import { modelAt, type StoredModel, sumOnce } from "./sum-pass.ts";
-import type { TrialFit } from "./trials.ts";
 
 export const INFERENCE_LABEL = "standard errors";
 /** Half-widths that are tried for the density of the errors at 0, each smaller than the last by this factor. */
@@ -105,5 +105,5 @@ export async function infer(context: Context, result: SearchResult): Promise<Inf
   const { last } = result.solution;
   if (!last) return undefined;
   if (context.experiment.task === "classification") return standardErrors(context, result.winner.final, last.hessian);
-  return (createLoss(context.loss).smoothing ? sandwich : generalisedLinear)(context, result);
+  return (lossFor(context.experiment).smoothing ? sandwich : generalisedLinear)(context, result);
 }

@@ -1,15 +1,14 @@
 // The best model that ignores the features. Every fit starts from it.
 import { InputError } from "../../../base/errors.ts";
 import type { Fit } from "../../../features/experiment.ts";
-import { allocateTerms, createLoss, type Loss, totalLoss } from "../../../losses/index.ts";
+import { allocateTerms, totalLoss } from "../../../losses/index.ts";
 import { totalWeight, weightedSum } from "../../../losses/loss.ts";
-import { lossOf } from "../../../losses/settings.ts";
 import type { Penalty } from "../../../optimize/optimizer.ts";
 import { MAX_LOG_LOSS } from "../../../summaries/class-scores.ts";
 import { pooled } from "../../../summaries/spread.ts";
 import { classWeightsFor } from "../../class-weights.ts";
 import { classNames } from "../final-fit.ts";
-import { type Experiment, isSquared, takesSteps } from "../settings.ts";
+import { type Experiment, isSquared, lossFor, takesSteps } from "../settings.ts";
 import type { EncodingStats } from "./encode.ts";
 import { sampledRows } from "./sample.ts";
 
@@ -18,7 +17,6 @@ const FIRST_SMOOTHING = 2.5;
 /** As a share of the same. Rounding hides gains that are much smaller than the tolerance times this. */
 const MIN_OBJECTIVE = 1e-5;
 
-const lossFor = ({ config, classRows }: Experiment): Loss => createLoss(lossOf(config.model, classRows.length));
 const sumOver = (parts: number[], value: (part: number) => number) => parts.reduce((sum, part) => sum + value(part), 0);
 
 /** The best constant for a regression: exact where sums give it, and else that of the sample. */

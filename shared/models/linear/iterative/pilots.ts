@@ -1,14 +1,16 @@
 // Cross-validation by Newton's method on many rows, where a fold's optimum is close to that of all rows. Each setting is
 // first solved roughly on all rows: its pilot. The pilot's sums for each part then give every fold an exact Newton step,
 // and a Hessian to reuse. That takes about a quarter of the arithmetic of solving each fold alone.
+
 import { newton } from "../../../optimize/newton.ts";
 import { newtonStep } from "../../../optimize/newton-step.ts";
+import { solveBatch, type TrialFit } from "./batch.ts";
 import { columnWeights, pointWith } from "./coordinates.ts";
 import { evaluationOf } from "./evaluation.ts";
 import type { Context } from "./prepare.ts";
 import type { Solver } from "./solver.ts";
 import { addSums, modelAt, sumOnce } from "./sum-pass.ts";
-import { scoreFits, solutionOf, solveFits, type Trial, type TrialFit } from "./trials.ts";
+import { scoreFits, solutionOf, type Trial } from "./trials.ts";
 
 /** Newton's method takes one more step once it meets a tolerance, and the folds are scored after that step. */
 const TOLERANCE = { pilots: 1e-3, folds: 1e-7 };
@@ -44,11 +46,12 @@ export async function solveFromPilots(context: Context, trials: Trial[], label: 
   const [finals, folds] = [trials.map((trial) => trial.final), trials.flatMap((trial) => trial.folds)];
   const optimizer = newton("none");
   const tolerances = () => finals.map(() => TOLERANCE.pilots);
-  await solveFits(context, finals, { label, optimizer, tolerances, start: async () => undefined });
+  await solveBatch(context, { fits: finals, label, optimizer, tolerances });
   const first = await rounds.load(
     await rounds.stage("first steps", async () => rounds.save(await firstSteps(context, trials, label))),
   );
-  await solveFits(context, folds, {
+  await solveBatch(context, {
+    fits: folds,
     label,
     optimizer: { ...optimizer, curvature: (round) => (round < ROUNDS_OF_REUSE ? "none" : "full") },
     start: async (index) => first[index].start,
@@ -61,5 +64,11 @@ export async function solveFromPilots(context: Context, trials: Trial[], label: 
 /** Takes the winner's pilot on to the optimum. */
 export function finishPilot(context: Context, fit: TrialFit, { label, optimizer }: Solver): Promise<void> {
   const start = async () => (await solutionOf(context, fit)).weights;
-  return solveFits(context, [fit], { label, optimizer: optimizer([fit]), start, earlier: [fit.solved] });
+  return solveBatch(context, {
+    fits: [fit],
+    label,
+    optimizer: optimizer([fit]),
+    start,
+    tolerances: () => [fit.tolerance],
+  });
 }

@@ -1,16 +1,17 @@
 import type { Floats } from "../../../kernels/floats.ts";
 import type { LossSums } from "../../../kernels/linear/types.ts";
-import { createLoss } from "../../../losses/index.ts";
 import { isPenalised } from "../../../optimize/optimizer.ts";
 import { bestIndex, candidateOf, finiteScore, type Score } from "../../../search/candidates.ts";
 import { pooled } from "../../../summaries/spread.ts";
 import { targetUnits } from "../final-fit.ts";
+import { lossFor } from "../settings.ts";
+import { solveBatch, type TrialFit } from "./batch.ts";
 import { earlyStopping } from "./early-stopping.ts";
 import { finishPilot, solveFromPilots } from "./pilots.ts";
 import type { Context } from "./prepare.ts";
 import { batchesOf, type Solver } from "./solver.ts";
 import type { Span } from "./sum-pass.ts";
-import { hasDiverged, scoreFits, solutionOf, solveFits, type Trial, type TrialFit, tolerancesOf } from "./trials.ts";
+import { hasDiverged, scoreFits, solutionOf, type Trial, tolerancesOf } from "./trials.ts";
 
 /**
  * A fit starts from the same fit under the latest penalty, and a final one from one of its folds. A fold never starts
@@ -37,7 +38,8 @@ function minibatchSpans({ experiment: { config, files }, stats }: Context): Span
 async function solveTogether(context: Context, solver: Solver, trials: Trial[], fits: TrialFit[]): Promise<void> {
   const [{ label }, spans] = [solver, minibatchSpans(context)];
   const tolerance = context.experiment.config.model.earlyStopping;
-  await solveFits(context, fits, {
+  await solveBatch(context, {
+    fits,
     label,
     spans,
     optimizer: solver.optimizer(fits),
@@ -50,12 +52,12 @@ async function solveTogether(context: Context, solver: Solver, trials: Trial[], 
   if (spans && folds.length > 0) await scoreFits(context, folds, label);
 }
 
-function scoreOf({ experiment, stats, loss: spec }: Context, fit: TrialFit): Score {
+function scoreOf({ experiment, stats }: Context, fit: TrialFit): Score {
   const { loss, correct, weight } = fit.validation as LossSums;
   const mean = hasDiverged(fit) ? Infinity : loss / weight;
   if (experiment.task === "classification")
     return { logLoss: finiteScore(mean), accuracy: mean < Infinity ? correct / weight : 0 };
-  const { metric } = createLoss(spec);
+  const { metric } = lossFor(experiment);
   if (metric.name !== "mse") return { [metric.name]: finiteScore(metric.factor * mean) };
   const spread = pooled(fit.coordinates.fit.validation.map((part) => stats.scales.spreads[part]));
   const variance = spread.squares[experiment.design.dense.length] / spread.weight;

@@ -1,18 +1,13 @@
-// The solvers, and how many fits each can take in one batch.
-import type { ExperimentShape } from "../../../features/experiment.ts";
-import { createLoss, type Loss } from "../../../losses/index.ts";
-import { lossOf } from "../../../losses/settings.ts";
+import type { Loss } from "../../../losses/index.ts";
 import { continuation } from "../../../optimize/continuation.ts";
 import { gradientDescent } from "../../../optimize/gradient-descent.ts";
 import { lbfgs } from "../../../optimize/lbfgs.ts";
 import { type LineSearch, newton } from "../../../optimize/newton.ts";
 import type { Optimizer } from "../../../optimize/optimizer.ts";
 import type { Setting } from "../grid.ts";
-import { type LinearSettings, takesSteps } from "../settings.ts";
+import { lossFor, type Shape, takesSteps } from "../settings.ts";
 import type { FitSize } from "./coordinates.ts";
 import { hessianCells, rowSeconds, sparseTerms } from "./sum-pass.ts";
-
-export type Shape = ExperimentShape<LinearSettings>;
 
 export interface SizedProblem {
   setting: Setting;
@@ -65,8 +60,6 @@ export function batchesOf<Sized extends SizedProblem>(problems: Sized[], solver:
   const [all, folds] = [problems, problems.filter(({ final }) => !final)].map((own) => packBatches(own, solver));
   return all.length === folds.length ? all : folds;
 }
-
-export const lossFor = ({ config, classRows }: Shape) => createLoss(lossOf(config.model, classRows.length));
 
 function smoothedIfNeeded({ smoothing }: Loss, optimizer: Optimizer): Optimizer {
   return smoothing ? continuation(optimizer, smoothing.minLevel) : optimizer;

@@ -28,11 +28,8 @@ function fisher(power: number): Evaluate {
 function density(loss: Loss, width: number): Evaluate {
   return (scores, targets, terms) => {
     const gradientsAt = (shift: number) => {
-      loss.evaluate(
-        targets.map((_, row) => scores[row] + shift),
-        targets,
-        terms,
-      );
+      const shifted = targets.map((_, row) => scores[row] + shift);
+      loss.evaluate(shifted, targets, terms);
       return terms.gradients.slice(0, targets.length);
     };
     const [above, below] = [gradientsAt(width), gradientsAt(-width)];

@@ -1,19 +1,9 @@
 import type { LossSums } from "../../../kernels/linear/types.ts";
 import type { Solution } from "../../../optimize/optimizer.ts";
-import type { Ref } from "../../../pass/task.ts";
 import type { Setting } from "../grid.ts";
-import { type FitBatch, type LoggedStep, type Progress, solveBatch } from "./batch.ts";
+import type { LoggedStep, Progress, TrialFit } from "./batch.ts";
 import type { Context } from "./prepare.ts";
-import type { FitProblem } from "./problem.ts";
 import { modelAt, type StoredModel, sumOnce } from "./sum-pass.ts";
-
-/** A problem, and once it has ended how that went. */
-export interface TrialFit extends FitProblem {
-  /** With its index in its last batch, and where the steps of each batch are logged. */
-  solved?: Progress & { index: number; logs: { index: number; log: Ref<LoggedStep[]> }[] };
-  /** On all its validation rows. */
-  validation?: LossSums;
-}
 
 /** A setting on every fit. */
 export interface Trial {
@@ -60,20 +50,6 @@ export function tolerancesOf(trials: Trial[], batch: TrialFit[], progress: Progr
     const hasLost =
       batch.length > 1 && setting.iterations === undefined && own.ended && (overfits || own !== bestEnded);
     return hasLost ? undefined : tolerance;
-  });
-}
-
-/** Solves a batch, and notes the outcome in each of its fits. */
-export async function solveFits(
-  context: Context,
-  problems: TrialFit[],
-  batch: Omit<FitBatch, "problems">,
-): Promise<void> {
-  const { progress, logs } = await solveBatch(context, { ...batch, problems });
-  problems.forEach((fit, index) => {
-    const own = [...(fit.solved?.logs ?? []), ...logs.map((log) => ({ index, log }))];
-    fit.solved = progress[index].ended && { ...progress[index], index, logs: own };
-    fit.validation = fit.solved?.last?.validation;
   });
 }
 

@@ -3,11 +3,12 @@ import { RUNAWAY_STEP } from "../../../optimize/newton.ts";
 import { isPenalised } from "../../../optimize/optimizer.ts";
 import { columnNames, type FinalFit, sentences } from "../final-fit.ts";
 import { isSquared } from "../settings.ts";
+import type { TrialFit } from "./batch.ts";
 import { columnWeights } from "./coordinates.ts";
 import type { Inference } from "./inference.ts";
 import { separates } from "./problem.ts";
 import type { SearchResult } from "./search.ts";
-import { hasDiverged, type TrialFit } from "./trials.ts";
+import { hasDiverged } from "./trials.ts";
 
 /** From this dispersion, Poisson standard errors are too small by more than a fifth. */
 const OVERDISPERSED = 1.5;
