@@ -2,16 +2,13 @@
 import { aligned } from "../base/aligned.ts";
 import binary, { type Exports } from "./generated/pages.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
+import { ARRAYS, type Narrowed } from "./narrow.ts";
 
-/** A null among integers. Among doubles it is NaN. */
-export const NO_INTEGER = -(2 ** 31);
 const SPARE_BYTES = 64;
-const STORED_BYTES = { INT32: 4, INT64: 8, FLOAT: 4, DOUBLE: 8 };
+const CUT_SHORT = "a page has fewer values than its header states";
 
-export type Numbers = Int32Array | Float64Array;
-export type NumberType = keyof typeof STORED_BYTES;
-
-export const isNumberType = (type: string): type is NumberType => type in STORED_BYTES;
+type Values = Narrowed["values"];
+type Codes = Exclude<Values, Float64Array>;
 
 /** A page after decompression. */
 export interface PageBytes {
@@ -22,94 +19,184 @@ export interface PageBytes {
   values: Uint8Array;
 }
 
+/** How plain values become doubles. */
+export interface NumberLayout {
+  decoder: "plainFloats" | "plainIntegers" | "plainBigEndian" | "plainJulianTimes";
+  /** The bytes of a stored value. */
+  size: number;
+  /** An integer is cut to whole multiples of `ticks`. These have to lie in `range`, and are divided by `divisor`. */
+  ticks: number;
+  range: [number, number];
+  divisor: number;
+}
+
+/** Row `r` holds the bytes between the offsets `codes[r]` and `codes[r] + 1`. A null has code 0, which is empty. */
+export interface Strings {
+  codes: Codes;
+  dictionary: { bytes: Uint8Array; offsets: Uint32Array };
+}
+
 let kernel: Kernel<Exports> | undefined;
 /** It lies at the start of the heap, and serves all pages of a column that are decoded in a row. */
-let loadedDictionary: Numbers | undefined;
+let loadedTable: Values | undefined;
+
+/** Areas of these sizes in the kernel's memory, one after another. */
+function areas<Name extends string>(sizes: Record<Name, number>) {
+  kernel ??= loadKernel(binary);
+  loadedTable = undefined;
+  const at = {} as Record<Name, number>;
+  let end = kernel.heapStart;
+  for (const name in sizes) {
+    at[name] = end;
+    end += aligned(sizes[name]) + SPARE_BYTES;
+  }
+  return { exports: kernel.exports, buffer: kernel.reserve(end), at };
+}
+
+function viewOf(buffer: ArrayBuffer, at: number, size: number, length: number): Values {
+  return new ARRAYS[size as keyof typeof ARRAYS](buffer, at, length);
+}
+
+const bitWidth = (maxLevel: number) => 32 - Math.clz32(maxLevel);
 
 /** One page in the kernel's memory. */
 class PageDecoder {
   private readonly exports: Exports;
   private readonly buffer: ArrayBuffer;
-  private readonly at: Record<"dictionary" | "input" | "levels" | "indexes" | "dense" | "rows", number>;
+  private readonly at: Record<"table" | "input" | "levels" | "dense" | "spread" | "output", number>;
   /** The rows that are not null. */
   private readonly count: number;
 
   constructor(
     private readonly page: PageBytes,
-    dictionary?: Numbers,
+    table?: Values,
   ) {
-    kernel ??= loadKernel(binary);
     const { rows, levels, maxLevel, values } = page;
-    let end = kernel.heapStart;
-    const place = (bytes: number) => {
-      end += aligned(bytes) + SPARE_BYTES;
-      return end - aligned(bytes) - SPARE_BYTES;
-    };
-    this.at = {
-      dictionary: place(dictionary?.byteLength ?? 0),
-      input: place(Math.max(levels.length, values.length)),
-      levels: place(4 * rows),
-      indexes: place(4 * rows),
-      dense: place(8 * rows),
-      rows: place(8 * rows),
-    };
-    [this.exports, this.buffer] = [kernel.exports, kernel.reserve(end)];
-    if (dictionary && dictionary !== loadedDictionary)
-      this.view(this.at.dictionary, dictionary.BYTES_PER_ELEMENT, dictionary.length).set(dictionary);
-    loadedDictionary = dictionary;
-    if (maxLevel > 0) this.unpackRuns(levels, 32 - Math.clz32(maxLevel), rows, this.at.levels);
-    this.count = maxLevel > 0 ? this.exports.countEqual(this.at.levels, rows, maxLevel) : rows;
+    const isLoaded = table === loadedTable;
+    const { exports, buffer, at } = areas({
+      table: table?.byteLength ?? 0,
+      input: Math.max(levels.length, values.length),
+      levels: rows,
+      dense: 8 * rows,
+      spread: 8 * rows,
+      output: table ? table.BYTES_PER_ELEMENT * rows : values.length,
+    });
+    [this.exports, this.buffer, this.at] = [exports, buffer, at];
+    if (table && !isLoaded) viewOf(buffer, at.table, table.BYTES_PER_ELEMENT, table.length).set(table);
+    loadedTable = table;
+    if (maxLevel > 0) this.unpackRuns(levels, bitWidth(maxLevel), rows, at.levels, 1);
+    this.count = maxLevel > 0 ? exports.countEqual(at.levels, 1, rows, maxLevel) : rows;
   }
 
-  private view(at: number, size: number, length: number): Numbers {
-    return size === 4 ? new Int32Array(this.buffer, at, length) : new Float64Array(this.buffer, at, length);
+  /** Gives the end of the input. */
+  private load(bytes: Uint8Array): number {
+    new Uint8Array(this.buffer).set(bytes, this.at.input);
+    return this.at.input + bytes.length;
   }
 
-  private unpackRuns(bytes: Uint8Array, width: number, count: number, to: number): void {
-    const { input } = this.at;
-    new Uint8Array(this.buffer).set(bytes, input);
-    if (!(width <= 32 && this.exports.unpackRuns(input, input + bytes.length, width, count, to)))
-      throw new Error("a page has fewer values than its header states");
+  private unpackRuns(bytes: Uint8Array, width: number, count: number, to: number, size: number): void {
+    if (width > 8 * size || !this.exports.unpackRuns(this.at.input, this.load(bytes), width, count, to, size))
+      throw new Error(CUT_SHORT);
   }
 
-  private withNulls(from: number, size: number): Numbers {
-    const { rows, maxLevel } = this.page;
-    if (this.count === rows) return this.view(from, size, rows);
-    this.exports.spread(from, size, this.at.levels, rows, maxLevel, this.at.rows);
-    return this.view(this.at.rows, size, rows);
+  /** Where the dense values lie, once each null has been given `absent`. */
+  private withNulls(size: number, absent = 0): number {
+    const [{ rows, maxLevel }, { dense, levels, spread }] = [this.page, this.at];
+    if (this.count === rows) return dense;
+    this.exports.spread(dense, size, levels, rows, maxLevel, absent, spread);
+    return spread;
   }
 
-  plain(type: NumberType): Numbers | undefined {
-    const [{ input, dense }, { count, exports }, stored] = [this.at, this, STORED_BYTES[type]];
-    if (this.page.values.length < count * stored) throw new Error("a page has fewer values than its header states");
-    new Uint8Array(this.buffer).set(this.page.values, input);
-    const isFloat = type === "FLOAT" || type === "DOUBLE";
-    if (isFloat) exports.plainFloats(input, stored, count, dense);
-    const size = isFloat ? 8 : exports.plainIntegers(input, stored, count, dense);
-    return size === 0 ? undefined : this.withNulls(dense, size);
+  levels(): Uint8Array {
+    return new Uint8Array(this.buffer, this.at.levels, this.page.rows);
   }
 
-  /** The rows' entries of the dictionary, or without one their indexes. */
-  indexed(entries: number, dictionary?: Numbers): Numbers {
-    const [{ indexes, dense }, { count, exports }, { values }] = [this.at, this, this.page];
-    this.unpackRuns(values.subarray(1), values[0] ?? 0, count, indexes);
-    if (!exports.areBelow(indexes, count, entries)) throw new Error("a value is not in its dictionary");
-    if (!dictionary) return this.withNulls(indexes, 4);
-    exports.lookUp(indexes, count, this.at.dictionary, dictionary.BYTES_PER_ELEMENT, dense);
-    return this.withNulls(dense, dictionary.BYTES_PER_ELEMENT);
+  numbers({ decoder, size, ticks, divisor, range }: NumberLayout): Float64Array | undefined {
+    const { at, count, exports, page } = this;
+    if (page.values.length < count * size) throw new Error(CUT_SHORT);
+    this.load(page.values);
+    exports.setScale(ticks, divisor, ...range);
+    if (!exports[decoder](at.input, size, count, at.dense)) return undefined;
+    return new Float64Array(this.buffer, this.withNulls(8), page.rows);
+  }
+
+  strings(): Strings {
+    const { at, count, exports, page, buffer } = this;
+    // The codes leave half of their area free, and the spare bytes hold the two offsets that are more.
+    const offsets = new Uint32Array(buffer, at.dense + 4 * page.rows, count + 2);
+    if (!exports.plainStrings(at.input, this.load(page.values), count, at.dense, offsets.byteOffset, at.output))
+      throw new Error(CUT_SHORT);
+    const bytes = new Uint8Array(buffer, at.output, offsets[count + 1]);
+    return { codes: new Uint32Array(buffer, this.withNulls(4), page.rows), dictionary: { bytes, offsets } };
+  }
+
+  lookedUp(table: Values): Values {
+    const { at, count, exports, page } = this;
+    const [width = 0, size, entries] = [page.values[0], table.BYTES_PER_ELEMENT, table.length];
+    const step = width <= 8 && entries <= 256 ? 1 : 4;
+    this.unpackRuns(page.values.subarray(1), width, count, at.dense, step);
+    if (count > 0 && exports.greatest(at.dense, step, count) >= entries - 1)
+      throw new Error("a value is not in its dictionary");
+    exports.lookUp(this.withNulls(step, entries - 1), step, page.rows, at.table, size, entries, at.output);
+    return viewOf(this.buffer, at.output, size, page.rows);
   }
 }
 
-/** Nothing if an integer is too long for a double. */
-export function plainNumbers(page: PageBytes, type: NumberType): Numbers | undefined {
-  return new PageDecoder(page).plain(type);
+/** The page's levels, which may also be those of repetition. */
+export function unpackedLevels(page: PageBytes): Uint8Array {
+  return page.maxLevel > 0 ? new PageDecoder(page).levels() : new Uint8Array(page.rows);
 }
 
-export function dictionaryNumbers(page: PageBytes, dictionary: Numbers): Numbers {
-  return new PageDecoder(page, dictionary).indexed(dictionary.length, dictionary);
+/** A null is NaN. Nothing if a value lies outside the layout's range. */
+export function plainNumbers(page: PageBytes, layout: NumberLayout): Float64Array | undefined {
+  return new PageDecoder(page).numbers(layout);
 }
 
-/** Each row's index in a dictionary of this many entries. */
-export function dictionaryIndexes(page: PageBytes, entries: number): Int32Array {
-  return new PageDecoder(page).indexed(entries) as Int32Array;
+/** Each row that is not null has an entry of its own. */
+export function plainStrings(page: PageBytes): Strings {
+  return new PageDecoder(page).strings();
+}
+
+/** For a page of indexes. `table` has a value for each entry of the dictionary, and then one for a null. */
+export function lookedUp<Table extends Values>(page: PageBytes, table: Table): Table {
+  return new PageDecoder(page, table).lookedUp(table) as Table;
+}
+
+/** How many codes are the largest of their width. */
+export function countMissing(codes: Codes): number {
+  const { exports, buffer, at } = areas({ codes: codes.byteLength });
+  viewOf(buffer, at.codes, codes.BYTES_PER_ELEMENT, codes.length).set(codes);
+  return exports.countEqual(at.codes, codes.BYTES_PER_ELEMENT, codes.length, 255);
+}
+
+/** Up to 65,535 rows, with one entry for each different string, in order of appearance. `absent` rows have code 0. */
+export function distinctStrings({ codes, dictionary }: Strings): Strings & { codes: Uint16Array; absent: number } {
+  const rows = codes.length;
+  // Only the entries between the least and the greatest code are copied.
+  const start = areas({ codes: 4 * rows });
+  new Uint32Array(start.buffer, start.at.codes, rows).set(codes);
+  const first = start.exports.leastCode(start.at.codes, rows);
+  const offsets = dictionary.offsets.subarray(first, start.exports.greatest(start.at.codes, 4, rows) + 2);
+  const text = dictionary.bytes.subarray(offsets[0], offsets.at(-1));
+  const slots = 2 ** (bitWidth(Math.min(rows, offsets.length)) + 1);
+  const { exports, buffer, at } = areas({
+    codes: 4 * rows,
+    offsets: offsets.byteLength,
+    text: text.length,
+    known: 2 * offsets.length,
+    slots: 2 * slots,
+    newOffsets: 4 * rows,
+    newText: text.length,
+  });
+  new Uint32Array(buffer, at.offsets, offsets.length).set(offsets);
+  new Uint8Array(buffer).set(text, at.text);
+  new Uint16Array(buffer, at.known, offsets.length).fill(0);
+  exports.startDictionary(at.slots, slots, at.newOffsets, at.newText);
+  const entries = exports.recode(at.codes, rows, first, at.offsets, at.text, at.known);
+  const newOffsets = new Uint32Array(buffer, at.newOffsets, entries + 1);
+  return {
+    codes: new Uint16Array(buffer, at.codes, rows),
+    dictionary: { bytes: new Uint8Array(buffer, at.newText, newOffsets[entries]), offsets: newOffsets },
+    absent: exports.countEqual(at.codes, 2, rows, 0),
+  };
 }

@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { dictionaryIndexes, dictionaryNumbers, NO_INTEGER, plainNumbers } from "../../shared/kernels/pages.ts";
+import { lookedUp, plainNumbers, plainStrings } from "../../shared/kernels/pages.ts";
+import { decompressSnappy } from "../../shared/kernels/snappy.ts";
+import { layoutOf } from "../../shared/table/formats/parquet-layout.ts";
 import { read } from "../table/support.ts";
 import { parquet } from "./support.ts";
 
@@ -38,41 +40,58 @@ test("indexes of every width are unpacked, looked up and spread over the nulls",
     minLength: 1,
     maxLength: 40,
   });
-  const check = (drawn, width, maxLevel) => {
-    const rows = drawn.flatMap(([value, length]) => Array(length).fill(value === null ? null : value % 2 ** width));
+  const check = (drawn, width, maxLevel, size) => {
+    const entries = Math.min(2 ** width, size);
+    const rows = drawn.flatMap(([value, length]) => Array(length).fill(value === null ? null : value % entries));
     const page = pageOf(rows, width, maxLevel);
-    expect([...dictionaryIndexes(page, 2 ** width)]).toEqual(rows.map((row) => row ?? NO_INTEGER));
-    if (width > 12) return;
-    const floats = Float64Array.from({ length: 2 ** width }, (_, entry) => entry / 4);
-    expect([...dictionaryNumbers(page, floats)]).toEqual(rows.map((row) => floats[row] ?? Number.NaN));
-    const integers = Int32Array.from(floats, (value) => 1 - 4 * value);
-    expect([...dictionaryNumbers(page, integers)]).toEqual(rows.map((row) => integers[row] ?? NO_INTEGER));
+    for (const Type of [Uint8Array, Uint16Array, Uint32Array, Float64Array]) {
+      const table = new Type(entries + 1).map((_, entry) => 1 + 7 * entry);
+      expect([...lookedUp(page, table)]).toEqual(rows.map((row) => table[row ?? entries]));
+    }
   };
-  fc.assert(fc.property(stretches, fc.integer({ min: 0, max: 31 }), fc.integer({ min: 1, max: 4 }), check), {
-    seed: 1,
-    numRuns: 200,
-  });
+  const widths = fc.oneof(fc.nat(9), fc.nat(32));
+  const sizes = fc.constantFrom(3, 17, 100, 255, 256, 5000, 70_000);
+  fc.assert(fc.property(stretches, widths, fc.integer({ min: 1, max: 4 }), sizes, check), { seed: 1, numRuns: 200 });
 });
 
-test("plain numbers take the narrower form that holds them all", () => {
-  const decoded = (values, type) =>
+test("plain numbers are decoded unless a double, or the usual spelling of a date, cannot hold one", () => {
+  const decoded = (values, element, rows = values.length) =>
     plainNumbers(
-      { rows: values.length, maxLevel: 0, levels: NONE, values: new Uint8Array(values.buffer) },
-      type,
+      { rows, maxLevel: 0, levels: NONE, values: new Uint8Array(values.buffer) },
+      layoutOf(element, {}),
     )?.slice();
-  expect(decoded(BigInt64Array.of(-5n, 2n ** 31n - 1n), "INT64")).toEqual(Int32Array.of(-5, 2 ** 31 - 1));
-  expect(decoded(BigInt64Array.of(1n, 1n - 2n ** 53n), "INT64")).toEqual(Float64Array.of(1, 1 - 2 ** 53));
-  expect(decoded(BigInt64Array.of(1n, 2n ** 53n), "INT64")).toBeUndefined();
-  expect(decoded(Int32Array.of(1, NO_INTEGER), "INT32")).toEqual(Float64Array.of(1, NO_INTEGER));
-  expect(decoded(Float32Array.of(0.1, -2, 3), "FLOAT")).toEqual(Float64Array.of(Math.fround(0.1), -2, 3));
+  expect(decoded(BigInt64Array.of(1n, 1n - 2n ** 53n), { type: "INT64" })).toEqual(Float64Array.of(1, 1 - 2 ** 53));
+  expect(decoded(BigInt64Array.of(1n, 2n ** 53n), { type: "INT64" })).toBeUndefined();
+  expect(decoded(Int32Array.of(1, -(2 ** 31)), { type: "INT32" })).toEqual(Float64Array.of(1, -(2 ** 31)));
+  expect(decoded(Int32Array.of(-1), { type: "INT32", converted_type: "UINT_32" })).toBeUndefined();
+  expect(decoded(Float32Array.of(0.1, -2, 3), { type: "FLOAT" })).toEqual(Float64Array.of(Math.fround(0.1), -2, 3));
+  const lastDay = Date.UTC(9999, 11, 31) / 86_400_000;
+  expect(decoded(Int32Array.of(lastDay), { type: "INT32", converted_type: "DATE" })).toEqual(Float64Array.of(lastDay));
+  expect(decoded(Int32Array.of(lastDay + 1), { type: "INT32", converted_type: "DATE" })).toBeUndefined();
+  const decimal = { type: "FIXED_LEN_BYTE_ARRAY", type_length: 9, converted_type: "DECIMAL", scale: 1 };
+  expect(decoded(new Uint8Array(9).fill(255), decimal, 1)).toEqual(Float64Array.of(-0.1));
+  expect(decoded(new Uint8Array(9).fill(1, 0, 1), decimal, 1)).toBeUndefined();
 });
 
 test("a page that is cut short, or names an entry past its dictionary, is an error", () => {
-  const page = pageOf([0, 1, 2, null, 3], 2);
-  expect(() => dictionaryIndexes(page, 3)).toThrow(/not in its dictionary/);
-  expect(() => dictionaryIndexes({ ...page, values: page.values.subarray(0, 2) }, 4)).toThrow(/fewer values/);
-  expect(() => dictionaryIndexes({ ...page, levels: NONE }, 4)).toThrow(/fewer values/);
-  expect(() => plainNumbers(page, "DOUBLE")).toThrow(/fewer values/);
+  const [page, table] = [pageOf([0, 1, 2, null, 3], 2), new Uint8Array(5)];
+  expect(() => lookedUp(page, table.subarray(1))).toThrow(/not in its dictionary/);
+  expect(() => lookedUp({ ...page, values: page.values.subarray(0, 2) }, table)).toThrow(/fewer values/);
+  expect(() => lookedUp({ ...page, levels: NONE }, table)).toThrow(/fewer values/);
+  expect(() => plainNumbers(page, layoutOf({ type: "DOUBLE" }, {}))).toThrow(/fewer values/);
+  expect(() => plainStrings(page)).toThrow(/fewer values/);
+});
+
+test("Snappy's literals and matches of every form are decoded, and none may reach outside the block", () => {
+  const decoded = (length, ...bytes) =>
+    Buffer.from(decompressSnappy(Uint8Array.of(length, ...bytes), length)).toString();
+  const ab = [1 << 2, 97, 98];
+  expect(decoded(7, ...ab, (1 << 2) | 1, 2)).toBe("abababa");
+  expect(decoded(5, ...ab, (2 << 2) | 2, 1, 0)).toBe("abbbb");
+  expect(decoded(3, ...ab, 3, 2, 0, 0, 0)).toBe("aba");
+  expect(decoded(2, 61 << 2, 1, 0, 97, 98)).toBe("ab");
+  for (const wrong of [[], [1, 3], [1, 0], [(7 << 2) | 1, 1], [63 << 2, 255, 255, 255, 255], [3 << 2, 97]])
+    expect(() => decoded(6, ...ab, ...wrong)).toThrow(/invalid Snappy/);
 });
 
 test.each(["PLAIN", "RLE_DICTIONARY"])("a column whose %s pages differ in form is read whole", async (encoding) => {

@@ -2,7 +2,6 @@ import fc from "fast-check";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { expect, test } from "vitest";
 import { narrow } from "../../shared/kernels/narrow.ts";
-import { isBinary } from "../../shared/table/typing/drift.ts";
 import { readAtAnyChunkSize } from "./support.ts";
 
 const parquet = ([type, ...data]) => new Uint8Array(parquetWriteBuffer({ columnData: [{ name: "x", type, data }] }));
@@ -91,7 +90,7 @@ test("flags are told from other numbers in every encoding", () => {
     fc.constantFrom(2, -1, 0.5, 257, Math.PI),
   );
   const check = (values) => {
-    expect(isBinary(narrow(Float64Array.from(values)))).toBe(values.every((one) => [0, 1, Number.NaN].includes(one)));
+    expect(narrow(Float64Array.from(values)).binary).toBe(values.every((one) => [0, 1, Number.NaN].includes(one)));
   };
   fc.assert(fc.property(fc.array(value, { minLength: 1, maxLength: 20 }), check), { seed: 1, numRuns: 500 });
 });

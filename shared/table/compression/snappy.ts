@@ -1,5 +1,5 @@
 import { createCRC32, type IHasher } from "hash-wasm";
-import { snappyUncompressor } from "hysnappy";
+import { decompressSnappy } from "../../kernels/snappy.ts";
 import { BLOCK_BYTES } from "../limits.ts";
 import { checkBlockSize, type Decoder, type DecoderInput, type Decoding } from "./decoder.ts";
 import { snappyLength } from "./detect.ts";
@@ -8,13 +8,11 @@ import { hadoopBlocks } from "./hadoop.ts";
 const CASTAGNOLI = 0x82f63b78;
 const [COMPRESSED, STORED, FIRST_SKIPPABLE] = [0, 1, 0x80];
 
-const uncompress = snappyUncompressor();
-
 function decodeBlock(block: Buffer, maxBytes = Infinity): Uint8Array {
   const length = snappyLength(block);
   if (!(length <= maxBytes)) throw new Error("wrong size");
   checkBlockSize(length);
-  return length === 0 ? new Uint8Array(0) : uncompress(block, length);
+  return decompressSnappy(block, length).slice();
 }
 
 function maskedChecksum(bytes: Uint8Array, hash: IHasher): number {

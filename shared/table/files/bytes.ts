@@ -1,5 +1,6 @@
 import { BufferLease } from "../../base/buffer-pool.ts";
 import { prefetch } from "../../base/concurrency.ts";
+import type { Allocate } from "../../base/typed-arrays.ts";
 import { isS3, type ObjectInfo, type Store } from "../../store/store.ts";
 
 const KIB = 1024;
@@ -12,8 +13,14 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-export function readRange(store: Store, file: ObjectInfo, start: number, end: number): Promise<Uint8Array> {
-  return store.read(file.address, { start, end, version: file.version });
+export function readRange(
+  store: Store,
+  file: ObjectInfo,
+  start: number,
+  end: number,
+  allocate?: Allocate,
+): Promise<Uint8Array> {
+  return store.read(file.address, { start, end, version: file.version, allocate });
 }
 
 /**
@@ -118,7 +125,8 @@ export class ByteStream {
 /** For formats that keep a directory at their end. */
 export interface RandomAccess {
   size: number;
-  slice(start: number, end: number): Promise<Uint8Array>;
+  /** Bytes that have to be fetched may go into memory from `allocate`. */
+  slice(start: number, end: number, allocate?: Allocate): Promise<Uint8Array>;
   /** Only the bytes before `likelyEnd` are fetched ahead of need. */
   stream(start: number, end: number, likelyEnd?: number): ByteSource | Uint8Array[];
 }
@@ -134,9 +142,9 @@ export function inMemory(bytes: Uint8Array): RandomAccess {
 /** Short reads fetch `ahead` bytes, so that the next ones need no request. */
 export function inStore(store: Store, file: ObjectInfo, ahead: number): RandomAccess {
   let held: { start: number; bytes: Uint8Array } = { start: 0, bytes: new Uint8Array(0) };
-  async function slice(start: number, end: number): Promise<Uint8Array> {
+  async function slice(start: number, end: number, allocate?: Allocate): Promise<Uint8Array> {
     if (start >= end || start >= file.size) return new Uint8Array(0);
-    if (end - start >= ahead) return readRange(store, file, start, end);
+    if (end - start >= ahead) return readRange(store, file, start, end, allocate);
     if (start < held.start || end > held.start + held.bytes.length) {
       held = { start, bytes: await readRange(store, file, start, Math.min(start + ahead, file.size)) };
     }

@@ -20,18 +20,29 @@ export interface ValueOptions {
 
 export type NamedCells = [storedName: string, Cells | undefined];
 
+/** The cells of one of the columns that the file's column `name` is stored as. */
+export function storedCells(
+  collector: Collector,
+  name: string,
+  stored: string,
+  values: ArrayLike<unknown>,
+  lines: ArrayLike<number>,
+  { declaredText, hasNulls, absent }: ValueOptions = {},
+): Cells | undefined {
+  const column = collector.column(stored);
+  const raw = rawColumn(values, lines.length, column, collector.missing, absent, collector.literals(name, hasNulls));
+  return collector.cells(stored, { ...raw, declaredText }, lines);
+}
+
 function scalarCells(
   collector: Collector,
   name: string,
   values: ArrayLike<unknown>,
   lines: ArrayLike<number>,
-  { declaredText, hasNulls, absent }: ValueOptions = {},
+  options?: ValueOptions,
 ): NamedCells[] {
-  return collector.storedNames(name).map((stored) => {
-    const column = collector.column(stored);
-    const raw = rawColumn(values, lines.length, column, collector.missing, absent, collector.literals(name, hasNulls));
-    return [stored, collector.cells(stored, { ...raw, declaredText }, lines)];
-  });
+  const names = collector.storedNames(name);
+  return names.map((stored) => [stored, storedCells(collector, name, stored, values, lines, options)]);
 }
 
 function elementCells(

@@ -1,16 +1,31 @@
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
-import type { Compressors } from "hyparquet";
-import { decompressLz4Raw, compressors as usual } from "hyparquet-compressors";
+import type { CompressionCodec } from "hyparquet";
+import { decompressSnappy } from "../../kernels/snappy.ts";
+import { Unsupported } from "../files/damage.ts";
 
-/** A copy, so that the page starts its own buffer and can be viewed as any typed array. */
-function natively(decompress: typeof gunzipSync): Compressors["GZIP"] {
-  return (bytes, length) => new Uint8Array(decompress(bytes, { maxOutputLength: Math.max(1, length) }));
+/** `length` is above 0. What it gives is valid until its next call. */
+export type Decompress = (bytes: Uint8Array, length: number) => Uint8Array;
+
+export async function decompressorFor(codec: CompressionCodec): Promise<Decompress> {
+  switch (codec) {
+    case "UNCOMPRESSED":
+      return (bytes) => bytes;
+    case "SNAPPY":
+      return decompressSnappy;
+    case "ZSTD": {
+      const decoder = new (await import("zstddec")).ZSTDDecoder();
+      await decoder.init();
+      return (bytes, length) => decoder.decode(bytes, length);
+    }
+    case "GZIP":
+      return (bytes, length) => gunzipSync(bytes, { maxOutputLength: length });
+    case "BROTLI":
+      return (bytes, length) => brotliDecompressSync(bytes, { maxOutputLength: length });
+    case "LZ4":
+      return (await import("hyparquet-compressors")).decompressLz4;
+    case "LZ4_RAW":
+      return (await import("hyparquet-compressors")).decompressLz4Raw;
+    default:
+      throw new Unsupported(`pages that are compressed with ${codec ?? "an unknown codec"}`);
+  }
 }
-
-export const compressors: Compressors = {
-  ...usual,
-  GZIP: natively(gunzipSync),
-  BROTLI: natively(brotliDecompressSync),
-  // The library fails on the empty dictionary of a column of nulls.
-  LZ4_RAW: (bytes, length) => (length === 0 ? new Uint8Array(0) : decompressLz4Raw(bytes, length)),
-};

@@ -1,155 +1,110 @@
-import type { DecodedArray } from "hyparquet";
-import { assembleLists } from "hyparquet/src/assemble.js";
-import { readDataPage, readDataPageV2 } from "hyparquet/src/datapage.js";
-import { readPlain } from "hyparquet/src/plain.js";
-import { getMaxDefinitionLevel } from "hyparquet/src/schema.js";
-import {
-  dictionaryIndexes,
-  dictionaryNumbers,
-  type Numbers,
-  type NumberType,
-  plainNumbers,
-} from "../../kernels/pages.ts";
-import type { ByteStream } from "../files/bytes.ts";
-import {
-  decompressed,
-  encodingOf,
-  flatPageBytes,
-  type Page,
-  plainNumberType,
-  readerOf,
-  readPage,
-  valueCount,
-} from "./parquet-pages.ts";
-import { type Allocate, copied, lengthOf, type Rows, RowsBuilder, rowsBetween } from "./parquet-rows.ts";
-import { type Conversion, converted, type Decoder } from "./parquet-values.ts";
+import { type Allocate, copyOf } from "../../base/typed-arrays.ts";
+import { narrow } from "../../kernels/narrow.ts";
+import { lookedUp, plainNumbers, plainStrings, type Strings } from "../../kernels/pages.ts";
+import { allocateCodes, dictionaryOf, entryCount } from "../cells.ts";
+import type { Dictionary } from "../types.ts";
+import { varint } from "./parquet-header.ts";
+import { type Layout, layoutOf } from "./parquet-layout.ts";
+import type { OpenPage, Page, PageReader } from "./parquet-pages.ts";
+import { copied, floatRows, joined, lengthOf, type Rows, rowsBetween } from "./parquet-rows.ts";
+import { type Conversion, ValueDecoder } from "./parquet-values.ts";
 
-/** Reads one column chunk from front to back, and holds only its dictionary and the current page. */
+const FLAGS = Uint8Array.of(0, 1, 255);
+
+/** A row for each entry of a dictionary, and then one for a null. */
+type Table = Exclude<Rows, unknown[]>;
+
+function stringTable(dictionary: Dictionary): Table {
+  const codes = allocateCodes(entryCount(dictionary), entryCount(dictionary));
+  for (let entry = 1; entry < codes.length; entry++) codes[entry - 1] = entry;
+  return { kind: "strings", codes, dictionary };
+}
+
+const kept = ({ dictionary }: Strings) => ({ bytes: copyOf(dictionary.bytes), offsets: copyOf(dictionary.offsets) });
+
+/** Booleans are indexes of one bit. Plain ones are a single packed run, and others come after their length. */
+function booleans(page: OpenPage): Rows {
+  const isPlain = page.encoding === "PLAIN";
+  const head = Uint8Array.of(1, ...(isPlain ? varint(2 * page.values.length + 1) : []));
+  const values = lookedUp({ ...page, values: Buffer.concat([head, page.values.subarray(isPlain ? 0 : 4)]) }, FLAGS);
+  return { kind: "numbers", type: "boolean", values, base: 0, divisor: 1, facts: { fractional: false, binary: true } };
+}
+
+/** Reads a column that has one value in each row, and holds only its dictionary and the current page. */
 export class ColumnReader {
-  private readonly numberType: NumberType | undefined;
-  private dictionaryPage: Page | undefined;
-  private dictionary: DecodedArray | undefined;
-  private numberDictionary: Numbers | undefined;
+  private readonly layout: Layout | undefined;
+  private readonly decoder: ValueDecoder;
+  /** Null if the entries fit no typed array. */
+  private table: Table | null | undefined;
   /** The page in which the last read ended. */
   private current: { page: Page; taken: number; rest?: Rows } | undefined;
-  /** Rows of a nested column that are assembled and not yet taken. The last may go on in the next page. */
-  private readonly assembled: unknown[] = [];
 
   /** Between reads, the rest of a page is kept decoded only if it has at most `maxHeldValues`. */
   constructor(
-    private readonly stream: ByteStream,
-    private readonly decoder: Decoder,
-    private readonly conversion: Conversion,
-    private valuesLeft: number,
+    private readonly pages: PageReader,
+    conversion: Conversion,
     private readonly maxHeldValues: number,
   ) {
-    this.numberType = conversion.ticksPerSecond ? undefined : plainNumberType(decoder.element);
+    this.layout = layoutOf(pages.primitive.node.element, conversion);
+    this.decoder = new ValueDecoder(pages, conversion);
   }
 
-  private setDictionary(page: Page): void {
-    const { header, bytes } = page;
-    const rows = valueCount(page);
-    if (rows > 8 * header.uncompressed_page_size) throw new Error("a dictionary has more values than bytes for them");
-    // A copy, which does not keep a whole window of the file in memory.
-    this.dictionaryPage = { header, bytes: new Uint8Array(bytes) };
-    if (!this.numberType) return;
-    const values = decompressed(page, this.decoder);
-    this.numberDictionary = plainNumbers(
-      { rows, values, levels: values.subarray(0, 0), maxLevel: 0 },
-      this.numberType,
-    )?.slice();
-  }
-
-  private async nextDataPage(): Promise<Page> {
-    for (;;) {
-      const page = await readPage(this.stream);
-      if (page.header.type === "DICTIONARY_PAGE") this.setDictionary(page);
-      else if (valueCount(page) > 0) {
-        this.valuesLeft -= valueCount(page);
-        if (this.valuesLeft < 0) throw new Error("a column has more values than its footer states");
-        return page;
-      }
+  private async loadTable(): Promise<Table | null> {
+    const { layout, pages } = this;
+    if (layout?.type === "string") return stringTable(kept(plainStrings(pages.openDictionary())));
+    if (layout && "decoder" in layout) {
+      const entries = plainNumbers(pages.openDictionary(), layout);
+      if (!entries) return null;
+      const withNull = new Float64Array(entries.length + 1).fill(Number.NaN, -1);
+      withNull.set(entries);
+      const { values, base, divisor, fractional, binary } = narrow(withNull);
+      const facts = values instanceof Float64Array ? undefined : { fractional, binary };
+      return { kind: "numbers", type: layout.type, values, base, divisor, facts };
     }
+    const entries = await this.decoder.entries();
+    return entries.every((entry) => typeof entry === "string") ? stringTable(dictionaryOf(["", ...entries])) : null;
   }
 
-  private entries(): DecodedArray {
-    const { dictionaryPage: page, decoder } = this;
-    if (page && !this.dictionary) {
-      const { type, element } = decoder;
-      const stored = readPlain(readerOf(decompressed(page, decoder)), type, valueCount(page), element.type_length);
-      this.dictionary = converted(stored, decoder, this.conversion);
-    }
-    return this.dictionary ?? [];
-  }
-
-  private lookedUp(indexes: DecodedArray): unknown[] {
-    const entries = this.entries();
-    const values = new Array<unknown>(indexes.length);
-    for (let i = 0; i < values.length; i++) {
-      if (!(indexes[i] < entries.length)) throw new Error("a value is not in its dictionary");
-      values[i] = entries[indexes[i]];
-    }
-    return values;
-  }
-
-  /** A page's levels and its values that are not null, by the library, which knows every encoding. */
-  private decoded(page: Page) {
-    const { header, bytes } = page;
-    const { dataPage, ...levels } = header.data_page_header
-      ? readDataPage(decompressed(page, this.decoder), header.data_page_header, this.decoder)
-      : readDataPageV2(bytes, header, this.decoder);
-    const isIndexed = encodingOf(page).endsWith("_DICTIONARY");
-    return {
-      ...levels,
-      values: isIndexed ? this.lookedUp(dataPage) : converted(dataPage, this.decoder, this.conversion),
-    };
-  }
-
-  /** Plain numbers and any dictionary's indexes, by the kernel. They are valid until the next page is decoded. */
+  /** By the kernel, in whose memory they lie. */
   private typedRows(page: Page): Rows | undefined {
-    const { numberType, numberDictionary } = this;
-    const isIndexed = encodingOf(page).endsWith("_DICTIONARY");
-    const bytes = (isIndexed || (numberType && encodingOf(page) === "PLAIN")) && flatPageBytes(page, this.decoder);
-    if (!bytes) return undefined;
-    if (numberType && !isIndexed) return plainNumbers(bytes, numberType);
-    if (numberDictionary) return dictionaryNumbers(bytes, numberDictionary);
-    const entries = this.entries();
-    return { entries, indexes: dictionaryIndexes(bytes, entries.length) };
+    const { layout, pages, table } = this;
+    const { encoding, isIndexed } = page.header;
+    if (isIndexed && table?.kind === "numbers") return { ...table, values: lookedUp(pages.open(page), table.values) };
+    if (isIndexed && table?.kind === "strings") return { ...table, codes: lookedUp(pages.open(page), table.codes) };
+    if (layout?.type === "boolean" && (encoding === "PLAIN" || encoding === "RLE")) return booleans(pages.open(page));
+    if (!layout || encoding !== "PLAIN") return undefined;
+    if ("decoder" in layout) {
+      const floats = plainNumbers(pages.open(page), layout);
+      return floats && floatRows(layout.type, floats);
+    }
+    const strings = plainStrings(pages.open(page));
+    return { kind: "strings", codes: strings.codes, dictionary: kept(strings) };
   }
 
-  private rowsOf(page: Page): Rows {
-    const typed = this.typedRows(page);
-    if (typed) return typed;
-    const { definitionLevels: levels, values } = this.decoded(page);
-    const maxLevel = getMaxDefinitionLevel(this.decoder.schemaPath);
-    const rows = new Array<unknown>(valueCount(page));
-    for (let row = 0, next = 0; row < rows.length; row++)
-      rows[row] = !levels?.length || levels[row] === maxLevel ? values[next++] : null;
+  private async otherRows(page: Page): Promise<unknown[]> {
+    const { levels, values } = await this.decoder.decode(page);
+    const { maxLevel } = this.pages.primitive;
+    const rows = new Array<unknown>(levels.length);
+    for (let row = 0, next = 0; row < rows.length; row++) rows[row] = levels[row] === maxLevel ? values[next++] : null;
     return rows;
   }
 
-  /** The next rows of a column that has one value in each. */
-  async flatRows(count: number, allocate?: Allocate): Promise<Rows> {
-    const builder = new RowsBuilder(count, allocate);
-    while (builder.lacking > 0) {
-      const { page, taken, rest: held } = this.current ?? { page: await this.nextDataPage(), taken: 0 };
-      const rest = held ?? rowsBetween(this.rowsOf(page), taken, Infinity);
-      const [used, left] = [rowsBetween(rest, 0, builder.lacking), rowsBetween(rest, builder.lacking, Infinity)];
-      builder.add(used);
-      const kept = held ? left : lengthOf(left) <= this.maxHeldValues ? copied(left) : undefined;
-      this.current = lengthOf(left) > 0 ? { page, taken: taken + lengthOf(used), rest: kept } : undefined;
+  /** The next rows. Typed arrays come from `allocate`. */
+  async next(count: number, allocate?: Allocate): Promise<Rows> {
+    const pieces: Rows[] = [];
+    for (let lacking = count; lacking > 0; ) {
+      const { page, taken, rest: held } = this.current ?? { page: await this.pages.next(), taken: 0 };
+      if (page.header.isIndexed && this.table === undefined) this.table = await this.loadTable();
+      const rest = held ?? rowsBetween(this.typedRows(page) ?? (await this.otherRows(page)), taken, Infinity);
+      const [used, left] = [Math.min(lacking, lengthOf(rest)), rowsBetween(rest, lacking, Infinity)];
+      pieces.push(copied(rowsBetween(rest, 0, used), allocate));
+      lacking -= used;
+      if (lengthOf(left) === 0) this.current = undefined;
+      else {
+        const stillHeld = held ? left : lengthOf(left) <= this.maxHeldValues ? copied(left) : undefined;
+        this.current = { page, taken: taken + used, rest: stillHeld };
+      }
     }
-    return builder.finish();
-  }
-
-  /** The next rows of a part of a list, map or vector, each wrapped in arrays as `assembleNested` expects. */
-  async nestedRows(rows: number): Promise<unknown[]> {
-    const { assembled } = this;
-    while (assembled.length < rows || (assembled.length === rows && this.valuesLeft > 0)) {
-      const { definitionLevels, repetitionLevels, values } = this.decoded(await this.nextDataPage());
-      const result = assembleLists(assembled, definitionLevels, repetitionLevels, values, this.decoder.schemaPath);
-      if (result !== assembled) for (const value of result) assembled.push(value);
-    }
-    return assembled.splice(0, rows);
+    return joined(pieces, allocate);
   }
 }

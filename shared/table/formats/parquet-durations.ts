@@ -1,17 +1,26 @@
 // Parquet has no type for a duration. Its unit is only in the Arrow schema that the writer adds to the footer.
-import { type DataType, Type, tableFromIPC } from "@uwdata/flechette";
+import { MAX_DEPTH } from "../limits.ts";
+import { FlatTable } from "./arrow/flatbuffer.ts";
 
-function ticksIn(type: DataType): (number | undefined)[] {
-  if ("children" in type && type.children) return type.children.flatMap((child) => ticksIn(child.type));
-  if (type.typeId === Type.Dictionary) return ticksIn(type.dictionary);
-  return [type.typeId === Type.Duration ? 1000 ** type.unit : undefined];
-}
+// The places of fields in Arrow's Message, Schema, Field and Duration tables.
+const [HEADER, FIELDS, TYPE_ID, TYPE, CHILDREN, UNIT] = [2, 1, 2, 3, 5, 0];
+const [DURATION, MILLISECONDS] = [18, 1];
 
 /** For each column chunk that holds durations, the ticks in a second. */
 export function durationTicks(arrowSchema: string): (number | undefined)[] {
+  const bytes = Buffer.from(arrowSchema, "base64");
+  let visited = 0;
+  function ticksIn(field: FlatTable, depth: number): (number | undefined)[] {
+    if (depth > MAX_DEPTH || ++visited > bytes.length) throw new Error("the schema has no end");
+    const children = field.tables(CHILDREN);
+    if (children.length > 0) return children.flatMap((child) => ticksIn(child, depth + 1));
+    const type = field.integer(TYPE_ID, 1) === DURATION ? field.table(TYPE) : undefined;
+    return [type && 1000 ** type.integer(UNIT, 2, MILLISECONDS)];
+  }
   try {
-    const { schema } = tableFromIPC(new Uint8Array(Buffer.from(arrowSchema, "base64")));
-    return schema.fields.flatMap(({ type }) => ticksIn(type));
+    // The message comes after its length, and that after a mark which old writers leave out.
+    const schema = new FlatTable(bytes.subarray(bytes.readInt32LE(0) === -1 ? 8 : 4)).table(HEADER);
+    return schema?.tables(FIELDS).flatMap((field) => ticksIn(field, 0)) ?? [];
   } catch {
     // The schema is optional, and the file is whole without it.
     return [];

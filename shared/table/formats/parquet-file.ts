@@ -1,18 +1,20 @@
 import {
   type ColumnMetaData,
   type FileMetaData,
-  parquetMetadataAsync,
+  parquetMetadata,
   parquetSchema,
   type RowGroup,
   type SchemaElement,
   type SchemaTree,
 } from "hyparquet";
-import type { RandomAccess } from "../files/bytes.ts";
+import { asBuffer, type RandomAccess } from "../files/bytes.ts";
 import { Blame } from "../files/damage.ts";
 import type { Range } from "../files/sources.ts";
-import { type Leaf, leavesOf, primitivesOf } from "./parquet-schema.ts";
+import { type Leaf, type Levels, leavesOf, levelsBelow, primitivesOf } from "./parquet-schema.ts";
 import { type Conversion, timeUnits } from "./parquet-values.ts";
 
+/** The footer's length, and four letters. */
+const TRAILER_BYTES = 8;
 /** Bytes before the footer are fetched again with their columns, so the guess is a small share of the file. */
 const likelyFooterBytes = (fileBytes: number) => Math.min(64 * 1024, 8 + Math.floor(fileBytes / 32));
 
@@ -49,6 +51,21 @@ function groupsOf(rowGroups: RowGroup[], columns: number, fileBytes: number): Gr
     });
 }
 
+/** A large file is opened for the first look, for the plan, and for each of its chunks. */
+let last: { footer: Buffer; metadata: FileMetaData } | undefined;
+
+async function readMetadata({ size, slice }: RandomAccess, guess: number): Promise<FileMetaData> {
+  const tail = asBuffer(await slice(Math.max(0, size - guess), size));
+  if (tail.length < TRAILER_BYTES || tail.toString("latin1", tail.length - 4) !== "PAR1")
+    throw new Error("it does not end with a Parquet footer");
+  const length = tail.readUInt32LE(tail.length - TRAILER_BYTES) + TRAILER_BYTES;
+  if (length > size) throw new Error("its footer is longer than the file");
+  const front = length > tail.length ? [await slice(size - length, size - tail.length)] : [];
+  const footer = Buffer.concat([...front, tail.subarray(-length)]);
+  if (!last?.footer.equals(footer)) last = { footer, metadata: parquetMetadata(new Uint8Array(footer).buffer) };
+  return last.metadata;
+}
+
 /** What the footer of a Parquet file says. */
 export class ParquetFile {
   readonly root: SchemaTree;
@@ -57,7 +74,8 @@ export class ParquetFile {
   readonly rows: number;
   readonly footerBytes: number;
   private readonly places: Map<SchemaTree, number>;
-  private units = new Map<SchemaElement, number>();
+  private readonly levels: Map<SchemaTree, Levels>;
+  private readonly units: Map<SchemaElement, number>;
 
   private constructor(
     metadata: FileMetaData,
@@ -69,9 +87,11 @@ export class ParquetFile {
     this.root = parquetSchema(metadata);
     this.leaves = leavesOf(this.root, legacy);
     this.places = new Map(primitivesOf(this.root).map((node, place) => [node, place]));
+    this.levels = new Map(levelsBelow(this.root));
+    this.units = legacy ? new Map() : timeUnits(metadata, this.root);
     this.groups = groupsOf(metadata.row_groups, this.places.size, access.size);
     this.rows = this.groups.reduce((sum, { rows }) => sum + rows, 0);
-    this.footerBytes = metadata.metadata_length + 8;
+    this.footerBytes = metadata.metadata_length + TRAILER_BYTES;
   }
 
   /** `footerBytes` is a guess, which saves a request if it is large enough. */
@@ -81,19 +101,17 @@ export class ParquetFile {
     { legacy = false, footerBytes = likelyFooterBytes(access.size) } = {},
   ): Promise<ParquetFile> {
     const blame = new Blame(label);
-    const slice = async (start: number, end = access.size) =>
-      new Uint8Array(await access.slice(start, end).catch(blame.onRead)).buffer;
-    return parquetMetadataAsync({ byteLength: access.size, slice }, { initialFetchSize: footerBytes })
-      .then(async (metadata) => {
-        const file = new ParquetFile(metadata, access, label, blame, legacy);
-        if (!legacy) file.units = await timeUnits(metadata, file.root);
-        return file;
-      })
+    return readMetadata(blame.watching(access), footerBytes)
+      .then((metadata) => new ParquetFile(metadata, access, label, blame, legacy))
       .catch(blame.onFailure);
   }
 
   chunkOf(group: Group, primitive: SchemaTree): ColumnMetaData {
     return group.chunks[this.places.get(primitive) as number];
+  }
+
+  levelsOf(node: SchemaTree): Levels {
+    return this.levels.get(node) as Levels;
   }
 
   conversionOf({ element }: SchemaTree): Conversion {

@@ -1,14 +1,13 @@
 import type { SchemaTree } from "hyparquet";
-import { assembleNested } from "hyparquet/src/assemble.js";
-import { DEFAULT_PARSERS as parsers } from "hyparquet/src/convert.js";
-import { getTreePath } from "hyparquet/src/schema.js";
+import type { Allocate } from "../../base/typed-arrays.ts";
 import { quote } from "../../base/words.ts";
-import { compressors } from "./parquet-codecs.ts";
 import { ColumnReader } from "./parquet-column.ts";
 import { chunkStreams } from "./parquet-fetch.ts";
 import { extentOf, type Group, type ParquetFile } from "./parquet-file.ts";
-import { type Allocate, type Rows, type Values, valuesOf } from "./parquet-rows.ts";
-import { isNested, isSparkVector, primitivesOf } from "./parquet-schema.ts";
+import { Cursor, NestedReader } from "./parquet-nested.ts";
+import { PageReader } from "./parquet-pages.ts";
+import { type Rows, type Values, valuesOf } from "./parquet-rows.ts";
+import { fieldsOf, holdsVariant, isNested, isSparkVector, primitivesOf } from "./parquet-schema.ts";
 import { MAX_VECTOR_LENGTH, sparkVector } from "./parquet-values.ts";
 
 /** Decoded values that all columns together may keep between reads. */
@@ -26,51 +25,70 @@ export function widthOf(file: ParquetFile, group: Group, node: SchemaTree): numb
   return size > MAX_VECTOR_LENGTH ? width : Math.max(width, size);
 }
 
+interface FieldReader {
+  next(rows: number, allocate?: Allocate): Promise<Rows>;
+}
+
+function variantReader(file: ParquetFile, group: Group, node: SchemaTree): FieldReader {
+  const structs = fieldsOf(file.root).filter((outer) => outer !== node && fieldsOf(outer).includes(node));
+  const chunks = primitivesOf(node).map((primitive) => file.chunkOf(group, primitive));
+  const slice = async (start: number, end = file.access.size) =>
+    new Uint8Array(await file.access.slice(start, end).catch(file.blame.onRead)).buffer;
+  let taken = 0;
+  return {
+    async next(rows) {
+      const { variantRows } = await import("./parquet-library.ts");
+      taken += rows;
+      const field = { structs, node, chunks, rows: group.rows };
+      return variantRows({ byteLength: file.access.size, slice }, field, taken - rows, taken);
+    },
+  };
+}
+
 /** Reads some fields of a row group, each from its first row to its last. Fetching starts at once. */
 export class GroupReader {
-  private readonly columns = new Map<SchemaTree, ColumnReader>();
+  private readonly fields = new Map<SchemaTree, FieldReader>();
 
+  /** What is fetched at once goes into memory from `allocate`. */
   constructor(
     private readonly file: ParquetFile,
     group: Group,
     fields: SchemaTree[],
+    allocate?: Allocate,
   ) {
-    const primitives = [...new Set(fields.flatMap(primitivesOf))];
+    const primitives = [...new Set(fields.filter((field) => !holdsVariant(field)).flatMap(primitivesOf))];
     const chunks = primitives.map((node) => file.chunkOf(group, node));
-    const fetch = (start: number, end: number) => file.access.slice(start, end).catch(file.blame.onRead);
-    const streams = chunkStreams(fetch, chunks.map(extentOf));
-    primitives.forEach((node, place) => {
-      const { type, codec, num_values: values } = chunks[place];
-      const { element, path } = node;
-      const schemaPath = getTreePath(file.root, path);
-      const decoder = { pathInSchema: path, type, element, schemaPath, codec, parsers, compressors };
-      const [conversion, held] = [file.conversionOf(node), HELD_VALUES / primitives.length];
-      this.columns.set(node, new ColumnReader(streams[place], decoder, conversion, Number(values), held));
-    });
-  }
-
-  private column(node: SchemaTree): ColumnReader {
-    return this.columns.get(node) as ColumnReader;
-  }
-
-  private async nested(node: SchemaTree, rows: number): Promise<unknown[]> {
-    const parts = new Map<string, unknown[]>();
-    for (const part of primitivesOf(node)) parts.set(part.path.join("."), await this.column(part).nestedRows(rows));
-    // The structs around the field are assembled too, with the field as their only member.
-    const structs = getTreePath(this.file.root, node.path).slice(1, -1);
-    const top = structs.reduceRight((inner, struct) => ({ ...struct, children: [inner] }), node);
-    assembleNested(parts, top, parsers);
-    let values = parts.get(node.path[0]) as unknown[];
-    for (const key of node.path.slice(1)) values = values.map((value) => (value as Record<string, unknown>)?.[key]);
-    if (!isSparkVector(node)) return values;
-    const label = `Column ${quote(node.path.join("."))} of ${this.file.label}`;
-    return values.map((vector) => sparkVector(vector, label));
+    const fetch = (start: number, end: number, into?: Allocate) =>
+      file.access.slice(start, end, into).catch(file.blame.onRead);
+    const streams = chunkStreams(fetch, chunks.map(extentOf), undefined, allocate);
+    const pages = new Map(
+      primitives.map((node, place) => [
+        node,
+        new PageReader(streams[place], chunks[place], { node, ...file.levelsOf(node) }),
+      ]),
+    );
+    const pagesOf = (node: SchemaTree) => pages.get(node) as PageReader;
+    const readerOf = (field: SchemaTree): FieldReader => {
+      if (holdsVariant(field)) return variantReader(file, group, field);
+      if (!isNested(field)) return new ColumnReader(pagesOf(field), file.conversionOf(field), HELD_VALUES / pages.size);
+      const cursors = primitivesOf(field).map(
+        (node) => [node, new Cursor(pagesOf(node), file.conversionOf(node))] as const,
+      );
+      return new NestedReader(field, new Map(cursors), (node) => file.levelsOf(node));
+    };
+    for (const field of fields) this.fields.set(field, readerOf(field));
   }
 
   /** The field's next rows. Typed arrays come from `allocate`. */
-  nextRows(node: SchemaTree, rows: number, allocate?: Allocate): Promise<Rows> {
-    const reading = isNested(node) ? this.nested(node, rows) : this.column(node).flatRows(rows, allocate);
-    return reading.catch(this.file.blame.onFailure);
+  async nextRows(node: SchemaTree, count: number, allocate?: Allocate): Promise<Rows> {
+    try {
+      const rows = await (this.fields.get(node) as FieldReader).next(count, allocate);
+      if (!isSparkVector(node)) return rows;
+      const label = `Column ${quote(node.path.join("."))} of ${this.file.label}`;
+      return (rows as unknown[]).map((vector) => sparkVector(vector, label));
+    } catch (error) {
+      return this.file.blame.onFailure(error);
+    }
   }
 
   async next(node: SchemaTree, rows: number): Promise<Values> {

@@ -1,86 +1,120 @@
 // Finds the pages of a column chunk, and the levels and values in each.
-import type { SchemaElement } from "hyparquet";
-import { parquetHeader } from "hyparquet/src/column.js";
-import { decompressPage } from "hyparquet/src/datapage.js";
-import { getMaxDefinitionLevel } from "hyparquet/src/schema.js";
-import { isNumberType, type NumberType, type PageBytes } from "../../kernels/pages.ts";
+import type { ColumnMetaData, Encoding } from "hyparquet";
+import type { PageBytes } from "../../kernels/pages.ts";
 import { asBuffer, type ByteStream } from "../files/bytes.ts";
-import type { Decoder } from "./parquet-values.ts";
+import { Unsupported } from "../files/damage.ts";
+import { type Decompress, decompressorFor } from "./parquet-codecs.ts";
+import { decodeHeader, type PageHeader } from "./parquet-header.ts";
+import type { Primitive } from "./parquet-schema.ts";
 
 const USUAL_HEADER_BYTES = 1024;
 const MAX_PAGE_BYTES = 2 ** 30;
+const NOTHING = new Uint8Array(0);
 
 export interface Page {
-  header: ReturnType<typeof parquetHeader>;
+  header: PageHeader;
   /** As stored, perhaps compressed. */
   bytes: Uint8Array;
 }
 
-/** The type of a column whose stored numbers are its values. */
-export function plainNumberType(element: SchemaElement): NumberType | undefined {
-  const { type = "", converted_type: converted = "INT_", logical_type: logical } = element;
-  const isBare = converted.startsWith("INT_") && (!logical || (logical.type === "INTEGER" && logical.isSigned));
-  return isBare && isNumberType(type) ? type : undefined;
+/** A page after decompression, whose `rows` are those of its levels. It is valid until another is opened. */
+export interface OpenPage extends PageBytes {
+  encoding: Encoding;
+  /** The runs of repetition levels. */
+  repetitions: Uint8Array;
 }
 
-export function readerOf(bytes: Uint8Array) {
-  return { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
-}
-
-async function readHeader(stream: ByteStream): Promise<Page["header"]> {
+async function readHeader(stream: ByteStream): Promise<PageHeader> {
   // A header does not state its length, and the statistics in it may be long.
-  for (let length = USUAL_HEADER_BYTES; ; length *= 16) {
-    const reader = readerOf(await stream.peek(length));
-    const isAll = reader.view.byteLength < length || length > MAX_PAGE_BYTES / 16;
-    if (reader.view.byteLength === 0) throw new Error("a column has fewer values than its rows");
+  for (let wanted = USUAL_HEADER_BYTES; ; wanted *= 16) {
+    const bytes = await stream.peek(wanted);
+    if (bytes.length === 0) throw new Error("a column has fewer values than its rows");
     try {
-      const header = parquetHeader(reader);
-      if (reader.offset >= length && !isAll) continue;
-      stream.skip(reader.offset);
+      const { header, length } = decodeHeader(bytes);
+      stream.skip(length);
       return header;
     } catch (error) {
-      if (isAll) throw error;
+      if (!(error instanceof RangeError)) throw error;
+      if (bytes.length < wanted || wanted > MAX_PAGE_BYTES / 16) throw new Error("the header of a page has no end");
     }
   }
 }
 
-export async function readPage(stream: ByteStream): Promise<Page> {
+async function readPage(stream: ByteStream): Promise<Page> {
   const header = await readHeader(stream);
-  const { compressed_page_size: length, uncompressed_page_size: size } = header;
-  if (!(length >= 0 && Math.max(length, size) <= MAX_PAGE_BYTES)) throw new Error("a page is larger than 1 GiB");
-  const bytes = await stream.peek(length);
-  if (bytes.length < length) throw new Error("a page runs past the end of its column");
-  stream.skip(length);
+  const { storedBytes, bytes: size } = header;
+  if (!(Math.min(storedBytes, size, header.values) >= 0)) throw new Error("the header of a page is invalid");
+  if (Math.max(storedBytes, size) > MAX_PAGE_BYTES) throw new Error("a page is larger than 1 GiB");
+  const bytes = await stream.peek(storedBytes);
+  if (bytes.length < storedBytes) throw new Error("a page runs past the end of its column");
+  stream.skip(storedBytes);
   return { header, bytes };
 }
 
-export function valueCount({ header }: Page): number {
-  return (header.data_page_header ?? header.data_page_header_v2 ?? header.dictionary_page_header)?.num_values ?? 0;
-}
+/** The pages of one column chunk, from front to back. */
+export class PageReader {
+  /** Nulls count too. */
+  valuesLeft: number;
+  private dictionary: Page | undefined;
+  private decompress: Decompress | undefined;
 
-export function encodingOf({ header }: Page): string {
-  return (header.data_page_header ?? header.data_page_header_v2)?.encoding ?? "";
-}
-
-/** Of a dictionary page, or a data page of version 1. */
-export function decompressed({ header, bytes }: Page, { codec, compressors }: Decoder): Uint8Array {
-  return decompressPage(bytes, header.uncompressed_page_size, codec, compressors);
-}
-
-/** A data page of a column outside any list. Nothing if its levels have the encoding of the first writers. */
-export function flatPageBytes(page: Page, decoder: Decoder): PageBytes | undefined {
-  const { data_page_header: v1, data_page_header_v2: v2, uncompressed_page_size: size } = page.header;
-  const [rows, maxLevel] = [valueCount(page), getMaxDefinitionLevel(decoder.schemaPath)];
-  if (v2) {
-    const start = v2.repetition_levels_byte_length;
-    const end = start + v2.definition_levels_byte_length;
-    const stored = page.bytes.subarray(end);
-    const isCompressed = v2.is_compressed !== false && size > end;
-    const values = isCompressed ? decompressPage(stored, size - end, decoder.codec, decoder.compressors) : stored;
-    return { rows, maxLevel, levels: page.bytes.subarray(start, end), values };
+  constructor(
+    private readonly stream: ByteStream,
+    private readonly chunk: ColumnMetaData,
+    readonly primitive: Primitive,
+  ) {
+    this.valuesLeft = Number(chunk.num_values);
   }
-  if (maxLevel > 0 && v1?.definition_level_encoding === "BIT_PACKED") return undefined;
-  const bytes = decompressed(page, decoder);
-  const end = maxLevel > 0 ? 4 + asBuffer(bytes).readUInt32LE(0) : 0;
-  return { rows, maxLevel, levels: bytes.subarray(4, end), values: bytes.subarray(end) };
+
+  /** The next data page that has values. */
+  async next(): Promise<Page> {
+    this.decompress ??= await decompressorFor(this.chunk.codec);
+    for (;;) {
+      const page = await readPage(this.stream);
+      const { isDictionary, values, bytes } = page.header;
+      if (isDictionary) {
+        if (values > 8 * bytes) throw new Error("a dictionary has more values than bytes for them");
+        // A copy, which does not keep a whole window of the file in memory.
+        this.dictionary = { header: page.header, bytes: new Uint8Array(page.bytes) };
+      } else if (values > 0) {
+        this.valuesLeft -= values;
+        if (this.valuesLeft < 0) throw new Error("a column has more values than its footer states");
+        return page;
+      }
+    }
+  }
+
+  private decompressed(stored: Uint8Array, length: number): Uint8Array {
+    const bytes = length > 0 ? this.decompress?.(stored, length) : NOTHING;
+    if (bytes?.length !== length) throw new Error("a page does not have the size that its header states");
+    return bytes;
+  }
+
+  /** The entries, as a plain page without nulls. There are none before the first data page has been read. */
+  openDictionary(): OpenPage {
+    const { dictionary: page } = this;
+    const values = page ? this.decompressed(page.bytes, page.header.bytes) : NOTHING;
+    const rows = page?.header.values ?? 0;
+    return { rows, maxLevel: 0, encoding: "PLAIN", repetitions: NOTHING, levels: NOTHING, values };
+  }
+
+  open({ header, bytes }: Page): OpenPage {
+    const { values: rows, encoding, v2 } = header;
+    const { maxLevel, maxRepetition } = this.primitive;
+    if (!encoding) throw new Unsupported("pages in an unknown encoding");
+    if (maxLevel > 0 && header.levelEncoding === "BIT_PACKED") throw new Unsupported("bit-packed definition levels");
+    let rest = v2 ? bytes : this.decompressed(bytes, header.bytes);
+    // In version 1, each kind of level that the column has comes after its length.
+    function takeLevels(max: number, statedLength: number | undefined): Uint8Array {
+      const start = v2 || max === 0 ? 0 : 4;
+      const end = start > 0 ? start + asBuffer(rest).readUInt32LE(0) : (statedLength ?? 0);
+      const levels = rest.subarray(start, end);
+      rest = rest.subarray(end);
+      return levels;
+    }
+    const repetitions = takeLevels(maxRepetition, v2?.repetitionBytes);
+    const levels = takeLevels(maxLevel, v2?.definitionBytes);
+    const values = v2?.isCompressed ? this.decompressed(rest, header.bytes - repetitions.length - levels.length) : rest;
+    return { rows, maxLevel, encoding, repetitions, levels, values };
+  }
 }

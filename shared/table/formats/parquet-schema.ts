@@ -50,3 +50,30 @@ export function fieldsOf({ children }: SchemaTree): SchemaTree[] {
 export function primitivesOf(node: SchemaTree): SchemaTree[] {
   return node.element.type ? [node] : node.children.flatMap(primitivesOf);
 }
+
+/** The definition and repetition levels at which a node is present. */
+export interface Levels {
+  maxLevel: number;
+  maxRepetition: number;
+}
+
+/** A node that has column chunks. */
+export interface Primitive extends Levels {
+  node: SchemaTree;
+}
+
+/** Of the nodes at any depth. */
+export function levelsBelow(
+  parent: SchemaTree,
+  above: Levels = { maxLevel: 0, maxRepetition: 0 },
+): [SchemaTree, Levels][] {
+  return parent.children.flatMap((node) => {
+    const { repetition_type: repetition } = node.element;
+    const maxLevel = above.maxLevel + Number(repetition !== "REQUIRED");
+    const levels = { maxLevel, maxRepetition: above.maxRepetition + Number(repetition === "REPEATED") };
+    return [[node, levels], ...levelsBelow(node, levels)];
+  });
+}
+
+export const holdsVariant = (node: SchemaTree): boolean =>
+  annotationOf(node.element) === "VARIANT" || node.children.some(holdsVariant);

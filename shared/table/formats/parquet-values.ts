@@ -1,15 +1,15 @@
 // From the values that a page stores to those of the table.
 
 import { isUtf8 } from "node:buffer";
-import type { DecodedArray, FileMetaData, SchemaElement, SchemaTree } from "hyparquet";
-import { convert } from "hyparquet/src/convert.js";
+import type { FileMetaData, SchemaElement, SchemaTree } from "hyparquet";
 import { InputError } from "../../base/errors.ts";
 import { count, grouped } from "../../base/words.ts";
+import { lookedUp, unpackedLevels } from "../../kernels/pages.ts";
 import { asBuffer } from "../files/bytes.ts";
 import { MAX_SPARSE_LENGTH, type SparseVector, sparseVector } from "../sparse.ts";
-import { annotationOf, primitivesOf } from "./parquet-schema.ts";
-
-export type Decoder = Parameters<typeof convert>[1];
+import { durationTicks } from "./parquet-durations.ts";
+import type { OpenPage, Page, PageReader } from "./parquet-pages.ts";
+import { annotationOf, type Primitive, primitivesOf } from "./parquet-schema.ts";
 
 export interface Conversion {
   /** Of a time of day or a duration. */
@@ -35,13 +35,13 @@ function sparkIntervals(schema: string): Set<string> {
 }
 
 /** The ticks in a second, for the columns that hold times of day or durations. */
-export async function timeUnits(metadata: FileMetaData, root: SchemaTree): Promise<Map<SchemaElement, number>> {
+export function timeUnits(metadata: FileMetaData, root: SchemaTree): Map<SchemaElement, number> {
   const elements = primitivesOf(root).map(({ element }) => element);
   const noted = (wanted: string) => metadata.key_value_metadata?.find(({ key }) => key === wanted)?.value;
   const isBare = (element: SchemaElement) =>
     element.type === "INT64" && /^(INTEGER|INT_64|)$/.test(annotationOf(element));
   const arrowSchema = elements.some(isBare) ? noted("ARROW:schema") : undefined;
-  const durations = arrowSchema ? (await import("./parquet-durations.ts")).durationTicks(arrowSchema) : [];
+  const durations = arrowSchema ? durationTicks(arrowSchema) : [];
   const intervals = sparkIntervals(noted("org.apache.spark.sql.parquet.row.metadata") ?? "");
   const units = new Map<SchemaElement, number>();
   elements.forEach((element, place) => {
@@ -76,24 +76,72 @@ function wideInteger(value: Uint8Array | bigint): bigint {
   return BigInt.asIntN(value.length * 8, BigInt(`0x0${asBuffer(value).toString("hex")}`));
 }
 
-export function converted(
-  stored: DecodedArray,
-  decoder: Decoder,
-  { ticksPerSecond, legacy }: Conversion,
-): DecodedArray {
-  const { element, schemaPath } = decoder;
+/** How a stored value is converted, where that is not left to the library. */
+function converterOf({ node, maxRepetition }: Primitive, { ticksPerSecond, legacy }: Conversion) {
+  const { element } = node;
   const annotation = annotationOf(element);
-  const each = <Stored>(change: (value: Stored) => unknown) => Array.from(stored as ArrayLike<Stored>, change);
-  if (ticksPerSecond) return each((ticks: number | bigint) => seconds(ticks, ticksPerSecond));
-  if (annotation === "INTERVAL") return each(intervalSeconds);
-  const isVariant = schemaPath.some((node) => annotationOf(node.element) === "VARIANT");
-  const isBinary = element.type === "BYTE_ARRAY" && annotation === "" && !legacy && !isVariant;
-  if (isBinary || annotation === "BSON") return each(textOrHex);
+  if (ticksPerSecond) return (ticks: number | bigint) => seconds(ticks, ticksPerSecond);
+  if (annotation === "INTERVAL") return intervalSeconds;
+  if ((element.type === "BYTE_ARRAY" && annotation === "" && !legacy) || annotation === "BSON") return textOrHex;
   // A wide decimal without a fraction is read as an integer, so that no key is rounded.
   const isWide = annotation === "DECIMAL" && !element.scale && (element.precision ?? 0) > 15;
-  const isInList = schemaPath.slice(1).some((node) => node.element.repetition_type === "REPEATED");
-  if (isWide && element.type !== "BYTE_ARRAY" && !isInList) return each(wideInteger);
-  return convert(stored, decoder);
+  return isWide && element.type !== "BYTE_ARRAY" && maxRepetition === 0 ? wideInteger : undefined;
+}
+
+export interface DecodedPage {
+  repetitions: Uint8Array;
+  levels: Uint8Array;
+  /** Without the nulls. */
+  values: ArrayLike<unknown>;
+}
+
+/** Decodes pages of any type and encoding to JavaScript values. */
+export class ValueDecoder {
+  private dictionary: { entries: unknown[]; indexes: Uint32Array } | undefined;
+
+  constructor(
+    private readonly pages: PageReader,
+    private readonly conversion: Conversion,
+  ) {}
+
+  private async converted(page: OpenPage, count: number): Promise<ArrayLike<unknown>> {
+    if (count === 0) return [];
+    const { primitive } = this.pages;
+    const convert = converterOf(primitive, this.conversion);
+    // The page's bytes do not outlast a wait.
+    const own = { encoding: page.encoding, values: new Uint8Array(page.values) };
+    const { decodedValues } = await import("./parquet-library.ts");
+    const values = await decodedValues(primitive.node.element, own, count, convert !== undefined);
+    return convert ? Array.from<unknown, unknown>(values, (value) => convert(value as never)) : values;
+  }
+
+  private async loadDictionary() {
+    const page = this.pages.openDictionary();
+    const entries = Array.from(await this.converted(page, page.rows));
+    return { entries, indexes: new Uint32Array(entries.length + 1).map((_, index) => index) };
+  }
+
+  async entries(): Promise<unknown[]> {
+    this.dictionary ??= await this.loadDictionary();
+    return this.dictionary.entries;
+  }
+
+  async decode(stored: Page): Promise<DecodedPage> {
+    if (stored.header.isIndexed) await this.entries();
+    const page = this.pages.open(stored);
+    const { maxLevel, maxRepetition } = this.pages.primitive;
+    const repetitions = unpackedLevels({ ...page, levels: page.repetitions, maxLevel: maxRepetition }).slice();
+    const levels = unpackedLevels(page).slice();
+    let count = 0;
+    for (let entry = 0; entry < levels.length; entry++) if (levels[entry] === maxLevel) count++;
+    if (!stored.header.isIndexed || !this.dictionary)
+      return { repetitions, levels, values: await this.converted(page, count) };
+    const { entries, indexes } = this.dictionary;
+    const used = lookedUp({ ...page, rows: count, maxLevel: 0 }, indexes);
+    const values = new Array<unknown>(count);
+    for (let i = 0; i < count; i++) values[i] = entries[used[i]];
+    return { repetitions, levels, values };
+  }
 }
 
 interface SparkVector {

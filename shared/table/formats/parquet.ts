@@ -5,6 +5,7 @@ import { InputError } from "../../base/errors.ts";
 import { batchRows } from "../../kernels/scanner.ts";
 import type { Store } from "../../store/store.ts";
 import type { StoredBatch } from "../blocks/write.ts";
+import { dictionaryOf } from "../cells.ts";
 import { inStore, type RandomAccess } from "../files/bytes.ts";
 import type { DataFile } from "../files/find.ts";
 import { labelOf, type Range } from "../files/sources.ts";
@@ -13,12 +14,12 @@ import type { DeletedRows } from "../lake/deletes.ts";
 import { matchingColumns } from "../names.ts";
 import type { NamedCells } from "./columns.ts";
 import { checkOverlap } from "./naming.ts";
-import { parquetCells } from "./parquet-cells.ts";
+import { CellMaker } from "./parquet-cells.ts";
 import { totalBytes } from "./parquet-fetch.ts";
 import { type Field, fieldsIn } from "./parquet-fields.ts";
 import { extentOf, type Group, ParquetFile } from "./parquet-file.ts";
 import { GroupReader, widthOf } from "./parquet-group.ts";
-import { copied, type Rows, rowsBetween, type Values } from "./parquet-rows.ts";
+import { picked, type Rows, type Values, valuesOf } from "./parquet-rows.ts";
 import type { SniffContext } from "./text-format.ts";
 
 /** A row group that would take more than this is decoded in several slabs, to bound memory. */
@@ -35,30 +36,28 @@ const SMALL_FILE_BYTES = 2 * 2 ** 20;
 
 /** Some rows of a group, filled a column at a time so that only one is held in its decoded form. */
 class Slab {
-  private readonly batches: { start: number; lines: number[]; columns: NamedCells[] }[] = [];
+  private readonly batches: { rows: number; columns: NamedCells[] }[] = [];
+  private readonly lease = new BufferLease();
+  private readonly maker: CellMaker;
 
-  constructor(
-    private readonly collector: Collector,
-    lines: number[],
-    width: number,
-  ) {
+  constructor(collector: Collector, lines: Uint32Array, width: number) {
     const step = batchRows(width);
     for (let start = 0; start < lines.length; start += step)
-      this.batches.push({ start, lines: lines.slice(start, start + step), columns: [] });
+      this.batches.push({ rows: Math.min(step, lines.length - start), columns: [] });
+    this.maker = new CellMaker(collector, lines, step, this.lease.allocate);
     collector.source.rows += lines.length;
   }
 
   /** The values of a `key=value` folder have no `type`. */
   add(name: string, rows: Rows, type?: Field["type"]): void {
     const options = { declaredText: type === "category", hasNulls: type !== undefined };
-    for (const { start, lines, columns } of this.batches) {
-      const own = rowsBetween(rows, start, start + lines.length);
-      for (const cells of parquetCells(this.collector, name, own, lines, options)) columns.push(cells);
-    }
+    for (const [batch, columns] of this.maker.cells(name, rows, options).entries())
+      for (const cells of columns) this.batches[batch].columns.push(cells);
   }
 
-  finish(): StoredBatch[] {
-    return this.batches.map(({ lines, columns }) => batchOf(lines.length, columns));
+  *finish(): Generator<StoredBatch> {
+    for (const { rows, columns } of this.batches) yield batchOf(rows, columns);
+    this.lease.release();
   }
 }
 
@@ -94,7 +93,18 @@ function slabShape(file: ParquetFile, group: Group, fields: Field[]): { rows: nu
   return { rows: Math.min(SLAB_ROWS, Math.ceil(SLAB_BYTES / rowBytes)), width };
 }
 
-const repeated = (value: unknown, rows: number): Rows => ({ entries: [value], indexes: new Int32Array(rows) });
+function repeated(value: unknown, rows: number): Rows {
+  if (typeof value !== "string") return new Array(rows).fill(value);
+  return { kind: "strings", codes: new Uint8Array(rows).fill(1), dictionary: dictionaryOf(["", value]) };
+}
+
+/** The places of the rows that are not deleted. */
+function liveRows(rows: number, isDeleted?: (row: number) => boolean): Uint32Array {
+  const places = new Uint32Array(rows);
+  let live = 0;
+  for (let row = 0; row < rows; row++) if (!isDeleted?.(row)) places[live++] = row;
+  return places.subarray(0, live);
+}
 
 interface Reading {
   collector: Collector;
@@ -110,17 +120,17 @@ async function* readGroup(reading: Reading, group: Group, reader: GroupReader, f
   const shape = slabShape(file, group, fields);
   for (let start = 0; start < group.rows; start += shape.rows) {
     const rows = Math.min(shape.rows, group.rows - start);
-    const keys = new Map<SchemaTree, Values>();
-    for (const node of deleted?.keyFields ?? []) keys.set(node, await reader.next(node, rows));
-    const live: number[] = [];
-    const isDeleted = deleted?.test(group.firstRow + start, keys);
-    for (let row = 0; row < rows; row++) if (!isDeleted?.(row)) live.push(row);
-    const lines = live.map((row) => firstLine + start + row);
+    const keys = new Map<SchemaTree, Rows>();
+    for (const node of deleted?.keyFields ?? []) keys.set(node, await reader.nextRows(node, rows));
+    const keyValues = new Map<SchemaTree, Values>([...keys].map(([node, own]) => [node, valuesOf(own)]));
+    const live = liveRows(rows, deleted?.test(group.firstRow + start, keyValues));
+    const lines = live.slice();
+    for (let row = 0; row < lines.length; row++) lines[row] += firstLine + start;
     const slab = new Slab(collector, lines, shape.width);
     for (const { name, type, node, constant } of fields) {
       const lease = new BufferLease();
       const all = node && (keys.get(node) ?? (await reader.nextRows(node, rows, lease.allocate)));
-      if (all) slab.add(name, live.length === rows ? all : copied(all, live), type);
+      if (all) slab.add(name, live.length === rows ? all : picked(all, live), type);
       else slab.add(name, repeated(constant, live.length), type);
       lease.release();
     }
@@ -164,7 +174,7 @@ export async function fetchAhead(
     if (error instanceof InputError) return undefined;
     throw error;
   }
-  return { ...direct, slice: (start, end) => fetched.get(`${start}-${end}`) ?? direct.slice(start, end) };
+  return { ...direct, slice: (start, end, into) => fetched.get(`${start}-${end}`) ?? direct.slice(start, end, into) };
 }
 
 /** Reads the row groups that begin in the range. A row counts as a line, also if it is deleted or skipped. */
@@ -195,7 +205,12 @@ export async function* readParquet(
   report.lines += own.reduce((sum, { rows }) => sum + rows, 0);
   const groups = own.filter((group) => !spans || spans.some((span) => beginsIn(group, span)));
   const areSmall = groups.every(({ chunks }) => totalBytes(chunks.map(extentOf)) <= SMALL_GROUP_BYTES);
-  const open = async (group: Group) => ({ group, reader: new GroupReader(file, group, nodes) });
-  for await (const { group, reader } of prefetch(groups, areSmall ? SMALL_GROUPS_AHEAD : 0, open))
+  const open = async (group: Group) => {
+    const lease = new BufferLease();
+    return { group, lease, reader: new GroupReader(file, group, nodes, lease.allocate) };
+  };
+  for await (const { group, lease, reader } of prefetch(groups, areSmall ? SMALL_GROUPS_AHEAD : 0, open)) {
     yield* readGroup({ collector, file, fields, folders, deleted }, group, reader, lineOffset + group.firstRow);
+    lease.release();
+  }
 }

@@ -9,7 +9,7 @@ import type { MissingMarkers } from "../typing/spelling.ts";
 
 type Texts = NonNullable<RawColumn["texts"]>;
 
-function isSound({ bytes, offsets }: Texts["dictionary"], encoding: string | undefined): boolean {
+export function isSound({ bytes, offsets }: Texts["dictionary"], encoding: string | undefined): boolean {
   if (isAscii(bytes)) return true;
   // Two broken entries can add up to one sound character.
   const startsInside = (offset: number) => (bytes[offset] & 0xc0) === 0x80;

@@ -13,7 +13,7 @@ function jsonOf(value: unknown): string {
 }
 
 /** The value as a file of delimited text would spell it. */
-function spelled(value: unknown): string {
+export function spelled(value: unknown): string {
   if (value === undefined || value === null || Number.isNaN(value)) return "";
   if (typeof value === "string") return value;
   if (typeof value !== "object") return String(value);

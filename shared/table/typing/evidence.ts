@@ -2,7 +2,7 @@ import type { Kind } from "./spelling.ts";
 
 /** A column with more different words and codes than this is a category, whatever else it holds. */
 const MAX_STRAYS = 100;
-const EXAMPLES = 3;
+export const EXAMPLES = 3;
 const EXCERPT = 200;
 const FLAGS = ["uncounted", "fractional", "hashLike", "declaredText", "declaredOther", "nonBinary"] as const;
 

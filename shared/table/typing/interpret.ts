@@ -1,13 +1,22 @@
 import { isAscii } from "node:buffer";
 import { codeCounts } from "../../kernels/codes.ts";
-import { narrow } from "../../kernels/narrow.ts";
+import { type Narrowed, narrow } from "../../kernels/narrow.ts";
 import type { ScannedColumn } from "../../kernels/scanner.ts";
-import { entryCount, entryText, isLevels, toFloats } from "../cells.ts";
+import { entryCount, entryText, isLevels, missingCode, toFloats } from "../cells.ts";
 import { asBuffer } from "../files/bytes.ts";
 import type { Cells, ColumnType, LevelCells, NumberCells } from "../types.ts";
 import { type Conventions, decide, detectedType } from "./decide.ts";
-import { isBinary } from "./drift.ts";
-import { addExample, addStray, type Counter, type Evidence, NUMBERS, tally, total, wantsExample } from "./evidence.ts";
+import {
+  addExample,
+  addStray,
+  type Counter,
+  type Evidence,
+  EXAMPLES,
+  NUMBERS,
+  tally,
+  total,
+  wantsExample,
+} from "./evidence.ts";
 import { canonicalLevels } from "./levels.ts";
 import { type MissingMarkers, type Reading, type Spelling, spellingOf, valueIn } from "./spelling.ts";
 
@@ -16,6 +25,8 @@ export interface RawColumn {
   numbers?: ScannedColumn["numbers"];
   /** `absent` counts the rows with code 0. */
   texts?: LevelCells & { absent: number };
+  /** In place of both: dates or booleans by the file's schema, for a column that is read as such. */
+  typed?: Narrowed & { type: "date" | "boolean"; spell(value: number): string };
   declaredText?: boolean;
 }
 
@@ -102,7 +113,7 @@ function countNumbers(evidence: Evidence, numbers: NonNullable<RawColumn["number
   const { values, missing, marked, ambiguous } = numbers;
   evidence.present += values.length - missing;
   evidence.fractional ||= numbers.fractional;
-  evidence.nonBinary ||= !isBinary(numbers);
+  evidence.nonBinary ||= !numbers.binary;
   tally(evidence, "integer", values.length - missing - marked - ambiguous);
   tally(evidence, decimal === "." ? "point" : "comma", marked);
   tally(evidence, decimal === "." ? "pointOrGroup" : "commaOrGroup", ambiguous);
@@ -115,6 +126,26 @@ function countStrings(evidence: Evidence, texts: RawColumn["texts"], { rows, chu
   if (evidence.examples.string) return;
   const row = texts.codes.findIndex((code) => code !== 0);
   addExample(evidence, "string", { text: entryText(texts.dictionary, texts.codes[row]), chunk, line: lines[row] });
+}
+
+/** Counts the cells as if they had been spelled out. Only the first few different ones are. */
+function countTyped(evidence: Evidence, typed: NonNullable<RawColumn["typed"]>, context: BatchContext): void {
+  const { type, values, base, divisor, missing } = typed;
+  const [present, absent] = [values.length - missing, missingCode(values)];
+  evidence.present += present;
+  const counts = values instanceof Uint8Array && type === "boolean" ? codeCounts(values, undefined, 256) : undefined;
+  const trues = counts?.[1 - base] ?? 0;
+  tally(evidence, "true", trues);
+  tally(evidence, type === "date" ? "date" : "false", present - trues);
+  const wanted = type === "date" ? EXAMPLES : Number(trues > 0) + Number(trues < present);
+  const seen = [absent];
+  for (let row = 0; row < values.length && seen.length <= wanted; row++) {
+    if (values[row] === values[row - 1] || seen.includes(values[row])) continue;
+    seen.push(values[row]);
+    const text = typed.spell((base + values[row]) / divisor);
+    const example = { text, chunk: context.chunk, line: context.lines[row] };
+    addExample(evidence, type === "date" ? "date" : text === "true" ? "true" : "false", example);
+  }
 }
 
 function numberCells({ values, base, divisor }: Omit<NumberCells, "kind">): NumberCells {
@@ -138,10 +169,16 @@ export function markOf(
 /** Adds a batch's column to the evidence, and gives its cells under the column's reading; nothing if all are missing. */
 export function interpret(raw: RawColumn, state: ColumnState, context: BatchContext): Cells | undefined {
   const { evidence } = state;
-  const { numbers, texts } = raw;
+  const { numbers, texts, typed } = raw;
   const decimal = markOf(state, context.conventions);
   const plain = numbers && numbers.missing < context.rows ? numberCells(numbers) : undefined;
   evidence.rows += context.rows;
+  if (typed && typed.missing < context.rows) {
+    countTyped(evidence, typed, context);
+    evidence.declaredOther ||= raw.declaredText === false;
+    state.reading ??= decide(typed.type, evidence, context.conventions);
+    return numberCells(typed);
+  }
   if (raw.declaredText) countStrings(evidence, texts, context);
   else if (raw.declaredText === false && (plain || texts)) evidence.declaredOther = true;
   if (numbers) countNumbers(evidence, numbers, decimal);

@@ -18,10 +18,10 @@ export class FlatTable {
     return position && position + this.bytes.readUInt32LE(position);
   }
 
-  /** An integer of this many bytes; 0 if it is absent. */
-  integer(field: number, size: 1 | 2 | 4 | 8): number {
+  /** An integer of this many bytes. */
+  integer(field: number, size: 1 | 2 | 4 | 8, ifAbsent = 0): number {
     const position = this.position(field);
-    if (position === 0) return 0;
+    if (position === 0) return ifAbsent;
     return size === 8 ? Number(this.bytes.readBigInt64LE(position)) : this.bytes.readIntLE(position, size);
   }
 

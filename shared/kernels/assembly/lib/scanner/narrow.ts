@@ -2,15 +2,39 @@
 
 export const NO_INTEGER: i32 = i32.MIN_VALUE;
 
-/** Doubles: bytes a value, base, divisor, missing cells, and whether any value is negative or has a fraction. */
-export const narrowed = memory.data(40, 8);
+// Each divisor is a multiple of the one before.
+const DECIMAL_DIVISORS = memory.data<f64>([
+  1,
+  1e1,
+  1e2,
+  1e3,
+  1e4,
+  1e5,
+  1e6,
+  1e7,
+  1e8,
+  1e9,
+  1e10,
+  1e11,
+  1e12,
+  1e13,
+  1e14,
+  1e15,
+  f64.POSITIVE_INFINITY,
+]);
+/** The minutes, seconds and milliseconds of a day, since a timestamp counts days. */
+const CLOCK_DIVISORS = memory.data<f64>([1440, 86400, 86400000, f64.POSITIVE_INFINITY]);
 
-function report(width: f64, base: f64, divisor: f64, missing: f64, isFractional: bool): void {
+/** Doubles: bytes a value, base, divisor, missing cells, and the flags `fractional` and `binary` of `Narrowed`. */
+export const narrowed = memory.data(48, 8);
+
+function report(width: f64, base: f64, divisor: f64, missing: f64, isFractional: bool, high: f64): void {
   store<f64>(narrowed, width);
   store<f64>(narrowed, base, 8);
   store<f64>(narrowed, divisor, 16);
   store<f64>(narrowed, missing, 24);
   store<f64>(narrowed, isFractional ? 1 : 0, 32);
+  store<f64>(narrowed, !isFractional && high <= 1 ? 1 : 0, 40);
 }
 
 function widthFor(range: f64): u32 {
@@ -60,18 +84,20 @@ export function narrowIntegers(values: u32, rows: u32): void {
     else v128.store(values + row * width, width === 2 ? shorts : first);
     if (width === 4) v128.store(values + row * 4, second, 16);
   }
-  report(width, low, 1, missing, low < 0);
+  report(width, low, 1, missing, low < 0, high);
 }
 
-/** The least power of ten that makes all values whole and keeps them within 32 bits of each other, or 0. */
-function divisorFor(values: u32, end: u32, low: f64, high: f64): f64 {
+/** The first of the `divisors` that makes all values whole and keeps them within 32 bits of each other, or 0. */
+function divisorFor(values: u32, end: u32, low: f64, high: f64, divisors: usize): f64 {
   const limit = min(4e9 / (high - low), min(1e15 / max(abs(low), abs(high)), 1e15));
-  let divisor: f64 = 1;
+  let divisor = load<f64>(divisors);
   for (let at = values; at < end && divisor <= limit; ) {
     const two = v128.load(at);
     const back = f64x2.div(f64x2.nearest(f64x2.mul(two, f64x2.splat(divisor))), f64x2.splat(divisor));
-    if (v128.any_true(v128.or(f64x2.lt(back, two), f64x2.gt(back, two)))) divisor *= 10;
-    else at += 16;
+    if (v128.any_true(v128.or(f64x2.lt(back, two), f64x2.gt(back, two)))) {
+      divisors += 8;
+      divisor = load<f64>(divisors);
+    } else at += 16;
   }
   return divisor <= limit ? divisor : 0;
 }
@@ -108,13 +134,14 @@ export function narrowFloats(values: u32, rows: u32): void {
   const low = missing < rows ? min(f64x2.extract_lane(lows, 0), f64x2.extract_lane(lows, 1)) : 0;
   const high = missing < rows ? max(f64x2.extract_lane(highs, 0), f64x2.extract_lane(highs, 1)) : 0;
   const isFractional = v128.any_true(fractions) || low < 0;
-  const divisor = divisorFor(values, end, low, high);
+  let divisor = divisorFor(values, end, low, high, DECIMAL_DIVISORS);
+  if (divisor === 0) divisor = divisorFor(values, end, low, high, CLOCK_DIVISORS);
   if (divisor === 0) {
-    report(8, 0, 1, missing, isFractional);
+    report(8, 0, 1, missing, isFractional, high);
     return;
   }
   const base = nearest(low * divisor);
   const width = widthFor(nearest(high * divisor) - base);
   storeCodes(values, end, width, base, divisor);
-  report(width, base, divisor, missing, isFractional);
+  report(width, base, divisor, missing, isFractional, high);
 }

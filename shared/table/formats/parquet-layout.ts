@@ -1,0 +1,50 @@
+// Which columns the kernel decodes, and how.
+import type { SchemaElement } from "hyparquet";
+import type { NumberLayout } from "../../kernels/pages.ts";
+import { DAY_MS } from "./logical.ts";
+import type { NumberRows } from "./parquet-rows.ts";
+import { annotationOf } from "./parquet-schema.ts";
+import type { Conversion } from "./parquet-values.ts";
+
+export type Layout = { type: "string" } | { type: "boolean" } | (NumberLayout & { type: NumberRows["type"] });
+
+type Scale = Pick<NumberLayout, "ticks" | "range" | "divisor">;
+
+const EXACT: Scale = { ticks: 1, range: [Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER], divisor: 1 };
+/** The years 0 to 9999, in which a date has its usual spelling. */
+const [FIRST_DAY, LAST_DAY] = [-719_528, 2_932_896];
+const DAYS: Scale = { ticks: 1, range: [FIRST_DAY, LAST_DAY], divisor: 1 };
+const MILLISECONDS: Scale = { ticks: 1, range: [FIRST_DAY * DAY_MS, (LAST_DAY + 1) * DAY_MS - 1], divisor: DAY_MS };
+const TICKS_IN_MS: Record<string, number | undefined> = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
+const SIZES: Record<string, number | undefined> = { INT32: 4, INT64: 8, FLOAT: 4, DOUBLE: 8 };
+
+function dateScale({ converted_type: converted, logical_type: logical }: SchemaElement): Scale | undefined {
+  if (converted === "DATE") return DAYS;
+  const unit = logical?.type === "TIMESTAMP" ? logical.unit : /^TIMESTAMP_(.*)/.exec(converted ?? "")?.[1];
+  const ticks = TICKS_IN_MS[unit ?? ""];
+  return ticks ? { ...MILLISECONDS, ticks } : undefined;
+}
+
+function numberScale(element: SchemaElement, { ticksPerSecond }: Conversion): Scale | undefined {
+  const { converted_type: converted, logical_type: logical, scale = 0 } = element;
+  if (ticksPerSecond) return { ...EXACT, divisor: ticksPerSecond };
+  if (converted === "DECIMAL") return { ...EXACT, divisor: 10 ** scale };
+  if (!/^(INTEGER|U?INT_\d+|)$/.test(annotationOf(element))) return undefined;
+  const isUnsigned = logical?.type === "INTEGER" ? !logical.isSigned : converted?.startsWith("UINT");
+  return isUnsigned ? { ...EXACT, range: [0, Number.MAX_SAFE_INTEGER] } : EXACT;
+}
+
+/** Nothing for a rare type, whose values the library converts. */
+export function layoutOf(element: SchemaElement, conversion: Conversion): Layout | undefined {
+  const { type = "", converted_type: converted, type_length: length = 0 } = element;
+  const size = SIZES[type];
+  if (type === "BOOLEAN") return { type: "boolean" };
+  if (type === "BYTE_ARRAY") return /^(STRING|UTF8|ENUM)$/.test(annotationOf(element)) ? { type: "string" } : undefined;
+  if (type === "INT96") return { type: "date", decoder: "plainJulianTimes", size: 12, ...MILLISECONDS };
+  if (size && !type.startsWith("INT")) return { type: "number", decoder: "plainFloats", size, ...EXACT };
+  const [date, number] = [dateScale(element), numberScale(element, conversion)];
+  if (size && date) return { type: "date", decoder: "plainIntegers", size, ...date };
+  if (size && number) return { type: "number", decoder: "plainIntegers", size, ...number };
+  const isDecimal = converted === "DECIMAL" && length > 0;
+  return isDecimal && number ? { type: "number", decoder: "plainBigEndian", size: length, ...number } : undefined;
+}
