@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 const { existsSync } = process.getBuiltinModule("node:fs");
-const program = new URL("../dist/cli.js", import.meta.url);
+const { createRequire } = process.getBuiltinModule("node:module");
 
-if (existsSync(program)) {
-  // From Node 22 on, compiled code is kept between runs.
-  process.getBuiltinModule("node:module").enableCompileCache?.();
-  await import(program);
+if (existsSync(new URL("../dist/command/load.js", import.meta.url))) {
+  await createRequire(import.meta.url)("../dist/command/load.js")
+    .loadProgram()
+    .runCommand(process.argv);
 } else {
   console.error("bucketfit is not built. In its folder, run `npm ci`, or `npm run build` if scripts are turned off.");
   process.exitCode = 1;

@@ -17,14 +17,17 @@ Examples:
 
 Exit status: 0 done; 2 the command, the config or the data is at fault; 1 anything else.`;
 
-const program = new Command("bucketfit")
-  .description(manifest.description)
-  .version(manifest.version)
-  .addHelpText("after", EXAMPLES)
-  .showHelpAfterError("Add --help to see the options and examples.")
-  .exitOverride();
-addLocalCommands(program);
-addStackCommands(program);
+function commands(): Command {
+  const program = new Command("bucketfit")
+    .description(manifest.description)
+    .version(manifest.version)
+    .addHelpText("after", EXAMPLES)
+    .showHelpAfterError("Add --help to see the options and examples.")
+    .exitOverride();
+  addLocalCommands(program);
+  addStackCommands(program);
+  return program;
+}
 
 /** A fault of the input, of this machine or of AWS. Only a fault of ours needs its stack trace. */
 function speaksForItself(error: unknown): error is Error {
@@ -33,9 +36,9 @@ function speaksForItself(error: unknown): error is Error {
 }
 
 /** Tells the user, and a script that asked for JSON, what went wrong. Gives the exit status. */
-function report(error: unknown): number {
+function report(error: unknown, argv: string[]): number {
   if (error instanceof CommanderError && error.exitCode === 0) return 0;
-  if (process.argv.includes("--json")) {
+  if (argv.includes("--json")) {
     console.log(JSON.stringify({ status: "failed", error: messageOf(error).replace(/^error: /, "") }, null, 2));
   }
   // Commander has printed its own message.
@@ -51,6 +54,10 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-await program.parseAsync().catch((error) => {
-  process.exitCode = report(error);
-});
+export async function main(argv: string[]): Promise<void> {
+  try {
+    await commands().parseAsync(argv);
+  } catch (error) {
+    process.exitCode = report(error, argv);
+  }
+}

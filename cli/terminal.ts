@@ -34,7 +34,7 @@ export async function attended(flags: { json?: boolean }, run: (watcher: Watcher
       abandon = abandonRun;
     },
     progress({ label, round, tasks, loss }, done) {
-      tuneEngine();
+      if (done > 0) tuneEngine();
       line.show(label, `round ${round}, ${done} of ${tasks} done${loss === undefined ? "" : `, loss ${figure(loss)}`}`);
     },
     note(text) {

@@ -1,6 +1,7 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { buildAws } from "./build-aws.js";
+import { buildCommand } from "./build-command.js";
 import { bundledPackages, writeNotices } from "./build-notices.js";
 import { buildKernels } from "./kernels.js";
 import { run } from "./run.js";
@@ -25,13 +26,14 @@ const forNode = {
 // Bundled, because loading hundreds of small modules would take longer than a small run.
 const local = await build({
   ...forNode,
-  entryPoints: { cli: "cli/main.ts", library: "cli/library.ts", worker: "cli/local/worker.ts" },
+  entryPoints: { library: "cli/library.ts", worker: "cli/local/worker.ts" },
   outdir: "dist",
   splitting: true,
 });
 
+const command = await buildCommand(forNode);
 const [functions, construct] = await buildAws(forNode);
-const metafiles = { local: local.metafile, functions: functions.metafile, construct: construct.metafile };
+const metafiles = { local: local.metafile, ...command, functions: functions.metafile, construct: construct.metafile };
 // The tests learn from this which chunks are loaded lazily. It is not packed.
 writeFileSync("dist/metafiles.json", JSON.stringify(metafiles));
 
