@@ -27,6 +27,33 @@ export function multiplyAdd(turns: u32, out: usize): void {
   v128.store(out, f64x2.add(first, second), 224);
 }
 
+/** 12 dot products of eight pairs of 16-bit integers a turn, each added to a sum, on registers alone: 192 operations. */
+export function dotProducts(turns: u32, out: usize): void {
+  const a = v128.load(out);
+  // biome-ignore format: one register each
+  let s0 = v128.load(out, 32), s1 = v128.load(out, 48), s2 = v128.load(out, 64), s3 = v128.load(out, 80),
+    s4 = v128.load(out, 96), s5 = v128.load(out, 112), s6 = v128.load(out, 128), s7 = v128.load(out, 144),
+    s8 = v128.load(out, 160), s9 = v128.load(out, 176), s10 = v128.load(out, 192), s11 = v128.load(out, 208);
+  for (; turns > 0; turns--) {
+    // Each product is of a sum from the last turn, so that the compiler can neither share nor hoist it.
+    s0 = i32x4.add(s0, i32x4.dot_i16x8_s(a, s0));
+    s1 = i32x4.add(s1, i32x4.dot_i16x8_s(a, s1));
+    s2 = i32x4.add(s2, i32x4.dot_i16x8_s(a, s2));
+    s3 = i32x4.add(s3, i32x4.dot_i16x8_s(a, s3));
+    s4 = i32x4.add(s4, i32x4.dot_i16x8_s(a, s4));
+    s5 = i32x4.add(s5, i32x4.dot_i16x8_s(a, s5));
+    s6 = i32x4.add(s6, i32x4.dot_i16x8_s(a, s6));
+    s7 = i32x4.add(s7, i32x4.dot_i16x8_s(a, s7));
+    s8 = i32x4.add(s8, i32x4.dot_i16x8_s(a, s8));
+    s9 = i32x4.add(s9, i32x4.dot_i16x8_s(a, s9));
+    s10 = i32x4.add(s10, i32x4.dot_i16x8_s(a, s10));
+    s11 = i32x4.add(s11, i32x4.dot_i16x8_s(a, s11));
+  }
+  const first = i32x4.add(i32x4.add(i32x4.add(s0, s1), i32x4.add(s2, s3)), i32x4.add(s4, s5));
+  const second = i32x4.add(i32x4.add(i32x4.add(s6, s7), i32x4.add(s8, s9)), i32x4.add(s10, s11));
+  v128.store(out, i32x4.add(first, second), 224);
+}
+
 function maskOf(at: usize, delimiters: v128, lineEnds: v128): u64 {
   const bytes = v128.load(at);
   return i8x16.bitmask(v128.or(i8x16.eq(bytes, delimiters), i8x16.eq(bytes, lineEnds))) as u64;

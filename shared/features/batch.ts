@@ -1,3 +1,4 @@
+import type { CodedRows } from "../kernels/coded-columns.ts";
 import type { Codes } from "../table/types.ts";
 
 /** In `Slot.features`: the row sets no feature of this term. */
@@ -35,6 +36,8 @@ export interface FeatureBatch {
    * `out[j * stride + i]`. Ask for a panel that fits in cache; `out` may lie in a kernel's memory.
    */
   dense(start: number, count: number, out: Float64Array, stride: number): void;
+  /** The dense features as they are stored, for kernels that need no floats. Absent where terms multiply inputs. */
+  coded?(): CodedRows;
 }
 
 /** The part of the test rows. Training rows are in parts 0, 1, ...: the folds, or the two sides of a holdout. */

@@ -13,7 +13,7 @@ import { type SelectedBatch, scanSelected } from "./rows/scan.ts";
 import { floats } from "./rows/select.ts";
 import type { DropCounts } from "./rows/tally.ts";
 import { targetValues } from "./rows/target.ts";
-import { denseWriter } from "./terms/dense.ts";
+import { denseFeatures } from "./terms/dense.ts";
 import { pickRows } from "./terms/slots.ts";
 import { inputCells, toFeatures } from "./transform.ts";
 
@@ -72,7 +72,7 @@ function restored(design: Design, { firstRow, order, target, numbers, ...rest }:
       return position;
     },
     target: new Float64Array(target),
-    dense: denseWriter(design, numbers, everyRow(order.length)),
+    ...denseFeatures(design, numbers, everyRow(order.length)),
   };
 }
 

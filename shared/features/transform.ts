@@ -4,7 +4,7 @@ import { Derivation } from "./derive.ts";
 import { type Design, termColumns } from "./design.ts";
 import { calendarCells } from "./expression/calendar.ts";
 import { everyRow } from "./rows/order.ts";
-import { denseWriter } from "./terms/dense.ts";
+import { denseFeatures } from "./terms/dense.ts";
 import { encodeOffset } from "./terms/offset.ts";
 import { encodeSlot } from "./terms/slots.ts";
 import { encodeBag } from "./terms/words.ts";
@@ -23,7 +23,7 @@ export function toFeatures(design: Design, batch: Batch, order: Uint16Array): Fe
     slots: design.slots.map((term) => encodeSlot(term, batch, order)),
     bags: design.bags.map((term) => encodeBag(term, batch, order)),
     ...encodeOffset(design, batch, order),
-    dense: denseWriter(design, inputCells(design, batch), order),
+    ...denseFeatures(design, inputCells(design, batch), order),
   };
 }
 

@@ -27,6 +27,11 @@ export interface GramSums {
   pairs: Float64Array;
 }
 
+/** Sums over some unweighted rows of the dense columns less their `origin`, and of the products of those. */
+export interface RawSums extends Pick<GramSums, "rows" | "origin" | "products"> {
+  sums: Float64Array;
+}
+
 /** The lengths of the arrays in `GramSums`. */
 export function gramLengths({ columns, reach = new Uint32Array(0) }: GramShape) {
   const [sparse, pairs] = [reach.length, reach.reduce((sum, count) => sum + count, 0)];
@@ -63,7 +68,8 @@ export class Gram {
     const { at, buffer } = layOut(this.kernel, {
       ...(forSets as typeof this.lengths),
       ...{ panel: padded * this.stride, bands: padded * this.stride, weights: this.stride, roots: this.stride },
-      ...{ row: padded, indexes: maxEntries, values: maxEntries, pairStarts: reach.length },
+      ...{ row: padded, gaps: columns, rawProducts: triangle(columns) },
+      ...{ indexes: maxEntries, values: maxEntries, pairStarts: reach.length },
     });
     this.at = at;
     this.heap = new Float64Array(buffer);
@@ -98,8 +104,28 @@ export class Gram {
     total.weight += weight;
   }
 
-  /** Adds the first `count` of `indexes` and `values` as the sparse entries of a row of the panel just added. */
-  addEntries(set: number, row: number, count: number): void {
+  /** Adds rows that were summed elsewhere, by Chan's update. */
+  addSums(set: number, { rows, origin, sums, products }: RawSums): void {
+    const { at, heap, lengths } = this;
+    const total = this.totals[set];
+    const [origins, offsets] = [at.origin / 8 + set * lengths.origin, at.offset / 8 + set * lengths.offset];
+    if (total.weight === 0) heap.set(origin, origins);
+    const share = rows / (total.weight + rows);
+    for (let j = 0; j < origin.length; j++) {
+      const gap = origin[j] - heap[origins + j] + (sums[j] / rows - heap[offsets + j]);
+      heap[at.row / 8 + j] = sums[j] / rows;
+      heap[at.gaps / 8 + j] = gap;
+      heap[offsets + j] += share * gap;
+    }
+    heap.set(products, at.rawProducts / 8);
+    const into = at.products + set * lengths.products * 8;
+    this.kernel.exports.mergeProducts(into, origin.length, at.rawProducts, at.row, rows, at.gaps, total.weight * share);
+    total.rows += rows;
+    total.weight += rows;
+  }
+
+  /** Adds the first `count` of `indexes` and `values` as the sparse entries of a panel's row, once that is in the set. */
+  addEntries(set: number, row: number, count: number, weight = 1): void {
     const { at, lengths } = this;
     const { columns } = this.shape;
     const { gatherRow, addEntries } = this.kernel.exports;
@@ -108,7 +134,7 @@ export class Gram {
       at.indexes,
       at.values,
       count,
-      this.heap[at.weights / 8 + row],
+      weight,
       at.row,
       columns,
       at.sums + set * lengths.sums * 8,

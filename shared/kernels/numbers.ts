@@ -1,69 +1,48 @@
+import { type CodedColumn, type CodedRows, copyRows, SLACK_BYTES } from "./coded-columns.ts";
 import binary, { type Exports } from "./generated/numbers.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
 
-/** A cell is `(base + values[row]) / divisor`. The largest code of its width, and a float that is not finite, give `fill`. */
-export interface CodedColumn {
-  values: Uint8Array | Uint16Array | Uint32Array | Float64Array;
-  base: number;
-  divisor: number;
-  fill: number;
-}
-
-/** The kernel works on four rows at a time, and so reads and writes a little past the last. */
-const SLACK_BYTES = 32;
-const aligned = (bytes: number) => Math.ceil(bytes / 16) * 16;
+/** The floats that `addWeightedColumns` works in. */
+const SCRATCH_FLOATS = 4 * 512 + 4;
 
 /** Turns chosen rows of narrow columns into floats. */
 export class NumberDecoder {
   private readonly kernel: Kernel<Exports> = loadKernel(binary);
-  private bytes = new Uint8Array(0);
-  private words = new Uint32Array(0);
   private floats = new Float64Array(0);
-  private columns = 0;
-  private orderAt = 0;
-  private outAt = 0;
+  private loaded = { columns: 0, rows: 0, orderAt: 0, end: 0 };
 
-  /** Copies the columns and the rows to choose into the kernel, in place of the earlier ones. */
-  load(columns: readonly CodedColumn[], order: Uint16Array): void {
-    const { heapStart } = this.kernel;
-    this.columns = columns.length;
-    this.orderAt = heapStart + aligned(columns.length * 40);
-    let at = this.orderAt + aligned(order.byteLength) + SLACK_BYTES;
-    this.outAt = columns.reduce((end, { values }) => end + aligned(values.byteLength), at);
-    this.reserve(this.outAt);
-    this.copy(order, this.orderAt);
-    this.bytes.fill(0, this.orderAt + order.byteLength, at);
-    for (let j = 0; j < columns.length; j++) {
-      const { values, base, divisor, fill } = columns[j];
-      const { floats } = this;
-      const entry = heapStart / 8 + 5 * j;
-      this.words[2 * entry] = at;
-      this.words[2 * entry + 1] = values.BYTES_PER_ELEMENT;
-      floats[entry + 1] = base;
-      floats[entry + 2] = divisor;
-      floats[entry + 3] = fill;
-      floats[entry + 4] = 256 ** values.BYTES_PER_ELEMENT - 1;
-      if (values instanceof Float64Array) floats.set(values, at / 8);
-      else this.copy(values, at);
-      at += aligned(values.byteLength);
-    }
+  /** Copies the rows into the kernel, in place of the earlier ones. */
+  load(rows: CodedRows): void {
+    this.loaded = { columns: rows.columns.length, rows: rows.order.length, ...copyRows(this.kernel, rows) };
   }
 
   /** The chosen rows from `start`: column `j` of row `i` is at `j * rows + i`. Valid until the next call. */
   decode(start: number, rows: number): Float64Array {
-    this.reserve(this.outAt + this.columns * rows * 8 + 2 * SLACK_BYTES);
-    this.kernel.exports.decodeColumns(this.kernel.heapStart, this.columns, this.orderAt + 2 * start, rows, this.outAt);
-    return this.floats.subarray(this.outAt / 8, this.outAt / 8 + this.columns * rows);
+    const { columns, orderAt, end } = this.loaded;
+    const out = this.room(columns * rows);
+    this.kernel.exports.decodeColumns(this.kernel.heapStart, columns, orderAt + 2 * start, rows, end);
+    return out;
+  }
+
+  /** Adds the weighted columns to `sums`, which has an entry for each row. The bits are those of `addWeightedTerms`. */
+  addWeighted(sums: Float64Array, weights: Float64Array): void {
+    const { columns, rows, orderAt, end } = this.loaded;
+    const [weightsAt, sumsAt] = [SCRATCH_FLOATS, SCRATCH_FLOATS + columns];
+    const room = this.room(sumsAt + rows);
+    room.set(weights, weightsAt);
+    room.set(sums, sumsAt);
+    const { exports, heapStart } = this.kernel;
+    exports.addWeightedColumns(end + 8 * sumsAt, heapStart, columns, orderAt, rows, end + 8 * weightsAt, end);
+    sums.set(room.subarray(sumsAt));
   }
 
   /** Of the finite cells of these rows; nothing if there are none. Without `powers`, those two sums are 0. */
-  describe(column: Omit<CodedColumn, "fill">, order: Uint16Array, powers: boolean) {
-    this.load([{ ...column, fill: Number.NaN }], order);
-    const values = this.decode(0, order.length);
+  describe({ values, base, divisor }: Omit<CodedColumn, "fill">, order: Uint16Array, powers: boolean) {
+    this.load({ columns: [{ values, base, divisor, fill: Number.NaN }], order });
     // Subtracting one of the values first avoids losing precision to a large common offset.
-    const pivot = values.find((value) => !Number.isNaN(value));
+    const pivot = this.decode(0, order.length).find((value) => !Number.isNaN(value));
     if (pivot === undefined) return undefined;
-    const { floats, outAt } = this;
+    const [floats, outAt] = [this.floats, this.loaded.end];
     const pairs = Math.ceil(order.length / 2);
     const totals = outAt / 8 + 2 * pairs;
     floats[outAt / 8 + order.length] = Number.NaN;
@@ -75,15 +54,11 @@ export class NumberDecoder {
     return { count, min, max, mean, squares: floats[totals], cubes: floats[totals + 1] };
   }
 
-  private copy(items: CodedColumn["values"], at: number): void {
-    this.bytes.set(new Uint8Array(items.buffer, items.byteOffset, items.byteLength), at);
-  }
-
-  private reserve(end: number): void {
-    if (end <= this.bytes.length) return;
-    const buffer = this.kernel.reserve(end);
-    this.bytes = new Uint8Array(buffer);
-    this.words = new Uint32Array(buffer);
-    this.floats = new Float64Array(buffer);
+  /** So many floats after the loaded rows. */
+  private room(length: number): Float64Array {
+    const start = this.loaded.end / 8;
+    const needed = start + length + (2 * SLACK_BYTES) / 8;
+    if (needed > this.floats.length) this.floats = new Float64Array(this.kernel.reserve(8 * needed));
+    return this.floats.subarray(start, start + length);
   }
 }

@@ -30,10 +30,10 @@ function momentsOf(rows, columns) {
       some.length,
       Float64Array.from(some, (row) => row.weight),
     );
-    for (const [i, { entries }] of some.entries()) {
+    for (const [i, { entries, weight }] of some.entries()) {
       gram.indexes.set(entries.map(([index]) => index));
       gram.values.set(entries.map(([, value]) => value));
-      gram.addEntries(1, i, entries.length);
+      gram.addEntries(1, i, entries.length, weight);
     }
   }
   return { ...gram.finish(1), reach };

@@ -1,4 +1,5 @@
-import { type CodedColumn, NumberDecoder } from "../../kernels/numbers.ts";
+import type { CodedColumn, CodedRows } from "../../kernels/coded-columns.ts";
+import { NumberDecoder } from "../../kernels/numbers.ts";
 import { toFloats } from "../../table/cells.ts";
 import type { NumberCells } from "../../table/types.ts";
 import type { FeatureBatch } from "../batch.ts";
@@ -47,33 +48,63 @@ function multiplyOut(
   }
 }
 
-/** All batches share one decoder. `holds` identifies the batch whose columns it has loaded. */
-let shared: { decoder: NumberDecoder; holds?: unknown } | undefined;
+/** All batches share one decoder. `holds` are the rows that it has loaded. */
+let shared: { decoder: NumberDecoder; holds?: CodedRows } | undefined;
 
-/** `FeatureBatch.dense` for the rows `order` of these cells, one for each of the design's inputs. */
-export function denseWriter(design: Design, numbers: NumberCells[], order: Uint16Array): FeatureBatch["dense"] {
-  const { inputs, dense } = design;
+/** A decoder that holds these rows, until it is asked for with others. */
+export function decoderOf(rows: CodedRows): NumberDecoder {
+  shared ??= { decoder: new NumberDecoder() };
+  if (shared.holds !== rows) shared.decoder.load(rows);
+  shared.holds = rows;
+  return shared.decoder;
+}
+
+/** The dense features of the rows `order` of these cells, one for each of the design's inputs. */
+export function denseFeatures(
+  design: Design,
+  numbers: NumberCells[],
+  order: Uint16Array,
+): Pick<FeatureBatch, "dense" | "coded"> {
+  const { inputs, dense: terms } = design;
   const termsAreInputs =
-    dense.length === inputs.length && dense.every(({ factors }, j) => factors.length === 1 && factors[0] === j);
+    terms.length === inputs.length && terms.every(({ factors }, j) => factors.length === 1 && factors[0] === j);
   const step = Math.ceil(DECODED_VALUES / inputs.length);
-  const token = {};
-  return (start, count, out, stride) => {
+  let codedRows: CodedRows | undefined;
+  function coded(): CodedRows {
+    codedRows ??= { columns: inputs.map((input, index) => codedColumn(input, numbers[index])), order };
+    return codedRows;
+  }
+  function dense(start: number, count: number, out: Float64Array, stride: number): void {
     if (inputs.length === 0) return;
-    shared ??= { decoder: new NumberDecoder() };
-    if (shared.holds !== token) {
-      shared.decoder.load(
-        inputs.map((input, index) => codedColumn(input, numbers[index])),
-        order,
-      );
-      shared.holds = token;
-    }
+    const decoder = decoderOf(coded());
     for (let done = 0; done < count; done += step) {
       const rows = Math.min(step, count - done);
-      const decoded = shared.decoder.decode(start + done, rows);
+      const decoded = decoder.decode(start + done, rows);
       if (termsAreInputs && rows === stride) out.set(decoded);
       else multiplyOut(design, decoded, rows, out, done, stride);
     }
-  };
+  }
+  return { dense, coded: termsAreInputs ? coded : undefined };
+}
+
+let picker: NumberDecoder | undefined;
+
+/** Some dense terms on scattered rows: `terms[j]` of `rows[i]` is at `j * rows.length + i`. */
+export function pickDense(design: Design, batch: FeatureBatch, terms: number[], rows: number[]): Float64Array {
+  const picked = new Float64Array(terms.length * rows.length);
+  if (batch.coded) {
+    const { columns, order } = batch.coded();
+    picker ??= new NumberDecoder();
+    picker.load({ columns: terms.map((term) => columns[term]), order: Uint16Array.from(rows, (row) => order[row]) });
+    picked.set(picker.decode(0, rows.length));
+    return picked;
+  }
+  const all = new Float64Array(design.dense.length);
+  for (const [i, row] of rows.entries()) {
+    batch.dense(row, 1, all, 1);
+    for (let j = 0; j < terms.length; j++) picked[j * rows.length + i] = all[terms[j]];
+  }
+  return picked;
 }
 
 /** Rows in a panel of `columns` floats that stays in the processor's cache. */

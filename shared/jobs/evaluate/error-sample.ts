@@ -1,7 +1,8 @@
 // A seeded sample of a regression's errors, from which its intervals are calibrated.
-import { seedFor, uniformAt } from "../../base/random.ts";
+import { drawRows, seedFor } from "../../base/random.ts";
 import { type ExampleBatch, TEST_PART } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
+import { pickDense } from "../../features/terms/dense.ts";
 import { type Calibration, calibrate, type ErrorRows } from "../../models/intervals.ts";
 
 /** With 10,000 test rows, the coverage of a 90% interval has a standard deviation of 0.3 points. */
@@ -36,20 +37,25 @@ export function addErrors(
 ) {
   const { seed, shares, terms } = plan;
   const { position, target, slots } = batch;
-  const dense = new Float64Array(design.dense.length);
-  for (const { part, start, end } of batch.parts) {
-    const side = part === TEST_PART ? "test" : "training";
-    const values: number[] = [];
-    for (let row = start, share = shares[side]; row < end; row++) {
-      if (uniformAt(seed, position[row]) >= share) continue;
-      batch.dense(row, 1, dense, 1);
-      values.push(position[row], target[row] - outputs[row], outputs[row]);
-      for (const term of terms) {
-        if (term < dense.length) values.push(dense[term]);
-        else values.push(slots[term - dense.length].features[slots[term - dense.length].codes[row]]);
+  const width = FIRST_TERM + terms.length;
+  const denseTerms = terms.filter((term) => term < design.dense.length);
+  for (const side of ["training", "test"] as const) {
+    const ranges = batch.parts.filter(({ part }) => (part === TEST_PART) === (side === "test"));
+    const rows = ranges.flatMap(({ start, end }) => drawRows(seed, shares[side], position, start, end));
+    if (rows.length === 0) continue;
+    const piece = new Float64Array(rows.length * width);
+    const dense = pickDense(design, batch, denseTerms, rows);
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
+      piece[i * width + POSITION] = position[row];
+      piece[i * width + ERROR] = target[row] - outputs[row];
+      piece[i * width + PREDICTION] = outputs[row];
+      for (let t = 0, picked = 0; t < terms.length; t++) {
+        const slot = terms[t] < design.dense.length ? undefined : slots[terms[t] - design.dense.length];
+        piece[i * width + FIRST_TERM + t] = slot ? slot.features[slot.codes[row]] : dense[picked++ * rows.length + i];
       }
     }
-    if (values.length > 0) sample[side].push(Float64Array.from(values));
+    sample[side].push(piece);
   }
 }
 

@@ -73,6 +73,31 @@ export function addProducts(triangle: usize, bands: usize, count: usize, rows: u
   }
 }
 
+/**
+ * Adds row `i` of a packed triangle of products, which were summed over `rows` rows about some origin, to the centred
+ * products. `means` are those rows' means from that origin, and `gaps` their distances from the earlier rows' means.
+ */
+export function mergeRow(triangle: usize, i: usize, row: usize, means: usize, rows: f64, gaps: usize, pull: f64): void {
+  const sum = rows * at(means, i);
+  const pulled = pull * at(gaps, i);
+  let to = bandOf(triangle, i >> 2) + ((i & 3) << 3);
+  for (let j: usize = 0; j <= i; j++, to += 32) {
+    store<f64>(to, load<f64>(to) + (at(row, j) - sum * at(means, j) + pulled * at(gaps, j)));
+  }
+}
+
+export function mergeProducts(
+  triangle: usize,
+  columns: usize,
+  packed: usize,
+  means: usize,
+  rows: f64,
+  gaps: usize,
+  pull: f64,
+): void {
+  for (let i: usize = 0; i < columns; i++, packed += i << 3) mergeRow(triangle, i, packed, means, rows, gaps, pull);
+}
+
 /** A row's deviations from the origins, side by side. */
 export function gatherRow(out: usize, cell: usize, stride: usize, columns: usize, origins: usize): void {
   for (let j: usize = 0; j < columns; j++, cell += stride << 3) put(out, j, load<f64>(cell) - at(origins, j));

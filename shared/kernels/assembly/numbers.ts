@@ -1,63 +1,8 @@
-import { addScaled, plusProduct, sumLanes } from "./lib/tiles";
+import { COLUMN_BYTES, decodeColumn } from "./lib/coded-columns";
+import { addScaled, at, plusProduct, put, sumLanes } from "./lib/tiles";
 
-// A column is the address of its cells and their width in bytes, then four floats: base, divisor, fill, missing code.
-// The loops load their constants from there, because V8 would recompute other values in every iteration.
-const COLUMN_BYTES: usize = 40;
-
-function cellAt<Cell>(cells: usize, order: usize, place: usize): usize {
-  return cells + (load<u16>(order + 2 * place) as usize) * sizeof<Cell>();
-}
-
-function codePair<Code>(cells: usize, order: usize, place: usize): v128 {
-  const first = i32x4.splat(load<Code>(cellAt<Code>(cells, order, place)) as i32);
-  const both = i32x4.replace_lane(first, 1, load<Code>(cellAt<Code>(cells, order, place + 1)) as i32);
-  return sizeof<Code>() < 4 ? f64x2.convert_low_i32x4_s(both) : f64x2.convert_low_i32x4_u(both);
-}
-
-function decodeCodes<Code>(column: usize, order: usize, rows: usize, out: usize, divides: bool): void {
-  const cells = load<u32>(column) as usize;
-  const base = v128.load64_splat(column, 8);
-  const divisor = v128.load64_splat(column, 16);
-  const fill = v128.load64_splat(column, 24);
-  const missing = v128.load64_splat(column, 32);
-  for (const end = order + (rows << 1); order < end; order += 8, out += 32) {
-    const first = inline.always(codePair<Code>(cells, order, 0));
-    const second = inline.always(codePair<Code>(cells, order, 2));
-    let low = f64x2.add(first, base);
-    let high = f64x2.add(second, base);
-    if (divides) {
-      low = f64x2.div(low, divisor);
-      high = f64x2.div(high, divisor);
-    }
-    v128.store(out, v128.bitselect(fill, low, f64x2.eq(first, missing)));
-    v128.store(out, v128.bitselect(fill, high, f64x2.eq(second, missing)), 16);
-  }
-}
-
-function decodeFloats(column: usize, order: usize, rows: usize, out: usize): void {
-  const cells = load<u32>(column) as usize;
-  const fill = v128.load64_splat(column, 24);
-  for (const end = order + (rows << 1); order < end; order += 4, out += 16) {
-    const low = v128.load64_splat(cellAt<f64>(cells, order, 0));
-    const values = f64x2.replace_lane(low, 1, load<f64>(cellAt<f64>(cells, order, 1)));
-    const zeroIfFinite = f64x2.sub(values, values);
-    v128.store(out, v128.bitselect(values, fill, f64x2.eq(zeroIfFinite, zeroIfFinite)));
-  }
-}
-
-/** Writes the rows `order` of a column as floats, its fill where they are not finite. It may run three rows over. */
-export function decodeColumn(column: usize, order: usize, rows: usize, out: usize): void {
-  const width = load<u32>(column, 4);
-  if (width === 8) decodeFloats(column, order, rows, out);
-  else if (load<f64>(column, 16) === 1) inline.always(decodeByWidth(width, column, order, rows, out, false));
-  else inline.always(decodeByWidth(width, column, order, rows, out, true));
-}
-
-function decodeByWidth(width: u32, column: usize, order: usize, rows: usize, out: usize, divides: bool): void {
-  if (width === 1) inline.always(decodeCodes<u8>(column, order, rows, out, divides));
-  else if (width === 2) inline.always(decodeCodes<u16>(column, order, rows, out, divides));
-  else inline.always(decodeCodes<u32>(column, order, rows, out, divides));
-}
+// Exported so that it stays a function of its own, which the engine optimises after a few calls.
+export { decodeColumn };
 
 /** Column `j` goes to float `j * rows` of `out`. */
 export function decodeColumns(columns: usize, count: usize, order: usize, rows: usize, out: usize): void {
@@ -139,12 +84,87 @@ export function addTerms(out: usize, pairs: usize, cells: usize, stride: usize, 
     const w1 = v128.load64_splat(weights, 8);
     const w2 = v128.load64_splat(weights, 16);
     const w3 = v128.load64_splat(weights, 24);
-    for (let to = out, at = cells; to < end; to += 16, at += 16) {
-      const third = at + 2 * stride;
-      const firstTwo = plusProduct(f64x2.mul(w0, v128.load(at)), w1, v128.load(at + stride));
+    for (let to = out, cell = cells; to < end; to += 16, cell += 16) {
+      const third = cell + 2 * stride;
+      const firstTwo = plusProduct(f64x2.mul(w0, v128.load(cell)), w1, v128.load(cell + stride));
       const lastTwo = plusProduct(f64x2.mul(w2, v128.load(third)), w3, v128.load(third + stride));
       v128.store(to, f64x2.add(v128.load(to), f64x2.add(firstTwo, lastTwo)));
     }
   }
   for (; terms > 0; terms--, cells += stride, weights += 8) addScaled(out, cells, load<f64>(weights), pairs << 1);
+}
+
+/** For each of four columns of bytes, the weighted value of every code. */
+const tables = memory.data(4 * 2048, 16);
+const FIRST_CODES = memory.data<f64>([0, 1, 2, 2]);
+/** With fewer rows, the tables cost more than they save. */
+const MIN_TABLED_ROWS: usize = 256;
+const DECODED_ROWS: usize = 512;
+
+export function fillTable(table: usize, column: usize, weight: usize): void {
+  const base = v128.load64_splat(column, 8);
+  const divisor = v128.load64_splat(column, 16);
+  const weights = v128.load64_splat(weight);
+  const step = v128.load(FIRST_CODES, 16);
+  const divides = at(column, 2) !== 1;
+  for (let to = table, codes = v128.load(FIRST_CODES); to < table + 2048; to += 16, codes = f64x2.add(codes, step)) {
+    let values = f64x2.add(codes, base);
+    if (divides) values = f64x2.div(values, divisor);
+    v128.store(to, f64x2.mul(weights, values));
+  }
+  put(table, 255, at(weight, 0) * at(column, 3));
+}
+
+/** Does for four columns of bytes what `addTerms` does for their floats. */
+export function addFromTables(out: usize, order: usize, rows: usize, a: usize, b: usize, c: usize, d: usize): void {
+  for (const end = out + (rows << 3); out < end; out += 8, order += 2) {
+    const row = load<u16>(order) as usize;
+    const first = load<f64>((load<u8>(a + row) as usize) << 3, tables);
+    const second = load<f64>((load<u8>(b + row) as usize) << 3, tables + 2048);
+    const third = load<f64>((load<u8>(c + row) as usize) << 3, tables + 4096);
+    const fourth = load<f64>((load<u8>(d + row) as usize) << 3, tables + 6144);
+    store<f64>(out, load<f64>(out) + (first + second + (third + fourth)));
+  }
+}
+
+function cellsOf(columns: usize, j: usize): usize {
+  return load<u32>(columns + j * COLUMN_BYTES) as usize;
+}
+
+function areBytes(columns: usize): bool {
+  for (let j: usize = 0; j < 4; j++) if (load<u32>(columns + j * COLUMN_BYTES, 4) !== 1) return false;
+  return true;
+}
+
+/** out += weights . columns, on the rows `order`. It may run one row over. `scratch` holds four decoded columns. */
+export function addWeightedColumns(
+  out: usize,
+  columns: usize,
+  count: usize,
+  order: usize,
+  rows: usize,
+  weights: usize,
+  scratch: usize,
+): void {
+  for (let first: usize = 0; first < count; first += 4, columns += 4 * COLUMN_BYTES, weights += 32) {
+    const terms = min<usize>(4, count - first);
+    if (terms === 4 && rows >= MIN_TABLED_ROWS && areBytes(columns)) {
+      for (let j: usize = 0; j < 4; j++) fillTable(tables + j * 2048, columns + j * COLUMN_BYTES, weights + 8 * j);
+      addFromTables(
+        out,
+        order,
+        rows,
+        cellsOf(columns, 0),
+        cellsOf(columns, 1),
+        cellsOf(columns, 2),
+        cellsOf(columns, 3),
+      );
+      continue;
+    }
+    for (let start: usize = 0; start < rows; start += DECODED_ROWS) {
+      const pairs = (min(DECODED_ROWS, rows - start) + 1) >> 1;
+      decodeColumns(columns, terms, order + 2 * start, pairs << 1, scratch);
+      addTerms(out + 8 * start, pairs, scratch, pairs << 4, weights, terms);
+    }
+  }
 }
