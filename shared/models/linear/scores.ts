@@ -1,6 +1,6 @@
 import { type FeatureBatch, NO_FEATURE, type Slot } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
-import { panelRows } from "../../features/terms/dense.ts";
+import { decoderOf, panelRows } from "../../features/terms/dense.ts";
 import { addByCode } from "../../kernels/codes.ts";
 import { weightTable } from "../../kernels/weight-table.ts";
 import { addWeightedTerms, termPanel } from "../../kernels/weighted-terms.ts";
@@ -56,25 +56,31 @@ function addSparse(
   }
 }
 
-/** Output `k` of row `r` is at `k * rows + r`. A row gives the same bits in any batch. */
-export function linearPredictors(design: Design, outputs: readonly Coefficients[], batch: FeatureBatch): Float64Array {
+function addDense(out: Float64Array, terms: number, outputs: readonly Coefficients[], batch: FeatureBatch): void {
   const { rows } = batch;
-  const terms = design.dense.length;
-  const out = new Float64Array(rows * outputs.length);
-  for (let k = 0; k < outputs.length; k++) out.fill(outputs[k].intercept, k * rows, (k + 1) * rows);
+  const weights = outputs.map((own) => own.weights.subarray(0, terms));
+  // Several outputs share the cost of decoding a panel.
+  if (outputs.length === 1 && batch.coded) {
+    decoderOf(batch.coded()).addWeighted(out, weights[0]);
+    return;
+  }
   const stride = Math.min(rows + (rows % 2), panelRows(terms));
   const panel = termPanel(terms, stride);
-  for (let start = 0; start < rows && terms > 0; start += stride) {
+  for (let start = 0; start < rows; start += stride) {
     const count = Math.min(stride, rows - start);
     batch.dense(start, count, panel, stride);
     for (let k = 0; k < outputs.length; k++) {
-      addWeightedTerms(
-        out.subarray(k * rows + start, k * rows + start + count),
-        outputs[k].weights.subarray(0, terms),
-        stride,
-      );
+      addWeightedTerms(out.subarray(k * rows + start, k * rows + start + count), weights[k], stride);
     }
   }
+}
+
+/** Output `k` of row `r` is at `k * rows + r`. A row gives the same bits in any batch. */
+export function linearPredictors(design: Design, outputs: readonly Coefficients[], batch: FeatureBatch): Float64Array {
+  const { rows } = batch;
+  const out = new Float64Array(rows * outputs.length);
+  for (let k = 0; k < outputs.length; k++) out.fill(outputs[k].intercept, k * rows, (k + 1) * rows);
+  if (design.dense.length > 0) addDense(out, design.dense.length, outputs, batch);
   for (let k = 0; k < outputs.length; k++) addSparse(out.subarray(k * rows, (k + 1) * rows), batch, outputs, k);
   return out;
 }
