@@ -18,19 +18,6 @@ export function uniformAt(seed: number, position: number): number {
   return mix(((mix(position ^ seed) | 0) + (seed | 0) + high) | 0) / 2 ** 32;
 }
 
-/** The rows from `start` to `end` that the seed draws, each with the chance `share`. */
-export function drawRows(
-  seed: number,
-  share: number,
-  position: Float64Array,
-  start = 0,
-  end = position.length,
-): number[] {
-  const rows: number[] = [];
-  for (let row = start; row < end; row++) if (uniformAt(seed, position[row]) < share) rows.push(row);
-  return rows;
-}
-
 export function randomNumbers(seed: number): () => number {
   const stream = mix(seed);
   let drawn = 0;

@@ -1,5 +1,7 @@
 // How each input column was distributed in training, so that `evaluate` can measure drift.
-import { seedFor, uniformAt } from "../base/random.ts";
+
+import { seedFor } from "../base/random.ts";
+import { countValues, drawRows, positionsOf } from "../kernels/rows.ts";
 import { entryCount, entryText, missingCode, toFloats } from "../table/cells.ts";
 import type { Batch, Cells, Column, Dictionary } from "../table/types.ts";
 
@@ -63,15 +65,15 @@ export function emptySample(columns: SamplePlan["columns"]): ColumnSample {
 const lengthOf = ({ offsets }: Dictionary, code: number) =>
   code === 0 ? Number.NaN : offsets[code + 1] - offsets[code];
 
-function writeNumbers(cells: Cells, rows: number[], out: Float64Array): void {
+function writeNumbers(cells: Cells, rows: Uint16Array, out: Float64Array, at: number): void {
   if (cells.kind === "levels") {
-    for (let i = 0; i < rows.length; i++) out[i] = lengthOf(cells.dictionary, cells.codes[rows[i]]);
+    for (let i = 0; i < rows.length; i++) out[at + i] = lengthOf(cells.dictionary, cells.codes[rows[i]]);
     return;
   }
   const { values, base, divisor } = cells;
   const missing = missingCode(values);
   for (let i = 0; i < rows.length; i++) {
-    out[i] = values[rows[i]] === missing ? Number.NaN : (base + values[rows[i]]) / divisor;
+    out[at + i] = values[rows[i]] === missing ? Number.NaN : (base + values[rows[i]]) / divisor;
   }
 }
 
@@ -81,10 +83,7 @@ function increase<Key>(counts: Map<Key, number>, key: Key, amount: number): void
 
 /** Adds those of `rows` that the seed draws. */
 export function addToSample(sample: ColumnSample, plan: SamplePlan, batch: Batch, rows: Uint16Array): void {
-  const drawn: number[] = [];
-  for (let i = 0; i < rows.length; i++) {
-    if (uniformAt(plan.seed, batch.firstRow + rows[i]) < plan.share) drawn.push(rows[i]);
-  }
+  const drawn = drawRows(plan.seed, plan.share, positionsOf(batch.firstRow, rows)).map((place) => rows[place]);
   if (drawn.length === 0) return;
   const piece = new Float64Array(drawn.length * (plan.columns.length - sample.levels.length));
   let [numbers, categories] = [0, 0];
@@ -95,7 +94,7 @@ export function addToSample(sample: ColumnSample, plan: SamplePlan, batch: Batch
       for (const row of drawn) increase(byCode, cells.codes[row], 1);
       for (const [code, count] of byCode) increase(byLevel, entryText(cells.dictionary, code), count);
     } else {
-      writeNumbers(cells, drawn, piece.subarray(drawn.length * numbers++));
+      writeNumbers(cells, drawn, piece, drawn.length * numbers++);
     }
   }
   sample.numbers.push(piece);
@@ -110,21 +109,18 @@ export function mergeSamples(earlier: ColumnSample, later: ColumnSample): Column
 
 /** Ranges that hold about equally many of the finite values, with their counts. Equal values stay together. */
 export function equalRanges(values: Float64Array, bins: number): Pick<Ranges, "lows" | "highs"> & { counts: number[] } {
-  const finite = new Float64Array(values.length);
-  let size = 0;
-  for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i])) finite[size++] = values[i];
-  const sorted = finite.subarray(0, size).sort();
+  const distinct = countValues(values);
+  const size = distinct.counts.reduce((total, count) => total + count, 0);
   const [lows, highs, counts]: number[][] = [[], [], []];
-  for (let start = 0, end = 0, previous = -1; start < sorted.length; start = end) {
-    while (end < sorted.length && sorted[end] === sorted[start]) end++;
-    const bin = Math.floor((bins * (start + end)) / 2 / sorted.length);
+  for (let i = 0, start = 0, previous = -1; i < distinct.values.length; start += distinct.counts[i++]) {
+    const bin = Math.floor((bins * (2 * start + distinct.counts[i])) / 2 / size);
     if (bin !== previous) {
-      lows.push(sorted[start]);
+      lows.push(distinct.values[i]);
       counts.push(0);
       previous = bin;
     }
-    highs[lows.length - 1] = sorted[start];
-    counts[lows.length - 1] += end - start;
+    highs[lows.length - 1] = distinct.values[i];
+    counts[lows.length - 1] += distinct.counts[i];
   }
   return { lows, highs, counts };
 }

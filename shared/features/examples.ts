@@ -1,6 +1,7 @@
 import { BufferLease } from "../base/buffer-pool.ts";
 import { decode, encode } from "../base/codec.ts";
 import { prefetch } from "../base/concurrency.ts";
+import { positionsOf } from "../kernels/rows.ts";
 import type { TaskContext } from "../pass/task.ts";
 import type { Store } from "../store/store.ts";
 import { allocateCodes } from "../table/cells.ts";
@@ -41,19 +42,13 @@ function* unframed(block: Uint8Array): Generator<Uint8Array> {
   }
 }
 
-function positions(firstRow: number, order: Uint16Array): Float64Array {
-  const position = new Float64Array(order.length);
-  for (let i = 0; i < order.length; i++) position[i] = firstRow + order[i];
-  return position;
-}
-
 function toExamples({ rows: plan }: ExampleSource, design: Design, selected: SelectedBatch): ExampleBatch {
   const { batch, order, parts, column } = selected;
   const { target, weight } = plan;
   return {
     ...toFeatures(design, batch, order),
     parts,
-    position: positions(batch.firstRow, order),
+    position: positionsOf(batch.firstRow, order),
     target: target
       ? targetValues(target, column(target.column), batch.cells.get(target.column) as Cells, order)
       : new Float64Array(order.length),
@@ -68,7 +63,7 @@ function restored(design: Design, { firstRow, order, target, numbers, ...rest }:
     rows: order.length,
     // Computed on demand, because most passes over encoded blocks do not use it.
     get position() {
-      position ??= positions(firstRow, order);
+      position ??= positionsOf(firstRow, order);
       return position;
     },
     target: new Float64Array(target),

@@ -1,17 +1,23 @@
 import binary, { type Exports } from "./generated/numbers.ts";
 import { loadKernel } from "./loader.ts";
 
-const MAX_ROWS = 2 ** 16;
+/** The most rows of a batch, and those that the kernel reads past the last. */
+const ROWS = 2 ** 16 + 16;
 
 function open() {
   const { exports, heapStart, reserve } = loadKernel<Exports>(binary);
-  const buffer = reserve(heapStart + 64 + 4 * MAX_ROWS);
+  const [maskAt, cellsAt] = [heapStart + 32, heapStart + 32 + ROWS];
+  const buffer = reserve(cellsAt + 4 * ROWS);
   return {
     exports,
-    shorts: new Uint16Array(buffer, heapStart, 16),
-    words: new Uint32Array(buffer, heapStart + 32, 5),
-    mask: new Uint16Array(buffer, heapStart + 64, MAX_ROWS),
-    cells: new Uint8Array(buffer, heapStart + 64 + 2 * MAX_ROWS),
+    totals: new Float64Array(buffer, heapStart, 4),
+    mask: new Uint8Array(buffer, maskAt, ROWS),
+    /** For codes of 1, 2 and 4 bytes. */
+    widths: [
+      { cells: new Uint8Array(buffer, cellsAt), tally: exports.tallyBytes },
+      { cells: new Uint16Array(buffer, cellsAt), tally: exports.tallyShorts },
+      { cells: new Uint32Array(buffer, cellsAt), tally: exports.tallyWords },
+    ],
   };
 }
 
@@ -20,22 +26,17 @@ let kernel: ReturnType<typeof open> | undefined;
 let masked: Uint16Array | undefined;
 
 /** The count, sum and range of the codes of these distinct rows, without the missing ones. */
-export function tallyCodes(codes: Uint8Array | Uint16Array, rows: Uint16Array) {
+export function tallyCodes(codes: Uint8Array | Uint16Array | Uint32Array, rows: Uint16Array) {
   kernel ??= open();
-  const { exports, shorts, words, mask, cells } = kernel;
+  const { exports, totals, mask, widths } = kernel;
   if (rows !== masked) {
-    mask.fill(0);
-    for (let i = 0; i < rows.length; i++) mask[rows[i]] = 0xffff;
+    const order = widths[1].cells;
+    order.set(rows);
+    exports.maskRows(mask.fill(0).byteOffset, order.byteOffset, rows.length);
     masked = rows;
   }
-  const width = codes.BYTES_PER_ELEMENT;
-  cells.set(new Uint8Array(codes.buffer, codes.byteOffset, codes.byteLength));
-  shorts.fill(256 ** width - 1);
-  exports.tallyCodes(cells.byteOffset, width, mask.byteOffset, Math.ceil(codes.length / 8), shorts.byteOffset);
-  let [lowest, highest] = [Infinity, 0];
-  for (let lane = 0; lane < 8; lane++) {
-    lowest = Math.min(lowest, shorts[lane]);
-    highest = Math.max(highest, shorts[8 + lane]);
-  }
-  return { count: words[4], sum: words[0] + words[1] + words[2] + words[3], lowest, highest };
+  const { cells, tally } = widths[codes.BYTES_PER_ELEMENT >> 1];
+  cells.set(codes);
+  tally(cells.byteOffset, mask.byteOffset, codes.length, totals.byteOffset);
+  return { count: totals[0], sum: totals[1], lowest: totals[2], highest: totals[3] };
 }

@@ -62,3 +62,12 @@ export class NumberDecoder {
     return this.floats.subarray(start, start + length);
   }
 }
+
+let shared: NumberDecoder | undefined;
+
+/** All the rows as floats: column `j` of row `i` is at `j * order.length + i`. Valid until the next call. */
+export function decodeRows(rows: CodedRows): Float64Array {
+  shared ??= new NumberDecoder();
+  shared.load(rows);
+  return shared.decode(0, rows.order.length);
+}

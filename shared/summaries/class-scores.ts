@@ -1,3 +1,4 @@
+import { logInPlace } from "../kernels/elementwise.ts";
 import { addScores, emptyBins, mergeBins, type ScoreBins } from "./class-bins.ts";
 import type { Summary } from "./summary.ts";
 
@@ -28,6 +29,16 @@ export interface ScoredRows {
   weight: Float64Array | undefined;
 }
 
+/** `chances` are the probabilities of the rows' actual classes, and are overwritten. */
+function logLossOf(chances: Float64Array, weights: Float64Array | undefined): number {
+  // The kernel's logarithm would turn NaN into a number.
+  if (chances.includes(Number.NaN)) return Number.NaN;
+  const logs = logInPlace(chances);
+  let sum = 0;
+  for (let row = 0; row < logs.length; row++) sum += (weights ? weights[row] : 1) * Math.min(MAX_LOG_LOSS, -logs[row]);
+  return sum;
+}
+
 export const classScores: Summary<ClassScores, ScoredRows, number> = {
   empty(classes) {
     const maxBins = Math.max(BINS.min, Math.floor(BINS.allClasses / classes));
@@ -37,7 +48,7 @@ export const classScores: Summary<ClassScores, ScoredRows, number> = {
   },
   add(value, { probabilities, stride, start, end, target, weight }) {
     const { classes, confusion, bins } = value;
-    let logLoss = 0;
+    const chances = new Float64Array(end - start);
     for (let row = start; row < end; row++) {
       let predicted = 0;
       for (let k = 1; k < classes; k++) {
@@ -46,9 +57,9 @@ export const classScores: Summary<ClassScores, ScoredRows, number> = {
       const actual = target[row] | 0;
       const rowWeight = weight ? weight[row] : 1;
       confusion[actual * classes + predicted] += rowWeight;
-      logLoss += rowWeight * Math.min(MAX_LOG_LOSS, -Math.log(probabilities[actual * stride + row]));
+      chances[row - start] = probabilities[actual * stride + row];
     }
-    value.logLoss += logLoss;
+    value.logLoss += logLossOf(chances, weight?.subarray(start, end));
     value.rows += end - start;
     bins.forEach((own, index) => {
       const k = index + classes - bins.length;

@@ -50,7 +50,7 @@ let decoder: NumberDecoder | undefined;
 
 function ofRows({ cells, rows, meanOnly }: NumberRows): NumberStats {
   const { values, base, divisor } = cells;
-  if (meanOnly && (values instanceof Uint8Array || values instanceof Uint16Array)) {
+  if (meanOnly && !(values instanceof Float64Array)) {
     const { count, sum, lowest, highest } = tallyCodes(values, rows);
     if (count === 0) return empty();
     const [min, max, mean] = [(base + lowest) / divisor, (base + highest) / divisor, (base + sum / count) / divisor];

@@ -1,3 +1,4 @@
+import { addErrors } from "../kernels/rows.ts";
 import { type Spread, spread } from "./spread.ts";
 import type { Summary } from "./summary.ts";
 
@@ -18,12 +19,8 @@ export interface PredictedRows {
 export const residuals: Summary<Residuals, PredictedRows> = {
   empty: () => ({ squared: 0, absolute: 0, actual: spread.empty(1) }),
   add(value, { actual, predicted, weights }) {
-    for (let row = 0; row < actual.length; row++) {
-      const error = Math.abs(actual[row] - (typeof predicted === "number" ? predicted : predicted[row]));
-      const weighted = weights ? weights[row] * error : error;
-      value.squared += weighted * error;
-      value.absolute += weighted;
-    }
+    const predictions = typeof predicted === "number" ? new Float64Array(actual.length).fill(predicted) : predicted;
+    addErrors(value, actual, predictions, weights);
     spread.add(value.actual, { values: actual, stride: actual.length, rows: actual.length, weights });
     return value;
   },

@@ -1,3 +1,4 @@
+import { countValues } from "../kernels/rows.ts";
 import { missingCode } from "../table/cells.ts";
 import type { NumberCells } from "../table/types.ts";
 import type { Summary } from "./summary.ts";
@@ -74,12 +75,7 @@ export const valueCounts: Summary<ValueCounts, CountedValues, number> = {
 };
 
 /** Counts the finite values from `low` to `high`. */
-export function countFloats(floats: Float64Array, low = -Number.MAX_VALUE, high = Number.MAX_VALUE): CountedValues {
-  const values = new Float64Array(floats.length);
-  let size = 0;
-  for (let i = 0; i < floats.length; i++) if (floats[i] >= low && floats[i] <= high) values[size++] = floats[i];
-  return { values: values.subarray(0, size).sort(), counts: new Float64Array(size).fill(1) };
-}
+export const countFloats: (floats: Float64Array, low?: number, high?: number) => CountedValues = countValues;
 
 /** Counts the finite values of these rows. Small codes are counted in an array, which is far quicker than sorting. */
 export function countCells({ values: codes, base, divisor }: NumberCells, rows: Uint16Array): CountedValues {

@@ -1,18 +1,22 @@
 import { InputError } from "../../base/errors.ts";
 import { quote } from "../../base/words.ts";
+import { firstBetween } from "../../kernels/rows.ts";
 import type { Table } from "../../table/types.ts";
 import type { RowPlan } from "../experiment.ts";
+import { pickFloats } from "../rows/floats.ts";
 import type { SelectedBatch } from "../rows/scan.ts";
-import { floats } from "../rows/select.ts";
 import type { TargetRule } from "./needs.ts";
+
+const NEGATIVE = { low: -Infinity, high: -Number.MIN_VALUE };
+const only = (value: number) => ({ low: value, high: value });
 
 /** Values that a run may have to refuse. Whether a negative or zero target is valid depends on the loss. */
 const SUSPECTS = {
-  weight: (value: number) => value < 0 || value === Infinity,
-  exposure: (value: number) => value <= 0 || value === Infinity,
-  offset: (value: number) => !Number.isFinite(value),
-  target: (value: number) => value < 0,
-  zeroTarget: (value: number) => value === 0,
+  weight: [NEGATIVE, only(Infinity)],
+  exposure: [NEGATIVE, only(0), only(Infinity)],
+  offset: [only(-Infinity), only(Infinity)],
+  target: [NEGATIVE],
+  zeroTarget: [only(0)],
 };
 
 type Kind = keyof typeof SUSPECTS;
@@ -26,13 +30,13 @@ function columnOf({ weight, exposure, offset, target }: RowPlan, kind: Kind): st
 }
 
 export function noteSuspects(found: SuspectValues, plan: RowPlan, { batch, order }: SelectedBatch): void {
-  for (const [kind, isSuspect] of Object.entries(SUSPECTS) as [Kind, (value: number) => boolean][]) {
+  for (const kind of Object.keys(SUSPECTS) as Kind[]) {
     const column = columnOf(plan, kind);
-    if (found[kind] || column === undefined || batch.cells.get(column)?.kind !== "numbers") continue;
-    const values = floats(batch, column);
-    let first = Infinity;
-    for (let i = 0; i < order.length; i++) if (order[i] < first && isSuspect(values[order[i]])) first = order[i];
-    if (first < Infinity) found[kind] = { position: batch.firstRow + first, value: values[first] };
+    const cells = column === undefined ? undefined : batch.cells.get(column);
+    if (found[kind] || cells?.kind !== "numbers") continue;
+    const values = pickFloats(cells, order);
+    const first = Math.min(...SUSPECTS[kind].map(({ low, high }) => firstBetween(values, order, low, high)));
+    if (first < Infinity) found[kind] = { position: batch.firstRow + first, value: values[order.indexOf(first)] };
   }
 }
 

@@ -9,6 +9,7 @@ import { TEST_PART } from "../batch.ts";
 import type { LevelSource } from "../design.ts";
 import { addToSample, type ColumnSample, emptySample, mergeSamples, type SamplePlan } from "../distributions.ts";
 import type { RowPlan } from "../experiment.ts";
+import { pickFloats } from "../rows/floats.ts";
 import { rowsUpTo, type SelectedBatch, scanSelected } from "../rows/scan.ts";
 import { floats } from "../rows/select.ts";
 import { type DropCounts, emptyTally, mergeTallies } from "../rows/tally.ts";
@@ -66,12 +67,6 @@ export interface Survey extends ColumnSummaries {
   suspects: SuspectValues;
 }
 
-function minOf(values: Float64Array): number {
-  let lowest = Infinity;
-  for (let row = 0; row < values.length; row++) lowest = Math.min(lowest, values[row]);
-  return lowest;
-}
-
 function noteParts(classParts: Survey["classParts"], label: string, parts: Iterable<number>): void {
   classParts.set(label, new Set([...(classParts.get(label) ?? []), ...parts]));
 }
@@ -86,8 +81,11 @@ function addTarget(
   if (!target) return;
   const cells = batch.cells.get(target.column) as Cells;
   if (cells.kind === "numbers") {
-    const values = pickRows(floats(batch, target.column), order);
-    survey.minTarget = Math.min(survey.minTarget, minOf(values));
+    const values = pickFloats(cells, order);
+    survey.minTarget = Math.min(
+      survey.minTarget,
+      numberStats.add(numberStats.empty(), { cells, rows: order, meanOnly: true }).min,
+    );
     const rows = training.length;
     spread.add(survey.target, { values, stride: rows, rows, weights: weights?.subarray(0, rows) });
   }

@@ -1,11 +1,14 @@
 import { seedFor, uniformAt } from "../../base/random.ts";
-import { toFloats } from "../../table/cells.ts";
+import { lookUpBytes } from "../../kernels/codes.ts";
+import { markBetween, sortRows } from "../../kernels/rows.ts";
+import { missingCode } from "../../table/cells.ts";
 import type { Batch, Cells, Column, NumberCells } from "../../table/types.ts";
 import { type PartRange, TEST_PART } from "../batch.ts";
 import type { RowChoice, RowPlan } from "../experiment.ts";
 import { compileCondition } from "../expression/compile.ts";
 import { asLevels, levelIndexes } from "../terms/levels.ts";
 import { pointsByCuts, strataOf } from "./cuts.ts";
+import { pickFloats } from "./floats.ts";
 import { everyRow } from "./order.ts";
 import { groupedSplitPoints } from "./split.ts";
 import { countDropped, type DropCounts, emptyTally } from "./tally.ts";
@@ -22,18 +25,17 @@ function sortByPart(partOf: Uint8Array): Selection {
   const rows = partOf.length;
   const isOnePart = Buffer.compare(partOf.subarray(1), partOf.subarray(0, -1)) === 0 && partOf[0] !== DROPPED;
   if (isOnePart) return { order: everyRow(rows), parts: [{ part: partOf[0], start: 0, end: rows }] };
-  const next = new Uint32Array(256);
-  for (let row = 0; row < rows; row++) next[partOf[row]]++;
+  const { order: sorted, ends } = sortRows(partOf);
+  const order = new Uint16Array(rows - (ends[DROPPED] - ends[DROPPED - 1]));
   const parts: PartRange[] = [];
-  let kept = 0;
-  next.forEach((own, part) => {
-    if (own === 0 || part === DROPPED) return;
-    parts.push({ part, start: kept, end: kept + own });
-    next[part] = kept;
-    kept += own;
-  });
-  const order = new Uint16Array(kept);
-  for (let row = 0; row < rows; row++) if (partOf[row] !== DROPPED) order[next[partOf[row]]++] = row;
+  for (let part = 0, start = 0; start < order.length; part++) {
+    const first = part > 0 ? ends[part - 1] : 0;
+    if (first === ends[part] || part === DROPPED) continue;
+    const own = sorted.subarray(first, ends[part]);
+    order.set(own, start);
+    parts.push({ part, start, end: start + own.length });
+    start += own.length;
+  }
   return { order, parts };
 }
 
@@ -50,9 +52,16 @@ function drop(partOf: Uint8Array, isDropped: RowTest): number {
   return rows;
 }
 
-function allFinite(values: Float64Array): boolean {
-  for (let row = 0; row < values.length; row++) if (!Number.isFinite(values[row])) return false;
-  return true;
+function allFinite({ values }: NumberCells): boolean {
+  if (!(values instanceof Float64Array)) return !values.includes(missingCode(values));
+  return !values.includes(Number.NaN) && !values.includes(Infinity) && !values.includes(-Infinity);
+}
+
+/** Divides what the test rows leave of [0, 1) among the folds. */
+function markFolds(partOf: Uint8Array, points: Float64Array, testShare: number, folds: number): void {
+  for (let row = 0; row < points.length; row++) {
+    partOf[row] = Math.min(folds - 1, ((points[row] - testShare) / (1 - testShare)) * folds);
+  }
 }
 
 /** Decides what each row of a batch is for. */
@@ -128,8 +137,8 @@ export class RowSelector {
     }
     const targetCells = target && (batch.cells.get(target.column) as Cells);
     if (targetCells?.kind === "levels") yield ["missing target", (row) => targetCells.codes[row] === 0];
-    const values = targetCells?.kind === "numbers" ? toFloats(targetCells) : undefined;
-    if (values && !allFinite(values)) {
+    if (targetCells?.kind === "numbers" && !allFinite(targetCells)) {
+      const values = pickFloats(targetCells, everyRow(batch.rows));
       if (!target?.missingIsZero) yield ["missing target", (row) => Number.isNaN(values[row])];
       yield ["infinite target", (row) => Math.abs(values[row]) === Infinity];
     }
@@ -144,10 +153,9 @@ export class RowSelector {
   /** Puts the chosen rows in `part`. A share begins at `from` in [0, 1). */
   private mark(partOf: Uint8Array, part: number, choice: RowChoice, batch: Batch, points: Float64Array, from: number) {
     if ("share" in choice) {
-      for (let row = 0; row < points.length; row++) if (points[row] - from < choice.share) partOf[row] = part;
+      markBetween(partOf, part, points, -Infinity, choice.share, from);
     } else if ("where" in choice) {
-      const truth = this.truth(choice.where, batch);
-      for (let row = 0; row < truth.length; row++) if (truth[row] === 1) partOf[row] = part;
+      markBetween(partOf, part, this.truth(choice.where, batch), 1, 1 + Number.EPSILON);
     } else {
       for (const [start, end] of choice.positions) {
         partOf.fill(part, Math.max(0, start - batch.firstRow), Math.max(0, end - batch.firstRow));
@@ -164,18 +172,21 @@ export class RowSelector {
     const points = isSeeded ? draw() : new Float64Array(0);
     const partOf = new Uint8Array(batch.rows);
     if (parts.kind === "folds") {
-      for (let row = 0; row < points.length; row++) {
-        partOf[row] = Math.min(parts.count - 1, ((points[row] - testShare) / (1 - testShare)) * parts.count);
-      }
+      markFolds(partOf, points, testShare, parts.count);
       // The latest rows have the lowest points.
-      if (time !== undefined) for (let row = 0; row < points.length; row++) partOf[row] = parts.count - 1 - partOf[row];
+      if (time !== undefined) partOf.set(partOf.map((fold) => parts.count - 1 - fold));
     } else if (parts.kind === "holdout") {
       this.mark(partOf, 1, parts.rows, batch, points, testShare);
     } else if (parts.kind === "column") {
       const column = this.schema.find(({ name }) => name === parts.column) as Column;
       const { codes, dictionary } = asLevels(batch.cells.get(parts.column) as Cells, column);
       const folds = levelIndexes(dictionary, new Map(parts.values.map((value, fold) => [value, fold])));
-      for (let row = 0; row < batch.rows; row++) partOf[row] = folds[codes[row]] ?? 0;
+      partOf.set(
+        lookUpBytes(
+          codes,
+          Uint8Array.from(folds, (fold) => fold ?? 0),
+        ).found,
+      );
     }
     this.mark(partOf, TEST_PART, test, batch, points, 0);
     return partOf;
@@ -183,5 +194,5 @@ export class RowSelector {
 }
 
 export function floats(batch: Batch, column: string): Float64Array {
-  return toFloats(batch.cells.get(column) as NumberCells);
+  return pickFloats(batch.cells.get(column) as NumberCells, everyRow(batch.rows));
 }

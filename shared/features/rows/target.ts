@@ -1,7 +1,10 @@
+import { addByCode } from "../../kernels/codes.ts";
 import { floatCells, toFloats } from "../../table/cells.ts";
 import type { Batch, Cells, Column, NumberCells } from "../../table/types.ts";
 import type { TargetPlan } from "../experiment.ts";
 import { asLevels, levelIndexes } from "../terms/levels.ts";
+import { pickRows } from "../terms/slots.ts";
+import { pickFloats } from "./floats.ts";
 
 type NumberTarget = Extract<TargetPlan, { kind: "number" }>;
 
@@ -22,17 +25,27 @@ export function toOriginalUnits({ log1p, shift, scale }: NumberTarget, value: nu
   return log1p ? Math.expm1(value * scale + shift) : value * scale + shift;
 }
 
+function allInModelUnits(target: NumberTarget, values: Float64Array): Float64Array {
+  const converted = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) converted[row] = toModelUnits(target, values[row]);
+  return converted;
+}
+
 /** The transformed target, or the index of the class, for these rows. */
 export function targetValues(target: TargetPlan, column: Column, cells: Cells, rows: Uint16Array): Float64Array {
-  const values = new Float64Array(rows.length);
   if (target.kind === "number") {
-    const floats = toFloats(cells as NumberCells);
-    for (let i = 0; i < rows.length; i++) values[i] = toModelUnits(target, floats[rows[i]]);
-    return values;
+    const floats = pickFloats(cells as NumberCells, rows);
+    const isPlain = !target.log1p && target.shift === 0 && target.scale === 1;
+    return isPlain ? floats.slice() : allInModelUnits(target, floats);
   }
   const { codes, dictionary } = asLevels(cells, column);
   const spellings = new Map([...target.classes.map((name, index) => [name, index] as const), ...target.aliases]);
   const classOf = levelIndexes(dictionary, spellings);
-  for (let i = 0; i < rows.length; i++) values[i] = classOf[codes[rows[i]]] as number;
+  const values = new Float64Array(rows.length);
+  addByCode(
+    values,
+    pickRows(codes, rows),
+    Float64Array.from(classOf, (index) => index ?? Number.NaN),
+  );
   return values;
 }

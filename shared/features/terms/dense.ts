@@ -87,26 +87,6 @@ export function denseFeatures(
   return { dense, coded: termsAreInputs ? coded : undefined };
 }
 
-let picker: NumberDecoder | undefined;
-
-/** Some dense terms on scattered rows: `terms[j]` of `rows[i]` is at `j * rows.length + i`. */
-export function pickDense(design: Design, batch: FeatureBatch, terms: number[], rows: number[]): Float64Array {
-  const picked = new Float64Array(terms.length * rows.length);
-  if (batch.coded) {
-    const { columns, order } = batch.coded();
-    picker ??= new NumberDecoder();
-    picker.load({ columns: terms.map((term) => columns[term]), order: Uint16Array.from(rows, (row) => order[row]) });
-    picked.set(picker.decode(0, rows.length));
-    return picked;
-  }
-  const all = new Float64Array(design.dense.length);
-  for (const [i, row] of rows.entries()) {
-    batch.dense(row, 1, all, 1);
-    for (let j = 0; j < terms.length; j++) picked[j * rows.length + i] = all[terms[j]];
-  }
-  return picked;
-}
-
 /** Rows in a panel of `columns` floats that stays in the processor's cache. */
 export function panelRows(columns: number): number {
   return Math.max(16, Math.min(2048, Math.floor(32768 / Math.max(1, columns) / 16) * 16));

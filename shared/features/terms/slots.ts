@@ -1,5 +1,6 @@
 import { mix, seedFor } from "../../base/random.ts";
 import { entryHashes } from "../../kernels/codes.ts";
+import { pickItems } from "../../kernels/rows.ts";
 import { findEntry, type LevelTable, tableOf } from "../../summaries/level-table.ts";
 import type { Batch, Codes, Dictionary } from "../../table/types.ts";
 import { NO_FEATURE, type Slot } from "../batch.ts";
@@ -65,10 +66,7 @@ function featureTable(term: SlotTerm, dictionary: Dictionary): Uint32Array {
 /** The items of these rows, in an array of the same kind, which may be `items` itself. */
 export function pickRows<Items extends Codes | Float64Array>(items: Items, rows: Uint16Array): Items {
   if (rows.length === items.length && isEveryRow(rows)) return items;
-  const Kind = (items instanceof Uint8Array ? Uint8Array : items.constructor) as new (length: number) => Items;
-  const picked = new Kind(rows.length);
-  for (let i = 0; i < rows.length; i++) picked[i] = items[rows[i]];
-  return picked;
+  return pickItems(items, rows);
 }
 
 export function encodeSlot(term: SlotTerm, batch: Batch, rows: Uint16Array): Slot {

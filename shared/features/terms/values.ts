@@ -1,7 +1,9 @@
 // A design's terms under one numbering: the dense ones, the slots, then the bags.
+import { decodeRows } from "../../kernels/numbers.ts";
 import type { FeatureBatch } from "../batch.ts";
 import type { Design } from "../design.ts";
 import { panelRows } from "./dense.ts";
+import { pickRows } from "./slots.ts";
 
 /** For each term, the columns that it reads, which may be derived ones. */
 export function columnsOfTerms({ dense, inputs, slots, bags }: Design): string[][] {
@@ -37,4 +39,37 @@ export function termValues(design: Design, batch: FeatureBatch, terms: number[],
     for (const [i, term] of terms.entries()) if (term < firstSlot) values[i].set(column(term), first - start);
   }
   return values;
+}
+
+/** Dense term `terms[j]` of row `rows[i]` is at `j * rows.length + i`. Valid until the next use of `decodeRows`. */
+function pickDense(design: Design, batch: FeatureBatch, terms: number[], rows: Uint16Array): Float64Array {
+  if (batch.coded) {
+    const { columns, order } = batch.coded();
+    return decodeRows({ columns: terms.map((term) => columns[term]), order: pickRows(order, rows) });
+  }
+  const [picked, all] = [new Float64Array(terms.length * rows.length), new Float64Array(design.dense.length)];
+  for (const [i, row] of rows.entries()) {
+    batch.dense(row, 1, all, 1);
+    for (let j = 0; j < terms.length; j++) picked[j * rows.length + i] = all[terms[j]];
+  }
+  return picked;
+}
+
+/** Like `termValues`, for a few scattered rows: `terms[j]` of `rows[i]` is at `j * rows.length + i`. */
+export function pickTerms(design: Design, batch: FeatureBatch, terms: number[], rows: Uint16Array): Float64Array {
+  const [firstSlot, { length }] = [design.dense.length, rows];
+  const dense = pickDense(
+    design,
+    batch,
+    terms.filter((term) => term < firstSlot),
+    rows,
+  );
+  const picked = new Float64Array(terms.length * length);
+  let taken = 0;
+  for (const [j, term] of terms.entries()) {
+    const slot = term < firstSlot ? undefined : batch.slots[term - firstSlot];
+    if (slot) for (let i = 0; i < length; i++) picked[j * length + i] = slot.features[slot.codes[rows[i]]];
+    else picked.set(dense.subarray(taken * length, ++taken * length), j * length);
+  }
+  return picked;
 }

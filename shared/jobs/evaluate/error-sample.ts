@@ -1,14 +1,17 @@
 // A seeded sample of a regression's errors, from which its intervals are calibrated.
-import { drawRows, seedFor } from "../../base/random.ts";
+
+import { seedFor } from "../../base/random.ts";
 import { type ExampleBatch, TEST_PART } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
-import { pickDense } from "../../features/terms/dense.ts";
+import { pickRows } from "../../features/terms/slots.ts";
+import { pickTerms } from "../../features/terms/values.ts";
+import { drawRows } from "../../kernels/rows.ts";
 import { type Calibration, calibrate, type ErrorRows } from "../../models/intervals.ts";
 
 /** With 10,000 test rows, the coverage of a 90% interval has a standard deviation of 0.3 points. */
 const ROWS = { training: 5000, test: 10_000 };
 const MAX_TERMS = 24;
-/** A row holds its position, its error, its prediction, and then its terms. */
+/** The columns of a piece: the rows' positions, errors and predictions, and then the terms. */
 const [POSITION, ERROR, PREDICTION, FIRST_TERM] = [0, 1, 2, 3];
 
 export interface ErrorPlan {
@@ -17,7 +20,7 @@ export interface ErrorPlan {
   terms: number[];
 }
 
-/** Pieces that each hold some rows, one after another. */
+/** Pieces that each hold some rows, column by column. */
 export type ErrorSample = Record<"training" | "test", Float64Array[]>;
 
 export function planErrors(seed: number, trainingRows: number, testRows: number, leadingTerms: number[]): ErrorPlan {
@@ -36,25 +39,22 @@ export function addErrors(
   outputs: Float64Array,
 ) {
   const { seed, shares, terms } = plan;
-  const { position, target, slots } = batch;
-  const width = FIRST_TERM + terms.length;
-  const denseTerms = terms.filter((term) => term < design.dense.length);
-  for (const side of ["training", "test"] as const) {
-    const ranges = batch.parts.filter(({ part }) => (part === TEST_PART) === (side === "test"));
-    const rows = ranges.flatMap(({ start, end }) => drawRows(seed, shares[side], position, start, end));
+  const { position, target } = batch;
+  const firstTest = batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows;
+  const sides = [
+    ["training", 0, firstTest],
+    ["test", firstTest, batch.rows],
+  ] as const;
+  for (const [side, start, end] of sides) {
+    const rows = drawRows(seed, shares[side], position, start, end);
     if (rows.length === 0) continue;
-    const piece = new Float64Array(rows.length * width);
-    const dense = pickDense(design, batch, denseTerms, rows);
-    for (let i = 0; i < rows.length; i++) {
-      const row = rows[i];
-      piece[i * width + POSITION] = position[row];
-      piece[i * width + ERROR] = target[row] - outputs[row];
-      piece[i * width + PREDICTION] = outputs[row];
-      for (let t = 0, picked = 0; t < terms.length; t++) {
-        const slot = terms[t] < design.dense.length ? undefined : slots[terms[t] - design.dense.length];
-        piece[i * width + FIRST_TERM + t] = slot ? slot.features[slot.codes[row]] : dense[picked++ * rows.length + i];
-      }
-    }
+    const predictions = pickRows(outputs, rows);
+    const errors = pickRows(target, rows).map((actual, i) => actual - predictions[i]);
+    const piece = new Float64Array(rows.length * (FIRST_TERM + terms.length));
+    piece.set(pickRows(position, rows), POSITION * rows.length);
+    piece.set(errors, ERROR * rows.length);
+    piece.set(predictions, PREDICTION * rows.length);
+    piece.set(pickTerms(design, batch, terms, rows), FIRST_TERM * rows.length);
     sample[side].push(piece);
   }
 }
@@ -65,15 +65,21 @@ export function mergeErrors(earlier: ErrorSample, later: ErrorSample): ErrorSamp
 
 /** In order of position, so that no sum depends on the chunks. */
 function errorRows(pieces: Float64Array[], width: number): ErrorRows {
-  const rows = pieces.flatMap((piece) =>
-    Array.from({ length: piece.length / width }, (_, row) => ({ piece, start: row * width })),
-  );
-  rows.sort((a, b) => a.piece[a.start + POSITION] - b.piece[b.start + POSITION]);
-  const column = (index: number) => {
-    const values = new Float64Array(rows.length);
-    for (let row = 0; row < rows.length; row++) values[row] = rows[row].piece[rows[row].start + index];
+  const rows = pieces.reduce((sum, piece) => sum + piece.length / width, 0);
+  const joined = (index: number) => {
+    const values = new Float64Array(rows);
+    let filled = 0;
+    for (const piece of pieces) {
+      const length = piece.length / width;
+      values.set(piece.subarray(index * length, (index + 1) * length), filled);
+      filled += length;
+    }
     return values;
   };
+  const positions = joined(POSITION);
+  // The sample is far too small to have 2^16 rows.
+  const order = new Uint16Array(rows).map((_, row) => row).sort((a, b) => positions[a] - positions[b]);
+  const column = (index: number) => pickRows(joined(index), order);
   return {
     errors: column(ERROR),
     inputs: Array.from({ length: width - PREDICTION }, (_, i) => column(PREDICTION + i)),

@@ -1,8 +1,9 @@
-import { seedFor, uniformAt } from "../../base/random.ts";
+import { seedFor } from "../../base/random.ts";
 import { type ExampleBatch, NO_FEATURE, TEST_PART } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import type { TargetPlan } from "../../features/experiment.ts";
 import { describeRow } from "../../features/plan/invalid-values.ts";
+import { drawRows } from "../../kernels/rows.ts";
 import type { ModelCharts, ScoredCharts } from "../../results/charts.ts";
 import type { Table } from "../../table/types.ts";
 import type { Destination, Outcome, Outcomes } from "./scores.ts";
@@ -55,13 +56,6 @@ export function mergeSamples(earlier: Sample, later: Sample): Sample {
   };
 }
 
-/** A loop of its own, small enough to be optimised at once. */
-function drawnRows(position: Float64Array, seed: number, share: number): number[] {
-  const rows: number[] = [];
-  for (let row = 0; row < position.length; row++) if (uniformAt(seed, position[row]) < share) rows.push(row);
-  return rows;
-}
-
 /** The rows with the largest errors above `floor`. Of equal errors, those of the earlier rows. */
 function worstRows(
   { start, end }: Destination,
@@ -104,7 +98,7 @@ export function addToSample(
   // A task reads its rows in order, so a row that only ties with those before it would lose.
   const floor = sample.worst[WORST_ROWS - 1]?.error ?? Number.NEGATIVE_INFINITY;
   const own = {
-    rows: drawnRows(batch.position, seedFor(seed, "report"), share).map(sampled),
+    rows: Array.from(drawRows(seedFor(seed, "report"), share, batch.position), sampled),
     first: batch.parts.flatMap(({ start, end }) =>
       Array.from({ length: Math.min(FIRST_ROWS, end - start) }, (_, i) => scored(start + i)),
     ),

@@ -1,8 +1,9 @@
+import { tallyBytes, tallyShorts, tallyWords } from "./lib/code-tally";
 import { COLUMN_BYTES, decodeColumn } from "./lib/coded-columns";
 import { addScaled, at, plusProduct, put, sumLanes } from "./lib/tiles";
 
-// Exported so that it stays a function of its own, which the engine optimises after a few calls.
-export { decodeColumn };
+// Exported so that they stay functions of their own, which the engine optimises after a few calls.
+export { decodeColumn, tallyBytes, tallyShorts, tallyWords };
 
 /** Column `j` goes to float `j * rows` of `out`. */
 export function decodeColumns(columns: usize, count: usize, order: usize, rows: usize, out: usize): void {
@@ -46,34 +47,9 @@ export function sumPowers(floats: usize, pairs: usize, mean: f64, out: usize): v
   store<f64>(out, sumLanes(cubes), 8);
 }
 
-function tally<Code>(cells: usize, mask: usize, groups: usize, out: usize): void {
-  const missing = v128.load(out);
-  let count = 0;
-  let sum = i32x4.splat(0);
-  let lowest = i16x8.splat(-1);
-  let highest = sum;
-  for (const end = mask + (groups << 4); mask < end; mask += 16, cells += 8 * sizeof<Code>()) {
-    const codes = sizeof<Code>() === 1 ? v128.load8x8_u(cells) : v128.load(cells);
-    const present = v128.andnot(v128.load(mask), i16x8.eq(codes, missing));
-    const chosen = v128.and(codes, present);
-    count += popcnt(i8x16.bitmask(present));
-    sum = i32x4.add(sum, i32x4.extadd_pairwise_i16x8_u(chosen));
-    lowest = i16x8.min_u(lowest, v128.or(codes, v128.not(present)));
-    highest = i16x8.max_u(highest, chosen);
-  }
-  v128.store(out, lowest);
-  v128.store(out, highest, 16);
-  v128.store(out, sum, 32);
-  store<u32>(out, count >> 1, 48);
-}
-
-/**
- * Over the codes of one or two bytes whose 16-bit `mask` is set, in groups of 8. `out` holds the missing code 8 times,
- * and gets 8 minima, 8 maxima, 4 sums and the count.
- */
-export function tallyCodes(cells: usize, width: usize, mask: usize, groups: usize, out: usize): void {
-  if (width === 1) tally<u8>(cells, mask, groups, out);
-  else tally<u16>(cells, mask, groups, out);
+/** Sets the bytes of these rows in a mask. */
+export function maskRows(mask: usize, order: usize, rows: usize): void {
+  for (const end = order + (rows << 1); order < end; order += 2) store<u8>(mask + load<u16>(order), 255);
 }
 
 /** out += weights . terms, for `pairs` of rows. Four terms at a time save loads and stores. */
