@@ -9,10 +9,10 @@ const { CODE_CACHE, compileProgram } = process.getBuiltinModule("node:module").c
 );
 
 const COMMANDS = [
-  "train config.json --out ridge",
+  "train config.json --chunk-bytes 65536 --out ridge",
   "predict ridge rows.csv --out rows.parquet --keep rentals",
-  "train --data rows.parquet --model kmeans --out kmeans",
-  "train --data rows.csv --target busy --model logistic --out logistic",
+  "train --data rows.parquet --model kmeans --set model.k=3 --out kmeans",
+  "train --data rows.csv --target busy --model logistic --set model.lambda=1 --out logistic",
   "train --data rows.csv --target busy --model boosted-trees --set model.trees=3 --out trees",
   "predict trees rows.csv --out predictions.csv",
 ];
@@ -31,16 +31,24 @@ function holdFlags() {
   };
 }
 
-const [header, ...rows] = readFileSync("examples/rentals.csv", "utf8").split(/\r?\n/).slice(0, 300);
-const [home, folder] = [resolve("."), mkdtempSync(join(tmpdir(), "bucketfit-build-"))];
+/** Some rentals, with a class to predict and enough small integers for the kernels of wide tables. */
+function tableText() {
+  const [header, ...rows] = readFileSync("examples/rentals.csv", "utf8").split(/\r?\n/).slice(0, 1000);
+  const codes = (cell) => Array.from({ length: 60 }, (_, column) => cell(column));
+  const lines = rows.map((row, i) => [row, i % 3 === 0, ...codes((column) => i % (column + 2))]);
+  return [[header, "busy", ...codes((column) => `code${column}`)], ...lines].join("\n");
+}
+
+const [home, table, folder] = [resolve("."), tableText(), mkdtempSync(join(tmpdir(), "bucketfit-build-"))];
 const restoreFlags = holdFlags();
 const { program, script } = compileProgram();
 try {
   process.chdir(folder);
-  writeFileSync("rows.csv", [`${header},busy`, ...rows.map((row, i) => `${row},${i % 3 === 0}`)].join("\n"));
+  process.env.BUCKETFIT_CACHE_DIR = folder;
+  writeFileSync("rows.csv", table);
   writeFileSync("config.json", JSON.stringify({ data: "rows.csv", target: "rentals", model: "ridge" }));
   for (const command of COMMANDS) {
-    await program.runCommand(["node", "bucketfit", ...command.split(" "), "--no-cache", "--workers", "1"]);
+    await program.runCommand(["node", "bucketfit", ...command.split(" "), "--workers", "1"]);
   }
 } finally {
   process.chdir(home);

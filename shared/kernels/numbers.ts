@@ -1,4 +1,4 @@
-import { type CodedColumn, type CodedRows, copyRows, SLACK_BYTES } from "./coded-columns.ts";
+import { COLUMN_BYTES, type CodedColumn, type CodedRows, copyRows, SLACK_BYTES } from "./coded-columns.ts";
 import binary, { type Exports } from "./generated/numbers.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
 
@@ -22,6 +22,20 @@ export class NumberDecoder {
     const out = this.room(columns * rows);
     this.kernel.exports.decodeColumns(this.kernel.heapStart, columns, orderAt + 2 * start, rows, end);
     return out;
+  }
+
+  /** Column `columns[j]` of the stored row `rows[i]` is at `j * rows.length + i`. Valid until the next call. */
+  pick(columns: number[], rows: Uint16Array): Float64Array {
+    const { exports, heapStart } = this.kernel;
+    const { end } = this.loaded;
+    const orderFloats = Math.ceil(rows.length / 4);
+    const room = this.room(orderFloats + columns.length * rows.length);
+    new Uint16Array(room.buffer, end, 4 * orderFloats).fill(0).set(rows);
+    for (let j = 0; j < columns.length; j++) {
+      const out = end + 8 * (orderFloats + j * rows.length);
+      exports.decodeColumn(heapStart + columns[j] * COLUMN_BYTES, end, rows.length, out);
+    }
+    return room.subarray(orderFloats);
   }
 
   /** Adds the weighted columns to `sums`, which has an entry for each row. The bits are those of `addWeightedTerms`. */

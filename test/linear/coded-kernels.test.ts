@@ -116,6 +116,18 @@ test("a set takes long runs of rows as integers and short ones as floats, beside
   expectMoments(accumulator.finish().get(0), table);
 });
 
+test("some cells are picked as they are decoded", () => {
+  const decoder = new NumberDecoder();
+  const body = (random, rows) => {
+    const columns = range(6, () => randomColumn(random, rows));
+    const order = someRows(random, rows);
+    decoder.load({ columns, order: Uint16Array.of(0) });
+    const expected = tableOf({ columns: [columns[4], columns[0], columns[5]], order });
+    expect([...decoder.pick([4, 0, 5], order)]).toEqual(expected.transpose().to1DArray());
+  };
+  check([seeds, fc.integer({ min: 1, max: 50 })], body, 40);
+});
+
 test("weighted columns sum to the matrix product, with the bits that a panel of floats gives", () => {
   const decoder = new NumberDecoder();
   const body = (random, columns, rows, kinds) => {

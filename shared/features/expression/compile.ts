@@ -1,11 +1,13 @@
 import { InputError } from "../../base/errors.ts";
 import { count, quote, suggest } from "../../base/words.ts";
-import { entryCount, entryText, floatCells, isLevels, toFloats } from "../../table/cells.ts";
+import { entryCount, entryText, floatCells, isLevels } from "../../table/cells.ts";
 import { findColumn, matchingColumns } from "../../table/names.ts";
 import { findScalar } from "../../table/sparse.ts";
 import type { Batch, Cells, Column, LevelCells, NumberCells } from "../../table/types.ts";
 import { spelledDate } from "../../table/typing/dates.ts";
 import { canonicalLevel } from "../../table/typing/levels.ts";
+import { pickFloats } from "../rows/floats.ts";
+import { everyRow } from "../rows/order.ts";
 import { asLevels } from "../terms/levels.ts";
 import { truthOf } from "../truth.ts";
 import { isCalendarPart } from "./calendar.ts";
@@ -32,6 +34,13 @@ export interface DerivedColumn {
 
 const MIRRORED: Record<string, string> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=" };
 
+/** A loop of its own, which the engine optimises without the expressions around it. */
+function applyToRows(operation: Operation, a: Float64Array, b: Float64Array, c: Float64Array): Float64Array {
+  const result = new Float64Array(a.length);
+  for (let row = 0; row < result.length; row++) result[row] = operation.apply(a[row], b[row], c[row]);
+  return result;
+}
+
 function elementwise(operation: Operation, [first, second, third]: Evaluate[]): Numeric {
   return {
     type: operation.logical ? "boolean" : "number",
@@ -39,9 +48,7 @@ function elementwise(operation: Operation, [first, second, third]: Evaluate[]): 
       const a = first(batch);
       const b = second?.(batch) ?? a;
       const c = third?.(batch) ?? a;
-      const result = new Float64Array(batch.rows);
-      for (let row = 0; row < result.length; row++) result[row] = operation.apply(a[row], b[row], c[row]);
-      return result;
+      return applyToRows(operation, a, b, c);
     },
   };
 }
@@ -121,7 +128,7 @@ class Compiler {
   private column(written: string): Value {
     const { name, type } = findScalar(this.columns, written, this.setting);
     if (isLevels(type)) return { type: "levels", name, cells: (batch) => batch.cells.get(name) as LevelCells };
-    return { type, evaluate: (batch) => toFloats(batch.cells.get(name) as NumberCells) };
+    return { type, evaluate: (batch) => pickFloats(batch.cells.get(name) as NumberCells, everyRow(batch.rows)) };
   }
 
   /** `beside` is the type of what the value is compared with, which says how to read a quoted constant. */

@@ -1,8 +1,6 @@
-// A design's terms under one numbering: the dense ones, the slots, then the bags.
-import { decodeRows } from "../../kernels/numbers.ts";
 import type { FeatureBatch } from "../batch.ts";
 import type { Design } from "../design.ts";
-import { panelRows } from "./dense.ts";
+import { decoderOf, panelRows } from "./dense.ts";
 import { pickRows } from "./slots.ts";
 
 /** For each term, the columns that it reads, which may be derived ones. */
@@ -41,11 +39,10 @@ export function termValues(design: Design, batch: FeatureBatch, terms: number[],
   return values;
 }
 
-/** Dense term `terms[j]` of row `rows[i]` is at `j * rows.length + i`. Valid until the next use of `decodeRows`. */
+/** Dense term `terms[j]` of row `rows[i]` is at `j * rows.length + i`. Valid until the batch is decoded again. */
 function pickDense(design: Design, batch: FeatureBatch, terms: number[], rows: Uint16Array): Float64Array {
   if (batch.coded) {
-    const { columns, order } = batch.coded();
-    return decodeRows({ columns: terms.map((term) => columns[term]), order: pickRows(order, rows) });
+    return decoderOf(batch.coded()).pick(terms, pickRows(batch.coded().order, rows));
   }
   const [picked, all] = [new Float64Array(terms.length * rows.length), new Float64Array(design.dense.length)];
   for (const [i, row] of rows.entries()) {
@@ -64,6 +61,7 @@ export function pickTerms(design: Design, batch: FeatureBatch, terms: number[], 
     terms.filter((term) => term < firstSlot),
     rows,
   );
+  if (dense.length === terms.length * length) return dense.slice();
   const picked = new Float64Array(terms.length * length);
   let taken = 0;
   for (const [j, term] of terms.entries()) {

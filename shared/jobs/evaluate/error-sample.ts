@@ -7,12 +7,13 @@ import { pickRows } from "../../features/terms/slots.ts";
 import { pickTerms } from "../../features/terms/values.ts";
 import { drawRows } from "../../kernels/rows.ts";
 import { type Calibration, calibrate, type ErrorRows } from "../../models/intervals.ts";
+import { joinPieces, pieceOf } from "./pieces.ts";
 
 /** With 10,000 test rows, the coverage of a 90% interval has a standard deviation of 0.3 points. */
 const ROWS = { training: 5000, test: 10_000 };
 const MAX_TERMS = 24;
 /** The columns of a piece: the rows' positions, errors and predictions, and then the terms. */
-const [POSITION, ERROR, PREDICTION, FIRST_TERM] = [0, 1, 2, 3];
+const [ERROR, PREDICTION, FIRST_TERM] = [1, 2, 3];
 
 export interface ErrorPlan {
   seed: number;
@@ -20,7 +21,6 @@ export interface ErrorPlan {
   terms: number[];
 }
 
-/** Pieces that each hold some rows, column by column. */
 export type ErrorSample = Record<"training" | "test", Float64Array[]>;
 
 export function planErrors(seed: number, trainingRows: number, testRows: number, leadingTerms: number[]): ErrorPlan {
@@ -50,12 +50,7 @@ export function addErrors(
     if (rows.length === 0) continue;
     const predictions = pickRows(outputs, rows);
     const errors = pickRows(target, rows).map((actual, i) => actual - predictions[i]);
-    const piece = new Float64Array(rows.length * (FIRST_TERM + terms.length));
-    piece.set(pickRows(position, rows), POSITION * rows.length);
-    piece.set(errors, ERROR * rows.length);
-    piece.set(predictions, PREDICTION * rows.length);
-    piece.set(pickTerms(design, batch, terms, rows), FIRST_TERM * rows.length);
-    sample[side].push(piece);
+    sample[side].push(pieceOf([pickRows(position, rows), errors, predictions, pickTerms(design, batch, terms, rows)]));
   }
 }
 
@@ -63,23 +58,8 @@ export function mergeErrors(earlier: ErrorSample, later: ErrorSample): ErrorSamp
   return { training: earlier.training.concat(later.training), test: earlier.test.concat(later.test) };
 }
 
-/** In order of position, so that no sum depends on the chunks. */
 function errorRows(pieces: Float64Array[], width: number): ErrorRows {
-  const rows = pieces.reduce((sum, piece) => sum + piece.length / width, 0);
-  const joined = (index: number) => {
-    const values = new Float64Array(rows);
-    let filled = 0;
-    for (const piece of pieces) {
-      const length = piece.length / width;
-      values.set(piece.subarray(index * length, (index + 1) * length), filled);
-      filled += length;
-    }
-    return values;
-  };
-  const positions = joined(POSITION);
-  // The sample is far too small to have 2^16 rows.
-  const order = new Uint16Array(rows).map((_, row) => row).sort((a, b) => positions[a] - positions[b]);
-  const column = (index: number) => pickRows(joined(index), order);
+  const column = joinPieces(pieces, width);
   return {
     errors: column(ERROR),
     inputs: Array.from({ length: width - PREDICTION }, (_, i) => column(PREDICTION + i)),

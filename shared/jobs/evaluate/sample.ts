@@ -3,9 +3,11 @@ import { type ExampleBatch, NO_FEATURE, TEST_PART } from "../../features/batch.t
 import type { Design } from "../../features/design.ts";
 import type { TargetPlan } from "../../features/experiment.ts";
 import { describeRow } from "../../features/plan/invalid-values.ts";
+import { pickTerms } from "../../features/terms/values.ts";
 import { drawRows } from "../../kernels/rows.ts";
 import type { ModelCharts, ScoredCharts } from "../../results/charts.ts";
 import type { Table } from "../../table/types.ts";
+import { joinPieces, pieceOf } from "./pieces.ts";
 import type { Destination, Outcome, Outcomes } from "./scores.ts";
 
 export const SAMPLE_ROWS = 1500;
@@ -19,23 +21,21 @@ export interface ScoredRow extends Outcome {
   isTest: boolean;
 }
 
-export interface SampledRow extends ScoredRow {
-  /** The first dense features, and the feature that each of the first slots sets. */
-  dense: Float64Array;
-  slots: Uint32Array;
-  components: number[];
-}
+/** The columns of a piece of drawn rows. The principal components and then the shown terms follow. */
+const [POSITION, IS_TEST, ACTUAL, PREDICTED, PROBABILITY, FIRST_COMPONENT] = [0, 1, 2, 3, 4, 5];
 
 /** Rows for the report. They do not depend on how the data was cut into tasks. */
 export interface Sample {
-  rows: SampledRow[];
+  /** Pieces of the rows that were drawn, and the principal components that they hold. */
+  drawn: Float64Array[];
+  components: number;
   /** The first training rows and the first test rows. */
   first: ScoredRow[];
   /** Of the rows that judge the model, worst first. */
   worst: (ScoredRow & { error: number })[];
 }
 
-export const emptySample = (): Sample => ({ rows: [], first: [], worst: [] });
+export const emptySample = (): Sample => ({ drawn: [], components: 0, first: [], worst: [] });
 
 export interface SampleParams {
   seed: number;
@@ -48,7 +48,8 @@ const byPosition = (a: ScoredRow, b: ScoredRow) => a.position - b.position;
 export function mergeSamples(earlier: Sample, later: Sample): Sample {
   const first = [...earlier.first, ...later.first].sort(byPosition);
   return {
-    rows: [...earlier.rows, ...later.rows].sort(byPosition),
+    drawn: earlier.drawn.concat(later.drawn),
+    components: Math.max(earlier.components, later.components),
     first: [false, true].flatMap((isTest) => first.filter((row) => row.isTest === isTest).slice(0, FIRST_ROWS)),
     worst: [...earlier.worst, ...later.worst]
       .sort((a, b) => b.error - a.error || byPosition(a, b))
@@ -74,6 +75,40 @@ function worstRows(
   return worst;
 }
 
+const firstOf = (count: number, from = 0) => Array.from({ length: count }, (_, i) => from + i);
+
+/** The first dense terms, and the first slots. */
+function shownTerms({ dense, slots }: Design): { dense: number[]; slots: number[] } {
+  return {
+    dense: firstOf(Math.min(dense.length, SAMPLE_TERMS)),
+    slots: firstOf(Math.min(slots.length, SAMPLE_TERMS), dense.length),
+  };
+}
+
+function componentsOf(
+  pca: SampleParams["pca"],
+  design: Design,
+  batch: ExampleBatch,
+  rows: Uint16Array,
+): Float64Array[] {
+  if (!pca) return [];
+  const dense = pickTerms(design, batch, firstOf(design.dense.length), rows);
+  return pca.axes.map((axis, component) =>
+    Float64Array.from(rows, (row, i) => {
+      const features = batch.slots.map((slot) => slot.features[slot.codes[row]]);
+      return (
+        design.dense.reduce((sum, _, j) => sum + dense[j * rows.length + i] * axis[j], pca.offsets[component]) +
+        features.reduce((sum, feature) => sum + (feature === NO_FEATURE ? 0 : axis[feature]), 0)
+      );
+    }),
+  );
+}
+
+function scoredColumns(rows: ScoredRow[]): number[][] {
+  const keys = ["position", "isTest", "actual", "predicted", "probability"] as const;
+  return keys.map((key) => rows.map((row) => Number(row[key] ?? 0)));
+}
+
 export function addToSample(
   sample: Sample,
   batch: ExampleBatch,
@@ -84,21 +119,18 @@ export function addToSample(
 ): Sample {
   const firstTest = batch.parts.find(({ part }) => part === TEST_PART)?.start ?? batch.rows;
   const scored = (row: number) => ({ position: batch.position[row], isTest: row >= firstTest, ...outcome(row) });
-  const dense = new Float64Array(design.dense.length);
-  const sampled = (row: number): SampledRow => {
-    batch.dense(row, 1, dense, 1);
-    const slots = Uint32Array.from(batch.slots, ({ codes, features }) => features[codes[row]]);
-    const components = (pca?.axes ?? []).map(
-      (axis, component) =>
-        dense.reduce((sum, value, j) => sum + value * axis[j], pca?.offsets[component] ?? 0) +
-        slots.reduce((sum, feature) => sum + (feature === NO_FEATURE ? 0 : axis[feature]), 0),
-    );
-    return { ...scored(row), dense: dense.slice(0, SAMPLE_TERMS), slots: slots.slice(0, SAMPLE_TERMS), components };
-  };
+  const rows = drawRows(seedFor(seed, "report"), share, batch.position);
+  const piece = () =>
+    pieceOf([
+      ...scoredColumns(Array.from(rows, scored)),
+      ...componentsOf(pca, design, batch, rows),
+      pickTerms(design, batch, Object.values(shownTerms(design)).flat(), rows),
+    ]);
   // A task reads its rows in order, so a row that only ties with those before it would lose.
   const floor = sample.worst[WORST_ROWS - 1]?.error ?? Number.NEGATIVE_INFINITY;
   const own = {
-    rows: Array.from(drawRows(seedFor(seed, "report"), share, batch.position), sampled),
+    drawn: rows.length > 0 ? [piece()] : [],
+    components: pca?.axes.length ?? 0,
     first: batch.parts.flatMap(({ start, end }) =>
       Array.from({ length: Math.min(FIRST_ROWS, end - start) }, (_, i) => scored(start + i)),
     ),
@@ -110,14 +142,25 @@ export function addToSample(
   return mergeSamples(sample, own);
 }
 
-function denseColumn(rows: SampledRow[], j: number): Float64Array {
-  const values = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) values[i] = rows[i].dense[j];
-  return values;
+/** The drawn rows, in order of position. A slot's values are the features that it sets. */
+export function drawnRows({ drawn, components }: Sample, design: Design) {
+  const { dense, slots } = shownTerms(design);
+  const firstTerm = FIRST_COMPONENT + components;
+  const column = joinPieces(drawn, firstTerm + dense.length + slots.length);
+  return {
+    position: [...column(POSITION)],
+    isTest: Array.from(column(IS_TEST), Boolean),
+    actual: [...column(ACTUAL)],
+    predicted: [...column(PREDICTED)],
+    probability: [...column(PROBABILITY)],
+    components: firstOf(components, FIRST_COMPONENT).map(column),
+    dense: firstOf(dense.length, firstTerm).map(column),
+    slots: firstOf(slots.length, firstTerm + dense.length).map(column),
+  };
 }
 
 export function sampleCharts(
-  { rows, first, worst }: Sample,
+  sample: Sample,
   { target, design }: { target?: TargetPlan; design: Design },
   table: Pick<Table, "files">,
 ): Pick<ScoredCharts, "sample" | "firstPredictions" | "worstPredictions"> {
@@ -126,19 +169,16 @@ export function sampleCharts(
     ...{ position, origin: describeRow(table, position) },
     ...{ actual: target && shown(actual), predicted: shown(predicted), probability },
   });
+  const { first, worst } = sample;
+  const { slots: _slots, ...drawn } = drawnRows(sample, design);
   const hasTwoClasses = target?.kind === "class" && target.classes.length === 2;
   const hasTestRows = first.some(({ isTest }) => isTest);
   return {
     sample: {
-      position: rows.map((row) => row.position),
-      isTest: rows.map((row) => row.isTest),
-      actual: target ? rows.map((row) => row.actual) : [],
-      predicted: rows.map((row) => row.predicted),
-      probability: hasTwoClasses ? rows.map((row) => row.probability ?? 0) : undefined,
-      dense: design.dense
-        .slice(0, rows[0]?.dense.length)
-        .map(({ name }, j) => ({ name, values: denseColumn(rows, j) })),
-      components: (rows[0]?.components ?? []).map((_, c) => new Float64Array(rows.map((row) => row.components[c]))),
+      ...drawn,
+      actual: target ? drawn.actual : [],
+      probability: hasTwoClasses ? drawn.probability : undefined,
+      dense: drawn.dense.map((values, j) => ({ name: design.dense[j].name, values })),
     },
     firstPredictions: first.filter(({ isTest }) => isTest === hasTestRows).map(prediction),
     worstPredictions: worst.map(prediction),

@@ -3,7 +3,7 @@ import { mix } from "../../base/random.ts";
 import { list, quote } from "../../base/words.ts";
 import type { TaskKind } from "../../config/schema.ts";
 import type { Design } from "../../features/design.ts";
-import type { SampledRow } from "../evaluate/sample.ts";
+import { drawnRows, type Sample } from "../evaluate/sample.ts";
 
 const MIN_ROWS = 50;
 /** A feature that leaves less of the target unexplained gives it away. */
@@ -128,21 +128,22 @@ function warningOf({ columns, finding }: Leak): string {
   return `A possible leak: ${finding}. If ${subject} not known at the time of prediction, the scores are too good to be true. Test that with ${remedy}.`;
 }
 
-export function leakWarnings(task: TaskKind, design: Design, sample: SampledRow[]): string[] {
-  const rows = sample.filter((row) => !row.isTest).sort((a, b) => mix(a.position) - mix(b.position));
+export function leakWarnings(task: TaskKind, design: Design, sample: Sample): string[] {
+  const { position, isTest, actual, dense, slots } = drawnRows(sample, design);
+  const rows = [...position.keys()].filter((row) => !isTest[row]).sort((a, b) => mix(position[a]) - mix(position[b]));
   if (rows.length < MIN_ROWS) return [];
-  const targets = rows.map(({ actual }) => actual);
+  const targets = rows.map((row) => actual[row]);
   const usual = modeOf(targets);
-  const numbers = design.dense.slice(0, rows[0].dense.length).flatMap(({ name, factors }, term) => {
+  const numbers = design.dense.slice(0, dense.length).flatMap(({ name, factors }, term) => {
     const { column, log, part } = design.inputs[factors[0]];
     const isPlain = factors.length === 1 && !part && (!log || !design.dense.some((other) => other.name === column));
-    return isPlain ? [{ column: log ? column : name, values: rows.map(({ dense }) => dense[term]) }] : [];
+    return isPlain ? [{ column: log ? column : name, values: rows.map((row) => dense[term][row]) }] : [];
   });
   const categories = design.slots
-    .slice(0, rows[0].slots.length)
+    .slice(0, slots.length)
     .flatMap(({ sources }, term) =>
       sources.length === 1 && !sources[0].part
-        ? [{ column: sources[0].column, values: rows.map(({ slots }) => slots[term]) }]
+        ? [{ column: sources[0].column, values: rows.map((row) => slots[term][row]) }]
         : [],
     );
   const leaks = new Map<string, Leak>();

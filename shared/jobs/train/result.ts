@@ -64,7 +64,7 @@ export function describeRun(
     metrics,
     explanation: [...explain(experiment, prepared, ranking, fitted.candidates.length), ...fitted.explanation],
     warnings: [
-      ...(seeksLeaks ? leakWarnings(task, savedDesign, evaluation.sample.rows) : []),
+      ...(seeksLeaks ? leakWarnings(task, savedDesign, evaluation.sample) : []),
       ...(task === "clustering" ? [] : scoreWarnings(judged)),
       ...table.warnings,
       ...prepared.warnings,
