@@ -7,6 +7,8 @@ import type { ColumnMap, LossSums, Model, SumShape, Sums } from "./types.ts";
 const PANEL_FLOATS = 2 ** 15;
 /** With up to this many dense columns, a diagonal comes with their whole block. */
 const MAX_PAIRED = 64;
+/** Up to this many lanes, slots are taken one at a time, each with a short copy of its weights that stays in cache. */
+const MAX_COPIED_LANES = 2;
 const MIN_FLOAT32_LENGTH = 2 ** 14;
 /** A model has two sets of `LossSums`: of its training rows, then of its validation rows. */
 export const LOSS_SUMS = 3;
@@ -29,34 +31,37 @@ export function openSums(map: ColumnMap, shape: SumShape, models: Model[]) {
   const excessColumns = curvature !== "diagonal" ? 0 : shape.hasBags ? columns : dense;
   // The first columns, whose products with each other are summed.
   const paired = full ? columns : curvature === "diagonal" && dense <= MAX_PAIRED ? dense : 0;
+  const isCopied = lanes <= MAX_COPIED_LANES && !full && map.slots.length > 0;
+  // The copies wait for memory, so weights that have single precision keep it, and take half the cache.
+  const isNarrow = isCopied && !shape.hasBags && shape.float32 && models[0].head.length === dense * outputs;
   const floatsPerRow = denseTerms + lanes + (full ? 2 : 1) * curvatureLanes + map.slots.length / 2;
   // Never a multiple of 16, at which the columns would compete for the same lines of the cache.
   const rows = 16 * Math.max(4, Math.min(128, Math.floor(PANEL_FLOATS / floatsPerRow / 16))) + 8;
   const { at, end, buffer } = layOut(kernel, {
-    ...{ weights: columns * lanes + 1, sums: columns * sumLanes + 1, excess: excessColumns * lanes + 1 },
+    ...{ weights: (isNarrow ? dense : columns) * lanes + 1, narrowWeights: isNarrow ? (columns * lanes) / 2 : 0 },
+    ...{ sums: columns * sumLanes + 1, excess: excessColumns * lanes + 1 },
     ...{ hessian: triangle(paired) * curvatureLanes, totals: models.length * 2 * LOSS_SUMS },
     ...{ columns: (1 + denseTerms) * rows, values: (lanes + curvatureLanes) * rows },
     ...{ products: paired > 0 ? curvatureLanes * rows : 0, target: rows, rowWeights: rows, modelWeights: rows },
     ...{ offsets: rows, losses: rows, gradients: outputs * rows, curvatures: outputs * rows },
     ...{ indexes: (map.slots.length * rows) / 2, cells: rows / 2, zeros: rows / 2, ranks: map.ranks.length / 2 },
   });
-  // The weights come first, and all but those of the spare column are written below.
-  const heap = new Float64Array(buffer).fill(0, at.weights / 8 + map.width * lanes, end / 8);
+  const heap = new Float64Array(buffer).fill(0, at.weights / 8, end / 8);
   heap.fill(1, at.columns / 8, at.columns / 8 + rows);
   new Uint32Array(buffer, at.ranks).set(map.ranks);
+  const table = isNarrow ? new Float32Array(buffer, at.narrowWeights) : heap.subarray(at.weights / 8);
   models.forEach(({ head, rest }, model) => {
-    const first = at.weights / 8 + model * outputs;
-    interleave(heap, first, lanes, outputs, head);
+    interleave(heap, at.weights / 8 + model * outputs, lanes, outputs, head);
     const others = rest.subarray(rest.length - (map.width * outputs - head.length));
-    interleave(heap, first + (head.length / outputs) * lanes, lanes, outputs, others);
+    interleave(table, model * outputs + (head.length / outputs) * lanes, lanes, outputs, others);
   });
   const sizes = { lanes, curvatureLanes, sumLanes, dense, paired, excessColumns, rows, stride: 8 * rows };
-  return { kernel, map, shape, models, at, end, ...sizes };
+  return { kernel, map, shape, models, at, end, isCopied, isNarrow, ...sizes };
 }
 
 export type SumMemory = ReturnType<typeof openSums>;
 
-function interleave(heap: Float64Array, first: number, lanes: number, outputs: number, values: Floats): void {
+function interleave(heap: Floats, first: number, lanes: number, outputs: number, values: Floats): void {
   if (lanes === outputs) heap.set(values, first);
   for (let k = 0; k < outputs && lanes > outputs; k++) {
     for (let i = k, cell = first + k; i < values.length; i += outputs, cell += lanes) heap[cell] = values[i];

@@ -1,8 +1,6 @@
 import type { SumMemory } from "./memory.ts";
 import type { Rows } from "./types.ts";
 
-/** Up to this many lanes, slots are taken one at a time, each with a short copy of its weights that stays in cache. */
-const MAX_COPIED_LANES = 2;
 /** Panels end on a multiple of 4 rows, and a code is read as 4 bytes. */
 const PADDING = 16;
 
@@ -38,7 +36,7 @@ export class SparseTerms {
     first: number,
     end: number,
   ) {
-    const { map, shape, lanes } = memory;
+    const { map, isCopied } = memory;
     this.end = memory.end;
     this.slots = map.slots.map((slot) => {
       const { codes, features } = batch.slots[slot];
@@ -50,7 +48,6 @@ export class SparseTerms {
       features: this.placeColumns(features),
       counts: this.place(counts),
     }));
-    const isCopied = lanes <= MAX_COPIED_LANES && shape.curvature !== "full" && this.slots.length > 0;
     this.values = isCopied ? this.gatherSlots(first, 4 * Math.ceil((end - first) / 4)) : undefined;
   }
 
@@ -81,12 +78,12 @@ export class SparseTerms {
   }
 
   private gatherSlots(first: number, padded: number): SlotValues {
-    const { kernel, at, lanes, sumLanes } = this.memory;
+    const { kernel, at, lanes, sumLanes, isNarrow } = this.memory;
     const scores = this.allocate(8 * padded * (lanes + sumLanes));
     const copy = this.allocate(8 * sumLanes * this.slots.reduce((most, { entries }) => Math.max(most, entries), 0));
     this.floats(scores, padded * (lanes + sumLanes)).fill(0);
     for (const { codes, width, table, entries } of this.slots) {
-      kernel.exports.pickRows(copy, table, entries, at.weights, lanes);
+      kernel.exports.pickRows(copy, table, entries, isNarrow ? at.narrowWeights : at.weights, lanes, Number(isNarrow));
       kernel.exports.gather(scores, 8 * padded, lanes, codes + first * width, width, padded, copy);
     }
     return { first, padded, scores, derivatives: scores + 8 * padded * lanes, copy };

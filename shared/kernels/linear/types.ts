@@ -35,7 +35,7 @@ export interface SumShape {
   /** No validation row's loss counts for more than this. */
   maxValidationLoss: number;
   curvature: "none" | "diagonal" | "full";
-  /** Whether long vectors may be rounded to single precision. */
+  /** Whether the models' `rest` has single precision, to which long vectors of sums may then be rounded. */
   float32: boolean;
 }
 

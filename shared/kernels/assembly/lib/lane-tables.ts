@@ -16,17 +16,23 @@ export function rankFeatures(features: usize, count: usize, ranks: usize, width:
   }
 }
 
-/** Copies the rows of `weights` that `table` names. */
-export function pickRows(out: usize, table: usize, count: usize, weights: usize, lanes: usize): void {
-  const pitch = lanes << 3;
+function pickAs<Weight>(out: usize, table: usize, count: usize, weights: usize, lanes: usize): void {
+  const size = sizeof<Weight>();
   if (lanes === 1) {
-    for (let i: usize = 0; i < count; i++) store<f64>(out + (i << 3), load<f64>(weights + (entry(table, i) << 3)));
+    for (let i: usize = 0; i < count; i++)
+      store<f64>(out + (i << 3), load<Weight>(weights + entry(table, i) * size) as f64);
     return;
   }
-  for (let i: usize = 0; i < count; i++, out += pitch) {
-    const row = weights + entry(table, i) * pitch;
-    for (let at: usize = 0; at < pitch; at += 8) store<f64>(out + at, load<f64>(row + at));
+  for (let i: usize = 0; i < count; i++) {
+    const row = weights + entry(table, i) * lanes * size;
+    for (let lane: usize = 0; lane < lanes; lane++, out += 8) store<f64>(out, load<Weight>(row + lane * size) as f64);
   }
+}
+
+/** Copies the rows of `weights` that `table` names. `narrow` weights have single precision, and their copies double. */
+export function pickRows(out: usize, table: usize, count: usize, weights: usize, lanes: usize, narrow: bool): void {
+  if (narrow) pickAs<f32>(out, table, count, weights, lanes);
+  else pickAs<f64>(out, table, count, weights, lanes);
 }
 
 /** Adds each row of `own` to the row of `sums` that `table` names. `lanes` is 1 or even. */
