@@ -23,25 +23,22 @@ export function nibbleBytes(codes: number): number {
   return 16 * Math.ceil(codes / 32);
 }
 
-/** Undefined if a code is above 14 and not 255, or if the codes are too few to be worth it. */
-export function toNibbles(values: Uint8Array, allocate: (length: number) => Uint8Array): Uint8Array | undefined {
+/** Undefined if a code is above 14 and not 255, or if the codes are too few to be worth it. Valid until the next call. */
+export function toNibbles(values: Uint8Array): Uint8Array | undefined {
   if (values.length < 64 || values.length > MAX_CODES) return undefined;
   const { exports, memory, codes, nibbles } = kernel();
   const length = nibbleBytes(values.length);
   memory.set(values, codes);
   memory.fill(0, codes + values.length, codes + 2 * length);
   if (!exports.pack(codes, length / 16, nibbles)) return undefined;
-  const packed = allocate(length);
-  packed.set(memory.subarray(nibbles, nibbles + length));
-  return packed;
+  return memory.subarray(nibbles, nibbles + length);
 }
 
-/** Fills `values` from the nibbles at the start of `packed`. */
+/** Fills `values` from the `packed` nibbles. */
 export function fromNibbles(packed: Uint8Array, values: Uint8Array): Uint8Array {
   const { exports, memory, codes, nibbles } = kernel();
-  const length = nibbleBytes(values.length);
-  memory.set(packed.subarray(0, length), nibbles);
-  exports.unpack(nibbles, length / 16, codes);
+  memory.set(packed, nibbles);
+  exports.unpack(nibbles, packed.length / 16, codes);
   values.set(memory.subarray(codes, codes + values.length));
   return values;
 }

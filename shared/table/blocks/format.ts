@@ -22,7 +22,7 @@ export interface Segment {
   divisor: number;
 }
 
-const FIELDS = ["column", "start", "end", "width", "entries", "base", "divisor"] as const;
+const FIELDS = 7;
 
 export interface Outline {
   names: string[];
@@ -40,20 +40,30 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
-export function appendSegment(table: number[], segment: Segment): void {
-  for (const field of FIELDS) table.push(segment[field]);
+export function appendSegment(table: number[], { column, start, end, width, entries, base, divisor }: Segment): void {
+  table.push(column, start, end, width, entries, base, divisor);
 }
 
+export const columnAt = (table: Float64Array, index: number): number => table[index * FIELDS];
+
 export function segmentAt(table: Float64Array, index: number): Segment {
-  const [column, start, end, width, entries, base, divisor] = table.subarray(index * FIELDS.length);
-  return { column, start, end, width, entries, base, divisor };
+  const at = index * FIELDS;
+  return {
+    column: table[at],
+    start: table[at + 1],
+    end: table[at + 2],
+    width: table[at + 3],
+    entries: table[at + 4],
+    base: table[at + 5],
+    divisor: table[at + 6],
+  };
 }
 
 export function encodeFooter(outline: Outline, table: number[]): Uint8Array {
   const json = Buffer.from(JSON.stringify(outline));
   const padding = Buffer.alloc(aligned(json.length) - json.length, " ");
   const trailer = Uint32Array.of(table.length * 8, aligned(json.length));
-  return Buffer.concat([bytesOf(Float64Array.from(table)), json, padding, bytesOf(trailer)]);
+  return Buffer.concat([bytesOf(new Float64Array(table)), json, padding, bytesOf(trailer)]);
 }
 
 function lengthsIn(tail: Uint8Array): Uint32Array {

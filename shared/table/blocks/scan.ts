@@ -2,7 +2,7 @@ import { BufferLease } from "../../base/buffer-pool.ts";
 import { prefetch } from "../../base/concurrency.ts";
 import { isS3, type Store } from "../../store/store.ts";
 import type { Batch, Block, Cells, Column } from "../types.ts";
-import { decodeFooter, type Footer, footerBytes, type Segment, segmentAt } from "./format.ts";
+import { columnAt, decodeFooter, type Footer, footerBytes, type Segment, segmentAt } from "./format.ts";
 import { absentCells, unpack } from "./segments.ts";
 import { objectBytes, sliceCells } from "./slice.ts";
 
@@ -49,6 +49,7 @@ async function openBlock(store: Store, block: Block): Promise<OpenBlock> {
 function* planBatches({ block, footer }: OpenBlock, wanted: Set<string>): Generator<BatchPlan> {
   // Reading through a gap this long takes about as long as another request.
   const gap = isS3(block.address) ? 1024 * KIB : 128 * KIB;
+  const isWanted = footer.names.map((name) => wanted.has(name));
   let [storedEnd, index] = [block.firstRow - (block.slice?.skippedRows ?? 0), 0];
   for (const { rows: storedRows, segments, sparse = false } of footer.batches) {
     const storedStart = storedEnd;
@@ -61,8 +62,8 @@ function* planBatches({ block, footer }: OpenBlock, wanted: Set<string>): Genera
     }
     const spans: Span[] = [];
     for (const last = index + segments; index < last; index++) {
+      if (!isWanted[columnAt(footer.table, index)]) continue;
       const segment = segmentAt(footer.table, index);
-      if (!wanted.has(footer.names[segment.column])) continue;
       const span = spans.at(-1);
       if (span && segment.start - span.end <= gap) {
         span.end = segment.end;
@@ -87,17 +88,19 @@ async function readBatch(
   await Promise.all(
     plan.spans.map(async ({ start, end, segments }) => {
       const atHand = start >= tailStart || start === end;
-      const bytes = atHand
+      const { buffer, byteOffset } = atHand
         ? tail.subarray(start - tailStart)
         : await store.read(block.address, { start, end, allocate: lease.allocate });
       for (const segment of segments) {
-        const cells = unpack(segment, bytes.subarray(segment.start - start), storedRows, lease);
+        const cells = unpack(segment, buffer, byteOffset + segment.start - start, storedRows, lease);
         stored.set(footer.names[segment.column], rows < storedRows ? sliceCells(cells, skippedRows, rows) : cells);
       }
     }),
   );
-  const cellsOf = (column: Column) => stored.get(column.name) ?? absentCells(column, rows, plan.sparse);
-  return { firstRow, rows, cells: new Map(columns.map((column) => [column.name, cellsOf(column)])) };
+  const cells = new Map<string, Cells>();
+  for (const column of columns)
+    cells.set(column.name, stored.get(column.name) ?? absentCells(column, rows, plan.sparse));
+  return { firstRow, rows, cells };
 }
 
 /** The rows of these blocks in order, with these columns. Reading runs ahead of the consumer. */

@@ -8,11 +8,14 @@ import { bytesOf, type Segment } from "./format.ts";
 const MAX_SHARED_LENGTH = 64;
 
 export interface Packed extends Pick<Segment, "width" | "entries" | "base" | "divisor"> {
-  /** Each starts at a multiple of 8. */
+  /** Each starts at a multiple of 8. They are valid until other cells are packed. */
   parts: Uint8Array[];
 }
 
 function isConstant(values: NumberCells["values"]): boolean {
+  // Most columns differ within their first rows.
+  for (let row = 1; row < Math.min(values.length, 16); row++)
+    if (values[row] > values[0] || values[row] < values[0]) return false;
   const bytes = bytesOf(values);
   const width = values.BYTES_PER_ELEMENT;
   return Buffer.compare(bytes.subarray(width), bytes.subarray(0, -width)) === 0;
@@ -25,21 +28,28 @@ function sharedLength({ offsets }: Dictionary): number {
   return length;
 }
 
-function packValues(values: NumberCells["values"], lease: BufferLease): { width: number; bytes: Uint8Array } {
-  const nibbles = values instanceof Uint8Array && toNibbles(values, lease.allocate);
+function packValues(values: NumberCells["values"]): { width: number; bytes: Uint8Array } {
+  const nibbles = values instanceof Uint8Array && toNibbles(values);
   return nibbles ? { width: 0.5, bytes: nibbles } : { width: values.BYTES_PER_ELEMENT, bytes: bytesOf(values) };
 }
 
+/** No less than the parts of the packed cells take. */
+export function maxPackedBytes(cells: Cells, rows: number): number {
+  if (cells.kind === "numbers") return aligned(rows * cells.values.BYTES_PER_ELEMENT);
+  const { bytes, offsets } = cells.dictionary;
+  return aligned(rows * cells.codes.BYTES_PER_ELEMENT) + aligned(bytes.length) + aligned(offsets.byteLength);
+}
+
 /** How cells are stored; nothing if all are missing, unless nothing would mean zeros. */
-export function pack(cells: Cells, rows: number, lease: BufferLease, sparse = false): Packed | undefined {
+export function pack(cells: Cells, rows: number, sparse = false): Packed | undefined {
   if (cells.kind === "numbers") {
     const { base, divisor } = cells;
-    const values = cells.values.subarray(0, rows);
+    const values = cells.values.length > rows ? cells.values.subarray(0, rows) : cells.values;
     if (isConstant(values)) {
       const value = values[0] === missingCode(values) ? Number.NaN : (base + values[0]) / divisor;
       return Number.isNaN(value) && !sparse ? undefined : { width: 0, entries: 0, base: value, divisor: 1, parts: [] };
     }
-    const { width, bytes } = packValues(values, lease);
+    const { width, bytes } = packValues(values);
     return { width, entries: 0, base, divisor, parts: [bytes] };
   }
   const { codes, dictionary } = cells;
@@ -47,7 +57,7 @@ export function pack(cells: Cells, rows: number, lease: BufferLease, sparse = fa
   if (entries <= 1 && !sparse) return undefined;
   const text = dictionary.bytes.subarray(0, dictionary.offsets[entries]);
   const length = sharedLength(dictionary);
-  const { width, bytes } = packValues(codes.subarray(0, rows), lease);
+  const { width, bytes } = packValues(codes.subarray(0, rows));
   const parts = [bytes, text, ...(length === 0 ? [bytesOf(dictionary.offsets)] : [])];
   return { width, entries, base: length, divisor: text.length, parts };
 }
@@ -75,17 +85,20 @@ function constantNumbers(value: number, rows: number): NumberCells {
   return { kind: "numbers", values: new Float64Array(rows).fill(value), base: 0, divisor: 1 };
 }
 
-/** Views of `bytes`, which begin with the segment, or of memory from `lease`. */
+/** Views of the `buffer`, in which the segment begins at `byteOffset`, or of memory from `lease`. */
 export function unpack(
   { width, entries, base, divisor }: Segment,
-  bytes: Uint8Array,
+  buffer: ArrayBufferLike,
+  byteOffset: number,
   rows: number,
   lease: BufferLease,
 ): Cells {
-  const { buffer, byteOffset } = bytes;
   if (width === 0) return constantNumbers(base, rows);
   if (width === 8) return { kind: "numbers", values: new Float64Array(buffer, byteOffset, rows), base, divisor };
-  const codes = width === 0.5 ? fromNibbles(bytes, lease.allocate(rows)) : codesAt(buffer, byteOffset, width, rows);
+  const codes =
+    width === 0.5
+      ? fromNibbles(new Uint8Array(buffer, byteOffset, nibbleBytes(rows)), lease.allocate(rows))
+      : codesAt(buffer, byteOffset, width, rows);
   if (entries === 0) return { kind: "numbers", values: codes, base, divisor };
   const text = new Uint8Array(buffer, byteOffset + aligned(width < 1 ? nibbleBytes(rows) : rows * width), divisor);
   const offsets =

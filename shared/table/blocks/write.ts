@@ -3,7 +3,7 @@ import { BufferLease } from "../../base/buffer-pool.ts";
 import type { Store } from "../../store/store.ts";
 import type { Batch, Block } from "../types.ts";
 import { appendSegment, encodeFooter, type Outline } from "./format.ts";
-import { pack } from "./segments.ts";
+import { maxPackedBytes, pack } from "./segments.ts";
 
 export interface StoredBatch extends Batch {
   /** Columns that it lacks are 0, not missing. */
@@ -23,15 +23,19 @@ class BlockEncoder {
   batch({ firstRow, rows, cells, sparse }: StoredBatch, lease: BufferLease): Uint8Array {
     const { block, places } = this;
     const batchStart = block.bytes;
-    const parts: [Uint8Array, number][] = [];
+    let room = 0;
+    for (const column of cells.values()) room += maxPackedBytes(column, rows);
+    const bytes = lease.allocate(room);
     let segments = 0;
     for (const [name, column] of cells) {
-      const packed = pack(column, rows, lease, sparse);
+      const packed = pack(column, rows, sparse);
       if (!packed) continue;
       if (!places.has(name)) places.set(name, places.size);
       const start = block.bytes;
       for (const part of packed.parts) {
-        parts.push([part, block.bytes - batchStart]);
+        const at = block.bytes - batchStart;
+        bytes.set(part, at);
+        for (let padding = at + part.length; padding % 8 !== 0; padding++) bytes[padding] = 0;
         block.bytes += aligned(part.length);
       }
       const { width, entries, base, divisor } = packed;
@@ -49,12 +53,7 @@ class BlockEncoder {
     if (block.rows === 0) block.firstRow = firstRow;
     block.rows += rows;
     this.batches.push({ rows, segments, sparse });
-    const bytes = lease.allocate(block.bytes - batchStart);
-    for (const [part, at] of parts) {
-      bytes.set(part, at);
-      for (let padding = at + part.length; padding % 8 !== 0; padding++) bytes[padding] = 0;
-    }
-    return bytes;
+    return bytes.subarray(0, block.bytes - batchStart);
   }
 
   footer(): Uint8Array {

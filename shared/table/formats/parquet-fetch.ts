@@ -7,6 +7,8 @@ type Fetch = (start: number, end: number, allocate?: Allocate) => Promise<Uint8A
 
 /** Up to this many bytes are fetched at once. Of a larger group, about this many are held at a time. */
 const HELD_BYTES = 64 * 2 ** 20;
+/** Requests are merged up to this size, at which several under way are faster than one. */
+const REQUEST_BYTES = 8 * 2 ** 20;
 const MIN_WINDOW_BYTES = 16 * 1024;
 /** Requests are merged across gaps, as long as those add no more than this share. */
 const GAP_SHARE = 1 / 8;
@@ -40,7 +42,7 @@ function coalesced(fetch: Fetch, extents: Range[], allocate?: Allocate): ByteSou
   const requests = new Map<Range, Range & { bytes?: Promise<Uint8Array> }>();
   let last: Range | undefined;
   for (const extent of extents.toSorted((a, b) => a.start - b.start)) {
-    if (!last || extent.start - last.end > maxGap) last = { ...extent };
+    if (!last || extent.start - last.end > maxGap || extent.end - last.start > REQUEST_BYTES) last = { ...extent };
     last.end = Math.max(last.end, extent.end);
     requests.set(extent, last);
   }

@@ -98,12 +98,12 @@ function repeated(value: unknown, rows: number): Rows {
   return { kind: "strings", codes: new Uint8Array(rows).fill(1), dictionary: dictionaryOf(["", value]) };
 }
 
-/** The places of the rows that are not deleted. */
-function liveRows(rows: number, isDeleted?: (row: number) => boolean): Uint32Array {
-  const places = new Uint32Array(rows);
-  let live = 0;
-  for (let row = 0; row < rows; row++) if (!isDeleted?.(row)) places[live++] = row;
-  return places.subarray(0, live);
+/** The lines of the rows that are not deleted, and their places if some are. */
+function liveRows(rows: number, firstLine: number, isDeleted?: (row: number) => boolean) {
+  const all = new Uint32Array(rows);
+  for (let row = 0; row < rows; row++) all[row] = firstLine + row;
+  const lines = isDeleted ? all.filter((_, row) => !isDeleted(row)) : all;
+  return { lines, places: lines.length < rows ? lines.map((line) => line - firstLine) : undefined };
 }
 
 interface Reading {
@@ -123,18 +123,16 @@ async function* readGroup(reading: Reading, group: Group, reader: GroupReader, f
     const keys = new Map<SchemaTree, Rows>();
     for (const node of deleted?.keyFields ?? []) keys.set(node, await reader.nextRows(node, rows));
     const keyValues = new Map<SchemaTree, Values>([...keys].map(([node, own]) => [node, valuesOf(own)]));
-    const live = liveRows(rows, deleted?.test(group.firstRow + start, keyValues));
-    const lines = live.slice();
-    for (let row = 0; row < lines.length; row++) lines[row] += firstLine + start;
+    const { lines, places } = liveRows(rows, firstLine + start, deleted?.test(group.firstRow + start, keyValues));
     const slab = new Slab(collector, lines, shape.width);
     for (const { name, type, node, constant } of fields) {
       const lease = new BufferLease();
       const all = node && (keys.get(node) ?? (await reader.nextRows(node, rows, lease.allocate)));
-      if (all) slab.add(name, live.length === rows ? all : picked(all, live), type);
-      else slab.add(name, repeated(constant, live.length), type);
+      if (all) slab.add(name, places ? picked(all, places) : all, type);
+      else slab.add(name, repeated(constant, lines.length), type);
       lease.release();
     }
-    for (const [key, value] of folders) slab.add(key, repeated(value, live.length));
+    for (const [key, value] of folders) slab.add(key, repeated(value, lines.length));
     yield* slab.finish();
   }
 }

@@ -124,9 +124,7 @@ export function isVerbatim(name: string): boolean {
 }
 
 export function batchOf(rows: number, columns: [string, Cells | undefined][]): StoredBatch {
-  return {
-    firstRow: 0,
-    rows,
-    cells: new Map(columns.filter((entry): entry is [string, Cells] => entry[1] !== undefined)),
-  };
+  const cells = new Map<string, Cells>();
+  for (const column of columns) if (column[1]) cells.set(column[0], column[1]);
+  return { firstRow: 0, rows, cells };
 }
