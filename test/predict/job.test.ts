@@ -7,9 +7,10 @@ import { parquetMetadata, parquetReadObjects } from "hyparquet";
 import { beforeAll, describe, expect, it } from "vitest";
 import { csvCell } from "../../shared/jobs/predict/csv.ts";
 import { intoFiles } from "../../shared/jobs/predict/index.ts";
+import { ingest } from "../../shared/table/index.ts";
 import { HOUSES, houses } from "../cli/support.ts";
 import { csv, describeWithRealData, realData, scratch } from "../support/files.ts";
-import { runJob } from "../support/jobs.ts";
+import { runJob, runSteps } from "../support/jobs.ts";
 import { mean, predicted, trained } from "./support.ts";
 
 const features = { include: ["area", "age", "side"] };
@@ -29,6 +30,20 @@ describe("predict", () => {
     expect(output.rows.map(({ id }) => id)).toEqual(rows.map(({ id }) => id));
     expect(prices(output)).toEqual(near(rows.map(({ price }) => price)));
     expect(output.result).toMatchObject({ rows: 3000, columns: ["id", "prediction"], warnings: [] });
+  });
+
+  it("parses only the columns that it needs, and those that show a decimal comma", async () => {
+    const unread = async (text) => {
+      const hints = { wanted: ["area"], verbatim: ["id"], trained: { columns: [{ name: "area", type: "number" }] } };
+      const { value } = await runSteps({ job: "profile", data: scratch({ "new.csv": text }) }, (rounds, { data }) =>
+        ingest(rounds, data, hints),
+      );
+      return value.columns.filter(({ unread }) => unread).map(({ name }) => name);
+    };
+    expect(await unread("id,area,rate,note\nh1,1.250,0.5,fine\n")).toEqual(["rate", "note"]);
+    expect(await unread("id;area;rate;note\nh1;1,250;0,5;fine\n")).toEqual(["note"]);
+    const output = await predicted(linear, "side;age;area;rate\nnorth;1;10,000;0,5\n");
+    expect(prices(output)).toEqual(prices(await predicted(linear, "side,age,area\nnorth,1,10\n")));
   });
 
   it.each([

@@ -4,6 +4,7 @@ import { NO_FEATURE } from "../../features/batch.ts";
 import type { Design } from "../../features/design.ts";
 import { everyRow } from "../../features/rows/order.ts";
 import { encodeSlot } from "../../features/terms/slots.ts";
+import { codeCounts } from "../../kernels/codes.ts";
 import { entryText } from "../../table/cells.ts";
 import type { Batch, Column, Table } from "../../table/types.ts";
 
@@ -30,10 +31,14 @@ export function unlistedLevels(design: Design, batch: Batch, rows = everyRow(bat
     if (encoding.kind !== "onehot" || sources.length > 1 || cells?.kind !== "levels") continue;
     const { codes, features } = encodeSlot(term, batch, rows);
     const rest = encoding.other ? term.first + term.width - 1 : NO_FEATURE;
-    const unknown = codes.filter((code) => code !== 0 && features[code] === rest);
-    if (unknown.length === 0) continue;
-    const example = entryText(cells.dictionary, unknown[0]);
-    unlisted.set(sources[0].column, { rows: unknown.length, example, merged: encoding.other });
+    const isUnknown = (code: number) => code !== 0 && features[code] === rest;
+    const unknown = codeCounts(codes, undefined, features.length).reduce(
+      (sum, rows, code) => sum + (isUnknown(code) ? rows : 0),
+      0,
+    );
+    if (unknown === 0) continue;
+    const example = entryText(cells.dictionary, codes.find(isUnknown) as number);
+    unlisted.set(sources[0].column, { rows: unknown, example, merged: encoding.other });
   }
   return unlisted;
 }

@@ -1,14 +1,13 @@
-import type { Codes } from "../../table/types.ts";
+import type { LevelCells } from "../../table/types.ts";
 
 export interface OutputColumn {
   name: string;
   type: "text" | "number" | "integer";
 }
 
-/** Row `r` holds `texts[codes[r]]`. */
-export interface TextCells {
-  codes: Codes;
-  texts: readonly string[];
+export interface TextCells extends Omit<LevelCells, "kind"> {
+  /** No cell is missing, and all batches have this dictionary. */
+  areClasses?: boolean;
 }
 
 export interface OutputBatch {

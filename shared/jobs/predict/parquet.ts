@@ -1,26 +1,17 @@
 // Each task encodes its own row groups. Only the footer says where they lie, so parts can be joined end to end.
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import type { OutputBatch, OutputColumn, OutputFormat } from "./output.ts";
+import { ChunkWriter, PHYSICAL_TYPES, type RowGroup } from "./parquet-pages.ts";
 
-type RowGroup = ParquetWriter["row_groups"][number];
 type SchemaElement = ParquetWriter["schema"][number];
 
 const MAGIC = Buffer.from("PAR1");
-const GROUP = { rows: 100_000, cells: 2_000_000, characters: 16_000_000 };
-const TYPES: Record<OutputColumn["type"], Partial<SchemaElement>> = {
-  text: { type: "BYTE_ARRAY", converted_type: "UTF8", repetition_type: "OPTIONAL" },
-  number: { type: "DOUBLE", repetition_type: "REQUIRED" },
-  integer: { type: "INT32", repetition_type: "REQUIRED" },
-};
+const GROUP = { rows: 250_000, bytes: 32 * 2 ** 20 };
 
-type Values = (string | number | null)[][];
-
-function newFile(columns: OutputColumn[]) {
-  const bytes = new ByteWriter();
-  const fields = columns.map(({ name, type }) => ({ name, ...TYPES[type] }));
-  const schema = [{ name: "root", num_children: fields.length }, ...fields];
-  const file = new ParquetWriter({ writer: bytes, schema, statisticsTruncateLength: 64 });
-  return { file, body: () => bytes.getBytes().subarray(MAGIC.length) };
+function fieldOf({ name, type }: OutputColumn): SchemaElement {
+  const field = { name, type: PHYSICAL_TYPES[type] };
+  if (type === "text") return { ...field, converted_type: "UTF8", repetition_type: "OPTIONAL" };
+  return { ...field, repetition_type: "REQUIRED" };
 }
 
 function moved(group: RowGroup, bytes: number): RowGroup {
@@ -34,42 +25,41 @@ function moved(group: RowGroup, bytes: number): RowGroup {
   return copy;
 }
 
-async function* rowGroups(width: number, batches: AsyncIterable<OutputBatch>): AsyncGenerator<Values> {
-  const empty = () => Array.from({ length: width }, () => []);
-  let values: Values = empty();
-  let characters = 0;
+async function* rowGroups(columns: OutputColumn[], batches: AsyncIterable<OutputBatch>) {
+  const empty = () => ({ rows: 0, chunks: columns.map((column) => new ChunkWriter(column)) });
+  let group = empty();
   for await (const { rows, cells } of batches) {
-    cells.forEach((column, index) => {
-      const isText = !(column instanceof Float64Array);
-      for (let row = 0; row < rows; row++)
-        values[index].push(isText ? column.texts[column.codes[row]] || null : column[row]);
-      if (isText) for (const text of column.texts) characters += text.length;
-    });
-    if (values[0].length >= Math.min(GROUP.rows, GROUP.cells / width) || characters >= GROUP.characters) {
-      yield values;
-      [values, characters] = [empty(), 0];
-    }
+    for (const [place, chunk] of group.chunks.entries()) chunk.add(cells[place]);
+    group.rows += rows;
+    if (group.rows < GROUP.rows && group.chunks.reduce((sum, { bytes }) => sum + bytes, 0) < GROUP.bytes) continue;
+    yield group;
+    group = empty();
   }
-  if (values[0].length > 0) yield values;
+  if (group.rows > 0) yield group;
 }
 
 export const parquetFormat: OutputFormat<RowGroup> = {
   head: () => MAGIC,
 
   async *encode(columns, batches, index) {
-    let written = 0;
-    for await (const values of rowGroups(columns.length, batches)) {
-      const { file, body } = newFile(columns);
-      const columnData = columns.map(({ name }, column) => ({ name, data: values[column], offsetIndex: false }));
-      await file.write({ columnData, rowGroupSize: values[0].length });
-      index.push(moved(file.row_groups[0], written));
-      written += body().length;
-      yield body();
+    let at = MAGIC.length;
+    for await (const { rows, chunks } of rowGroups(columns, batches)) {
+      const group: RowGroup = { columns: [], num_rows: BigInt(rows), total_byte_size: 0n };
+      for (const chunk of chunks) {
+        const metadata = chunk.metadata(at);
+        group.columns.push({ file_offset: BigInt(at), meta_data: metadata });
+        group.total_byte_size += metadata.total_uncompressed_size;
+        at += Number(metadata.total_compressed_size);
+        yield* chunk.parts;
+      }
+      index.push(group);
     }
   },
 
   tail(columns, parts) {
-    const { file, body } = newFile(columns);
+    const writer = new ByteWriter();
+    const schema = [{ name: "root", num_children: columns.length }, ...columns.map(fieldOf)];
+    const file = new ParquetWriter({ writer, schema, statisticsTruncateLength: 64 });
     let before = 0;
     for (const { index, bytes } of parts) {
       for (const group of index) {
@@ -79,6 +69,6 @@ export const parquetFormat: OutputFormat<RowGroup> = {
       before += bytes;
     }
     file.finish();
-    return body();
+    return writer.getBytes().subarray(MAGIC.length);
   },
 };

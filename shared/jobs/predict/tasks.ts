@@ -1,9 +1,10 @@
+import { BufferLease } from "../../base/buffer-pool.ts";
 import { prefetch } from "../../base/concurrency.ts";
 import type { SavedModel } from "../../models/learner.ts";
 import { type InvalidOffset, openScoring, type Predictions, type ScoringOptions } from "../../models/load-scoring.ts";
 import type { Ref, Task } from "../../pass/task.ts";
 import type { Store } from "../../store/store.ts";
-import { entryCount, entryText } from "../../table/cells.ts";
+import { allocateCodes, dictionaryOf } from "../../table/cells.ts";
 import { scan } from "../../table/index.ts";
 import type { Batch, Block, Column, LevelCells } from "../../table/types.ts";
 import { mergeUnlisted, type Unlisted, unlistedLevels } from "./cautions.ts";
@@ -42,8 +43,10 @@ async function formatOf({ format }: OutputPlan): Promise<OutputFormat> {
   return format === "csv" ? csvFormat : (await import("./parquet.ts")).parquetFormat;
 }
 
-function asText({ codes, dictionary }: LevelCells): TextCells {
-  return { codes, texts: Array.from({ length: entryCount(dictionary) }, (_, entry) => entryText(dictionary, entry)) };
+function classCells(indexes: Float64Array, classes: string[]): TextCells {
+  const codes = allocateCodes(indexes.length, classes.length + 1);
+  for (let row = 0; row < codes.length; row++) codes[row] = indexes[row] + 1;
+  return { codes, dictionary: dictionaryOf(["", ...classes]), areClasses: true };
 }
 
 /** The cells, in the order of `planOutput`. */
@@ -60,8 +63,8 @@ function outputRows(
   return {
     rows,
     cells: [
-      ...params.kept.map(({ name }) => asText(batch.cells.get(name) as LevelCells)),
-      classes ? { codes: new Uint32Array(values), texts: classes } : values,
+      ...params.kept.map(({ name }) => batch.cells.get(name) as LevelCells),
+      classes ? classCells(values, classes) : values,
       ...(byClass.length === 2 ? [byClass[1]] : []),
       ...(params.options.probabilities ? byClass : []),
       ...(bounds ? [bounds.lower, bounds.upper] : []),
@@ -111,7 +114,14 @@ async function* joined(store: Store, layout: OutputPlan, parts: Part[]): AsyncGe
     Array.from({ length: Math.ceil(bytes / COPY_BYTES) }, (_, piece) => ({ address, start: piece * COPY_BYTES })),
   );
   yield format.head(layout.columns);
-  yield* prefetch(pieces, 4, ({ address, start }) => store.read(address, { start, end: start + COPY_BYTES }));
+  const read = async ({ address, start }: (typeof pieces)[number]) => {
+    const lease = new BufferLease();
+    return { lease, bytes: await store.read(address, { start, end: start + COPY_BYTES, allocate: lease.allocate }) };
+  };
+  for await (const { lease, bytes } of prefetch(pieces, 4, read)) {
+    yield bytes;
+    lease.release();
+  }
   yield format.tail(layout.columns, parts);
 }
 

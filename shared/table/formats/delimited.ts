@@ -78,20 +78,25 @@ export class DelimitedReader {
   private *configure({ encoding, partition }: TextRange, layout: DelimitedFormat): Generator<StoredBatch> {
     const folders = partition.length > 0 ? JSON.stringify(partition) : "";
     if (layout === this.last?.layout && folders === this.last.folders && encoding === this.encoding) return;
+    const isFirst = this.last === undefined;
     this.last = { layout, folders };
     const { collector, scanner } = this;
     const constants = partition.filter(([key]) => !layout.names.includes(key));
     const own = layout.names.map((name, place): [string, CellSource] => [name, place]);
-    const stored = [...own, ...constants].flatMap(([name, source]) =>
+    const unwanted = new Set(collector.params.hints.unwanted);
+    const stored = [...own.filter(([name]) => !unwanted.has(name)), ...constants].flatMap(([name, source]) =>
       collector.storedNames(name).map((storedName) => ({ name: storedName, source })),
     );
     const isSame = stored.length === this.names.length && stored.every(({ name }, place) => name === this.names[place]);
-    if (!isSame || encoding !== this.encoding) {
+    if (isFirst || !isSame || encoding !== this.encoding) {
       yield* this.flush();
       [this.names, this.encoding] = [stored.map(({ name }) => name), encoding];
       scanner.shape(stored.length);
     }
-    for (const name of this.names) collector.column(name);
+    for (const [name] of [...own, ...constants]) {
+      const [{ reading }] = collector.storedNames(name).map((storedName) => collector.column(storedName));
+      if (unwanted.has(name) && layout.names.includes(name)) collector.leaveUnread(name, reading?.type ?? "number");
+    }
     for (const name of layout.trailing) collector.column(name).trailing = true;
     if (layout.hasRowIndex) collector.column(layout.names[0]).rowIndex = true;
     scanner.configure(

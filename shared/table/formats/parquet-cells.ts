@@ -1,8 +1,9 @@
 // Turns a column's rows into the cells of some batches, where it can without a JavaScript value for each row.
 import { type Allocate, arrayLike, copyOf } from "../../base/typed-arrays.ts";
 import { type Narrowed, narrow } from "../../kernels/narrow.ts";
-import { countMissing, distinctStrings } from "../../kernels/pages.ts";
-import { entryText, toFloats } from "../cells.ts";
+import { numberStrings } from "../../kernels/output.ts";
+import { countMissing, distinctStrings, type Strings } from "../../kernels/pages.ts";
+import { entryText, isLevels, toFloats } from "../cells.ts";
 import type { Collector } from "../ingest/collector.ts";
 import { isSparseColumn } from "../ingest/sparse-column.ts";
 import type { Cells, Dictionary } from "../types.ts";
@@ -91,7 +92,7 @@ export class CellMaker {
   }
 
   /** As `rawColumn` would give them. Nothing if they are not UTF-8. */
-  private texts(name: string, stored: string, rows: StringRows, { hasNulls }: ValueOptions): RawColumn | undefined {
+  private texts(name: string, stored: string, rows: Strings, { hasNulls }: ValueOptions): RawColumn | undefined {
     const { collector, allocate } = this;
     const { codes: wide, dictionary, absent } = distinctStrings(rows);
     if (absent === wide.length) return {};
@@ -113,11 +114,19 @@ export class CellMaker {
     return respelled.absent < wide.length ? { texts: respelled } : {};
   }
 
+  /** Numbers are spelled out for a column of levels, such as the copy that `keep` asks for. */
+  private stringsOf(stored: string, rows: NumberRows | StringRows): Strings | undefined {
+    if (rows.kind === "strings") return rows;
+    const { reading } = this.collector.column(stored);
+    return rows.type === "number" && reading && isLevels(reading.type) ? numberStrings(toFloats(rows)) : undefined;
+  }
+
   private stored(name: string, stored: string, rows: NumberRows | StringRows, options: ValueOptions) {
     if (rows.kind === "numbers" && this.takesAsTheyAre(stored, rows)) return this.numbers(stored, rows, options);
     return this.inBatches((start, end) => {
       const [own, lines] = [rowsBetween(rows, start, end), this.lines.subarray(start, end)];
-      const raw = rows.kind === "strings" && this.texts(name, stored, own as StringRows, options);
+      const strings = this.stringsOf(stored, own as NumberRows | StringRows);
+      const raw = strings && this.texts(name, stored, strings, options);
       if (raw) return this.collector.cells(stored, { ...raw, declaredText: options.declaredText }, lines);
       return storedCells(this.collector, name, stored, valuesOf(own), lines, options);
     });

@@ -1,9 +1,9 @@
 import { type Allocate, copyOf } from "../../base/typed-arrays.ts";
+import { varint } from "../../base/varint.ts";
 import { narrow } from "../../kernels/narrow.ts";
 import { lookedUp, plainNumbers, plainStrings, type Strings } from "../../kernels/pages.ts";
 import { allocateCodes, dictionaryOf, entryCount } from "../cells.ts";
 import type { Dictionary } from "../types.ts";
-import { varint } from "./parquet-header.ts";
 import { type Layout, layoutOf } from "./parquet-layout.ts";
 import type { OpenPage, Page, PageReader } from "./parquet-pages.ts";
 import { copied, floatRows, joined, lengthOf, type Rows, rowsBetween } from "./parquet-rows.ts";

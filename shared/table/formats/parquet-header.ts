@@ -1,5 +1,6 @@
 // The header of a page, which is a struct in Thrift's compact protocol.
 import type { Encoding } from "hyparquet";
+import { varint } from "../../base/varint.ts";
 
 /** By their numbers in the format. */
 // biome-ignore format: a list, not a column
@@ -88,14 +89,12 @@ export function decodeHeader(bytes: Buffer): { header: PageHeader; length: numbe
   return { header, length: reader.at };
 }
 
-export function varint(value: number): number[] {
-  return value < 128 ? [value] : [(value % 128) + 128, ...varint(Math.floor(value / 128))];
-}
-
-/** For a data page of version 1 that is not compressed and has no levels. */
-export function encodeHeader(bytes: number, values: number, encoding: Encoding): Uint8Array {
+/** For a dictionary, or a data page of version 1. */
+export function encodeHeader(page: Omit<PageHeader, "isIndexed" | "levelEncoding" | "v2">): Uint8Array {
+  // A field's first byte has the step from the id before, and its type.
   const integers = (...all: number[]) => all.flatMap((value) => [16 + I32, ...varint(2 * value)]);
-  const [stored, levels] = [ENCODINGS.indexOf(encoding), ENCODINGS.indexOf("RLE")];
-  const own = integers(values, stored, levels, levels);
-  return Uint8Array.from([...integers(DATA_PAGE, bytes, bytes), 2 * 16 + STRUCT, ...own, 0, 0]);
+  const [type, step] = page.isDictionary ? [DICTIONARY_PAGE, 4] : [DATA_PAGE, 2];
+  const encodings = page.isDictionary ? [page.encoding] : ([page.encoding, "RLE", "RLE"] as const);
+  const own = integers(page.values, ...encodings.map((encoding) => ENCODINGS.indexOf(encoding)));
+  return Uint8Array.from([...integers(type, page.bytes, page.storedBytes), 16 * step + STRUCT, ...own, 0, 0]);
 }

@@ -44,7 +44,14 @@ export function decodedValues(
   count: number,
   asStored: boolean,
 ): Promise<DecodedArray> {
-  const page = new Uint8Array(Buffer.concat([encodeHeader(values.length, count, encoding), values]));
+  const header = encodeHeader({
+    isDictionary: false,
+    bytes: values.length,
+    storedBytes: values.length,
+    values: count,
+    encoding,
+  });
+  const page = new Uint8Array(Buffer.concat([header, values]));
   const { name, type = "BYTE_ARRAY", type_length } = element;
   const chunk: ColumnMetaData = {
     type,

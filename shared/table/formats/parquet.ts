@@ -76,8 +76,7 @@ function chooseFields(fields: Field[], collector: Collector): Field[] {
   for (const field of fields) {
     const [column] = collector.storedNames(field.name).map((name) => collector.column(name));
     if (ROW_LABEL.test(field.name)) column.rowIndex = true;
-    if (!chosen.has(field))
-      Object.assign(column, { unread: true, reading: { type: field.type, decimal: ".", dateOrder: "mdy" } });
+    if (!chosen.has(field)) collector.leaveUnread(field.name, field.type);
   }
   return [...chosen];
 }

@@ -3,7 +3,7 @@ import type { StoredBatch } from "../blocks/write.ts";
 import { labelOf, type Origin } from "../files/sources.ts";
 import { checkColumnCount } from "../limits.ts";
 import { elementName, matchingColumns } from "../names.ts";
-import { type Cells, verbatimName } from "../types.ts";
+import { type Cells, type ColumnType, verbatimName } from "../types.ts";
 import { noEvidence } from "../typing/evidence.ts";
 import { interpret, type RawColumn } from "../typing/interpret.ts";
 import { MissingMarkers } from "../typing/spelling.ts";
@@ -95,6 +95,11 @@ export class Collector {
       columns.set(name, column);
     }
     return column;
+  }
+
+  /** Notes a column that the file has, and whose cells are not read. */
+  leaveUnread(name: string, type: ColumnType): void {
+    Object.assign(this.column(name), { unread: true, reading: { type, decimal: ".", dateOrder: "mdy" } });
   }
 
   /** Unless the row `isSure` to be one, reading goes on: it may stem from a wrong guess about quotes. */

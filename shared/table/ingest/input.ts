@@ -10,6 +10,7 @@ import { selectFiles } from "../lake/select.ts";
 import { bytesToRead } from "../lake/spans.ts";
 import { findColumns, matchingColumns, vectorOf } from "../names.ts";
 import type { Column, IngestHints } from "../types.ts";
+import { type Counter, NUMBERS, noEvidence, total } from "../typing/evidence.ts";
 import { chunkSize, planChunks } from "./chunks.ts";
 import { type FirstLook, firstLook } from "./first.ts";
 import { decideSchema, givenTypes } from "./schema.ts";
@@ -32,13 +33,34 @@ export function checkTypeKeys(
   findColumns(columns, Object.keys(reading.types ?? {}), "data.types");
 }
 
-/** The columns of Parquet files that the job leaves out, by their exact names, so that a cache key says no more. */
+/** The columns that the job leaves out, by their exact names, so that a cache key says no more. */
 function unwantedNames(names: string[], { unwanted = [], named = [], verbatim = [] }: IngestHints) {
   const columns = names.map((name) => ({ name }));
   const matching = (patterns: string[]) => patterns.flatMap((pattern) => matchingColumns(columns, pattern));
   const needed = new Set(matching([...named.map(vectorOf), ...named, ...verbatim]));
   const left = new Set(matching(unwanted).filter((column) => !needed.has(column)));
   return left.size > 0 ? names.filter((_, place) => left.has(columns[place])) : undefined;
+}
+
+/**
+ * The columns of delimited text that a saved model has no use for. Training parses all, since other experiments share
+ * its blocks. Where there are decimal commas, numbers are parsed too: they show what mark the others have.
+ */
+function unusedByModel({ reference, samples }: FirstLook, { trained, wanted, named = [], verbatim }: IngestHints) {
+  if (!trained || !wanted) return undefined;
+  const shows = (name: string, ...kinds: Counter[]) =>
+    samples.some(({ columns }) => total(columns.get(name)?.evidence ?? noEvidence(), ...kinds) > 0);
+  const { names } = reference;
+  const hasCommas =
+    trained.columns.some(({ decimal }) => decimal) || names.some((name) => shows(name, "comma", "commaOrGroup"));
+  const numbers = hasCommas ? names.filter((name) => shows(name, ...NUMBERS)) : [];
+  return unwantedNames(names, { unwanted: ["*"], named: [...named, ...wanted, ...numbers], verbatim });
+}
+
+function columnHints(look: FirstLook | undefined, hints: IngestHints): IngestHints {
+  if (look?.reference.format === "csv") return { unwanted: unusedByModel(look, hints) };
+  if (look?.reference.format !== "parquet") return {};
+  return { wanted: hints.wanted, unwanted: unwantedNames(look.reference.names, hints) };
 }
 
 export async function openInput(store: Store, config: ReadingConfig, hints: IngestHints): Promise<Input> {
@@ -54,8 +76,7 @@ export async function openInput(store: Store, config: ReadingConfig, hints: Inge
       reading,
     );
   }
-  const columns =
-    reference?.format === "parquet" ? { wanted: hints.wanted, unwanted: unwantedNames(reference.names, hints) } : {};
+  const columns = columnHints(look, hints);
   const hasSkipped = origin.gaps.length > 0 || Boolean(origin.snapshot?.filesSkipped);
   const types =
     look && hasSkipped

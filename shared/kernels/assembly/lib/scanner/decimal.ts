@@ -1,4 +1,5 @@
 // Decimal text to the nearest double. What is rare or in doubt gives NaN, and is left to JavaScript.
+import { highProduct } from "../high-product";
 import { byteAt, get, Word } from "./state";
 
 const TENS = memory.data<f64>([
@@ -40,13 +41,6 @@ function appendDigits(start: u32): u32 {
     at += length;
   }
   return at;
-}
-
-function highProduct(a: u64, b: u64): u64 {
-  const low: u64 = 0xffffffff;
-  const first = (a >> 32) * (b & low) + (((a & low) * (b & low)) >> 32);
-  const second = (a & low) * (b >> 32) + (first & low);
-  return (a >> 32) * (b >> 32) + (first >> 32) + (second >> 32);
 }
 
 /**
