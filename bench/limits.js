@@ -18,6 +18,31 @@ export async function openLimits() {
       return (48 * turns) / bestSeconds(() => multiplyAdd(turns, at.values)) / 1e9;
     },
 
+    integerGigaops(turns = 2e7) {
+      const { at } = layOut(kernel, { values: 32 });
+      return (192 * turns) / bestSeconds(() => kernel.exports.dotProducts(turns, at.values)) / 1e9;
+    },
+
+    /** Bytes a second that are only read, or that each fetch a float from a table. */
+    codesPerSecond(codes, repeats = 20) {
+      const { at, buffer } = layOut(kernel, { table: 256, codes: codes.length / 8, out: 2 });
+      new Float64Array(buffer, 0, 256).fill(1);
+      new Uint8Array(buffer).set(codes, at.codes);
+      const rateOf = (loop) => {
+        const work = () => Array.from({ length: repeats }, () => loop(at.codes, codes.length & ~63, at.out));
+        return (repeats * codes.length) / bestSeconds(work);
+      };
+      return { read: rateOf(kernel.exports.readBytes), fetched: rateOf(kernel.exports.sumByCodes) };
+    },
+
+    /** Floats a second that are each added to one of 256 sums, as a pass of a radix sort moves them. */
+    scatteredPerSecond(rows = 5000, repeats = 400) {
+      const { at, buffer } = layOut(kernel, { indexes: rows / 2, sums: 256, values: rows });
+      new Uint32Array(buffer, at.indexes).set(Array.from({ length: rows }, (_, row) => 8 * (mix(row) & 255)));
+      const work = () => Array.from({ length: repeats }, () => scatter(at.indexes, rows, at.sums, at.values));
+      return (repeats * rows) / bestSeconds(work);
+    },
+
     megabytesPerSecond(text) {
       const { at, buffer } = layOut(kernel, { text: text.length / 8, ends: 2 ** 17 });
       new Uint8Array(buffer).set(text, at.text);

@@ -96,3 +96,23 @@ export function scatter(indexes: usize, rows: usize, sums: usize, values: usize)
     store<f64>(sum, load<f64>(sum) + load<f64>(values));
   }
 }
+
+/** Reads `length` bytes, a multiple of 64, and does next to nothing with them. */
+export function readBytes(bytes: usize, length: usize, out: usize): void {
+  let seen = i32x4.splat(0);
+  for (const end = bytes + length; bytes < end; bytes += 64) {
+    const first = v128.or(v128.load(bytes), v128.load(bytes, 16));
+    seen = v128.or(seen, v128.or(first, v128.or(v128.load(bytes, 32), v128.load(bytes, 48))));
+  }
+  v128.store(out, seen);
+}
+
+/** Sums the floats that `length` bytes, a multiple of 4, choose from the first 256 of the memory. */
+export function sumByCodes(codes: usize, length: usize): f64 {
+  let sum: f64 = 0;
+  for (const end = codes + length; codes < end; codes += 4) {
+    const first = load<f64>((load<u8>(codes) as usize) << 3) + load<f64>((load<u8>(codes, 1) as usize) << 3);
+    sum += first + (load<f64>((load<u8>(codes, 2) as usize) << 3) + load<f64>((load<u8>(codes, 3) as usize) << 3));
+  }
+  return sum;
+}

@@ -4,6 +4,7 @@ import { CholeskyDecomposition, EigenvalueDecomposition, Matrix } from "ml-matri
 import { randomNumbers } from "../../shared/base/random.ts";
 import { SymmetricMatrix } from "../../shared/kernels/algebra.ts";
 import { symmetricEigen } from "../../shared/kernels/eigen.ts";
+import { measureColumnKernels } from "../column-kernels.js";
 import { bucketfit } from "../contestants.js";
 import { measureGram } from "../gram.js";
 import { openLimits } from "../limits.js";
@@ -64,6 +65,7 @@ export async function kernels() {
     add(`Text to column blocks, ${name}`, megabytesPerSecond, limit, "MB/s", percent(blockShare));
   }
   add("Gram matrix, 283 columns, float64", measureGram(), limits.gigaflops(), "GFLOP/s");
+  for (const measured of measureColumnKernels(limits)) add(...measured);
   const sparseLimit = limits.rowsPerSecond(samples["13 integers and 26 hashes"]);
   add("Sparse gradient, 39 columns, 2^20 weights", (await sparseRowsPerSecond()) / 1e6, sparseLimit / 1e6, "M rows/s");
   compareAlgebra(283);
