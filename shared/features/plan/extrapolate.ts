@@ -19,15 +19,17 @@ const NO_LEVELS = { bytes: new Uint8Array(0), offsets: Uint32Array.of(0) };
 
 /**
  * The levels that would have `minCount` rows among `growth` times as many, by Heaps' law. The share of levels that occur
- * once is the law's exponent at the sample's size. It falls as the data grows, so its square stands for it.
+ * once is the law's exponent at the sample's size.
  */
-function levelsAt(counts: LevelCounts, growth: number, minCount = 1): number {
+export function levelsAt(counts: LevelCounts, growth: number, minCount = 1): number {
   const distinct = distinctLevels(counts);
   const singletons = exactLevels(counts)?.counts.filter((rows) => rows === 1).length ?? distinct;
-  const exponent = (singletons / distinct) ** 2;
-  // The same law leaves the share 1 - exponent with two rows or more, and a power law's tail beyond that.
-  const common = minCount > 1 ? (1 - exponent) * (minCount - 1) ** -exponent : 1;
-  return Math.ceil(common * distinct * growth ** exponent);
+  const exponent = singletons / distinct;
+  // The exponent falls as the data grows, so for the rarest levels its square stands for it.
+  const all = distinct * growth ** (exponent ** 2);
+  // A level reaches minCount rows about where it would turn up twice in a (minCount - 1)th of the rows.
+  const common = minCount > 1 ? (distinct - singletons) * (growth / (minCount - 1)) ** exponent : all;
+  return Math.ceil(Math.min(all, common));
 }
 
 /** Numbers the features of slots whose widths are given, and not those of their lists of levels. */
