@@ -9,7 +9,7 @@ let isDue = true;
 /**
  * V8's defaults suit a server that runs for days beside idle cores. Here every core is busy and the hot loops are
  * WebAssembly, so time in the optimiser and the collector is mostly lost. The library leaves its host's settings alone.
- * Call it once a task is done: other flags void all cached code, and so slow the start of threads.
+ * Call it once the workers have started: other flags void all cached code, and so slow the start of threads.
  */
 export function tuneEngine(): void {
   if (!isDue) return;
