@@ -1,3 +1,5 @@
+import { logInPlace } from "../kernels/elementwise.ts";
+
 /**
  * The weight of positive and negative rows by score. Bins start so fine that each distinct score has its own, and are
  * doubled in width whenever more than `maxBins` are occupied. So the width does not depend on the scores' order.
@@ -22,9 +24,16 @@ export interface ScoreBin {
 const MAX_SCORE = 32;
 const MAX_RESOLUTION = 2 ** 45;
 
-function scoreOf(probability: number): number {
-  const odds = Math.log(probability / (1 - probability));
-  return Number.isFinite(odds) ? odds / (1 + Math.abs(odds) / MAX_SCORE) : probability > 0.5 ? MAX_SCORE : -MAX_SCORE;
+function scoresOf(probabilities: Float64Array): Float64Array {
+  const scores = new Float64Array(probabilities.length);
+  for (let row = 0; row < scores.length; row++) scores[row] = probabilities[row] / (1 - probabilities[row]);
+  logInPlace(scores);
+  for (let row = 0; row < scores.length; row++) {
+    const probability = probabilities[row];
+    if (probability > 0 && probability < 1) scores[row] /= 1 + Math.abs(scores[row]) / MAX_SCORE;
+    else scores[row] = probability > 0.5 ? MAX_SCORE : -MAX_SCORE;
+  }
+  return scores;
 }
 
 function probabilityAt(score: number): number {
@@ -106,11 +115,13 @@ export function addScores(
   positive: number,
   weights: Float64Array | undefined,
 ): void {
+  const scores = scoresOf(probabilities);
   let index = indexes.get(bins) ?? resize(bins);
   for (let row = 0; row < target.length; row++) {
     const weight = weights ? weights[row] : 1;
-    const hit = target[row] === positive ? weight : 0;
-    insert(bins, index, Math.floor(scoreOf(probabilities[row]) * bins.resolution), weight - hit, hit);
+    // A branch on the class would be mispredicted on every other row.
+    const hit = weight * Number(target[row] === positive);
+    insert(bins, index, Math.floor(scores[row] * bins.resolution), weight - hit, hit);
     if (3 * bins.size === bins.cells.length) index = resize(bins);
   }
 }

@@ -52,7 +52,9 @@ export const classScores: Summary<ClassScores, ScoredRows, number> = {
     for (let row = start; row < end; row++) {
       let predicted = 0;
       for (let k = 1; k < classes; k++) {
-        if (probabilities[k * stride + row] > probabilities[predicted * stride + row]) predicted = k;
+        // Arithmetic, since a branch would often be mispredicted.
+        predicted +=
+          (k - predicted) * Number(probabilities[k * stride + row] > probabilities[predicted * stride + row]);
       }
       const actual = target[row] | 0;
       const rowWeight = weight ? weight[row] : 1;
