@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
-import { CALENDAR_PARTS, calendarPart, ON_NUMBERS } from "../../shared/features/expression/calendar.ts";
+import { CALENDAR_PARTS, calendarFunction } from "../../shared/features/expression/calendar.ts";
 import { csv, scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
 import { planned, range } from "./support.ts";
@@ -13,12 +13,13 @@ const sizes = (rows, keep = () => true) => {
 };
 
 test("calendar parts are those of JavaScript's Date", () => {
+  const functions = CALENDAR_PARTS.map(calendarFunction);
   const check = fc.property(
     fc.date({ min: new Date("1500-01-01"), max: new Date("2500-01-01"), noInvalidDate: true }),
     (date) => {
       const year = date.getUTCFullYear();
       const dayOfYear = 1 + Math.floor((date - Date.UTC(year, 0, 1)) / 864e5);
-      expect(CALENDAR_PARTS.map((part) => calendarPart(ON_NUMBERS, part, date / 864e5))).toEqual([
+      expect(functions.map((partOf) => partOf(date / 864e5))).toEqual([
         ...[year, date.getUTCMonth() + 1, date.getUTCDate(), date.getUTCDay() || 7],
         ...[date.getUTCHours(), date.getUTCMinutes(), dayOfYear],
       ]);

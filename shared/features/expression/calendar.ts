@@ -46,11 +46,44 @@ export function calendarPart<Value>({ add, floor }: Arithmetic<Value>, part: Cal
   return part === "year" ? year : daysAfter(plus(day, EPOCH.january + 1), plus(year, -1));
 }
 
-export const ON_NUMBERS: Arithmetic<number> = {
+const ON_NUMBERS: Arithmetic<number> = {
   add: (a, b, factor) => a + factor * b,
   floor: (a, divisor, shift = 0, factor = 1) => Math.floor((factor * a + shift) / divisor),
 };
 
+/** Over ten years of days. */
+const REMEMBERED_DAYS = 4096;
+
+/** `calendarPart` on numbers. A table has far fewer days than rows, so each day's part is worked out once. */
+export function calendarFunction(part: CalendarPart): (days: number) => number {
+  if (part === "hour" || part === "minute") {
+    const [unit, period] = part === "hour" ? [3_600_000, 24] : [60_000, 60];
+    return (days) => {
+      const units = Math.floor(Math.floor(DAY_MS * days + 0.5) / unit);
+      return units - period * Math.floor(units / period);
+    };
+  }
+  let known: Float64Array | undefined;
+  return (days) => {
+    known ??= new Float64Array(2 * REMEMBERED_DAYS).fill(Number.NaN);
+    const day = Math.floor(Math.floor(DAY_MS * days + 0.5) / DAY_MS);
+    if (Number.isNaN(day)) return day;
+    const at = 2 * (day & (REMEMBERED_DAYS - 1));
+    if (known[at] !== day) {
+      known[at] = day;
+      known[at + 1] = calendarPart(ON_NUMBERS, part, days);
+    }
+    return known[at + 1];
+  };
+}
+
+const FUNCTIONS = new Map(CALENDAR_PARTS.map((part) => [part, calendarFunction(part)]));
+
 export function calendarCells(dates: NumberCells, part: CalendarPart): NumberCells {
-  return floatCells(toFloats(dates).map((days) => calendarPart(ON_NUMBERS, part, days)));
+  const [days, partOf] = [toFloats(dates), FUNCTIONS.get(part) as (days: number) => number];
+  const parts = new Float64Array(days.length);
+  for (let row = 0; row < days.length; row++) {
+    parts[row] = row > 0 && days[row] === days[row - 1] ? parts[row - 1] : partOf(days[row]);
+  }
+  return floatCells(parts);
 }

@@ -1,4 +1,4 @@
-import { CALENDAR_PARTS, calendarPart, ON_NUMBERS } from "./calendar.ts";
+import { CALENDAR_PARTS, calendarFunction } from "./calendar.ts";
 
 /** A function of numbers, in which NaN is a missing value and a condition is 1, 0 or NaN. */
 export interface Operation {
@@ -30,7 +30,7 @@ export const FUNCTIONS = new Map<string, Operation>([
   ...(["abs", "ceil", "exp", "floor", "log", "log10", "log1p", "log2", "round", "sqrt"] as const).map(
     (name) => [name, unary((a) => Math[name](a))] as const,
   ),
-  ...CALENDAR_PARTS.map((part) => [part, unary((days) => calendarPart(ON_NUMBERS, part, days))] as const),
+  ...CALENDAR_PARTS.map((part) => [part, unary(calendarFunction(part))] as const),
   ["ln", unary((a) => Math.log(a))],
   ["min", binary((a, b) => Math.min(a, b))],
   ["max", binary((a, b) => Math.max(a, b))],
