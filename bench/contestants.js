@@ -17,6 +17,7 @@ import { measure } from "./measure.js";
 /** Generated data, the peers and run folders. Deleting it loses nothing. */
 export const SCRATCH = resolve(process.env.BUCKETFIT_BENCH_DIR ?? "bench/.scratch");
 const CACHE = join(SCRATCH, "cache");
+const RUN = join(SCRATCH, "run");
 const REQUIREMENTS = "bench/peers/requirements.txt";
 
 /** The folder of a data set, which `write(folder)` fills the first time. */
@@ -49,17 +50,29 @@ export function readThrough(path) {
   return (performance.now() - started) / 1000;
 }
 
+async function runCommand(data, args, warm) {
+  if (!warm) clearCache();
+  readThrough(data);
+  const env = { ...process.env, BUCKETFIT_CACHE_DIR: CACHE };
+  const measured = await measure(process.execPath, ["bin/bucketfit.js", ...args, "--json"], env);
+  return { ...measured, result: JSON.parse(measured.output) };
+}
+
 /** A job: `bucketfit train` as users run it, from the start of the process to the report. No blocks unless `warm`. */
 export function bucketfit(config, { flags = [], warm = false } = {}) {
-  return async () => {
-    const [file, out] = [join(SCRATCH, "config.json"), join(SCRATCH, "run")];
+  return () => {
+    const file = join(SCRATCH, "config.json");
     writeFileSync(file, JSON.stringify(config));
-    rmSync(out, { recursive: true, force: true });
-    if (!warm) clearCache();
-    readThrough(config.data);
-    const args = ["bin/bucketfit.js", "train", file, "--json", "--out", out, ...flags];
-    const measured = await measure(process.execPath, args, { ...process.env, BUCKETFIT_CACHE_DIR: CACHE });
-    return { ...measured, result: JSON.parse(measured.output) };
+    rmSync(RUN, { recursive: true, force: true });
+    return runCommand(config.data, ["train", file, "--out", RUN, ...flags], warm);
+  };
+}
+
+/** A job: `bucketfit predict` with the model that was trained last. */
+export function predictions(data, out) {
+  return () => {
+    rmSync(out, { force: true });
+    return runCommand(data, ["predict", RUN, data, "--out", out], false);
   };
 }
 

@@ -11,16 +11,29 @@ import { pricing } from "./suites/pricing.js";
 import { auto, quality } from "./suites/quality.js";
 import { manyChunks, manyFiles } from "./suites/scale.js";
 import { sparse } from "./suites/sparse.js";
-import { trees, treesLarge, treesSampled } from "./suites/trees.js";
+import { flights, predict, trees, treesLarge, treesSampled } from "./suites/trees.js";
 
 const usual = { kernels, census, parquet, jsonLines, clicks, clusters, pricing, growth, workers, files, network };
-const suites = { ...usual, large, manyChunks, manyFiles, sparse, quality, auto, trees, treesSampled, treesLarge };
+const suites = {
+  ...usual,
+  large,
+  manyChunks,
+  manyFiles,
+  sparse,
+  quality,
+  auto,
+  trees,
+  flights,
+  predict,
+  treesSampled,
+  treesLarge,
+};
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { peers: { type: "string" } } });
 const unknown = positionals.find((name) => !Object.hasOwn(suites, name));
 if (unknown) {
   console.error(
-    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw,lightgbm,catboost,glum,linear|none]`,
+    `There is no suite ${unknown}.\nnpm run bench -- [${Object.keys(suites).join("] [")}] [--peers polars,sklearn,spark,vw,lightgbm,xgboost,catboost,glum,linear|none]`,
   );
   process.exit(2);
 }

@@ -1,23 +1,24 @@
-import os
+import json
+from pathlib import Path
 
 import lightgbm as lgb
-import polars as pl
-from common import FOLDER, SETTINGS, report
-from sklearn.metrics import log_loss
-
-
-def read(name):
-    frame = pl.read_csv(os.path.join(FOLDER, name)).cast(pl.Float32)
-    return frame.drop("label").to_numpy(order="c"), frame["label"].to_numpy()
-
+from common import SETTINGS, report
+from trees import CATEGORIES, examples, log_loss, read, training_examples
 
 params = {
     "objective": "binary",
     "num_leaves": SETTINGS["maxLeaves"],
     "learning_rate": SETTINGS["learningRate"],
     "lambda_l2": SETTINGS["lambda"],
+    "data_sample_strategy": "goss" if SETTINGS.get("goss") else "bagging",
     "verbose": -1,
 }
-model = lgb.train(params, lgb.Dataset(*read("train.csv")), SETTINGS["trees"])
-rows, labels = read("test.csv")
+training, levels = training_examples()
+dataset = lgb.Dataset(*training, categorical_feature=CATEGORIES)
+del training
+model = lgb.train(params, dataset, SETTINGS["trees"])
+if "modelFile" in SETTINGS:
+    model.save_model(SETTINGS["modelFile"])
+    Path(f"{SETTINGS['modelFile']}.levels").write_text(json.dumps(levels))
+rows, labels = examples(read("test"), levels)
 report(logLoss=log_loss(labels, model.predict(rows)))

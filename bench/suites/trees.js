@@ -1,12 +1,13 @@
-// Boosted trees on generated rows. BUCKETFIT_BENCH_SCALE multiplies their number.
+// Boosted trees. BUCKETFIT_BENCH_SCALE multiplies the number of generated rows.
 import { join } from "node:path";
-import { bucketfit, clearCache, generated, peer } from "../contestants.js";
+import { bucketfit, clearCache, generated, peer, predictions, runPython, SCRATCH } from "../contestants.js";
 import { writeSignal } from "../data/signal.js";
-import { inTurns, typical } from "../measure.js";
+import { inTurns } from "../measure.js";
 import { contest, megabytes, mustAgree, printStages, seconds, table } from "../print.js";
 import { clicks } from "../workloads.js";
 
 const MODEL = { type: "boosted-trees", trees: 300, maxLeaves: 63, learningRate: 0.1, lambda: 1 };
+const FLIGHTS = "node_modules/vega-datasets/data/flights-3m.parquet";
 const NO_SAMPLING = { ...MODEL, subsample: 1, colsample: 1 };
 
 const scaled = (rows) => Math.round(rows * Number(process.env.BUCKETFIT_BENCH_SCALE ?? 1));
@@ -24,20 +25,66 @@ async function signal() {
   return { rows, folder, config: configFor(folder) };
 }
 
-export async function trees(wanted) {
-  const { rows, folder, config } = await signal();
-  const add = contest(`Trees: ${grouped(rows)} x 28 from CSV, 300 trees of 63 leaves`, "Test log loss");
-  const job = bucketfit({ ...config, model: NO_SAMPLING });
-  const ours = await typical(job);
-  add("bucketfit", ours, lossOf(ours).toFixed(5));
-  const sampled = await typical(bucketfit({ ...config, model: { ...MODEL, subsample: 0.3 } }));
-  add("bucketfit, subsample 0.3", sampled, lossOf(sampled).toFixed(5));
-  if (wanted("lightgbm")) {
-    const [beside, run] = await inTurns([job, peer("trees_lightgbm", folder, MODEL)]);
-    add("LightGBM with Polars", run, run.answer.logLoss.toFixed(5), beside);
-    mustAgree(lossOf(ours) < 1.01 * run.answer.logLoss, "our loss is over 1% higher");
+/** Real flights, and whether they came over 15 minutes late. Every fifth is a test row. */
+async function flightDelays() {
+  const folder = await generated("flights-3m", (into) => runPython("split_flights", FLIGHTS, into));
+  const features = { derive: { late: "delay > 15" }, dates: "parts" };
+  return {
+    folder,
+    config: { data: folder, target: "late", features, split: { test: { path: join(folder, "test.parquet") } } },
+  };
+}
+
+const PEERS = {
+  "LightGBM with Polars": { name: "lightgbm" },
+  "LightGBM, sampling by gradient (GOSS)": { name: "lightgbm", goss: true },
+  "XGBoost with Polars": { name: "xgboost" },
+};
+
+async function treeContest(title, name, { folder, config }, wanted) {
+  const add = contest(`${title}, 300 trees of 63 leaves`, "Test log loss");
+  const peers = Object.entries(PEERS).filter(([, own]) => wanted(own.name));
+  const [ours, unsampled, ...theirs] = await inTurns([
+    bucketfit({ ...config, model: MODEL }),
+    bucketfit({ ...config, model: NO_SAMPLING }),
+    ...peers.map(([, own]) => peer(`trees_${own.name}`, folder, { ...MODEL, ...own, table: name })),
+  ]);
+  add(`bucketfit, by default with subsample ${ours.result.model.params.subsample}`, ours, lossOf(ours).toFixed(5));
+  add("bucketfit, subsample 1", unsampled, lossOf(unsampled).toFixed(5), ours);
+  for (const [place, run] of theirs.entries()) {
+    add(peers[place][0], run, run.answer.logLoss.toFixed(5), ours);
+    mustAgree(lossOf(ours) <= 1.001 * run.answer.logLoss, "our loss is over 0.1% higher");
   }
   printStages(ours);
+}
+
+export async function trees(wanted) {
+  const workload = await signal();
+  await treeContest(`Trees: ${grouped(workload.rows)} x 28 from CSV`, "signal", workload, wanted);
+}
+
+export async function flights(wanted) {
+  const isWanted = (name) => name === "lightgbm" && wanted(name);
+  await treeContest("Trees: 3,000,000 real flights from Parquet", "flights", await flightDelays(), isWanted);
+}
+
+/** From all rows of each table to a file in the table's format. Each tool uses the trees that it trained. */
+export async function predict(wanted) {
+  const workloads = { signal: [await signal(), "csv"], flights: [await flightDelays(), "parquet"] };
+  for (const [name, [{ folder, config }, format]] of Object.entries(workloads)) {
+    const add = contest(`Predicting ${name}, file to file`, "Rows");
+    const out = join(SCRATCH, `predictions.${format}`);
+    await bucketfit({ ...config, model: MODEL })();
+    const jobs = [predictions(folder, out)];
+    if (wanted("lightgbm")) {
+      const settings = { ...MODEL, table: name, modelFile: join(SCRATCH, "lightgbm.txt"), out };
+      await peer("trees_lightgbm", folder, settings)();
+      jobs.push(peer("predict_lightgbm", folder, settings));
+    }
+    const [ours, theirs] = await inTurns(jobs);
+    add("bucketfit", ours, grouped(ours.result.rows));
+    if (theirs) add("LightGBM with Polars", theirs, grouped(theirs.answer.rows), ours);
+  }
 }
 
 /** What it costs when a trainer holds only a quarter of the training rows. */
@@ -73,7 +120,7 @@ export async function treesLarge() {
   const { config } = await clicks({ rows, files: 100 });
   const { include } = config.features;
   const cases = {
-    "Boosted trees": { features: { include }, model: { ...MODEL, subsample: 0.3 } },
+    "Boosted trees": { features: { include }, model: MODEL },
     "Logistic regression": { features: { include, numbers: "buckets", categories: "onehot", minCount: 10 } },
   };
   const add = table(`${grouped(rows)} Criteo-shaped rows`, [
