@@ -158,6 +158,21 @@ describe("without settings", () => {
     expect(await r2("big", "heavy")).toBeCloseTo(await r2("y", "w"), 3);
   });
 
+  test("random thresholds follow a smooth effect more closely than the best ones", async () => {
+    const base = generated(400, (random) => {
+      const x = random();
+      return { x, y: 3 * x + random() };
+    });
+    const errors = [];
+    for (const randomSplits of [0, 1]) {
+      const model = { trees: 100, maxLeaves: 4, minLeafRows: 2, randomSplits };
+      const { predict } = (await trainTrees(base, { target: "y", split: { test: 0 }, model })).model;
+      const xs = Array.from({ length: 100 }, (_, i) => (i + 0.5) / 100);
+      errors.push(xs.reduce((sum, x) => sum + (predict({ x }).prediction - 3 * x - 0.5) ** 2, 0));
+    }
+    expect(errors[1]).toBeLessThan(0.75 * errors[0]);
+  });
+
   test("a handful of rows is enough", async () => {
     const base = generated(12, (_, i) => ({ x: i, y: i < 6 ? "no" : "yes" }));
     const { model } = await trainTrees(base, { target: "y", split: { test: 0 } });

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { randomNumbers } from "../../shared/base/random.ts";
+import { countValues } from "../../shared/kernels/rows.ts";
 import { binValues, treeAdder } from "../../shared/kernels/trees/forest.ts";
 import { trainerBytes } from "../../shared/kernels/trees/layout.ts";
 import { Booster } from "../../shared/models/trees/booster.ts";
@@ -30,7 +31,7 @@ describe("bins", () => {
           comparator: "IsStrictlyEqual",
         }),
         (values) => {
-          const edges = binEdges(Float64Array.of(...values, ...values, Number.NaN));
+          const edges = binEdges(countValues(Float64Array.of(...values, ...values, Number.NaN)));
           const sorted = values.toSorted((a, b) => a - b);
           expect(binned([Number.NaN, ...sorted], edges)).toEqual([0, ...sorted.map((_, index) => index + 1)]);
         },
@@ -42,7 +43,7 @@ describe("bins", () => {
   test("a common value has a bin of its own, and the others share the rest evenly", () => {
     const values = Array.from({ length: 50_800 }, (_, i) => (i % 2 ? 0 : 1.001 ** (i / 2)));
     const counts = new Array(256).fill(0);
-    for (const bin of binned(values, binEdges(Float64Array.from(values)))) counts[bin]++;
+    for (const bin of binned(values, binEdges(countValues(Float64Array.from(values))))) counts[bin]++;
     expect(counts).toEqual([0, 25_400, ...new Array(254).fill(100)]);
   });
 });

@@ -31,7 +31,7 @@ describe.each([
 });
 
 test.each([
-  ["two classes", { target: "two", model: { subsample: 0.7, monotone: { "b c": "increasing" } } }],
+  ["two classes", { target: "two", model: { subsample: 0.7, randomSplits: 0.5, monotone: { "b c": "increasing" } } }],
   ["a quantile", { target: "y", model: { loss: "quantile", quantile: 0.8 } }],
 ])("three threads grow the trees that one does: %s", async (_, { target, model }) => {
   // Enough cells for the helpers to be started, and enough trees for them to join in.

@@ -1,7 +1,7 @@
 import { layOut } from "../floats.ts";
 import binary, { type Exports } from "../generated/forest.ts";
 import { type Kernel, loadKernel } from "../loader.ts";
-import { type BinnedTree, SPLIT_BYTES, writeSplits } from "./tree.ts";
+import { type BinnedTree, LEAF_SCRATCH_BYTES, SPLIT_BYTES, writeSplits } from "./tree.ts";
 
 /** With bin 0 for the missing values, a bin's number then fits a byte. */
 export const MAX_EDGES = 254;
@@ -32,23 +32,25 @@ export function treeAdder(trees: BinnedTree[], features: number, outputs: number
   const kernel = loadKernel<Exports>(binary);
   const splitCount = trees.reduce((sum, tree) => sum + tree.feature.length, 0);
   const { at, buffer } = layOut(kernel, {
-    splits: (splitCount * SPLIT_BYTES) / 8,
+    splits: Math.ceil((splitCount * SPLIT_BYTES) / 8),
     values: splitCount + trees.length,
     columns: (features * PANEL_ROWS) / 8,
-    leaves: PANEL_ROWS / 8,
+    ranges: Math.ceil(features / 4),
+    scratch: LEAF_SCRATCH_BYTES / 8,
+    leaves: PANEL_ROWS / 4,
     scores: outputs * PANEL_ROWS,
   });
   let before = 0;
   const placed = trees.map((tree, index) => {
     const [splits, values] = [at.splits + before * SPLIT_BYTES, at.values + 8 * (before + index)];
-    writeSplits(tree, new Uint8Array(buffer, splits));
-    new Float64Array(buffer, values).set(tree.values);
+    const leaves = writeSplits(tree, new Uint8Array(buffer, splits));
+    new Float64Array(buffer, values).set(leaves.map((leaf) => tree.values[leaf]));
     before += tree.feature.length;
     return { splits, count: tree.feature.length, values, scores: at.scores + 8 * (index % outputs) * PANEL_ROWS };
   });
   const columns = new Uint8Array(buffer, at.columns, features * PANEL_ROWS);
   const panel = new Float64Array(buffer, at.scores, outputs * PANEL_ROWS);
-  const { addTree } = kernel.exports;
+  const { findRanges, findLeaves, addLeafValues } = kernel.exports;
 
   return (bins, scores) => {
     const rows = scores.length / outputs;
@@ -60,8 +62,10 @@ export function treeAdder(trees: BinnedTree[], features: number, outputs: number
       for (let k = 0; k < outputs; k++) {
         panel.set(scores.subarray(k * rows + start, k * rows + start + size), k * PANEL_ROWS);
       }
+      findRanges(at.columns, PANEL_ROWS, features, size, at.ranges);
       for (const tree of placed) {
-        addTree(tree.splits, tree.count, tree.values, at.columns, PANEL_ROWS, size, at.leaves, tree.scores, 0);
+        findLeaves(tree.splits, tree.count, at.columns, PANEL_ROWS, at.ranges, size, at.scratch, at.leaves);
+        addLeafValues(at.leaves, size, tree.values, tree.scores);
       }
       for (let k = 0; k < outputs; k++) {
         scores.set(panel.subarray(k * PANEL_ROWS, k * PANEL_ROWS + size), k * rows + start);

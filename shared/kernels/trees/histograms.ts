@@ -1,5 +1,6 @@
 import { CANDIDATE_BYTES, FEATURE_BYTES, histogramBytes, stagedRows } from "./layout.ts";
 import type { Instance } from "./memory.ts";
+import type { DrawRule } from "./rows.ts";
 import { SET_BYTES, type SplitRule } from "./tree.ts";
 
 export interface FeatureShape {
@@ -31,6 +32,8 @@ export interface Split extends SplitRule {
   right: Sums;
 }
 
+export type Scales = [gradient: number, curvature: number];
+
 const bits = new DataView(new ArrayBuffer(8));
 
 function powerOfTwoBelow(value: number): number {
@@ -40,7 +43,7 @@ function powerOfTwoBelow(value: number): number {
 }
 
 /** The factors that turn gradients and curvatures into integers, given the sums of their sizes. No sum can overflow. */
-export function fixedPointScales(gradients: number, curvatures: number): [gradient: number, curvature: number] {
+export function fixedPointScales(gradients: number, curvatures: number): Scales {
   return [powerOfTwoBelow(2 ** 50 / (gradients || 1)), powerOfTwoBelow(2 ** 36 / (curvatures || 1))];
 }
 
@@ -57,32 +60,23 @@ export class HistogramKernel {
     private readonly features: FeatureShape[],
   ) {
     const { buffer, at, shape } = instance;
-    this.chosen = new Uint32Array(buffer, at.features, shape.features + 4);
+    this.chosen = new Uint32Array(buffer, at.features, shape.features);
     this.candidates = new Float64Array(buffer, at.candidates, (2 * shape.features * CANDIDATE_BYTES) / 8);
   }
 
   /** Sets the features of the next tree, for all threads. Every tree must have the same number of them. */
   chooseFeatures(features: number[]): void {
-    this.chosen.fill(0).set(features);
+    this.chosen.set(features);
   }
 
-  /** Adds a part of the list of rows to this thread's own histogram. */
-  addRows(start: number, end: number, places: number, output: number, gradientScale: number, curvatureScale: number) {
+  /** Adds a part of the list of rows to this thread's own histogram. The rows were drawn by `draw`. */
+  addRows(start: number, end: number, places: number, output: number, scales: Scales, { a, b, c }: DrawRule) {
     const { exports, at, own, shape } = this.instance;
     const [terms, step] = [at.terms + 8 * output * shape.trainingRows, stagedRows(shape.features)];
     for (let first = start; first < end; first += step) {
-      const [list, count] = [at.list + 4 * first, Math.min(step, end - first)];
-      exports.gatherRows(
-        list,
-        count,
-        at.rows,
-        shape.features,
-        terms,
-        gradientScale,
-        curvatureScale,
-        own.staged,
-        own.sums,
-      );
+      const count = Math.min(step, end - first);
+      exports.gatherRows(at.list + 4 * first, count, at.rows, shape.features, terms, own.staged, own.pairs);
+      exports.toFixedPoint(own.pairs, count, a, b, c, scales[0], scales[1], own.sums);
       exports.addRows(own.staged, own.sums, count, shape.features, at.features, places, own.histogram);
     }
   }
@@ -116,14 +110,14 @@ export class HistogramKernel {
 
   /**
    * Finds one feature's best split. Two leaves are searched at a time, as `side` 0 and 1. The gain of a set is lowered by
-   * `levelCost` for each level that it was chosen from.
+   * `levelCost` for each level that it was chosen from. A `draw` from 0 to 1 picks a number's threshold at random.
    */
-  search(place: number, histogram: number, side: number, levelCost: number): void {
+  search(place: number, histogram: number, side: number, levelCost: number, draw = -1): void {
     const { exports, at, own, shape } = this.instance;
     const { bins, categorical, direction } = this.features[this.chosen[place]];
     const out = at.candidates + (side * shape.features + place) * CANDIDATE_BYTES;
     if (categorical) exports.splitLevels(this.binsOf(histogram, place), bins, levelCost, own.scratch, out);
-    else exports.splitOrdered(this.binsOf(histogram, place), bins, direction, out);
+    else exports.splitOrdered(this.binsOf(histogram, place), bins, direction, draw, out);
   }
 
   /** The best of the splits that `search` found, if any lowers the loss. A tie goes to the first feature. */

@@ -1,4 +1,4 @@
-import { SET_BYTES, SPLIT_BYTES } from "./tree.ts";
+import { LEAF_SCRATCH_BYTES, SET_BYTES, SPLIT_BYTES } from "./tree.ts";
 
 /** Rows are scored in chunks of this many. It is no power of two, so that a row's outputs do not share a cache set. */
 export const CHUNK_ROWS = 1984;
@@ -6,6 +6,10 @@ export const CHUNK_ROWS = 1984;
 export const FEATURE_BYTES = 4096 + 320;
 /** Nine floats and a set, as `assembly/lib/trees/splitting.ts` writes them. */
 export const CANDIDATE_BYTES = 72 + SET_BYTES;
+/** The leaves' sums over all rows are taken in up to this many parts, whatever the number of threads. */
+export const LEAF_SUM_PARTS = 64;
+/** The gradient, the curvature and the rows, as `sumByLeaf` writes them. */
+export const LEAF_SUM_BYTES = 32;
 /** A histogram's count of rows has 27 bits. */
 export const MAX_TRAINER_ROWS = 2 ** 27 - 1;
 /** Nearly all that 32-bit addresses reach. */
@@ -25,7 +29,7 @@ export interface TrainerShape {
 }
 
 export function histogramBytes(features: number): number {
-  return 4 * Math.ceil(features / 4) * FEATURE_BYTES;
+  return features * FEATURE_BYTES;
 }
 
 /** Rows that are gathered at once: enough to repay the loading of a histogram into the nearest cache. */
@@ -48,6 +52,7 @@ export function layOutTrainer(shape: TrainerShape) {
   const rowSet = (rows: number) => ({
     stride: inWholeChunks(rows),
     columns: take(features * inWholeChunks(rows)),
+    ranges: take((2 * features * inWholeChunks(rows)) / CHUNK_ROWS),
     scores: take(8 * outputs * inWholeChunks(rows)),
     targets: take(8 * rows),
     weights: weighted ? take(8 * rows) : 0,
@@ -55,25 +60,28 @@ export function layOutTrainer(shape: TrainerShape) {
   const at = {
     splits: take(maxLeaves * SPLIT_BYTES),
     values: take(8 * maxLeaves),
+    leafSums: take(LEAF_SUM_PARTS * maxLeaves * LEAF_SUM_BYTES),
     set: take(SET_BYTES),
-    features: take(4 * (features + 4)),
+    features: take(4 * features),
     candidates: take(2 * features * CANDIDATE_BYTES),
     threads: Array.from({ length: threads }, () => ({
       histogram: take(histogramBytes(features)),
       staged: take(stagedRows(features) * features),
+      pairs: take(8 * stagedRows(features)),
       sums: take(16 * stagedRows(features)),
       gradients: take(8 * outputs * CHUNK_ROWS),
       curvatures: take(8 * outputs * CHUNK_ROWS),
-      covers: take(4 * maxLeaves),
-      scratch: take(2048),
+      leaves: take(2 * CHUNK_ROWS),
+      scratch: take(LEAF_SCRATCH_BYTES),
     })),
     histograms: take(histograms * histogramBytes(features)),
     training: rowSet(trainingRows),
     validation: rowSet(validationRows),
     rows: take(features * trainingRows),
+    labels: take(trainingRows),
     terms: take(8 * outputs * trainingRows),
     list: take(4 * trainingRows),
-    spareList: take(4 * trainingRows),
+    spareList: take(4 * inWholeChunks(trainingRows)),
   };
   return { ...at, end };
 }

@@ -1,4 +1,5 @@
 import binary, { type Exports } from "../generated/trainer.shared.ts";
+import { compileKernel } from "../loader.ts";
 import { layOutTrainer, type TrainerLayout, type TrainerShape } from "./layout.ts";
 
 const PAGE_BYTES = 65536;
@@ -20,19 +21,17 @@ export interface Instance {
   own: TrainerLayout["threads"][number];
 }
 
-let module: WebAssembly.Module | undefined;
 /** A shared memory is freed only when the collector gets to it. Until then, the next trainer must not take another. */
 let spare: WeakRef<WebAssembly.Memory> | undefined;
 
 export function allocateTrainer(shape: TrainerShape): TrainerMemory {
-  module ??= new WebAssembly.Module(Buffer.from(binary, "base64"));
   const { end, threads, histograms } = layOutTrainer(shape);
   const pages = Math.ceil(end / PAGE_BYTES);
   const memory = spare?.deref() ?? new WebAssembly.Memory({ initial: pages, maximum: MAX_PAGES, shared: true });
   spare = undefined;
   memory.grow(Math.max(0, pages - memory.buffer.byteLength / PAGE_BYTES));
   new Float64Array(memory.buffer, threads[0].histogram, (histograms - threads[0].histogram) / 8).fill(0);
-  return { shape, module, memory };
+  return { shape, module: compileKernel(binary), memory };
 }
 
 /** Call it once no thread uses the memory. */
@@ -40,8 +39,8 @@ export function releaseTrainer({ memory }: TrainerMemory): void {
   spare = new WeakRef(memory);
 }
 
-export function instantiate({ shape, module: compiled, memory }: TrainerMemory, thread: number): Instance {
-  const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
+export function instantiate({ shape, module, memory }: TrainerMemory, thread: number): Instance {
+  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
   const at = layOutTrainer(shape);
   return { shape, exports: exports as unknown as Exports, buffer: memory.buffer, at, own: at.threads[thread] };
 }

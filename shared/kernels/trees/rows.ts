@@ -1,6 +1,6 @@
 import { CHUNK_ROWS } from "./layout.ts";
 import type { Instance } from "./memory.ts";
-import { type BinnedTree, type SplitRule, writeSet, writeSplits } from "./tree.ts";
+import { type SplitRule, writeSet } from "./tree.ts";
 
 export type Role = "training" | "validation";
 
@@ -15,12 +15,15 @@ export interface BinnedRows {
 /** A trainer's rows. The scores lie chunk by chunk, and within a chunk `CHUNK_ROWS` for each output. */
 export type HeldRows = Omit<BinnedRows, "bins">;
 
-/** A row with the gradient g and the curvature h is drawn with the probability sqrt(a g^2 + b h^2 + c). */
-export interface Draw {
-  seed: number;
+/** A row with the gradient g and the curvature h is drawn with the probability sqrt((a g)^2 + (b h)^2 + c). */
+export interface DrawRule {
   a: number;
   b: number;
   c: number;
+}
+
+export interface Draw extends DrawRule {
+  seed: number;
 }
 
 export function scoreIndex(row: number, output: number, outputs: number): number {
@@ -61,6 +64,8 @@ export class RowKernel {
     const { buffer, at, shape } = this.instance;
     const [held, rows] = [this[role], targets.length];
     held.targets.set(targets, first);
+    // The logistic kernel reads the targets for every tree, so it has them as bytes.
+    if (role === "training") new Uint8Array(buffer, at.labels + first, rows).set(targets);
     if (weights) held.weights?.set(weights, first);
     else held.weights?.fill(1, first, first + rows);
     for (let f = 0; f < shape.features; f++) {
@@ -99,13 +104,26 @@ export class RowKernel {
     }
   }
 
-  /** Lists the rows from `start` to `end`, or a sample of them, at the place `start`. Gives their number. */
-  listRows(output: number, start: number, end: number, draw?: Draw): number {
+  /** The same from the scores, for the logistic loss. Gives the weighted loss. */
+  storeLogisticTerms(start: number, count: number): number {
+    const { exports, at, own, shape } = this.instance;
+    const { scores, weights } = at.training;
+    const [first, terms] = [8 * start, at.terms + 8 * start];
+    const ownWeights = shape.weighted ? weights + first : 0;
+    for (const from of [scores + first, terms]) exports.prefetch(from, 8 * count);
+    return exports.logisticTerms(scores + first, at.labels + start, ownWeights, count, own.scratch, terms);
+  }
+
+  /** Lists a sample of the rows from `start` to `end` at the place `start`, or all with `c` of 1. Gives their number. */
+  listRows(output: number, start: number, end: number, { seed, a, b, c }: Draw): number {
     const { exports, at, own, shape } = this.instance;
     const [terms, list] = [at.terms + 8 * output * shape.trainingRows, at.list + 4 * start];
-    if (draw) return exports.sampleRows(terms, start, end, list, own.scratch, draw.seed, draw.a, draw.b, draw.c);
-    exports.listRows(terms, start, end, list, own.scratch);
-    return end - start;
+    let count = end - start;
+    exports.prefetch(terms + 8 * start, 8 * count);
+    if (c < 1) count = exports.sampleRows(terms, start, end, list, own.scratch, seed, a, b, c);
+    else exports.listRows(start, end, list);
+    exports.sumSizes(list, count, terms, a, b, c, own.scratch);
+    return count;
   }
 
   /** Sets the rule by which all threads partition. */
@@ -136,41 +154,5 @@ export class RowKernel {
   restoreListed(from: number, to: number, count: number): void {
     const { exports, at } = this.instance;
     exports.copyBytes(at.spareList + 4 * from, at.list + 4 * to, 4 * count);
-  }
-
-  /** Sets the tree that all threads add to the scores. */
-  setTree(tree: BinnedTree): void {
-    const { buffer, at } = this.instance;
-    writeSplits(tree, new Uint8Array(buffer, at.splits));
-    new Float64Array(buffer, at.values, tree.values.length).set(tree.values);
-  }
-
-  /** Adds the tree to one output of the chunk that starts at `start`, and if asked counts the rows of each leaf. */
-  addTree(role: Role, splits: number, output: number, start: number, count: number, counts = false): void {
-    const { exports, at, own, shape } = this.instance;
-    const { columns, stride, scores } = at[role];
-    const first = scores + 8 * scoreIndex(start, output, shape.outputs);
-    exports.addTree(
-      at.splits,
-      splits,
-      at.values,
-      columns + start,
-      stride,
-      count,
-      own.scratch,
-      first,
-      counts ? own.covers : 0,
-    );
-  }
-
-  /** The rows that all threads have counted in each leaf. It starts the count anew. */
-  takeCovers(leaves: number): Uint32Array {
-    const covers = new Uint32Array(leaves);
-    for (const thread of this.instance.at.threads) {
-      const own = new Uint32Array(this.instance.buffer, thread.covers, leaves);
-      for (let leaf = 0; leaf < leaves; leaf++) covers[leaf] += own[leaf];
-      own.fill(0);
-    }
-    return covers;
   }
 }

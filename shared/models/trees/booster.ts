@@ -1,9 +1,11 @@
 import { mix, seedFor, uniformAt } from "../../base/random.ts";
+import type { Sums } from "../../kernels/trees/histograms.ts";
+import { LEAF_SUM_PARTS } from "../../kernels/trees/layout.ts";
 import type { BinnedRows, Draw, Role } from "../../kernels/trees/rows.ts";
 import { createLoss, type Loss, type LossSpec } from "../../losses/index.ts";
 import { growTree } from "./grower.ts";
 import { ITEM_ROWS, RESULTS, type Team } from "./jobs.ts";
-import { refitLeaves } from "./refit.ts";
+import { refitLeaves, valuesOnAllRows } from "./refit.ts";
 import { importanceRule, spreadRows } from "./sampling.ts";
 import type { Settings } from "./settings.ts";
 import { Splitter } from "./splitting.ts";
@@ -69,7 +71,9 @@ export class Booster {
 
   /** Call it once all rows are added. */
   seal(): void {
-    this.team.queue.run("transpose", this.items("training"), this.held.training);
+    const { training, validation } = this.held;
+    this.team.queue.run("transpose", this.items("training"), training);
+    this.team.queue.run("findRanges", this.items("training", "validation"), training, validation);
   }
 
   /** The best constant scores. A class that has no rows gets the share of half a row. */
@@ -96,11 +100,24 @@ export class Booster {
     }
   }
 
-  addTree(tree: Tree, output: number, countsRows = false): void {
+  addTree(tree: Tree, output: number): void {
+    this.team.leaves.setSplits(tree);
+    this.addValues(tree, output, false);
+  }
+
+  private addValues(tree: Tree, output: number, isFound: boolean): void {
     const { training, validation } = this.held;
     const [items, splits] = [this.items("training", "validation"), tree.feature.length];
-    this.team.rows.setTree(tree);
-    this.team.queue.run("addTree", items, training, validation, splits, output, Number(countsRows));
+    this.team.leaves.setValues(tree.values);
+    this.team.queue.run("addTree", items, training, validation, splits, output, Number(isFound));
+  }
+
+  /** By leaf, the sums over all training rows. */
+  private sumLeaves(tree: Tree, output: number): Sums[] {
+    const items = this.items("training");
+    const parts = Math.min(items, LEAF_SUM_PARTS);
+    this.team.queue.run("sumLeaves", parts, parts, items, this.held.training, tree.feature.length, output);
+    return this.team.leaves.totals(parts);
   }
 
   /** Works out the terms that the next round grows its trees on, and appends the present losses to `curves`. */
@@ -120,18 +137,32 @@ export class Booster {
   grow(index: number): Tree {
     const { team, settings, loss, units } = this;
     const output = index % loss.outputs;
-    const splitter = new Splitter(team, output, this.drawFeatures(index), this.held.training, this.drawRows(index));
+    const draw = this.drawRows(index);
+    const splitter = new Splitter(
+      team,
+      output,
+      this.drawFeatures(index),
+      this.held.training,
+      draw,
+      settings.randomSplits,
+    );
     const { tree, leaves } = growTree(team, splitter, settings.maxDepth ?? Infinity);
+    if (loss.refitsLeaves) tree.values = refitLeaves(team, tree, leaves);
+    team.leaves.setSplits(tree);
+    const isSampled = splitter.rows < this.held.training;
+    if (isSampled) {
+      const totals = this.sumLeaves(tree, output);
+      // A sample by gradient would give the leaves of hard rows too much weight in explanations.
+      tree.cover = Uint32Array.from(totals, ({ rows }) => rows);
+      if (draw.a > 0) tree.values = valuesOnAllRows(tree, leaves, totals, team.limits.lambda, settings.learningRate);
+    }
     const longest = loss.link.name === "identity" ? Infinity : MAX_LOG_STEP;
     const steps = loss.refitsLeaves
-      ? refitLeaves(team, tree, leaves)
+      ? tree.values
       : tree.values.map((value) => Math.max(-longest, Math.min(longest, value * units.gradient)));
     tree.values = steps.map((step) => step * settings.learningRate);
     tree.gain = tree.gain.map((gain) => gain * units.weight * units.gradient * units.gradient);
-    // A sample by gradient would give the leaves of hard rows too much weight in explanations.
-    const isSampled = splitter.rows < this.held.training;
-    this.addTree(tree, output, isSampled);
-    if (isSampled) tree.cover = team.rows.takeCovers(leaves.length);
+    this.addValues(tree, output, isSampled);
     return tree;
   }
 
@@ -158,8 +189,8 @@ export class Booster {
     const rows = spreadRows(this.held.training, PROBED_ROWS);
     const terms = this.termsOf(rows, [index % this.loss.outputs]);
     const { curvatureShare, threshold } = importanceRule(terms, rows.length, subsample);
-    const a = 1 / (threshold * threshold);
-    return Number.isFinite(a) ? { seed, a, b: a * curvatureShare, c: 0 } : { seed, a: 0, b: 0, c: 1 };
+    const [a, b] = [1 / threshold, Math.sqrt(curvatureShare) / threshold];
+    return Number.isFinite(Math.fround(a + b)) ? { seed, a, b, c: 0 } : { seed, a: 0, b: 0, c: 1 };
   }
 
   private drawFeatures(index: number): number[] {

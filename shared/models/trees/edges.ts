@@ -1,14 +1,7 @@
 import { MAX_EDGES } from "../../kernels/trees/forest.ts";
 
-function distinctValues(sorted: Float64Array): { values: Float64Array; counts: Uint32Array } {
-  const [values, counts] = [new Float64Array(sorted.length), new Uint32Array(sorted.length)];
-  let size = 0;
-  for (let i = 0; i < sorted.length && !Number.isNaN(sorted[i]); i++) {
-    if (size === 0 || sorted[i] !== values[size - 1]) values[size++] = sorted[i];
-    counts[size - 1]++;
-  }
-  return { values: values.subarray(0, size), counts: counts.subarray(0, size) };
-}
+/** A sample's distinct values, ascending, as `countValues` gives them. */
+type Counted = Record<"values" | "counts", Float64Array>;
 
 /** Halfway, unless the two are so close that this would round to the upper one. */
 function between(lower: number, upper: number): number {
@@ -18,10 +11,9 @@ function between(lower: number, upper: number): number {
 
 /**
  * Edges that give the sample's values bins of about equal counts. While bins last, each value has its own; so has any
- * value that would fill one alone. It sorts the sample in place.
+ * value that would fill one alone.
  */
-export function binEdges(sample: Float64Array): Float64Array {
-  const { values, counts } = distinctValues(sample.sort());
+export function binEdges({ values, counts }: Counted): Float64Array {
   let rows = counts.reduce((sum, count) => sum + count, 0);
   const heavy = values.length > MAX_EDGES + 1 ? rows / (MAX_EDGES + 1) : 0;
   // The rows and the bins that are left for the lighter values.
@@ -41,9 +33,13 @@ export function binEdges(sample: Float64Array): Float64Array {
 
 const TYPICAL_VALUES = 40;
 
-/** The distinct ones among some quantiles of a sorted sample, from about 1% to 99%. */
-export function typicalValues(sorted: Float64Array): number[] {
-  const known = sorted.findLastIndex((value) => !Number.isNaN(value)) + 1;
-  const ranks = Array.from({ length: TYPICAL_VALUES }, (_, i) => Math.floor((known * (i + 0.5)) / TYPICAL_VALUES));
-  return known > 0 ? [...new Set(ranks.map((rank) => sorted[rank]))] : [];
+/** The distinct ones among some quantiles of a sample, from about 1% to 99%. */
+export function typicalValues({ values, counts }: Counted): number[] {
+  const rows = counts.reduce((sum, count) => sum + count, 0);
+  const typical = new Set<number>();
+  for (let i = 0, next = 0, below = 0; i < TYPICAL_VALUES && rows > 0; i++) {
+    while (below <= Math.floor((rows * (i + 0.5)) / TYPICAL_VALUES)) below += counts[next++];
+    typical.add(values[next - 1]);
+  }
+  return [...typical];
 }

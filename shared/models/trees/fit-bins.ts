@@ -6,6 +6,7 @@ import type { Design, SlotTerm } from "../../features/design.ts";
 import { examplesOf } from "../../features/examples.ts";
 import type { ExampleSource } from "../../features/experiment.ts";
 import { designOfFit } from "../../features/layout.ts";
+import { countValues } from "../../kernels/rows.ts";
 import { createLoss, type LossSpec } from "../../losses/index.ts";
 import type { Task, TaskContext } from "../../pass/task.ts";
 import type { Block } from "../../table/types.ts";
@@ -123,8 +124,9 @@ function numberCollector(terms: number[]): Collector {
           sample.set(piece.subarray(j * rows, (j + 1) * rows), filled);
           filled += rows;
         }
-        const edges = binEdges(sample);
-        return { kind: "number", term, edges, binCount: edges.length + 2, typical: typicalValues(sample) };
+        const counted = countValues(sample);
+        const edges = binEdges(counted);
+        return { kind: "number", term, edges, binCount: edges.length + 2, typical: typicalValues(counted) };
       }),
   };
 }

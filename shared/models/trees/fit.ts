@@ -35,6 +35,7 @@ const EDGES = {
   lambda: { limits: [0] },
   subsample: { limits: [1] },
   colsample: { limits: [1] },
+  randomSplits: { limits: [0, 1] },
 };
 
 const classesOf = ({ source: { rows } }: Experiment) => (rows.target?.kind === "class" ? rows.target.classes : []);

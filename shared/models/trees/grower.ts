@@ -5,6 +5,10 @@ import type { Tree } from "./tree.ts";
 
 const rowsOf = ({ start, end }: Leaf) => end - start;
 
+export function newtonStep({ gradient, curvature }: Sums, { low, high }: Pick<Leaf, "low" | "high">, lambda: number) {
+  return Math.max(low, Math.min(high, -gradient / (curvature + lambda)));
+}
+
 /** Grows one tree leaf-wise: it always splits the leaf that gains most. */
 class Grower {
   readonly leaves: Leaf[];
@@ -58,8 +62,8 @@ class Grower {
   }
 
   private childrenOf({ start, end, depth, low, high }: Leaf, split: Split): [Leaf, Leaf] {
-    const child = (from: number, to: number, { gradient, curvature }: Sums): Leaf => {
-      const value = Math.max(low, Math.min(high, -gradient / (curvature + this.team.limits.lambda)));
+    const child = (from: number, to: number, sums: Sums): Leaf => {
+      const value = newtonStep(sums, { low, high }, this.team.limits.lambda);
       return { start: from, end: to, depth: depth + 1, low, high, value, histogram: NO_HISTOGRAM, split: undefined };
     };
     const [left, right] = [

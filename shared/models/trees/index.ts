@@ -11,7 +11,7 @@ import { trainer } from "./trainer.ts";
 
 const KEYS = [
   ...["trees", "learningRate", "maxLeaves", "maxDepth", "minLeafRows", "lambda", "subsample", "colsample"],
-  ...["monotone", "trials", "rowsInMemory"],
+  ...["randomSplits", "monotone", "trials", "rowsInMemory"],
 ].map((key) => `model.${key}`);
 
 const OWN_KEYS = [...KEYS, ...LOSS_KEYS, "model.classWeight"];

@@ -1,7 +1,9 @@
 // The steps of boosting that threads share. Floats are summed by chunk and then in order, and all other sums are
 // integers, so no result depends on which thread did what.
+import { uniformAt } from "../../base/random.ts";
 import { type FeatureShape, HistogramKernel, type SplitLimits } from "../../kernels/trees/histograms.ts";
 import { CHUNK_ROWS } from "../../kernels/trees/layout.ts";
+import { LeafKernel } from "../../kernels/trees/leaves.ts";
 import { instantiate, type TrainerMemory } from "../../kernels/trees/memory.ts";
 import { type HeldRows, RowKernel, scoreIndex } from "../../kernels/trees/rows.ts";
 import { createLoss, type LossSpec } from "../../losses/index.ts";
@@ -26,6 +28,8 @@ export const RESULTS = 4;
 /** An item takes several chunks, so that claiming it costs little. */
 export const ITEM_ROWS = 2 * CHUNK_ROWS;
 export const NO_HISTOGRAM = -1;
+/** In place of a seed that draws the thresholds. */
+export const BEST_THRESHOLDS = -1;
 
 /** Where part `item` starts, of `items` equal parts from `start` to `end`. */
 export function partStart(item: number, items: number, start: number, end: number): number {
@@ -63,6 +67,10 @@ function lossJobs({ loss: spec, results, classWeights }: TrainerSetup, kernel: R
       const { weights } = kernel.training;
       results[RESULTS * item] = 0;
       forEachChunk(item, rows, (start, count) => {
+        if (spec.name === "logistic") {
+          results[RESULTS * item] += kernel.storeLogisticTerms(start, count);
+          return;
+        }
         evaluate(kernel.training, start, count);
         kernel.storeTerms(start, count, gradientFactor, curvatureFactor);
         let sum = 0;
@@ -127,7 +135,7 @@ function rowJobs({ results }: TrainerSetup, kernel: RowKernel) {
     /** Gives the number of rows drawn, and their `listedSizes`. With `c` of 1 it takes every row. */
     listRows(item: number, rows: number, output: number, seed: number, a: number, b: number, c: number) {
       const [start, end] = [item * ITEM_ROWS, Math.min(rows, (item + 1) * ITEM_ROWS)];
-      results[RESULTS * item] = kernel.listRows(output, start, end, c < 1 ? { seed, a, b, c } : undefined);
+      results[RESULTS * item] = kernel.listRows(output, start, end, { seed, a, b, c });
       results.set(kernel.listedSizes, RESULTS * item + 1);
     },
 
@@ -136,17 +144,27 @@ function rowJobs({ results }: TrainerSetup, kernel: RowKernel) {
       const [from, to] = [partStart(item, items, start, end), partStart(item + 1, items, start, end)];
       results[RESULTS * item] = kernel.partition(feature, from, to);
     },
+  };
+}
 
-    addTree(
-      item: number,
-      trainingRows: number,
-      validationRows: number,
-      splits: number,
-      output: number,
-      counts: number,
-    ) {
+function leafJobs(kernel: LeafKernel) {
+  return {
+    findRanges(item: number, trainingRows: number, validationRows: number) {
+      forEachChunk(item, trainingRows, (start, count) => kernel.findRanges("training", start, count));
+      forEachChunk(item, validationRows, (start, count) => kernel.findRanges("validation", start, count));
+    },
+
+    /** Each of the `parts` takes its share of the `items` of training rows. */
+    sumLeaves(part: number, parts: number, items: number, rows: number, splits: number, output: number) {
+      kernel.clearSums(part, splits);
+      for (let item = partStart(part, parts, 0, items); item < partStart(part + 1, parts, 0, items); item++) {
+        forEachChunk(item, rows, (start, count) => kernel.sumLeaves(part, splits, output, start, count));
+      }
+    },
+
+    addTree(item: number, trainingRows: number, validationRows: number, splits: number, output: number, found: number) {
       forEachChunk(item, trainingRows, (start, count) =>
-        kernel.addTree("training", splits, output, start, count, counts === 1),
+        kernel.addTree("training", splits, output, start, count, found === 1),
       );
       forEachChunk(item, validationRows, (start, count) => kernel.addTree("validation", splits, output, start, count));
     },
@@ -164,9 +182,12 @@ function histogramJobs({ hasRows, limits }: TrainerSetup, kernel: HistogramKerne
       output: number,
       gradientScale: number,
       curvatureScale: number,
+      a: number,
+      b: number,
+      c: number,
     ) {
       const [from, to] = [partStart(item, items, start, end), partStart(item + 1, items, start, end)];
-      kernel.addRows(from, to, places, output, gradientScale, curvatureScale);
+      kernel.addRows(from, to, places, output, [gradientScale, curvatureScale], { a, b, c });
       hasRows[thread] = 1;
     },
 
@@ -179,6 +200,7 @@ function histogramJobs({ hasRows, limits }: TrainerSetup, kernel: HistogramKerne
       gradientScale: number,
       curvatureScale: number,
       levelCost: number,
+      seed: number,
       histogram: number,
       low: number,
       high: number,
@@ -186,14 +208,15 @@ function histogramJobs({ hasRows, limits }: TrainerSetup, kernel: HistogramKerne
       siblingLow: number,
       siblingHigh: number,
     ) {
+      const drawAt = (index: number) => (seed === BEST_THRESHOLDS ? undefined : uniformAt(seed, index));
       for (let place = partStart(item, items, 0, places); place < partStart(item + 1, items, 0, places); place++) {
         kernel.collect(place, threads, histogram);
         kernel.setRules(limits, gradientScale, curvatureScale, low, high);
-        kernel.search(place, histogram, 0, levelCost);
+        kernel.search(place, histogram, 0, levelCost, drawAt(2 * place));
         if (sibling === NO_HISTOGRAM) continue;
         kernel.subtract(place, sibling, histogram);
         kernel.setRules(limits, gradientScale, curvatureScale, siblingLow, siblingHigh);
-        kernel.search(place, sibling, 1, levelCost);
+        kernel.search(place, sibling, 1, levelCost, drawAt(2 * place + 1));
       }
     },
   };
@@ -203,8 +226,14 @@ function histogramJobs({ hasRows, limits }: TrainerSetup, kernel: HistogramKerne
 export function joinTrainer(setup: TrainerSetup, thread: number) {
   const instance = instantiate(setup.memory, thread);
   const [rows, histograms] = [new RowKernel(instance), new HistogramKernel(instance, setup.features)];
-  const jobs = { ...lossJobs(setup, rows), ...rowJobs(setup, rows), ...histogramJobs(setup, histograms, thread) };
-  return { ...setup, rows, histograms, queue: new JobQueue(setup.queue, jobs, setup.memory.shape.threads) };
+  const leaves = new LeafKernel(instance);
+  const jobs = {
+    ...lossJobs(setup, rows),
+    ...rowJobs(setup, rows),
+    ...leafJobs(leaves),
+    ...histogramJobs(setup, histograms, thread),
+  };
+  return { ...setup, rows, histograms, leaves, queue: new JobQueue(setup.queue, jobs, setup.memory.shape.threads) };
 }
 
 export type Team = ReturnType<typeof joinTrainer>;

@@ -1,3 +1,4 @@
+import { countValues } from "../../kernels/rows.ts";
 import { binValues, MAX_EDGES } from "../../kernels/trees/forest.ts";
 import { type FittedFeature, INNER_FOLDS, type LevelFeature } from "./binning.ts";
 import { binEdges } from "./edges.ts";
@@ -128,11 +129,13 @@ export class LevelStatistics {
     });
   }
 
+  /** A count tells nothing of a row's target, so all inner folds share it. */
   private count(rows: Float64Array) {
-    return this.binned(
+    const { bins, binCount } = this.binned(
       (level) => rows[level],
-      (level, cell) => ((rows[level] - this.rows[cell]) * INNER_FOLDS) / (INNER_FOLDS - 1),
+      (level) => rows[level],
     );
+    return { bins, binCount };
   }
 
   private byLevel(cells: Float64Array): Float64Array {
@@ -148,7 +151,7 @@ export class LevelStatistics {
       byLevel[level] = ofLevel(level);
       for (let cell = level * INNER_FOLDS; cell < (level + 1) * INNER_FOLDS; cell++) byCell[cell] = ofCell(level, cell);
     }
-    const edges = binEdges(new Float64Array(this.sampledCells.map((cell) => byCell[cell])));
+    const edges = binEdges(countValues(new Float64Array(this.sampledCells.map((cell) => byCell[cell]))));
     const [bins, outOfFold] = [new Uint8Array(byLevel.length), new Uint8Array(byCell.length)];
     binValues(byLevel, edges, bins);
     binValues(byCell, edges, outOfFold);

@@ -1,3 +1,5 @@
+import type { Sums } from "../../kernels/trees/histograms.ts";
+import { newtonStep } from "./grower.ts";
 import { RESULTS, type Team } from "./jobs.ts";
 import type { Leaf } from "./splitting.ts";
 import { splitTotals, type Tree } from "./tree.ts";
@@ -33,4 +35,24 @@ export function refitLeaves(team: Team, tree: Tree, leaves: Leaf[]): Float64Arra
   const values = tree.values.map((_, leaf) => results[RESULTS * leaf]);
   restoreMonotone(team, tree, values);
   return values;
+}
+
+const MAX_STRETCH = 3;
+
+/**
+ * The values of a tree that was grown on a sample, without the sample's noise. They are the Newton steps on all rows,
+ * stretched as far as the sample's own values go in their direction. Unstretched, the trees would learn more slowly
+ * than their rate says.
+ */
+export function valuesOnAllRows(tree: Tree, leaves: Leaf[], totals: Sums[], lambda: number, learningRate: number) {
+  if (leaves.length === 1) return tree.values;
+  const steps = tree.values.map((_, leaf) => newtonStep(totals[leaf], leaves[leaf], lambda));
+  let [along, square] = [0, 0];
+  for (const [leaf, { curvature }] of totals.entries()) {
+    along += curvature * steps[leaf] * tree.values[leaf];
+    square += curvature * steps[leaf] * steps[leaf];
+  }
+  // With the rate, it must not pass the Newton step.
+  const stretch = Math.max(1, Math.min(along / square || 1, MAX_STRETCH, 1 / learningRate));
+  return steps.map((step) => step * stretch);
 }

@@ -30,7 +30,7 @@ export const settings = (z: SchemaKit) => {
     minLeafRows: z
       .oneOrMore(z.int().min(1).max(1e9))
       .optional()
-      .describe("Trees: the fewest rows in a leaf. Default: 20, or fewer on small tables."),
+      .describe("Trees: the fewest rows in a leaf. Default: from 2 to 20, by the number of rows."),
     lambda: z
       .oneOrMore(z.number().min(0))
       .optional()
@@ -38,11 +38,17 @@ export const settings = (z: SchemaKit) => {
     subsample: z
       .oneOrMore(share)
       .optional()
-      .describe("Trees: the share of the rows that one is grown on. Default: 0.5 or 0.8, or 1 if trees is given."),
+      .describe("Trees: the share of the rows that one is grown on. Default: from 0.2 to 1, by the number of rows."),
     colsample: z
       .oneOrMore(share)
       .optional()
       .describe("Trees: the share of the features that one may split. Default: 0.8, or 1 if trees is given."),
+    randomSplits: z
+      .oneOrMore(z.number().min(0).max(1))
+      .optional()
+      .describe(
+        "Trees: the share of splits whose thresholds are drawn at random. Default: 0.5, or 0 if trees is given or the table is large.",
+      ),
     monotone: z
       .record(z.string(), z.enum(["increasing", "decreasing"]))
       .optional()
@@ -76,9 +82,20 @@ export type Settings = {
   lambda: number;
   subsample: number;
   colsample: number;
+  randomSplits: number;
 };
 
 const clamp = (value: number, low: number, high: number) => Math.max(low, Math.min(high, value));
+
+/** So many rows, drawn by gradient, find splits as good as all rows do. */
+const SUFFICIENT = { rows: 300_000, minShare: 0.2 };
+
+function sufficientShare({ loss, rowsInMemory }: TreeConfig["model"], rows: number): number {
+  // These losses sample uniformly, which loses more.
+  if (loss === "huber" || loss === "quantile") return 1;
+  const share = SUFFICIENT.rows / Math.min(rows, rowsInMemory ?? Infinity);
+  return clamp(Math.round(10 * share) / 10, SUFFICIENT.minShare, 1);
+}
 
 /**
  * More rows support larger trees, and make each tree dearer, so that longer steps pay. A tiny table cannot tell the small
@@ -86,13 +103,16 @@ const clamp = (value: number, low: number, high: number) => Math.max(low, Math.m
  */
 function defaults({ model }: TreeConfig, rows: number, meanWeight: number): Settings {
   const stopsEarly = model.trees === undefined;
+  // Random thresholds need more trees, and pay where rows are scarce. They also make small leaves safe.
+  const isRandom = stopsEarly && rows <= 100_000;
   return {
     learningRate: !stopsEarly || rows < 1000 || rows > 100_000 ? 0.1 : rows > 20_000 ? 0.05 : 0.03,
     maxLeaves: clamp(Math.round(Math.sqrt(rows) / 3), 8, 127),
-    minLeafRows: clamp(Math.floor(rows / 50), 2, 20),
+    minLeafRows: clamp(Math.floor(rows / 50), 2, isRandom ? 8 : 20),
     lambda: meanWeight,
-    subsample: !stopsEarly ? 1 : rows > 5000 ? 0.5 : 0.8,
+    subsample: Math.min(!stopsEarly ? 1 : rows > 5000 ? 0.5 : 0.8, sufficientShare(model, rows)),
     colsample: stopsEarly ? 0.8 : 1,
+    randomSplits: isRandom ? 0.5 : 0,
   };
 }
 
@@ -102,15 +122,17 @@ function ranges(usual: Settings) {
     maxLeaves: { low: Math.max(2, usual.maxLeaves / 6), high: usual.maxLeaves * 3, log: true, integer: true },
     minLeafRows: { low: Math.max(1, usual.minLeafRows / 5), high: usual.minLeafRows * 5, log: true, integer: true },
     lambda: { low: usual.lambda / 10, high: usual.lambda * 30, log: true },
-    subsample: { low: 0.3, high: 1 },
+    subsample: { low: Math.min(0.3, usual.subsample), high: 1 },
     colsample: { low: 0.4, high: 1 },
+    randomSplits: { low: 0, high: usual.randomSplits * 2 },
   } satisfies Record<string, Range>;
 }
 
 /** Every combination of the lists, or with `trials` that many draws. The first trial has the defaults. */
 export function candidatesOf(config: TreeConfig, rows: number, meanWeight = 1): Settings[] {
-  const { trees, learningRate, maxLeaves, maxDepth, minLeafRows, lambda, subsample, colsample, trials } = config.model;
-  const axes = { trees, learningRate, maxLeaves, maxDepth, minLeafRows, lambda, subsample, colsample };
+  const { trees, learningRate, maxLeaves, maxDepth, minLeafRows, lambda, subsample, colsample, randomSplits, trials } =
+    config.model;
+  const axes = { trees, learningRate, maxLeaves, maxDepth, minLeafRows, lambda, subsample, colsample, randomSplits };
   const given = Object.entries(axes).filter((axis): axis is [string, number[]] => axis[1] !== undefined);
   const usual = defaults(config, rows, Number(meanWeight.toPrecision(2)));
   if (trials === undefined) return gridPoints(Object.fromEntries(given)).map((point) => ({ ...usual, ...point }));

@@ -1,6 +1,7 @@
-import { fixedPointScales, type Split } from "../../kernels/trees/histograms.ts";
+import { mix, uniformAt } from "../../base/random.ts";
+import { fixedPointScales, type Scales, type Split } from "../../kernels/trees/histograms.ts";
 import type { Draw } from "../../kernels/trees/rows.ts";
-import { ITEM_ROWS, NO_HISTOGRAM, partStart, RESULTS, type Team } from "./jobs.ts";
+import { BEST_THRESHOLDS, ITEM_ROWS, NO_HISTOGRAM, partStart, RESULTS, type Team } from "./jobs.ts";
 import { ITEMS_PER_THREAD } from "./team.ts";
 
 /** Less work than this is done before another thread could take a share. */
@@ -29,9 +30,10 @@ export interface Leaf {
 export class Splitter {
   /** How many rows the tree is grown on. */
   readonly rows: number;
-  private readonly scales: [gradient: number, curvature: number];
+  private readonly scales: Scales;
   private readonly levelCost: number;
   private readonly bins: number;
+  private searches = 0;
 
   /** Draws the tree's rows from the first `heldRows`. */
   constructor(
@@ -39,8 +41,10 @@ export class Splitter {
     private readonly output: number,
     private readonly features: number[],
     heldRows: number,
-    { seed, a, b, c }: Draw,
+    private readonly draw: Draw,
+    private readonly randomSplits: number,
   ) {
+    const { seed, a, b, c } = draw;
     const { queue, results } = team;
     const items = Math.ceil(heldRows / ITEM_ROWS);
     queue.run("listRows", items, heldRows, output, seed, a, b, c);
@@ -59,6 +63,12 @@ export class Splitter {
     team.histograms.chooseFeatures(features);
   }
 
+  /** Random thresholds (Geurts, Ernst and Wehenkel, 2006) make the sum of many trees smoother. */
+  private thresholdSeed(): number {
+    const seed = mix(this.draw.seed + ++this.searches) >>> 0;
+    return uniformAt(this.draw.seed, this.searches) < this.randomSplits ? seed : BEST_THRESHOLDS;
+  }
+
   private items(work: number, least: number): number {
     const { threads } = this.team.memory.shape;
     return threads === 1 ? 1 : Math.max(1, Math.min(threads * ITEMS_PER_THREAD, Math.floor(work / least)));
@@ -67,9 +77,9 @@ export class Splitter {
   /** Sums the leaf's histogram and finds its split. A sibling holds their parent's histogram, and gets the difference. */
   search(leaf: Leaf, sibling?: Leaf): void {
     const { queue, hasRows, histograms } = this.team;
-    const places = this.features.length;
+    const [places, { a, b, c }] = [this.features.length, this.draw];
     const parts = this.items((leaf.end - leaf.start) * places, MIN_ITEM.cells);
-    queue.run("addRows", parts, parts, leaf.start, leaf.end, places, this.output, ...this.scales);
+    queue.run("addRows", parts, parts, leaf.start, leaf.end, places, this.output, ...this.scales, a, b, c);
     let threads = 0;
     for (let thread = 0; thread < hasRows.length; thread++) {
       threads |= hasRows[thread] << thread;
@@ -78,7 +88,18 @@ export class Splitter {
     const groups = Math.min(places, this.items(this.bins, MIN_ITEM.bins));
     const own = [leaf.histogram, leaf.low, leaf.high] as const;
     const other = sibling ? ([sibling.histogram, sibling.low, sibling.high] as const) : ([NO_HISTOGRAM, 0, 0] as const);
-    queue.run("findSplits", groups, groups, places, threads, ...this.scales, this.levelCost, ...own, ...other);
+    queue.run(
+      "findSplits",
+      groups,
+      groups,
+      places,
+      threads,
+      ...this.scales,
+      this.levelCost,
+      this.thresholdSeed(),
+      ...own,
+      ...other,
+    );
     leaf.split = histograms.bestSplit(0, places);
     if (sibling) sibling.split = histograms.bestSplit(1, places);
   }

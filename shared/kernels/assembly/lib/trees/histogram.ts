@@ -1,8 +1,9 @@
+import { reweighted } from "./sampling";
 import { COUNT_SHIFT, FEATURE_BYTES, ROUNDER } from "./sums";
 
 /**
- * Copies the bins of these rows to `staged` and their terms, as integers, to `sums`. WebAssembly has no prefetch, but in
- * loops that do nothing else the cache misses overlap.
+ * Copies the bins of these rows to `staged`, and their terms to `pairs`. WebAssembly has no prefetch, but in loops that
+ * do nothing else the cache misses overlap.
  */
 export function gatherRows(
   indexes: usize,
@@ -10,34 +11,58 @@ export function gatherRows(
   rows: usize,
   rowBytes: usize,
   terms: usize,
+  staged: usize,
+  pairs: usize,
+): void {
+  const end = pairs + (count << 3);
+  if (rowBytes <= 16) {
+    for (; pairs < end; pairs += 8, indexes += 4, staged += rowBytes) {
+      const index = load<u32>(indexes) as usize;
+      v128.store(staged, v128.load(rows + index * rowBytes));
+      store<u64>(pairs, load<u64>(terms + (index << 3)));
+    }
+    return;
+  }
+  // The last vector ends with the row, so that it touches no further cache line.
+  const last = rowBytes - 16;
+  for (; pairs < end; pairs += 8, indexes += 4, staged += rowBytes) {
+    const index = load<u32>(indexes) as usize;
+    const row = rows + index * rowBytes;
+    v128.store(staged, v128.load(row));
+    for (let byte: usize = 16; byte < last; byte += 16) v128.store(staged + byte, v128.load(row + byte));
+    v128.store(staged + last, v128.load(row + last));
+    store<u64>(pairs, load<u64>(terms + (index << 3)));
+  }
+}
+
+/** Reweights gathered terms for the draw `a`, `b`, `c`, and writes them as integers. It takes two rows at a time. */
+export function toFixedPoint(
+  pairs: usize,
+  count: usize,
+  a: f32,
+  b: f32,
+  c: f32,
   gradientScale: f64,
   curvatureScale: f64,
-  staged: usize,
   sums: usize,
 ): void {
-  const end = sums + (count << 4);
-  if (rowBytes <= 32) {
-    for (let at = sums; at < end; at += 16, indexes += 4, staged += rowBytes) {
-      const index = load<u32>(indexes) as usize;
-      const row = rows + index * rowBytes;
-      v128.store(staged, v128.load(row));
-      v128.store(staged, v128.load(row, 16), 16);
-      store<u64>(at, load<u64>(terms + (index << 3)));
-    }
-  } else {
-    for (let at = sums; at < end; at += 16, indexes += 4, staged += rowBytes) {
-      const index = load<u32>(indexes) as usize;
-      const row = rows + index * rowBytes;
-      for (let byte: usize = 0; byte < rowBytes; byte += 16) v128.store(staged + byte, v128.load(row + byte));
-      store<u64>(at, load<u64>(terms + (index << 3)));
-    }
-  }
+  const factors = f32x4(a, b, a, b);
+  const floor = f32x4.splat(c);
   const scales = f64x2(gradientScale, curvatureScale);
-  const rounder = f64x2.splat(ROUNDER);
-  const bias = i64x2.sub(rounder, i64x2(0, (1 as i64) << COUNT_SHIFT));
-  for (; sums < end; sums += 16) {
-    const pair = f64x2.promote_low_f32x4(v128.load64_zero(sums));
-    v128.store(sums, i64x2.sub(f64x2.add(f64x2.mul(pair, scales), rounder), bias));
+  // Passing through memory keeps V8 from building these anew in every turn.
+  store<f32>(sums, 1);
+  store<f64>(sums, ROUNDER, 8);
+  const one = v128.load32_splat(sums);
+  const rounder = v128.load64_splat(sums, 8);
+  v128.store(sums, i64x2.sub(rounder, i64x2(0, (1 as i64) << COUNT_SHIFT)));
+  const bias = v128.load(sums);
+  for (const end = pairs + (count << 3); pairs < end; pairs += 16, sums += 32) {
+    let both = v128.load(pairs);
+    if (c < 1) both = inline.always(reweighted(both, factors, floor, one));
+    const first = f64x2.promote_low_f32x4(both);
+    const second = f64x2.promote_low_f32x4(v128.shuffle<f64>(both, both, 1, 1));
+    v128.store(sums, i64x2.sub(f64x2.add(f64x2.mul(first, scales), rounder), bias));
+    v128.store(sums, i64x2.sub(f64x2.add(f64x2.mul(second, scales), rounder), bias), 16);
   }
 }
 
@@ -46,7 +71,24 @@ function addToBin(bins: usize, cell: usize, own: v128): void {
   v128.store(bin, i64x2.add(v128.load(bin), own));
 }
 
-/** Adds gathered rows to a histogram. It takes four features at a time, whose bins stay in the nearest cache. */
+function addFourFeatures(staged: usize, sums: usize, end: usize, rowBytes: usize, features: usize, bins: usize): void {
+  const first = staged + load<u32>(features);
+  const second = staged + load<u32>(features, 4);
+  const third = staged + load<u32>(features, 8);
+  const fourth = staged + load<u32>(features, 12);
+  let row: usize = 0;
+  do {
+    const own = v128.load(sums);
+    inline.always(addToBin(bins, first + row, own));
+    inline.always(addToBin(bins + FEATURE_BYTES, second + row, own));
+    inline.always(addToBin(bins + 2 * FEATURE_BYTES, third + row, own));
+    inline.always(addToBin(bins + 3 * FEATURE_BYTES, fourth + row, own));
+    row += rowBytes;
+    sums += 16;
+  } while (sums < end);
+}
+
+/** Adds gathered rows, at least one, to a histogram. It takes four features at a time, whose bins stay in the nearest cache. */
 export function addRows(
   staged: usize,
   sums: usize,
@@ -57,18 +99,13 @@ export function addRows(
   histogram: usize,
 ): void {
   const end = sums + (count << 4);
-  for (let place: usize = 0; place < featureCount; place += 4, features += 16, histogram += 4 * FEATURE_BYTES) {
-    const first = load<u32>(features) as usize;
-    let row = staged + first;
-    const second = load<u32>(features, 4) - first;
-    const third = load<u32>(features, 8) - first;
-    const fourth = load<u32>(features, 12) - first;
-    for (let at = sums; at < end; at += 16, row += rowBytes) {
-      const own = v128.load(at);
-      inline.always(addToBin(histogram, row, own));
-      inline.always(addToBin(histogram + FEATURE_BYTES, row + second, own));
-      inline.always(addToBin(histogram + 2 * FEATURE_BYTES, row + third, own));
-      inline.always(addToBin(histogram + 3 * FEATURE_BYTES, row + fourth, own));
+  const featuresEnd = features + (featureCount << 2);
+  for (; features + 16 <= featuresEnd; features += 16, histogram += 4 * FEATURE_BYTES) {
+    addFourFeatures(staged, sums, end, rowBytes, features, histogram);
+  }
+  for (; features < featuresEnd; features += 4, histogram += FEATURE_BYTES) {
+    for (let at = sums, cell = staged + load<u32>(features); at < end; at += 16, cell += rowBytes) {
+      inline.always(addToBin(histogram, cell, v128.load(at)));
     }
   }
 }

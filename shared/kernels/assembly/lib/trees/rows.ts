@@ -20,64 +20,47 @@ export function storeTerms(
   }
 }
 
-/** Lists the rows from `start` to `end`. It stores the sums of the sizes of their terms, and then of their squares. */
-export function listRows(terms: usize, start: u32, end: u32, list: usize, sizes: usize): void {
-  let sums = f64x2.splat(0);
-  let squares = sums;
-  for (let row = start; row < end; row++, list += 4) {
-    store<u32>(list, row);
-    const pair = f64x2.promote_low_f32x4(f32x4.abs(v128.load64_zero(terms + (row << 3))));
-    sums = f64x2.add(sums, pair);
-    squares = f64x2.add(squares, f64x2.mul(pair, pair));
-  }
-  v128.store(sizes, sums);
-  v128.store(sizes, squares, 16);
+function addToLeaf(leaves: usize, terms: usize, sums: usize, ones: v128): void {
+  const own = sums + ((load<u16>(leaves) as usize) << 6);
+  v128.store(own, f32x4.add(v128.load(own), v128.load64_lane(terms, ones, 0)));
 }
 
 /**
- * Like `listRows`, for a sample, whose size it returns. A row with the terms g and h is drawn with the probability
- * sqrt(a g^2 + b h^2 + c), and its terms are divided by that. The draw follows from the seed and the row alone.
+ * Adds a chunk's rows to their leaves' four 64-bit floats: the two terms, and the count twice. Within the chunk each leaf
+ * has four sums in `scratch` that take turns, so that a run of rows in one leaf does not wait for itself.
  */
-export function sampleRows(
+export function sumByLeaf(
+  leaves: usize,
+  count: usize,
   terms: usize,
-  start: u32,
-  end: u32,
-  list: usize,
-  sizes: usize,
-  seed: u32,
-  a: f64,
-  b: f64,
-  c: f64,
-): u32 {
-  let next = list;
-  for (let row = start; row < end; row++) {
-    let bits = (row ^ seed) * 0x9e3779b9;
-    bits = (bits ^ (bits >> 16)) * 0x21f0aaad;
-    bits = (bits ^ (bits >> 15)) * 0x735a2d97;
-    const draw = (((bits >> 8) + 1) as i32 as f64) * (1.0 / 16777216);
-    const gradient = load<f32>(terms + (row << 3)) as f64;
-    const curvature = load<f32>(terms + (row << 3), 4) as f64;
-    store<u32>(next, row);
-    next += ((draw * draw <= a * gradient * gradient + b * curvature * curvature + c) as usize) << 2;
+  leafCount: usize,
+  scratch: usize,
+  totals: usize,
+): void {
+  store<f32>(scratch, 1);
+  const ones = v128.load32_splat(scratch);
+  const sumsEnd = scratch + (leafCount << 6);
+  for (let at = scratch; at < sumsEnd; at += 16) v128.store(at, f32x4.splat(0));
+  const end = leaves + (count << 1);
+  for (; leaves + 8 <= end; leaves += 8, terms += 32) {
+    inline.always(addToLeaf(leaves, terms, scratch, ones));
+    inline.always(addToLeaf(leaves + 2, terms + 8, scratch + 16, ones));
+    inline.always(addToLeaf(leaves + 4, terms + 16, scratch + 32, ones));
+    inline.always(addToLeaf(leaves + 6, terms + 24, scratch + 48, ones));
   }
-  let sums = f64x2.splat(0);
-  let squares = sums;
-  const factors = f64x2(a, b);
-  const floor = f64x2.splat(c);
-  const one = f64x2.splat(1);
-  for (let at = list; at < next; at += 4) {
-    const own = terms + (load<u32>(at) << 3);
-    const pair = f64x2.promote_low_f32x4(v128.load64_zero(own));
-    const parts = f64x2.mul(f64x2.mul(factors, pair), pair);
-    const square = f64x2.add(f64x2.add(parts, v128.shuffle<f64>(parts, parts, 1, 0)), floor);
-    const weighted = f64x2.div(pair, f64x2.sqrt(f64x2.pmin(square, one)));
-    v128.store64_lane(own, f32x4.demote_f64x2_zero(weighted), 0);
-    sums = f64x2.add(sums, f64x2.abs(weighted));
-    squares = f64x2.add(squares, f64x2.mul(weighted, weighted));
+  for (; leaves < end; leaves += 2, terms += 8) inline.always(addToLeaf(leaves, terms, scratch, ones));
+  for (let at = scratch; at < sumsEnd; at += 64, totals += 32) {
+    const sums = f32x4.add(
+      f32x4.add(v128.load(at), v128.load(at, 16)),
+      f32x4.add(v128.load(at, 32), v128.load(at, 48)),
+    );
+    v128.store(totals, f64x2.add(v128.load(totals), f64x2.promote_low_f32x4(sums)));
+    v128.store(
+      totals,
+      f64x2.add(v128.load(totals, 16), f64x2.promote_low_f32x4(v128.shuffle<f64>(sums, sums, 1, 1))),
+      16,
+    );
   }
-  v128.store(sizes, sums);
-  v128.store(sizes, squares, 16);
-  return ((next - list) >> 2) as u32;
 }
 
 /** Keeps the rows whose bins are in the set at the front of `list`, and counts them. The others go to `rest`. */
@@ -108,4 +91,11 @@ export function transposeBins(columns: usize, stride: usize, features: usize, co
       store<u8>(to, load<u8>(columns + row));
     }
   }
+}
+
+/** Reads a byte of each cache line. A loop that works on every row waits for each miss in turn; here they overlap. */
+export function prefetch(from: usize, bytes: usize): u32 {
+  let seen: u32 = 0;
+  for (const end = from + bytes; from < end; from += 64) seen |= load<u8>(from);
+  return seen;
 }

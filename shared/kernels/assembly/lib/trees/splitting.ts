@@ -6,7 +6,7 @@ import { binAt, COUNT_SHIFT, CURVATURE_MASK, countOf, curvatureOf, gradientOf, R
 const MAX_ONE_AGAINST_REST: usize = 4;
 /** A level with fewer rows in a leaf is not ranked, and goes with the rest. */
 const MIN_LEVEL_ROWS = 10;
-const MAX_SET_LEVELS: usize = 32;
+const MAX_SET_LEVELS: usize = 64;
 
 // Each thread has its own instance, and so its own copy of these.
 let gradientUnit: f64 = 0;
@@ -154,13 +154,42 @@ function scan(bins: usize, count: usize, left: v128, total: v128, direction: f64
   return threshold;
 }
 
-/** Bin 0 holds the missing values, which are tried on both sides. `direction` is 1 or -1 for a monotone feature. */
-export function splitOrdered(bins: usize, count: usize, direction: f64, out: usize): void {
+/** The bin at the share `draw` of the way from the lowest that holds a value to the highest. */
+function drawnBin(bins: usize, count: usize, draw: f64): usize {
+  let low: usize = 1;
+  let high = count - 1;
+  while (low < high && countOf(binAt(bins, low)) === 0) low++;
+  while (high > low && countOf(binAt(bins, high)) === 0) high--;
+  return low + ((draw * ((high - low) as f64)) as usize);
+}
+
+/** Like `scan`, for the one split after `bin`. */
+function scanOne(left: v128, total: v128, direction: f64, bin: usize): usize {
+  const score = pairScore(left, i64x2.sub(total, left), lambda, direction);
+  if (score <= scannedScore) return 0;
+  scannedScore = score;
+  return bin;
+}
+
+/**
+ * Bin 0 holds the missing values, which are tried on both sides. `direction` is 1 or -1 for a monotone feature. A `draw`
+ * from 0 to 1 picks the only threshold to try; with a negative one, all are tried.
+ */
+export function splitOrdered(bins: usize, count: usize, direction: f64, draw: f64, out: usize): void {
   const total = sumBins(bins, count);
   const missing = binAt(bins, 0);
   scannedScore = 0;
-  const withoutMissing = scan(bins, count, i64x2.splat(0), total, direction);
-  const withMissing = countOf(missing) > 0 ? scan(bins, count, missing, total, direction) : 0;
+  let withoutMissing: usize;
+  let withMissing: usize = 0;
+  if (draw < 0) {
+    withoutMissing = scan(bins, count, i64x2.splat(0), total, direction);
+    if (countOf(missing) > 0) withMissing = scan(bins, count, missing, total, direction);
+  } else {
+    const bin = drawnBin(bins, count, draw);
+    const below = sumBins(bins + 16, bin);
+    withoutMissing = scanOne(below, total, direction, bin);
+    if (countOf(missing) > 0) withMissing = scanOne(i64x2.add(below, missing), total, direction, bin);
+  }
   const threshold = withMissing > 0 ? withMissing : withoutMissing;
   const left = withMissing > 0 ? sumBins(bins, threshold + 1) : sumBins(bins + 16, threshold);
   // Where the leaf has no missing values, those that come later follow the greater number of rows.
