@@ -4,7 +4,6 @@ import { type Kernel, loadKernel } from "./loader.ts";
 
 export interface NarrowExports {
   narrowedAddress(): number;
-  narrowIntegers(values: number, rows: number): void;
   narrowFloats(values: number, rows: number): void;
 }
 

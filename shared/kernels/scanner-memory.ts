@@ -17,8 +17,8 @@ export const WORD = numbered(
 );
 // biome-ignore format: a list, not a column
 export const FIELD = numbered(
-  "source", "before", "end", "mode", "mark", "values", "codes", "entries", "slots", "isFloat", "entryCount", "marked",
-  "ambiguous", "hasDictionary", "isPadded",
+  "source", "before", "end", "mode", "mark", "values", "codes", "entries", "slots", "form", "entryCount", "marked",
+  "ambiguous", "hasDictionary", "isPadded", "scale",
 );
 export const COLUMN_WORDS = 16;
 export const MODE = numbered("numbers", "levels", "text");
@@ -31,6 +31,7 @@ interface Exports extends NarrowExports {
   readTile(end: number, stop: number, isLast: boolean): number;
   readJsonTile(end: number): number;
   looksLikeRecords(start: number, end: number): number;
+  narrowColumn(column: number): void;
   codeKeys(column: number, rows: number): void;
   gatherLevels(column: number): number;
   keyOf(start: number, length: number): bigint;

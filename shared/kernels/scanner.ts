@@ -203,7 +203,7 @@ export class Scanner {
       const column = this.column(place);
       words[column + FIELD.mode] = MODE[mode];
       words[column + FIELD.mark] = decimal.charCodeAt(0);
-      words.fill(0, column + FIELD.isFloat, column + COLUMN_WORDS);
+      words.fill(0, column + FIELD.form, column + COLUMN_WORDS);
     });
   }
 
@@ -254,7 +254,7 @@ export class Scanner {
     const [column, rows] = [this.column(place), this.get("rows")];
     if (words[column + FIELD.mode] === MODE.numbers) {
       const values = words[column + FIELD.values];
-      (words[column + FIELD.isFloat] ? exports.narrowFloats : exports.narrowIntegers)(values, rows);
+      exports.narrowColumn(column * 4);
       const [marked, ambiguous] = [words[column + FIELD.marked], words[column + FIELD.ambiguous]];
       const numbers = Object.assign(lastNarrowed(exports, bytes.buffer, values, rows), { marked, ambiguous });
       return { numbers, texts: words[column + FIELD.entryCount] > 0 ? this.texts(column, rows) : undefined };

@@ -3,7 +3,7 @@ import { type Allocate, arrayLike, copyOf } from "../../base/typed-arrays.ts";
 import { type Narrowed, narrow } from "../../kernels/narrow.ts";
 import { numberStrings } from "../../kernels/output.ts";
 import { countMissing, distinctStrings, type Strings } from "../../kernels/pages.ts";
-import { entryText, isLevels, toFloats } from "../cells.ts";
+import { dictionaryOf, entryText, isLevels, toFloats } from "../cells.ts";
 import type { Collector } from "../ingest/collector.ts";
 import { isSparseColumn } from "../ingest/sparse-column.ts";
 import type { Cells, Dictionary } from "../types.ts";
@@ -35,6 +35,17 @@ function needsRespelling(dictionary: Dictionary, { texts }: MissingMarkers): boo
     if (text !== text.trim() || texts.has(text)) return true;
   }
   return false;
+}
+
+function spelledRows(rows: NumberRows): Strings {
+  const floats = toFloats(rows);
+  if (rows.type === "number") return numberStrings(floats);
+  // Spelling a date is slow, so each is spelled once.
+  const codeOf = new Map([[Number.NaN, 0]]);
+  const codes = new Uint32Array(floats.length);
+  for (let row = 0; row < codes.length; row++)
+    codes[row] = codeOf.get(floats[row]) ?? codeOf.set(floats[row], codeOf.size).size - 1;
+  return { codes, dictionary: dictionaryOf([...codeOf.keys()].map((value) => spelled(typedValue(rows.type, value)))) };
 }
 
 /** Makes cells for batches of `batchRows` rows on these lines. Their arrays come from `allocate`. */
@@ -114,11 +125,11 @@ export class CellMaker {
     return respelled.absent < wide.length ? { texts: respelled } : {};
   }
 
-  /** Numbers are spelled out for a column of levels, such as the copy that `keep` asks for. */
+  /** Other values are spelled out for a column of levels, such as the copy that `keep` asks for. */
   private stringsOf(stored: string, rows: NumberRows | StringRows): Strings | undefined {
     if (rows.kind === "strings") return rows;
     const { reading } = this.collector.column(stored);
-    return rows.type === "number" && reading && isLevels(reading.type) ? numberStrings(toFloats(rows)) : undefined;
+    return reading && isLevels(reading.type) ? spelledRows(rows) : undefined;
   }
 
   private stored(name: string, stored: string, rows: NumberRows | StringRows, options: ValueOptions) {

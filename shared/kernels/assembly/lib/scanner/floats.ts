@@ -1,27 +1,18 @@
 import { tenTo } from "./decimal";
+import { FROM_END, HUNDREDS, held, MYRIADS, TENS } from "./digits";
 import { isMarkerValue, numberAt } from "./number-cell";
 import { byteAt, Field, field, get, setField, Word } from "./state";
-
-const VECTORS = memory.data<u64>(
-  [
-    0x08090a0b0c0d0e0f, 0x0001020304050607, 0x0001006400010064, 0x0001006400010064, 0x0001271000012710,
-    0x0001271000012710,
-  ],
-  16,
-);
 
 /** Reads a cell of up to 15 digits and a mark in one vector, and leaves any other to `numberAt`. */
 export function readFloats(column: u32, index: u32, stride: u32, firstRow: u32, from: u32, rows: u32): void {
   const values = field(column, Field.Values) + firstRow * 8;
-  const fromEnd = v128.load(VECTORS);
-  const hundreds = v128.load(VECTORS, 16);
-  const myriads = v128.load(VECTORS, 32);
-  // Splats of a value that the compiler cannot know stay in registers.
-  const one = i32(rows > 0);
-  const zeros = i8x16.splat(i8(48 * one));
-  const nines = i8x16.splat(i8(9 * one));
-  const tens = i16x8.splat(i16(2561 * one));
-  const marks = i8x16.splat(i8(field(column, Field.Mark)));
+  const fromEnd = held(i64x2(0x08090a0b0c0d0e0f, FROM_END));
+  const hundreds = held(i32x4.splat(HUNDREDS));
+  const myriads = held(i32x4.splat(MYRIADS));
+  const zeros = held(i8x16.splat(48));
+  const nines = held(i8x16.splat(9));
+  const tens = held(i16x8.splat(TENS));
+  const marks = held(i8x16.splat(i8(field(column, Field.Mark))));
   const hasMarkers = get(Word.MarkerValueCount) > 0;
   let marked: u32 = 0;
   let ambiguous: u32 = 0;

@@ -1,5 +1,6 @@
 // A dictionary for each column and batch. An entry is 16 bytes: its key, its length, and its place in the arena. The
 // key is the text itself if that fits in 8 bytes, and otherwise a hash.
+import { fourLengths, held, twoWords } from "./digits";
 import { byteAt, Field, field, get, isBlank, Mode, QUOTE, set, setField, Word } from "./state";
 
 const SCATTER: u64 = 0x9e3779b97f4a7c15;
@@ -156,17 +157,34 @@ function codeKnownCells(column: u32, index: u32, stride: u32, codes: u32, rows: 
   return listed;
 }
 
+/** The first and the last byte of two cells, from a mask of all their bytes. */
+function endsOf(cells: v128, firstBytes: v128): v128 {
+  return v128.andnot(cells, v128.andnot(i64x2.shr_u(cells, 8), firstBytes));
+}
+
 /** Writes each cell's key, 0 if it is empty. Says false if a cell is long, or may have quotes or spaces to lose. */
 function collectKeys(keys: u32, index: u32, stride: u32, rows: u32): bool {
-  for (let cell = index, end = keys + rows * 8; keys < end; keys += 8, cell += stride) {
-    const start = load<u32>(cell) + 1;
-    const length = load<u32>(cell, 4) - start;
-    const key = inline.always(shortKey(start, length)) & -u64(length !== 0);
-    const isUnfit = u32(length > 8) | u32(byteAt(start) <= QUOTE) | u32(byteAt(start + length - 1) <= QUOTE);
-    if ((isUnfit & u32(length !== 0)) !== 0) return false;
-    store<u64>(keys, key);
+  const fromStart = held(i64x2.splat(0x0706050403020100));
+  const minusOnes = held(i32x4.splat(-1));
+  const ones = held(i8x16.splat(1));
+  const firstBytes = held(i64x2.splat(255));
+  const pastQuote = held(i8x16.splat(i8(QUOTE + 1)));
+  let longest = i32x4.splat(0);
+  let unfit = longest;
+  for (let cell = index, end = keys + rows * 8; keys < end; keys += 32, cell += stride * 4) {
+    const lengths = inline.always(fourLengths(cell, stride, minusOnes));
+    const spread = i32x4.mul(lengths, ones);
+    const lowCells = i8x16.gt_s(i32x4.shuffle(spread, spread, 0, 0, 1, 1), fromStart);
+    const highCells = i8x16.gt_s(i32x4.shuffle(spread, spread, 2, 2, 3, 3), fromStart);
+    const low = inline.always(twoWords(load<u32>(cell) + 1, load<u32>(cell + stride) + 1));
+    const high = inline.always(twoWords(load<u32>(cell + stride * 2) + 1, load<u32>(cell + stride * 3) + 1));
+    v128.store(keys, v128.and(low, lowCells));
+    v128.store(keys, v128.and(high, highCells), 16);
+    longest = i32x4.max_u(longest, lengths);
+    unfit = v128.or(unfit, v128.and(i8x16.sub_sat_u(pastQuote, low), inline.always(endsOf(lowCells, firstBytes))));
+    unfit = v128.or(unfit, v128.and(i8x16.sub_sat_u(pastQuote, high), inline.always(endsOf(highCells, firstBytes))));
   }
-  return true;
+  return !v128.any_true(v128.or(unfit, i32x4.gt_u(longest, i32x4.splat(8))));
 }
 
 /** Starts the column's dictionary, if it has none, from the keys of its first `rows` rows. */
@@ -177,22 +195,30 @@ export function codeKeys(column: u32, rows: u32): void {
   const entries = field(column, Field.Entries);
   const mask = slotMask();
   let codes = field(column, Field.Codes);
+  const markerLengths = field(column, Field.Mode) === Mode.Text ? 0 : get(Word.MarkerLengths);
+  let count: u32 = 0;
   // So an empty cell finds code 0 in any free slot.
   store<u64>(entries, 0);
   for (let keys = field(column, Field.Values), end = keys + rows * 8; keys < end; keys += 8, codes += 2) {
     const key = load<u64>(keys);
     let place = inline.always(slotOf(key)) & mask;
     let code = u32(load<u16>(slots + place));
-    while (load<u64>(entries + code * 16) !== key) {
-      if (code === 0) {
-        code = inline.always(add(column, slots + place, key, 0, 8 - (u32(clz(key)) >> 3)));
-        break;
-      }
+    while (((load<u64>(entries + code * 16) ^ key) & -u64(code !== 0)) !== 0) {
       place = (place + 2) & mask;
       code = load<u16>(slots + place);
     }
+    // Every key is written as the next entry, and only a new one is counted: a branch on that is mispredicted.
+    const length = 8 - (u32(clz(key)) >> 3);
+    let isNew = u32(code === 0) & u32(key !== 0);
+    if ((isNew & (markerLengths >> length)) !== 0) isNew = u32(!isMarker(key, 0, length));
+    store<u64>(entries + count * 16, key, 16);
+    store<u32>(entries + count * 16, length, 24);
+    count += isNew;
+    code |= count & -isNew;
+    store<u16>(slots + place, code);
     store<u16>(codes, code);
   }
+  setField(column, Field.EntryCount, count);
 }
 
 /**

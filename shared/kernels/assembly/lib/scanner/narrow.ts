@@ -1,6 +1,7 @@
 // Rewrites a column in place in the narrowest form that is exact. 64 spare bytes follow its values.
 
 export const NO_INTEGER: i32 = i32.MIN_VALUE;
+export const NO_SHORT: i32 = 0xffff;
 
 // Each divisor is a multiple of the one before.
 const DECIMAL_DIVISORS = memory.data<f64>([
@@ -47,7 +48,46 @@ function codesOf(at: u32, base: v128, absent: v128, largest: v128): v128 {
   return v128.and(v128.or(i32x4.sub(four, base), i32x4.eq(four, absent)), largest);
 }
 
-export function narrowIntegers(values: u32, rows: u32): void {
+/** For values below 2^15. */
+export function narrowShorts(values: u32, rows: u32): void {
+  const absent = i16x8.splat(-1);
+  v128.store(values + rows * 2, absent);
+  let lows = absent;
+  let highs = absent;
+  let gaps = i16x8.splat(0);
+  for (let row: u32 = 0; row < rows; row += 8) {
+    const eight = v128.load(values + row * 2);
+    lows = i16x8.min_u(lows, eight);
+    highs = i16x8.max_s(highs, eight);
+    gaps = i16x8.add(gaps, i16x8.shr_u(eight, 15));
+  }
+  const lanes = memory.data(48, 16);
+  v128.store(lanes, lows);
+  v128.store(lanes, highs, 16);
+  v128.store(lanes, gaps, 32);
+  let low = NO_SHORT;
+  let high = 0;
+  let missing = -(-i32(rows) & 7);
+  for (let lane = lanes; lane < lanes + 16; lane += 2) {
+    low = min(low, i32(load<u16>(lane)));
+    high = max(high, i32(load<i16>(lane, 16)));
+    missing += load<u16>(lane, 32);
+  }
+  low = min(low, high);
+  const width = widthFor(high - low);
+  const base = i16x8.splat(i16(low));
+  for (let row: u32 = 0; row < rows; row += 8) {
+    const eight = v128.load(values + row * 2);
+    const codes = v128.or(i16x8.sub(eight, base), i16x8.shr_s(eight, 15));
+    const bytes = i16x8.shr_u(i16x8.shl(codes, 8), 8);
+    if (width === 1) v128.store64_lane(values + row, i8x16.narrow_i16x8_u(bytes, bytes), 0);
+    else v128.store(values + row * 2, codes);
+  }
+  report(width, low, 1, missing, false, high);
+}
+
+/** The integers are the values times `scale`, which is above 1 only if some value is not whole. */
+export function narrowIntegers(values: u32, rows: u32, scale: u32): void {
   const absent = i32x4.splat(NO_INTEGER);
   v128.store(values + rows * 4, absent);
   let lows = i32x4.splat(i32.MAX_VALUE);
@@ -84,7 +124,7 @@ export function narrowIntegers(values: u32, rows: u32): void {
     else v128.store(values + row * width, width === 2 ? shorts : first);
     if (width === 4) v128.store(values + row * 4, second, 16);
   }
-  report(width, low, 1, missing, low < 0, high);
+  report(width, low, scale, missing, low < 0 || scale > 1, high);
 }
 
 /** The first of the `divisors` that makes all values whole and keeps them within 32 bits of each other, or 0. */

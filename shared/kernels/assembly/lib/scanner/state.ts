@@ -69,7 +69,8 @@ export enum Field {
   Codes,
   Entries,
   Slots,
-  IsFloat,
+  /** How its numbers are held; see `forms.ts`. */
+  Form,
   EntryCount,
   /** Numbers whose mark can only be a decimal mark. */
   Marked,
@@ -79,6 +80,7 @@ export enum Field {
   HasDictionary,
   /** Some of its integers were quoted or padded. */
   IsPadded,
+  Scale,
 }
 export const COLUMN_BYTES: u32 = 64;
 
