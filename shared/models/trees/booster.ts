@@ -16,8 +16,10 @@ import type { Tree } from "./tree.ts";
  * impossible has almost no curvature, and would otherwise get a value without bound.
  */
 const MAX_LOG_STEP = 10;
+/** On no more rows than this, sampling only serves to add noise. */
+const MAX_UNIFORM_ROWS = 4096;
 /** The rows whose terms decide how a sample is drawn. */
-const PROBED_ROWS = 4096;
+const PROBED = { share: 1 / 16, min: 1024, max: 4096 };
 
 /** A trainer works in units that keep every term within a 32-bit float, whatever the data's own units. */
 export interface Units {
@@ -44,6 +46,7 @@ export class Booster {
   readonly held: Record<Role, number> = { training: 0, validation: 0 };
   private readonly weights = { training: 0, validation: 0, objective: 0 };
   private readonly loss: Loss;
+  private probed: Uint32Array = new Uint32Array(0);
 
   constructor(
     private readonly team: Team,
@@ -72,6 +75,7 @@ export class Booster {
   /** Call it once all rows are added. */
   seal(): void {
     const { training, validation } = this.held;
+    this.probed = spreadRows(training, Math.max(PROBED.min, Math.min(PROBED.max, Math.floor(PROBED.share * training))));
     this.team.queue.run("transpose", this.items("training"), training);
     this.team.queue.run("findRanges", this.items("training", "validation"), training, validation);
   }
@@ -183,12 +187,11 @@ export class Booster {
   private drawRows(index: number): Draw {
     const { subsample } = this.settings;
     const seed = mix(seedFor(this.seed, "tree rows") + index);
-    // Refitted leaves would need the inverse probabilities as weights. On few rows, sampling only serves to add noise.
-    const isUniform = subsample === 1 || this.loss.refitsLeaves || this.held.training <= PROBED_ROWS;
+    // Refitted leaves would need the inverse probabilities as weights.
+    const isUniform = subsample === 1 || this.loss.refitsLeaves || this.held.training <= MAX_UNIFORM_ROWS;
     if (isUniform) return { seed, a: 0, b: 0, c: subsample * subsample };
-    const rows = spreadRows(this.held.training, PROBED_ROWS);
-    const terms = this.termsOf(rows, [index % this.loss.outputs]);
-    const { curvatureShare, threshold } = importanceRule(terms, rows.length, subsample);
+    const terms = this.termsOf(this.probed, [index % this.loss.outputs]);
+    const { curvatureShare, threshold } = importanceRule(terms, this.probed.length, subsample);
     const [a, b] = [1 / threshold, Math.sqrt(curvatureShare) / threshold];
     return Number.isFinite(Math.fround(a + b)) ? { seed, a, b, c: 0 } : { seed, a: 0, b: 0, c: 1 };
   }

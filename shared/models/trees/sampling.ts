@@ -63,7 +63,9 @@ export function importanceRule(terms: Terms, rows: number, share: number, counts
       rest += (1 - isCertain) * own[row];
     }
     if (certain >= wanted || rest === 0) break;
-    threshold = rest / (wanted - certain);
+    const next = rest / (wanted - certain);
+    if (next === threshold) break;
+    threshold = next;
   }
   return { curvatureShare, threshold: threshold < Infinity ? threshold : 0 };
 }

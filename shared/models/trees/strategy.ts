@@ -24,7 +24,7 @@ const LIMIT = { rounds: 3000, trees: 50_000 };
 /** How far early stopping usually goes: the number of rounds times the learning rate. */
 const USUAL_DISTANCE = 40;
 /** On one core. */
-const SECONDS = { readCell: 1e-8, histogramCell: 1e-9, treeRow: 3e-8, scoreRow: 5e-9 };
+const SECONDS = { readCell: 1e-8, histogramCell: 1e-9, treeRow: 2e-8, scoreRow: 3e-9 };
 
 export interface TreeStrategy extends Strategy {
   table: TableShape;

@@ -19,7 +19,7 @@ export default {
     config: {
       data: "data/",
       target: "dear",
-      features: { derive: { dear: "area > 100" }, include: ["area", "age", "side"] },
+      features: { derive: { dear: "area > 50" }, include: ["area", "age", "side"] },
       model: { type: "boosted-trees", trees: 30, subsample: 0.7, randomSplits: 0.5 },
     },
     // The class follows from one column.
