@@ -11,6 +11,7 @@ import { openLimits } from "../limits.js";
 import { bestSeconds, typical } from "../measure.js";
 import { table } from "../print.js";
 import { measureScanner } from "../scanner.js";
+import { measureTreeKernels } from "../tree-kernels.js";
 import { census, clicks, clusters } from "../workloads.js";
 
 /** Whole rounds of the wide solver on one worker: reading the encoded blocks, margins, gradient and the partial. */
@@ -66,6 +67,7 @@ export async function kernels() {
   }
   add("Gram matrix, 283 columns, float64", measureGram(), limits.gigaflops(), "GFLOP/s");
   for (const measured of measureColumnKernels(limits)) add(...measured);
+  for (const measured of await measureTreeKernels(limits)) add(...measured);
   const sparseLimit = limits.rowsPerSecond(samples["13 integers and 26 hashes"]);
   add("Sparse gradient, 39 columns, 2^20 weights", (await sparseRowsPerSecond()) / 1e6, sparseLimit / 1e6, "M rows/s");
   compareAlgebra(283);
