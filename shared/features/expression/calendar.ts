@@ -51,26 +51,19 @@ const ON_NUMBERS: Arithmetic<number> = {
   floor: (a, divisor, shift = 0, factor = 1) => Math.floor((factor * a + shift) / divisor),
 };
 
-/** Over ten years of days. */
-const REMEMBERED_DAYS = 4096;
+const REMEMBERED = 4096;
+const MISSING = 2 ** 16 - 1;
 
-/** `calendarPart` on numbers. A table has far fewer days than rows, so each day's part is worked out once. */
+/** `calendarPart` on numbers. Rows share their days, and neighbours their hours, so it remembers the recent ones. */
 export function calendarFunction(part: CalendarPart): (days: number) => number {
-  if (part === "hour" || part === "minute") {
-    const [unit, period] = part === "hour" ? [3_600_000, 24] : [60_000, 60];
-    return (days) => {
-      const units = Math.floor(Math.floor(DAY_MS * days + 0.5) / unit);
-      return units - period * Math.floor(units / period);
-    };
-  }
+  const unit = part === "minute" ? 60_000 : part === "hour" ? 3_600_000 : DAY_MS;
   let known: Float64Array | undefined;
   return (days) => {
-    known ??= new Float64Array(2 * REMEMBERED_DAYS).fill(Number.NaN);
-    const day = Math.floor(Math.floor(DAY_MS * days + 0.5) / DAY_MS);
-    if (Number.isNaN(day)) return day;
-    const at = 2 * (day & (REMEMBERED_DAYS - 1));
-    if (known[at] !== day) {
-      known[at] = day;
+    known ??= new Float64Array(2 * REMEMBERED).fill(Number.NaN);
+    const units = Math.floor(Math.floor(DAY_MS * days + 0.5) / unit);
+    const at = 2 * (units & (REMEMBERED - 1));
+    if (known[at] !== units) {
+      known[at] = units;
       known[at + 1] = calendarPart(ON_NUMBERS, part, days);
     }
     return known[at + 1];
@@ -81,9 +74,14 @@ const FUNCTIONS = new Map(CALENDAR_PARTS.map((part) => [part, calendarFunction(p
 
 export function calendarCells(dates: NumberCells, part: CalendarPart): NumberCells {
   const [days, partOf] = [toFloats(dates), FUNCTIONS.get(part) as (days: number) => number];
-  const parts = new Float64Array(days.length);
-  for (let row = 0; row < days.length; row++) {
-    parts[row] = row > 0 && days[row] === days[row - 1] ? parts[row - 1] : partOf(days[row]);
+  if (part === "year") return floatCells(days.map(partOf));
+  const values = new Uint16Array(days.length);
+  for (let row = 0, last = Number.NaN, code = MISSING; row < days.length; row++) {
+    if (days[row] !== last) {
+      last = days[row];
+      code = Number.isFinite(last) ? partOf(last) : MISSING;
+    }
+    values[row] = code;
   }
-  return floatCells(parts);
+  return { kind: "numbers", values, base: 0, divisor: 1 };
 }

@@ -22,10 +22,10 @@ function entriesByCode(codes: Uint8Array | Uint16Array, entryOf: (stored: number
 /** For columns of 32 bits or floats. Most of their values are small and repeat, so those entries are cached. */
 function entriesByRow(values: NumberCells["values"], entryOf: (stored: number) => number): Uint16Array {
   const codes = new Uint16Array(values.length);
-  const known = new Uint16Array(values instanceof Float64Array ? 0 : values.length);
+  const known = new Uint16Array(values.length);
   for (let row = 0; row < codes.length; row++) {
     const stored = values[row];
-    const isSmall = stored >= 0 && stored < known.length;
+    const isSmall = stored >>> 0 === stored && stored < known.length;
     if (isSmall) known[stored] ||= entryOf(stored);
     codes[row] = isSmall ? known[stored] : entryOf(stored);
   }
