@@ -25,13 +25,18 @@ export async function measureScanner(bytes, runs = 15) {
   const input = await openInput(store, { path: [ADDRESS], badRows: "fail" }, {});
   const chunks = await planChunks(store, input.files, Infinity, input.context);
   const params = { ...input.context, ...firstGuess(input), blockBytes: Infinity };
-  let [microseconds, blockBytes] = [Infinity, 0];
+  let [microseconds, blockBytes, cells] = [Infinity, 0, 0];
   for (let run = 0; run < runs; run++) {
     const before = process.cpuUsage();
-    const { blocks, fault } = await parseChunk(store, params, chunks[0], "/memory/rows");
+    const { blocks, columns, fault } = await parseChunk(store, params, chunks[0], "/memory/rows");
     const { user, system } = process.cpuUsage(before);
     if (fault) throw new Error(fault.message ?? fault.problem);
     [microseconds, blockBytes] = [Math.min(microseconds, user + system), blocks[0].bytes];
+    cells = blocks[0].rows * columns.size;
   }
-  return { megabytesPerSecond: bytes.length / microseconds, blockShare: blockBytes / bytes.length };
+  return {
+    megabytesPerSecond: bytes.length / microseconds,
+    cellsPerSecond: (1e6 * cells) / microseconds,
+    blockShare: blockBytes / bytes.length,
+  };
 }
