@@ -1,6 +1,10 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { InputError } from "../../shared/base/errors.ts";
+import { inMemory } from "../../shared/table/files/bytes.ts";
+import { ParquetFile } from "../../shared/table/formats/parquet-file.ts";
+import { GroupReader } from "../../shared/table/formats/parquet-group.ts";
 import { read, readPath } from "../table/support.ts";
 import { parquet, unpack } from "./support.ts";
 
@@ -16,6 +20,42 @@ test.each(readdirSync(root).filter((name) => name.includes("-")))(
     expect(types).toMatchObject({ flag: "number", paid: "boolean", day: "date", milli: "date", key: "category" });
     for (const { name, missing } of table.columns)
       expect(missing, name).toBe(columns[name].filter((cell) => cell === null).length);
+  },
+);
+
+/** The values of each column, asked for this many rows at a time. */
+async function inSlabs(bytes, slab) {
+  const file = await ParquetFile.open(inMemory(bytes), "the file");
+  const nodes = file.leaves.map(({ node }) => node);
+  const values = nodes.map(() => []);
+  for (const group of file.groups) {
+    const reader = new GroupReader(file, group, nodes);
+    for (let start = 0; start < group.rows; start += slab) {
+      for (const [place, node] of nodes.entries())
+        values[place].push(...(await reader.next(node, Math.min(slab, group.rows - start))));
+    }
+  }
+  return values;
+}
+
+test.each([7, 100])("pages that are cut into slabs of %i rows give the same values", async (slab) => {
+  const whole = await inSlabs(readFileSync(`${root}/polars-snappy.parquet`), Infinity);
+  expect(await inSlabs(readFileSync(`${root}/pyarrow-full-dictionary.parquet`), slab)).toEqual(whole);
+});
+
+test.each(["duckdb-snappy", "polars-zstd", "pyarrow-plain"])(
+  "%s with a wrong byte is refused or read",
+  async (name) => {
+    const sound = readFileSync(`${root}/${name}.parquet`);
+    const outcomes = new Set();
+    for (const [at, byte] of fc.sample(fc.noBias(fc.tuple(fc.nat(sound.length - 1), fc.nat(255))), {
+      seed: 1,
+      numRuns: 40,
+    })) {
+      const outcome = await inSlabs(Uint8Array.from(sound).fill(byte, at, at + 1), Infinity).catch((error) => error);
+      outcomes.add(outcome.constructor);
+    }
+    expect(outcomes).toEqual(new Set([Array, InputError]));
   },
 );
 

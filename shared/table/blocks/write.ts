@@ -24,12 +24,15 @@ class BlockEncoder {
     const { block, places } = this;
     const batchStart = block.bytes;
     let room = 0;
-    for (const column of cells.values()) room += maxPackedBytes(column, rows);
+    // An iterator would make garbage for each of thousands of segments, before V8 has optimised this.
+    cells.forEach((column) => {
+      room += maxPackedBytes(column, rows);
+    });
     const bytes = lease.allocate(room);
     let segments = 0;
-    for (const [name, column] of cells) {
+    cells.forEach((column, name) => {
       const packed = pack(column, rows, sparse);
-      if (!packed) continue;
+      if (!packed) return;
       if (!places.has(name)) places.set(name, places.size);
       const start = block.bytes;
       for (const part of packed.parts) {
@@ -49,7 +52,7 @@ class BlockEncoder {
         divisor,
       });
       segments++;
-    }
+    });
     if (block.rows === 0) block.firstRow = firstRow;
     block.rows += rows;
     this.batches.push({ rows, segments, sparse });

@@ -1,4 +1,4 @@
-import { type Allocate, copyOf } from "../../base/typed-arrays.ts";
+import { type Allocate, arrayLike, copyOf } from "../../base/typed-arrays.ts";
 import { varint } from "../../base/varint.ts";
 import { narrow } from "../../kernels/narrow.ts";
 import { lookedUp, plainNumbers, plainStrings, type Strings } from "../../kernels/pages.ts";
@@ -49,13 +49,13 @@ export class ColumnReader {
     this.decoder = new ValueDecoder(pages, conversion);
   }
 
-  private async loadTable(): Promise<Table | null> {
+  private async loadTable(allocate?: Allocate): Promise<Table | null> {
     const { layout, pages } = this;
     if (layout?.type === "string") return stringTable(kept(plainStrings(pages.openDictionary())));
     if (layout && "decoder" in layout) {
       const entries = plainNumbers(pages.openDictionary(), layout);
       if (!entries) return null;
-      const withNull = new Float64Array(entries.length + 1).fill(Number.NaN, -1);
+      const withNull = arrayLike(entries, entries.length + 1, allocate).fill(Number.NaN, -1);
       withNull.set(entries);
       const { values, base, divisor, fractional, binary } = narrow(withNull);
       const facts = values instanceof Float64Array ? undefined : { fractional, binary };
@@ -94,7 +94,7 @@ export class ColumnReader {
     const pieces: Rows[] = [];
     for (let lacking = count; lacking > 0; ) {
       const { page, taken, rest: held } = this.current ?? { page: await this.pages.next(), taken: 0 };
-      if (page.header.isIndexed && this.table === undefined) this.table = await this.loadTable();
+      if (page.header.isIndexed && this.table === undefined) this.table = await this.loadTable(allocate);
       const rest = held ?? rowsBetween(this.typedRows(page) ?? (await this.otherRows(page)), taken, Infinity);
       const [used, left] = [Math.min(lacking, lengthOf(rest)), rowsBetween(rest, lacking, Infinity)];
       pieces.push(copied(rowsBetween(rest, 0, used), allocate));

@@ -74,8 +74,7 @@ export class PageReader {
       const { isDictionary, values, bytes } = page.header;
       if (isDictionary) {
         if (values > 8 * bytes) throw new Error("a dictionary has more values than bytes for them");
-        // A copy, which does not keep a whole window of the file in memory.
-        this.dictionary = { header: page.header, bytes: new Uint8Array(page.bytes) };
+        this.dictionary = page;
       } else if (values > 0) {
         this.valuesLeft -= values;
         if (this.valuesLeft < 0) throw new Error("a column has more values than its footer states");

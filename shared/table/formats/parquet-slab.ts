@@ -1,17 +1,21 @@
-// Turns a column's rows into the cells of some batches, where it can without a JavaScript value for each row.
-import { type Allocate, arrayLike, copyOf } from "../../base/typed-arrays.ts";
+// Turns the rows of columns into batches, where it can without a JavaScript value for each row.
+import { BufferLease } from "../../base/buffer-pool.ts";
+import { arrayLike, copyOf } from "../../base/typed-arrays.ts";
 import { type Narrowed, narrow } from "../../kernels/narrow.ts";
 import { numberStrings } from "../../kernels/output.ts";
 import { countMissing, distinctStrings, type Strings } from "../../kernels/pages.ts";
+import { batchRows } from "../../kernels/scanner.ts";
+import type { StoredBatch } from "../blocks/write.ts";
 import { dictionaryOf, entryText, isLevels, toFloats } from "../cells.ts";
 import type { Collector } from "../ingest/collector.ts";
 import { isSparseColumn } from "../ingest/sparse-column.ts";
-import type { Cells, Dictionary } from "../types.ts";
+import type { Dictionary } from "../types.ts";
 import { addLiteral } from "../typing/evidence.ts";
 import type { RawColumn } from "../typing/interpret.ts";
 import type { MissingMarkers } from "../typing/spelling.ts";
-import { columnCells, type NamedCells, storedCells, type ValueOptions } from "./columns.ts";
+import { columnCells, storedCells, type ValueOptions } from "./columns.ts";
 import { type NumberRows, type Rows, rowsBetween, type StringRows, typedValue, valuesOf } from "./parquet-rows.ts";
+import type { Leaf } from "./parquet-schema.ts";
 import { isSound, respelledTexts } from "./recode.ts";
 import { spelled } from "./values.ts";
 
@@ -48,21 +52,30 @@ function spelledRows(rows: NumberRows): Strings {
   return { codes, dictionary: dictionaryOf([...codeOf.keys()].map((value) => spelled(typedValue(rows.type, value)))) };
 }
 
-/** Makes cells for batches of `batchRows` rows on these lines. Their arrays come from `allocate`. */
-export class CellMaker {
+/** Some rows of a group, filled a column at a time so that only one is held in its decoded form. */
+export class Slab {
+  private readonly batches: (StoredBatch & { start: number; end: number; lines: Uint32Array })[] = [];
+  private readonly lease = new BufferLease();
+
+  /** `width` is the number of stored columns to expect. */
   constructor(
     private readonly collector: Collector,
     private readonly lines: Uint32Array,
-    private readonly batchRows: number,
-    private readonly allocate: Allocate,
-  ) {}
-
-  private inBatches<Result>(make: (start: number, end: number) => Result): Result[] {
-    const { lines, batchRows } = this;
-    const results: Result[] = [];
-    for (let start = 0; start < lines.length; start += batchRows)
-      results.push(make(start, Math.min(start + batchRows, lines.length)));
-    return results;
+    width: number,
+  ) {
+    const step = batchRows(width);
+    for (let start = 0; start < lines.length; start += step) {
+      const end = Math.min(start + step, lines.length);
+      this.batches.push({
+        firstRow: 0,
+        rows: end - start,
+        cells: new Map(),
+        start,
+        end,
+        lines: lines.subarray(start, end),
+      });
+    }
+    collector.source.rows += lines.length;
   }
 
   /** Whether the column is read as the type that the rows have, and no value of that type stands for a missing cell. */
@@ -84,27 +97,28 @@ export class CellMaker {
     return this.collector.cells(stored, { typed: { ...numbers, type, spell }, declaredText }, lines);
   }
 
-  private numbers(stored: string, rows: NumberRows, options: ValueOptions): (Cells | undefined)[] {
+  private addNumbers(stored: string, rows: NumberRows, options: ValueOptions): void {
     const { values, base, divisor, facts } = rows;
-    const { lines, allocate } = this;
+    const { allocate } = this.lease;
     if (!facts || values instanceof Float64Array) {
       const floats = toFloats(rows);
-      return this.inBatches((start, end) =>
-        this.judged(stored, rows, narrow(floats.subarray(start, end), allocate), lines.subarray(start, end), options),
-      );
+      for (const { start, end, lines, cells } of this.batches) {
+        const own = this.judged(stored, rows, narrow(floats.subarray(start, end), allocate), lines, options);
+        if (own) cells.set(stored, own);
+      }
+      return;
     }
     // Codes are as narrow as their dictionary allows, and so are judged all at once.
+    const numbers = { values, base, divisor, missing: countMissing(values), ...facts };
+    if (!this.judged(stored, rows, numbers, this.lines, options)) return;
     const codes = copyOf(values, allocate);
-    const numbers = { values: codes, base, divisor, missing: countMissing(codes), ...facts };
-    const all = this.judged(stored, rows, numbers, lines, options);
-    return this.inBatches(
-      (start, end) => all && { kind: "numbers", values: codes.subarray(start, end), base, divisor },
-    );
+    for (const { start, end, cells } of this.batches)
+      cells.set(stored, { kind: "numbers", values: codes.subarray(start, end), base, divisor });
   }
 
   /** As `rawColumn` would give them. Nothing if they are not UTF-8. */
   private texts(name: string, stored: string, rows: Strings, { hasNulls }: ValueOptions): RawColumn | undefined {
-    const { collector, allocate } = this;
+    const [{ collector }, { allocate }] = [this, this.lease];
     const { codes: wide, dictionary, absent } = distinctStrings(rows);
     if (absent === wide.length) return {};
     if (!isSound(dictionary, undefined)) return undefined;
@@ -132,27 +146,44 @@ export class CellMaker {
     return reading && isLevels(reading.type) ? spelledRows(rows) : undefined;
   }
 
-  private stored(name: string, stored: string, rows: NumberRows | StringRows, options: ValueOptions) {
-    if (rows.kind === "numbers" && this.takesAsTheyAre(stored, rows)) return this.numbers(stored, rows, options);
-    return this.inBatches((start, end) => {
-      const [own, lines] = [rowsBetween(rows, start, end), this.lines.subarray(start, end)];
-      const strings = this.stringsOf(stored, own as NumberRows | StringRows);
+  private addStored(name: string, stored: string, rows: NumberRows | StringRows, options: ValueOptions): void {
+    const { collector } = this;
+    for (const { start, end, lines, cells } of this.batches) {
+      const some = rowsBetween(rows, start, end) as NumberRows | StringRows;
+      const strings = this.stringsOf(stored, some);
       const raw = strings && this.texts(name, stored, strings, options);
-      if (raw) return this.collector.cells(stored, { ...raw, declaredText: options.declaredText }, lines);
-      return storedCells(this.collector, name, stored, valuesOf(own), lines, options);
-    });
+      const own = raw
+        ? collector.cells(stored, { ...raw, declaredText: options.declaredText }, lines)
+        : storedCells(collector, name, stored, valuesOf(some), lines, options);
+      if (own) cells.set(stored, own);
+    }
   }
 
-  /** For each batch, the columns that the rows are stored as. */
-  cells(name: string, rows: Rows, options: ValueOptions): NamedCells[][] {
-    const { collector, lines } = this;
+  /** The values of a `key=value` folder have no `type`. */
+  add(name: string, rows: Rows, type?: Leaf["type"]): void {
+    const { collector } = this;
+    const options = { declaredText: type === "category", hasNulls: type !== undefined };
     if (Array.isArray(rows) || isSparseColumn(collector, name, []) || collector.trainedLength(name) > 0) {
-      return this.inBatches((start, end) =>
-        columnCells(collector, name, valuesOf(rowsBetween(rows, start, end)), lines.subarray(start, end), options),
-      );
+      for (const { start, end, lines, cells } of this.batches) {
+        for (const [stored, own] of columnCells(
+          collector,
+          name,
+          valuesOf(rowsBetween(rows, start, end)),
+          lines,
+          options,
+        ))
+          if (own) cells.set(stored, own);
+      }
+      return;
     }
-    const names = collector.storedNames(name);
-    const columns = names.map((stored) => this.stored(name, stored, rows, options));
-    return columns[0].map((_, batch) => names.map((stored, place) => [stored, columns[place][batch]]));
+    for (const stored of collector.storedNames(name)) {
+      if (rows.kind === "numbers" && this.takesAsTheyAre(stored, rows)) this.addNumbers(stored, rows, options);
+      else this.addStored(name, stored, rows, options);
+    }
+  }
+
+  *finish(): Generator<StoredBatch> {
+    yield* this.batches;
+    this.lease.release();
   }
 }

@@ -2,24 +2,22 @@ import type { SchemaTree } from "hyparquet";
 import { BufferLease } from "../../base/buffer-pool.ts";
 import { prefetch } from "../../base/concurrency.ts";
 import { InputError } from "../../base/errors.ts";
-import { batchRows } from "../../kernels/scanner.ts";
 import type { Store } from "../../store/store.ts";
 import type { StoredBatch } from "../blocks/write.ts";
 import { dictionaryOf } from "../cells.ts";
 import { inStore, type RandomAccess } from "../files/bytes.ts";
 import type { DataFile } from "../files/find.ts";
 import { labelOf, type Range } from "../files/sources.ts";
-import { batchOf, type Collector } from "../ingest/collector.ts";
+import type { Collector } from "../ingest/collector.ts";
 import type { DeletedRows } from "../lake/deletes.ts";
 import { matchingColumns } from "../names.ts";
-import type { NamedCells } from "./columns.ts";
 import { checkOverlap } from "./naming.ts";
-import { CellMaker } from "./parquet-cells.ts";
 import { totalBytes } from "./parquet-fetch.ts";
 import { type Field, fieldsIn } from "./parquet-fields.ts";
 import { extentOf, type Group, ParquetFile } from "./parquet-file.ts";
 import { GroupReader, widthOf } from "./parquet-group.ts";
 import { picked, type Rows, type Values, valuesOf } from "./parquet-rows.ts";
+import { Slab } from "./parquet-slab.ts";
 import type { SniffContext } from "./text-format.ts";
 
 /** A row group that would take more than this is decoded in several slabs, to bound memory. */
@@ -33,33 +31,6 @@ const SMALL_GROUPS_AHEAD = 3;
 /** What pandas and Hudi add to each row for their own use. */
 const ROW_LABEL = /^(__index_level_\d+__|_hoodie_(commit_time|commit_seqno|record_key|partition_path|file_name))$/;
 const SMALL_FILE_BYTES = 2 * 2 ** 20;
-
-/** Some rows of a group, filled a column at a time so that only one is held in its decoded form. */
-class Slab {
-  private readonly batches: { rows: number; columns: NamedCells[] }[] = [];
-  private readonly lease = new BufferLease();
-  private readonly maker: CellMaker;
-
-  constructor(collector: Collector, lines: Uint32Array, width: number) {
-    const step = batchRows(width);
-    for (let start = 0; start < lines.length; start += step)
-      this.batches.push({ rows: Math.min(step, lines.length - start), columns: [] });
-    this.maker = new CellMaker(collector, lines, step, this.lease.allocate);
-    collector.source.rows += lines.length;
-  }
-
-  /** The values of a `key=value` folder have no `type`. */
-  add(name: string, rows: Rows, type?: Field["type"]): void {
-    const options = { declaredText: type === "category", hasNulls: type !== undefined };
-    for (const [batch, columns] of this.maker.cells(name, rows, options).entries())
-      for (const cells of columns) this.batches[batch].columns.push(cells);
-  }
-
-  *finish(): Generator<StoredBatch> {
-    for (const { rows, columns } of this.batches) yield batchOf(rows, columns);
-    this.lease.release();
-  }
-}
 
 /** The fields that the job reads. The element `v[3]`, or a glob such as `v[*]`, asks for the list `v`. */
 export function usedFields<Named extends { name: string }>(fields: Named[], { hints }: SniffContext): Named[] {

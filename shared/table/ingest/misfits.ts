@@ -46,8 +46,7 @@ export function misfitsOf(chunk: number, columns: Map<string, ChunkColumn>): Mis
   const misfits: Misfits = new Map();
   for (const [name, column] of columns) {
     if (column.unread) continue;
-    let mask = 0;
-    for (const [place, wanted] of READINGS.entries()) if (!fits(column, wanted)) mask |= 1 << place;
+    const mask = READINGS.reduce((bits, wanted, place) => (fits(column, wanted) ? bits : bits | (1 << place)), 0);
     misfits.set(name, [{ first: chunk, last: chunk, mask }]);
   }
   return misfits;
