@@ -1,21 +1,29 @@
+import { countValues } from "../kernels/rows.ts";
 import { type Design, featureName } from "./design.ts";
 
 const MAX_COEFFICIENTS = 10_000;
 
+/** Moves the `limit` largest to the front, and gives the smallest of them. There must be that many. */
+function keepLargest(sizes: Float64Array, limit: number): number {
+  const { values, counts } = countValues(sizes, 0, Infinity);
+  for (let entry = values.length - 1, kept = 0; kept < limit; kept += counts[entry--]) {
+    sizes.fill(values[entry], kept, kept + counts[entry]);
+  }
+  return sizes[limit - 1];
+}
+
 /** The size of the `limit`th largest value, or 0 if no more than that many are other than 0. */
 function smallestKept(values: ArrayLike<number>, limit: number): number {
   const sizes = new Float64Array(2 * limit + 1000);
-  let [smallest, filled] = [0, 0];
-  const cut = () => {
-    sizes.subarray(0, filled).sort().reverse();
-    [smallest, filled] = [sizes[limit - 1], limit];
-  };
+  let smallest = 0;
+  let filled = 0;
   for (let place = 0; place < values.length; place++) {
     if (Math.abs(values[place]) > smallest) sizes[filled++] = Math.abs(values[place]);
-    if (filled === sizes.length) cut();
+    if (filled < sizes.length) continue;
+    smallest = keepLargest(sizes, limit);
+    filled = limit;
   }
-  if (filled > limit) cut();
-  return smallest;
+  return filled > limit ? keepLargest(sizes.subarray(0, filled), limit) : smallest;
 }
 
 /** The places of at most `limit` values, largest in size first; earlier ones win ties. Zeros are left out. */

@@ -2,8 +2,17 @@
 
 import { seedFor } from "../base/random.ts";
 import { countValues, drawRows, positionsOf } from "../kernels/rows.ts";
+import { pickEntries } from "../summaries/level-table.ts";
+import {
+  type CountedLevels,
+  distinctLevels,
+  exactLevels,
+  frequentLevels,
+  type LevelCounts,
+  levelCounts,
+} from "../summaries/levels.ts";
 import { entryCount, entryText, missingCode, toFloats } from "../table/cells.ts";
-import type { Batch, Cells, Column, Dictionary } from "../table/types.ts";
+import type { Batch, Cells, Column, Dictionary, LevelCells } from "../table/types.ts";
 
 const SAMPLE = { cells: 400_000, minRows: 500, maxRows: 8000, maxColumns: 2000 };
 const NUMBER_BINS = 10;
@@ -42,8 +51,8 @@ export interface SamplePlan {
 export interface ColumnSample {
   /** Pieces that each hold the plan's columns other than categories, one after another. */
   numbers: Float64Array[];
-  /** For each category, level -> rows. */
-  levels: Map<string, number>[];
+  /** For each category. */
+  levels: LevelCounts[];
 }
 
 const isCategory = ({ type }: Pick<Column, "type">) => type === "category";
@@ -59,7 +68,7 @@ export function planSample(columns: SamplePlan["columns"], rows: number, seed: n
 }
 
 export function emptySample(columns: SamplePlan["columns"]): ColumnSample {
-  return { numbers: [], levels: columns.filter(isCategory).map(() => new Map()) };
+  return { numbers: [], levels: columns.filter(isCategory).map(() => levelCounts.empty(Infinity)) };
 }
 
 const lengthOf = ({ offsets }: Dictionary, code: number) =>
@@ -77,8 +86,9 @@ function writeNumbers(cells: Cells, rows: Uint16Array, out: Float64Array, at: nu
   }
 }
 
-function increase<Key>(counts: Map<Key, number>, key: Key, amount: number): void {
-  counts.set(key, (counts.get(key) ?? 0) + amount);
+function drawnLevels({ codes, dictionary }: LevelCells, rows: Uint16Array): CountedLevels {
+  const entries = Array.from(rows, (row) => codes[row]);
+  return { levels: pickEntries(dictionary, entries), counts: new Float64Array(rows.length).fill(1) };
 }
 
 /** Adds those of `rows` that the seed draws. */
@@ -90,9 +100,7 @@ export function addToSample(sample: ColumnSample, plan: SamplePlan, batch: Batch
   for (const column of plan.columns) {
     const cells = batch.cells.get(column.name) as Cells;
     if (cells.kind === "levels" && isCategory(column)) {
-      const [byCode, byLevel] = [new Map<number, number>(), sample.levels[categories++]];
-      for (const row of drawn) increase(byCode, cells.codes[row], 1);
-      for (const [code, count] of byCode) increase(byLevel, entryText(cells.dictionary, code), count);
+      levelCounts.add(sample.levels[categories++], drawnLevels(cells, drawn));
     } else {
       writeNumbers(cells, drawn, piece, drawn.length * numbers++);
     }
@@ -101,10 +109,8 @@ export function addToSample(sample: ColumnSample, plan: SamplePlan, batch: Batch
 }
 
 export function mergeSamples(earlier: ColumnSample, later: ColumnSample): ColumnSample {
-  for (const [i, levels] of later.levels.entries()) {
-    for (const [level, count] of levels) increase(earlier.levels[i], level, count);
-  }
-  return { numbers: earlier.numbers.concat(later.numbers), levels: earlier.levels };
+  const levels = earlier.levels.map((own, i) => levelCounts.merge(own, later.levels[i]));
+  return { numbers: earlier.numbers.concat(later.numbers), levels };
 }
 
 /** Ranges that hold about equally many of the finite values, with their counts. Equal values stay together. */
@@ -134,11 +140,12 @@ export function lowsReached(lows: number[], value: number): number {
 
 const sum = (counts: Iterable<number>) => [...counts].reduce((total, count) => total + count, 0);
 
-function levelDistribution(column: string, sampled: Map<string, number>): Distribution {
-  const [rows, missing] = [sum(sampled.values()), sampled.get("") ?? 0];
-  const minRows = sampled.size <= LEVELS.max ? 1 : Math.max(LEVELS.minRows, LEVELS.minShare * rows);
-  const common = [...sampled]
-    .filter(([level, count]) => level !== "" && count >= minRows)
+function levelDistribution(column: string, sampled: LevelCounts): Distribution {
+  const { rows, missing } = sampled;
+  const minRows = distinctLevels(sampled) <= LEVELS.max ? 1 : Math.max(LEVELS.minRows, LEVELS.minShare * rows);
+  const frequent = frequentLevels(exactLevels(sampled) as CountedLevels, minRows);
+  const common = Array.from(frequent.counts, (count, entry) => [entryText(frequent.levels, entry), count] as const)
+    .filter(([level]) => level !== "")
     .sort(([a, first], [b, second]) => second - first || (a < b ? -1 : 1))
     .slice(0, LEVELS.max);
   const counts = common.map(([, count]) => count);

@@ -1,4 +1,5 @@
 import { logInPlace } from "../kernels/elementwise.ts";
+import { countValues } from "../kernels/rows.ts";
 
 /**
  * The weight of positive and negative rows by score. Bins start so fine that each distinct score has its own, and are
@@ -78,7 +79,7 @@ function insert(bins: ScoreBins, index: Int32Array, key: number, negative: numbe
 function sortedKeys({ cells, size }: ScoreBins): Float64Array {
   const keys = new Float64Array(size);
   for (let bin = 0; bin < size; bin++) keys[bin] = cells[3 * bin];
-  return keys.sort();
+  return countValues(keys).values;
 }
 
 /** The finest resolution at which the bins fit. The first overflow may need dozens of halvings at once. */

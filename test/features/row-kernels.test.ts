@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { uniformAt } from "../../shared/base/random.ts";
+import { largestPlaces } from "../../shared/features/coefficients.ts";
 import { tallyCodes } from "../../shared/kernels/code-tally.ts";
 import {
   countValues,
@@ -74,3 +75,11 @@ test.each([Uint8Array, Uint16Array, Uint32Array])(
     });
   },
 );
+
+test("the largest places are those that a stable sort puts first", () => {
+  check([fc.nat(), fc.integer({ min: 1, max: 700 }), fc.constantFrom(3, 1e9)], (seed, limit, distinct) => {
+    const values = Array.from({ length: 3000 }, (_, place) => Math.round(distinct * (uniformAt(seed, place) - 0.5)));
+    const sorted = [...values.keys()].sort((a, b) => Math.abs(values[b]) - Math.abs(values[a]));
+    expect(largestPlaces(values, limit)).toEqual(sorted.slice(0, limit));
+  });
+});

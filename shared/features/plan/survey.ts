@@ -184,6 +184,7 @@ export const surveyTask: Task<SurveyParams, Block, Survey> = {
     if (params.foldColumn !== undefined) names.push(params.foldColumn);
     for await (const selected of scanSelected(store, blocks, params, names, survey.tally))
       addBatch(survey, params, selected);
+    survey.sample.levels = survey.sample.levels.map(compactCounts);
     return { ...compacted(survey), earlier: survey.earlier.map(compacted) };
   },
   merge: (earlier, later) => ({
