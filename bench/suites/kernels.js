@@ -6,6 +6,7 @@ import { SymmetricMatrix } from "../../shared/kernels/algebra.ts";
 import { symmetricEigen } from "../../shared/kernels/eigen.ts";
 import { measureColumnKernels } from "../column-kernels.js";
 import { bucketfit } from "../contestants.js";
+import { measureFileKernels } from "../file-kernels.js";
 import { measureGram } from "../gram.js";
 import { openLimits } from "../limits.js";
 import { bestSeconds, typical } from "../measure.js";
@@ -65,6 +66,7 @@ export async function kernels() {
     const limit = limits.megabytesPerSecond(text);
     add(`Text to column blocks, ${name}`, megabytesPerSecond, limit, "MB/s", percent(blockShare));
   }
+  for (const measured of await measureFileKernels(limits)) add(...measured);
   add("Gram matrix, 283 columns, float64", measureGram(), limits.gigaflops(), "GFLOP/s");
   for (const measured of measureColumnKernels(limits)) add(...measured);
   for (const measured of await measureTreeKernels(limits)) add(...measured);
