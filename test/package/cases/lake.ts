@@ -6,6 +6,7 @@ import { below, parquet, unpack } from "../../lake/support.ts";
 import { readsHouses } from "../houses.ts";
 
 const [spark, writers] = [unpack("spark").root, unpack("writers").root];
+const engines = unpack("engines");
 
 function filesOf(folder) {
   const names = readdirSync(folder, { recursive: true }).filter((name) => /\.(avro|bin|json|parquet)$/.test(name));
@@ -44,6 +45,15 @@ export default {
     files: { "units.parquet": readFileSync(`${writers}/files/units-ns.parquet`) },
     config: { job: "profile", data: "units.parquet" },
     expected: { columns: expect.arrayContaining([expect.objectContaining({ name: "took", max: 1.5 })]) },
+  },
+  "Parquet with Zstandard, rare encodings and lists": {
+    files: below("data", filesOf(`${engines.root}/spark-v2-zstd.parquet`)),
+    config: { job: "profile", data: "data/" },
+    expected: {
+      columns: expect.arrayContaining([
+        expect.objectContaining({ name: "many", max: Math.max(...engines.expected[0].rows.map(({ many }) => many)) }),
+      ]),
+    },
   },
   "a table of the Glue catalog": {
     ...readsHouses(glue.files, { path: undefined, table: "shop.houses" }),
