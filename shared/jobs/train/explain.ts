@@ -5,12 +5,16 @@ import { isAutomatic } from "../../models/contenders.ts";
 import { ERROR_WORDS } from "../../results/metrics.ts";
 import type { Ranked } from "../../results/result.ts";
 
+/** More would bury the scores. The model's own line names them all. */
+const MAX_NAMED_SETTINGS = 4;
+
 function choice({ folds, task, source }: Experiment, ranking: Ranked[], candidates: number): string[] {
   const [best, ...others] = ranking;
   if (task === "clustering" || candidates < 2 || !best) return [];
   const settings = Object.entries(best.params).map(
     ([name, value]) => `${name} ${typeof value === "number" ? brief(value) : value}`,
   );
+  const isBrief = settings.length > 0 && settings.length <= MAX_NAMED_SETTINGS;
   const isSquared = best.metric === "mse";
   const shown = (score: number) => brief(isSquared ? Math.sqrt(score) : score);
   const { target } = source.rows;
@@ -19,7 +23,7 @@ function choice({ folds, task, source }: Experiment, ranking: Ranked[], candidat
   const isLowest = others.every(({ score }) => score >= best.score);
   const rivals = others.map(({ type, score }) => `${shown(score)} for ${type}`);
   return [
-    `Of ${count(candidates, "candidate")}, ${best.type}${settings.length > 0 ? ` with ${list(settings)}` : ""} ${isLowest ? "had the lowest" : "was chosen for its"} ` +
+    `Of ${count(candidates, "candidate")}, ${best.type}${isBrief ? ` with ${list(settings)}` : ""} ${isLowest ? "had the lowest" : "was chosen for its"} ` +
       `${ERROR_WORDS[isSquared ? "rmse" : best.metric] ?? best.metric}${ofLogs} in ${scheme}: ${shown(best.score)}${rivals.length > 0 ? `, against ${list(rivals)}` : ""}.`,
   ];
 }
