@@ -6,16 +6,14 @@ export { addLossSums, softmaxCurvature } from "./lib/lane-losses";
 export { addRows, gatherBag, pairCells, pickRows, rankFeatures, scatterBag } from "./lib/lane-tables";
 export { addScaled } from "./lib/tiles";
 
+import { addOne } from "./lib/lane-tables";
+
 function codeAt<Code>(codes: usize, index: usize): usize {
   return load<Code>(codes + index * sizeof<Code>()) as usize;
 }
 
 function addPair(at: usize, pair: v128): void {
   v128.store(at, f64x2.add(v128.load(at), pair));
-}
-
-function addOne(at: usize, value: f64): void {
-  store<f64>(at, load<f64>(at) + value);
 }
 
 /** Two lanes of two rows are fetched at once and transposed. */

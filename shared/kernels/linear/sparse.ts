@@ -1,7 +1,7 @@
 import type { SumMemory } from "./memory.ts";
 import type { Rows } from "./types.ts";
 
-/** Panels end on a multiple of 4 rows, and a code is read as 4 bytes. */
+/** Panels and tables end on a multiple of 4, and a code is read as 4 bytes. */
 const PADDING = 16;
 
 interface PlacedSlot {
@@ -10,6 +10,7 @@ interface PlacedSlot {
   width: number;
   /** Each code's column. */
   table: number;
+  /** Rounded up to a multiple of 4. No row has the extra codes, whose column is 0. */
   entries: number;
 }
 
@@ -41,7 +42,12 @@ export class SparseTerms {
     this.slots = map.slots.map((slot) => {
       const { codes, features } = batch.slots[slot];
       const table = this.placeColumns(features);
-      return { codes: this.place(codes), width: codes.BYTES_PER_ELEMENT, table, entries: features.length };
+      return {
+        codes: this.place(codes),
+        width: codes.BYTES_PER_ELEMENT,
+        table,
+        entries: 4 * Math.ceil(features.length / 4),
+      };
     });
     this.bags = batch.bags.map(({ starts, features, counts }) => ({
       starts: this.place(starts),

@@ -16,32 +16,52 @@ export function rankFeatures(features: usize, count: usize, ranks: usize, width:
   }
 }
 
+export function addOne(at: usize, value: f64): void {
+  store<f64>(at, load<f64>(at) + value);
+}
+
+/** The weights of two neighbouring entries of a table. */
+function pickPair<Weight>(weights: usize, first: u32, second: u32): v128 {
+  if (sizeof<Weight>() === 8)
+    return v128.load64_lane(weights + (second << 3), v128.load64_zero(weights + (first << 3)), 1);
+  return f64x2.promote_low_f32x4(
+    v128.load32_lane(weights + (second << 2), v128.load32_zero(weights + (first << 2)), 1),
+  );
+}
+
 function pickAs<Weight>(out: usize, table: usize, count: usize, weights: usize, lanes: usize): void {
-  const size = sizeof<Weight>();
+  const end = table + (count << 2);
   if (lanes === 1) {
-    for (let i: usize = 0; i < count; i++)
-      store<f64>(out + (i << 3), load<Weight>(weights + entry(table, i) * size) as f64);
+    for (; table < end; table += 16, out += 32) {
+      v128.store(out, inline.always(pickPair<Weight>(weights, load<u32>(table), load<u32>(table, 4))));
+      v128.store(out, inline.always(pickPair<Weight>(weights, load<u32>(table, 8), load<u32>(table, 12))), 16);
+    }
     return;
   }
-  for (let i: usize = 0; i < count; i++) {
-    const row = weights + entry(table, i) * lanes * size;
-    for (let lane: usize = 0; lane < lanes; lane++, out += 8) store<f64>(out, load<Weight>(row + lane * size) as f64);
+  for (; table < end; table += 4, out += 16) {
+    const row = weights + load<u32>(table) * 2 * sizeof<Weight>();
+    v128.store(out, sizeof<Weight>() === 8 ? v128.load(row) : f64x2.promote_low_f32x4(v128.load64_zero(row)));
   }
 }
 
-/** Copies the rows of `weights` that `table` names. `narrow` weights have single precision, and their copies double. */
+/**
+ * Copies the rows of `weights` that `table` names, which have one or two lanes. `narrow` weights have single precision,
+ * and their copies double. `count` is a multiple of 4.
+ */
 export function pickRows(out: usize, table: usize, count: usize, weights: usize, lanes: usize, narrow: bool): void {
   if (narrow) pickAs<f32>(out, table, count, weights, lanes);
   else pickAs<f64>(out, table, count, weights, lanes);
 }
 
-/** Adds each row of `own` to the row of `sums` that `table` names. `lanes` is 1 or even. */
+/** Adds each row of `own` to the row of `sums` that `table` names. `lanes` is 1 or even, and `count` a multiple of 4. */
 export function addRows(own: usize, table: usize, count: usize, sums: usize, lanes: usize): void {
   const pitch = lanes << 3;
   if (lanes === 1) {
-    for (let i: usize = 0; i < count; i++) {
-      const sum = sums + (entry(table, i) << 3);
-      store<f64>(sum, load<f64>(sum) + load<f64>(own + (i << 3)));
+    for (const end = table + (count << 2); table < end; table += 16, own += 32) {
+      addOne(sums + (load<u32>(table) << 3), load<f64>(own));
+      addOne(sums + (load<u32>(table, 4) << 3), load<f64>(own, 8));
+      addOne(sums + (load<u32>(table, 8) << 3), load<f64>(own, 16));
+      addOne(sums + (load<u32>(table, 12) << 3), load<f64>(own, 24));
     }
     return;
   }
