@@ -43,7 +43,7 @@ test.each([7, 100])("pages that are cut into slabs of %i rows give the same valu
   expect(await inSlabs(readFileSync(`${root}/pyarrow-full-dictionary.parquet`), slab)).toEqual(whole);
 });
 
-test.each(["duckdb-snappy", "polars-zstd", "pyarrow-plain"])(
+test.each(["duckdb-snappy", "polars-zstd", "pyarrow-plain", "pyarrow-rare"])(
   "%s with a wrong byte is refused or read",
   async (name) => {
     const sound = readFileSync(`${root}/${name}.parquet`);

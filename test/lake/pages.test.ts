@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { parquetWriteBuffer } from "hyparquet-writer";
 import { expect, test } from "vitest";
 import { lookedUp, plainNumbers, plainStrings } from "../../shared/kernels/pages.ts";
 import { decompressSnappy } from "../../shared/kernels/snappy.ts";
@@ -103,4 +104,27 @@ test.each(["PLAIN", "RLE_DICTIONARY"])("a column whose %s pages differ in form i
     n: values.map((value) => value && Number(value)),
     word: words.map((word) => word?.trim() || null),
   });
+});
+
+test("deltas of every width, shared prefixes and split streams give the values that were written", async () => {
+  const integers = fc.array(fc.option(fc.oneof(fc.bigInt(-9n, 9n), fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n))), {
+    maxLength: 300,
+    size: "max",
+  });
+  const check = async (drawn) => {
+    const values = [1n, ...drawn];
+    const short = values.map((value) => (value === null ? null : Number(BigInt.asIntN(32, value))));
+    const texts = values.map((value) => (value === null ? null : `a prefix of over 16 bytes ${value}`));
+    const columnData = [
+      { name: "long", data: values, type: "INT64", encoding: "DELTA_BINARY_PACKED" },
+      { name: "short", data: short, type: "INT32", encoding: "DELTA_BINARY_PACKED" },
+      { name: "split", data: short, type: "DOUBLE", encoding: "BYTE_STREAM_SPLIT" },
+      { name: "shared", data: texts, type: "STRING", encoding: "DELTA_BYTE_ARRAY" },
+      { name: "whole", data: texts, type: "STRING", encoding: "DELTA_LENGTH_BYTE_ARRAY" },
+    ];
+    const { cells } = await read(new Uint8Array(parquetWriteBuffer({ columnData })), { types: { long: "category" } });
+    const long = values.map((value) => (value === null ? null : String(value)));
+    expect(cells).toEqual({ long, short, split: short, shared: texts, whole: texts });
+  };
+  await fc.assert(fc.asyncProperty(integers, check), { seed: 1, numRuns: 15 });
 });

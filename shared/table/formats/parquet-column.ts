@@ -5,7 +5,7 @@ import { lookedUp, plainNumbers, plainStrings, type Strings } from "../../kernel
 import { allocateCodes, dictionaryOf, entryCount } from "../cells.ts";
 import type { Dictionary } from "../types.ts";
 import { type Layout, layoutOf } from "./parquet-layout.ts";
-import type { OpenPage, Page, PageReader } from "./parquet-pages.ts";
+import { type OpenPage, opensAsPlain, type Page, type PageReader } from "./parquet-pages.ts";
 import { copied, floatRows, joined, lengthOf, type Rows, rowsBetween } from "./parquet-rows.ts";
 import { type Conversion, ValueDecoder } from "./parquet-values.ts";
 
@@ -72,7 +72,7 @@ export class ColumnReader {
     if (isIndexed && table?.kind === "numbers") return { ...table, values: lookedUp(pages.open(page), table.values) };
     if (isIndexed && table?.kind === "strings") return { ...table, codes: lookedUp(pages.open(page), table.codes) };
     if (layout?.type === "boolean" && (encoding === "PLAIN" || encoding === "RLE")) return booleans(pages.open(page));
-    if (!layout || encoding !== "PLAIN") return undefined;
+    if (!layout || layout.type === "boolean" || !opensAsPlain(page)) return undefined;
     if ("decoder" in layout) {
       const floats = plainNumbers(pages.open(page), layout);
       return floats && floatRows(layout.type, floats);

@@ -3,7 +3,7 @@ import type { SchemaElement } from "hyparquet";
 import type { NumberLayout } from "../../kernels/pages.ts";
 import { DAY_MS } from "./logical.ts";
 import type { NumberRows } from "./parquet-rows.ts";
-import { annotationOf } from "./parquet-schema.ts";
+import { annotationOf, storedBytes } from "./parquet-schema.ts";
 import type { Conversion } from "./parquet-values.ts";
 
 export type Layout = { type: "string" } | { type: "boolean" } | (NumberLayout & { type: NumberRows["type"] });
@@ -16,7 +16,6 @@ const [FIRST_DAY, LAST_DAY] = [-719_528, 2_932_896];
 const DAYS: Scale = { ticks: 1, range: [FIRST_DAY, LAST_DAY], divisor: 1 };
 const MILLISECONDS: Scale = { ticks: 1, range: [FIRST_DAY * DAY_MS, (LAST_DAY + 1) * DAY_MS - 1], divisor: DAY_MS };
 const TICKS_IN_MS: Record<string, number | undefined> = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
-const SIZES: Record<string, number | undefined> = { INT32: 4, INT64: 8, FLOAT: 4, DOUBLE: 8 };
 
 function dateScale({ converted_type: converted, logical_type: logical }: SchemaElement): Scale | undefined {
   if (converted === "DATE") return DAYS;
@@ -36,15 +35,17 @@ function numberScale(element: SchemaElement, { ticksPerSecond }: Conversion): Sc
 
 /** Nothing for a rare type, whose values the library converts. */
 export function layoutOf(element: SchemaElement, conversion: Conversion): Layout | undefined {
-  const { type = "", converted_type: converted, type_length: length = 0 } = element;
-  const size = SIZES[type];
+  const { type, converted_type: converted } = element;
+  const size = storedBytes(element);
   if (type === "BOOLEAN") return { type: "boolean" };
-  if (type === "BYTE_ARRAY") return /^(STRING|UTF8|ENUM)$/.test(annotationOf(element)) ? { type: "string" } : undefined;
-  if (type === "INT96") return { type: "date", decoder: "plainJulianTimes", size: 12, ...MILLISECONDS };
-  if (size && !type.startsWith("INT")) return { type: "number", decoder: "plainFloats", size, ...EXACT };
+  if (!size) return /^(STRING|UTF8|ENUM)$/.test(annotationOf(element)) ? { type: "string" } : undefined;
+  if (type === "INT96") return { type: "date", decoder: "plainJulianTimes", size, ...MILLISECONDS };
+  if (type === "FLOAT" || type === "DOUBLE") return { type: "number", decoder: "plainFloats", size, ...EXACT };
   const [date, number] = [dateScale(element), numberScale(element, conversion)];
-  if (size && date) return { type: "date", decoder: "plainIntegers", size, ...date };
-  if (size && number) return { type: "number", decoder: "plainIntegers", size, ...number };
-  const isDecimal = converted === "DECIMAL" && length > 0;
-  return isDecimal && number ? { type: "number", decoder: "plainBigEndian", size: length, ...number } : undefined;
+  if (type === "FIXED_LEN_BYTE_ARRAY")
+    return converted === "DECIMAL" && number
+      ? { type: "number", decoder: "plainBigEndian", size, ...number }
+      : undefined;
+  if (date) return { type: "date", decoder: "plainIntegers", size, ...date };
+  return number && { type: "number", decoder: "plainIntegers", size, ...number };
 }

@@ -1,11 +1,12 @@
 // Finds the pages of a column chunk, and the levels and values in each.
-import type { ColumnMetaData, Encoding } from "hyparquet";
+import type { ColumnMetaData, Encoding, SchemaElement } from "hyparquet";
+import { fromDeltaStrings, fromDeltas, fromStreams } from "../../kernels/encodings.ts";
 import type { PageBytes } from "../../kernels/pages.ts";
 import { asBuffer, type ByteStream } from "../files/bytes.ts";
 import { Unsupported } from "../files/damage.ts";
 import { type Decompress, decompressorFor } from "./parquet-codecs.ts";
 import { decodeHeader, type PageHeader } from "./parquet-header.ts";
-import type { Primitive } from "./parquet-schema.ts";
+import { type Primitive, storedBytes } from "./parquet-schema.ts";
 
 const USUAL_HEADER_BYTES = 1024;
 const MAX_PAGE_BYTES = 2 ** 30;
@@ -22,6 +23,24 @@ export interface OpenPage extends PageBytes {
   encoding: Encoding;
   /** The runs of repetition levels. */
   repetitions: Uint8Array;
+}
+
+/** The encodings that are decoded by way of plain values. */
+const TO_PLAIN: Partial<Record<Encoding, (page: OpenPage, size?: number) => Uint8Array>> = {
+  DELTA_BINARY_PACKED: ({ values, rows }, size) => fromDeltas(values, rows, size === 4 ? 4 : 8),
+  DELTA_LENGTH_BYTE_ARRAY: ({ values, rows }, size) => fromDeltaStrings(values, rows, false, size !== undefined),
+  DELTA_BYTE_ARRAY: ({ values, rows }, size) => fromDeltaStrings(values, rows, true, size !== undefined),
+  BYTE_STREAM_SPLIT: ({ values }, size = 0) => fromStreams(values, size),
+};
+
+export const opensAsPlain = ({ header: { encoding } }: Page): boolean =>
+  encoding === "PLAIN" || (encoding !== undefined && encoding in TO_PLAIN);
+
+function asPlain(page: OpenPage, element: SchemaElement): OpenPage {
+  const decode = TO_PLAIN[page.encoding];
+  if (!decode) return page;
+  // A page of nulls may have no values at all.
+  return { ...page, encoding: "PLAIN", values: page.values.length > 0 ? decode(page, storedBytes(element)) : NOTHING };
 }
 
 async function readHeader(stream: ByteStream): Promise<PageHeader> {
@@ -42,12 +61,12 @@ async function readHeader(stream: ByteStream): Promise<PageHeader> {
 
 async function readPage(stream: ByteStream): Promise<Page> {
   const header = await readHeader(stream);
-  const { storedBytes, bytes: size } = header;
-  if (!(Math.min(storedBytes, size, header.values) >= 0)) throw new Error("the header of a page is invalid");
-  if (Math.max(storedBytes, size) > MAX_PAGE_BYTES) throw new Error("a page is larger than 1 GiB");
-  const bytes = await stream.peek(storedBytes);
-  if (bytes.length < storedBytes) throw new Error("a page runs past the end of its column");
-  stream.skip(storedBytes);
+  const { storedBytes: length, bytes: size } = header;
+  if (!(Math.min(length, size, header.values) >= 0)) throw new Error("the header of a page is invalid");
+  if (Math.max(length, size) > MAX_PAGE_BYTES) throw new Error("a page is larger than 1 GiB");
+  const bytes = await stream.peek(length);
+  if (bytes.length < length) throw new Error("a page runs past the end of its column");
+  stream.skip(length);
   return { header, bytes };
 }
 
@@ -99,7 +118,7 @@ export class PageReader {
 
   open({ header, bytes }: Page): OpenPage {
     const { values: rows, encoding, v2 } = header;
-    const { maxLevel, maxRepetition } = this.primitive;
+    const { node, maxLevel, maxRepetition } = this.primitive;
     if (!encoding) throw new Unsupported("pages in an unknown encoding");
     if (maxLevel > 0 && header.levelEncoding === "BIT_PACKED") throw new Unsupported("bit-packed definition levels");
     let rest = v2 ? bytes : this.decompressed(bytes, header.bytes);
@@ -114,6 +133,6 @@ export class PageReader {
     const repetitions = takeLevels(maxRepetition, v2?.repetitionBytes);
     const levels = takeLevels(maxLevel, v2?.definitionBytes);
     const values = v2?.isCompressed ? this.decompressed(rest, header.bytes - repetitions.length - levels.length) : rest;
-    return { rows, maxLevel, encoding, repetitions, levels, values };
+    return asPlain({ rows, maxLevel, encoding, repetitions, levels, values }, node.element);
   }
 }

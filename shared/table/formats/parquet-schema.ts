@@ -13,6 +13,12 @@ export const areVectorFields = (names: string[]): boolean => names.join() === "t
 export const annotationOf = (element: SchemaElement): string =>
   element.logical_type?.type ?? element.converted_type ?? "";
 
+const STORED_BYTES: Record<string, number | undefined> = { INT32: 4, INT64: 8, INT96: 12, FLOAT: 4, DOUBLE: 8 };
+
+/** Of a plain value. Booleans and byte arrays have no such number. */
+export const storedBytes = ({ type = "BYTE_ARRAY", type_length: length }: SchemaElement): number | undefined =>
+  type === "FIXED_LEN_BYTE_ARRAY" ? length : STORED_BYTES[type];
+
 export const isNested = ({ children, element }: SchemaTree): boolean =>
   children.length > 0 || element.repetition_type === "REPEATED";
 

@@ -68,10 +68,15 @@ function repeated(value: unknown, rows: number): Rows {
   return { kind: "strings", codes: new Uint8Array(rows).fill(1), dictionary: dictionaryOf(["", value]) };
 }
 
+function consecutive(first: number, length: number): Uint32Array {
+  const numbers = new Uint32Array(length);
+  for (let i = 0; i < length; i++) numbers[i] = first + i;
+  return numbers;
+}
+
 /** The lines of the rows that are not deleted, and their places if some are. */
 function liveRows(rows: number, firstLine: number, isDeleted?: (row: number) => boolean) {
-  const all = new Uint32Array(rows);
-  for (let row = 0; row < rows; row++) all[row] = firstLine + row;
+  const all = consecutive(firstLine, rows);
   const lines = isDeleted ? all.filter((_, row) => !isDeleted(row)) : all;
   return { lines, places: lines.length < rows ? lines.map((line) => line - firstLine) : undefined };
 }

@@ -46,7 +46,7 @@ export default {
     config: { job: "profile", data: "units.parquet" },
     expected: { columns: expect.arrayContaining([expect.objectContaining({ name: "took", max: 1.5 })]) },
   },
-  "Parquet with Zstandard, rare encodings and lists": {
+  "Parquet with Zstandard, deltas and lists": {
     files: below("data", filesOf(`${engines.root}/spark-v2-zstd.parquet`)),
     config: { job: "profile", data: "data/" },
     expected: {
