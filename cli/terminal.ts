@@ -3,10 +3,8 @@ import type { Outcome, Watcher } from "./local/run.ts";
 import { ProgressLine } from "./progress.ts";
 import { figure, printable } from "./summary/format.ts";
 import { summarise } from "./summary/index.ts";
-import { tuneEngine } from "./tune.ts";
+import { tuneEngineSoon } from "./tune.ts";
 
-/** Time enough for the workers to load their code. */
-const THREAD_START_MS = 200;
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 function shortPath(path: string): string {
@@ -36,8 +34,7 @@ export async function attended(flags: { json?: boolean }, run: (watcher: Watcher
       abandon = abandonRun;
     },
     progress({ label, round, tasks, loss }, done) {
-      if (done > 0) tuneEngine();
-      else setTimeout(tuneEngine, THREAD_START_MS).unref();
+      tuneEngineSoon();
       line.show(label, `round ${round}, ${done} of ${tasks} done${loss === undefined ? "" : `, loss ${figure(loss)}`}`);
     },
     note(text) {

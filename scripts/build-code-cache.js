@@ -17,19 +17,9 @@ const COMMANDS = [
   "predict trees rows.csv --out predictions.csv",
 ];
 
-/** Cached code is valid only under the flags that a process starts with. Gives a way back to those. */
-function holdFlags() {
-  const { setFlagsFromString } = v8;
-  const features = [];
-  v8.setFlagsFromString = (flag) => {
-    if (!flag.startsWith("--experimental-")) return;
-    features.push(flag);
-    setFlagsFromString(flag);
-  };
-  return () => {
-    for (const flag of features) setFlagsFromString(flag.replace("--", "--no-"));
-  };
-}
+// Cached code is valid only under the flags that a process starts with. Kernels clear theirs again; tuning does not.
+const { setFlagsFromString } = v8;
+v8.setFlagsFromString = (flag) => flag.includes("experimental-wasm") && setFlagsFromString(flag);
 
 /** Some rentals, with a class to predict and enough small integers for the kernels of wide tables. */
 function tableText() {
@@ -40,7 +30,6 @@ function tableText() {
 }
 
 const [home, table, folder] = [resolve("."), tableText(), mkdtempSync(join(tmpdir(), "bucketfit-build-"))];
-const restoreFlags = holdFlags();
 const { program, script } = compileProgram();
 try {
   process.chdir(folder);
@@ -54,5 +43,4 @@ try {
   process.chdir(home);
   rmSync(folder, { recursive: true });
 }
-restoreFlags();
 writeFileSync(CODE_CACHE, script.createCachedData());

@@ -3,6 +3,7 @@ import { setFlagsFromString } from "node:v8";
 const PAGE_BYTES = 65536;
 const MAX_BYTES = 2 ** 32;
 const MAX_SPARE_BYTES = 2 ** 25;
+const MAX_ATTEMPTS = 100;
 
 /** A WebAssembly module with a memory of its own. */
 export interface Kernel<Exports> {
@@ -15,12 +16,21 @@ export interface Kernel<Exports> {
 
 const compiled = new Map<string, WebAssembly.Module>();
 
+/**
+ * Node 20 has relaxed SIMD only behind a flag. It is set just while a module compiles, because under other flags a new
+ * thread can use no cached code. Flags belong to the process, so another thread may clear it at the wrong moment.
+ */
 function compile(bytes: Buffer<ArrayBuffer>): WebAssembly.Module {
-  // Node 20 has fused multiply-adds only behind this flag. Later versions have them as standard.
-  if (process.versions.node.startsWith("20.") && !WebAssembly.validate(bytes)) {
-    setFlagsFromString("--experimental-wasm-relaxed-simd");
+  for (let attempt = 0; ; attempt++) {
+    if (attempt > 0) setFlagsFromString("--experimental-wasm-relaxed-simd");
+    try {
+      return new WebAssembly.Module(bytes);
+    } catch (error) {
+      if (attempt === MAX_ATTEMPTS || !process.versions.node.startsWith("20.")) throw error;
+    } finally {
+      if (attempt > 0) setFlagsFromString("--no-experimental-wasm-relaxed-simd");
+    }
   }
-  return new WebAssembly.Module(bytes);
 }
 
 /** `binary` is the default export of a file in `generated/`. */

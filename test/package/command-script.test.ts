@@ -1,5 +1,5 @@
 import { cpSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { HOUSES, readJson, start } from "../cli/support.ts";
 import { scratch } from "../support/files.ts";
@@ -14,6 +14,20 @@ test("V8 accepts the code that the build cached", async () => {
   const code = `const { CODE_CACHE, compileProgram } = require("./dist/command/load.js");
     compileProgram(fs.readFileSync(CODE_CACHE)).script.cachedDataRejected`;
   expect(await printedBy(code)).toBe("false");
+});
+
+test("a worker that starts after kernels were compiled can still use it", async () => {
+  const load = `require(${JSON.stringify(resolve("dist/command/load.js"))})`;
+  const cwd = scratch({
+    "houses.csv": HOUSES,
+    "worker.cjs": `const cached = require("node:fs").readFileSync(${load}.CODE_CACHE);
+      console.log("rejected: " + ${load}.compileProgram(cached).script.cachedDataRejected);`,
+    // The command's tuning waits on a timer, and would void the cache.
+    "main.cjs": `globalThis.setTimeout = () => ({ unref() {} });
+      ${load}.loadProgram().runCommand(process.argv).then(() => new (require("node:worker_threads").Worker)("./worker.cjs"));`,
+  });
+  const args = "main.cjs train --data houses.csv --target price --model ridge --no-cache".split(" ");
+  expect((await start(process.execPath, args, { cwd }).ended).stdout).toMatch(/Model: ridge[\s\S]*rejected: false/);
 });
 
 test("the command trains without that cache, as under another Node, and without the AWS SDK", async () => {
