@@ -1,10 +1,12 @@
 // The kernels that work on a batch's narrow columns, each with the rate of its bare loop. Copying in counts too.
+
 import { randomNumbers } from "../shared/base/random.ts";
 import { tallyCodes } from "../shared/kernels/code-tally.ts";
 import { Gram } from "../shared/kernels/gram.ts";
 import { IntegerGram } from "../shared/kernels/integer-gram.ts";
 import { NumberDecoder } from "../shared/kernels/numbers.ts";
 import { countValues } from "../shared/kernels/rows.ts";
+import { standardize } from "../shared/kernels/standardize.ts";
 import { bestSeconds } from "./measure.js";
 
 const [COLUMNS, ROWS] = [283, 5000];
@@ -37,6 +39,10 @@ export function measureColumnKernels(limits) {
   });
   const tallied = timesPerSecond(20, () => batch.columns.map(({ values }) => tallyCodes(values, batch.order)));
   const sorted = timesPerSecond(100, () => countValues(floats));
+  const [panel, points] = [0, 1].map(() => new Float64Array(12 * 2048).map(random));
+  const twelve = weights.subarray(0, 12);
+  const standardized = timesPerSecond(200, () => standardize(points, panel, 2048, twelve, twelve));
+  const copied = timesPerSecond(200, () => points.set(panel));
   const { read, fetched } = limits.codesPerSecond(Buffer.concat(batch.columns.map(({ values }) => values)));
   const cells = ROWS * COLUMNS;
   return [
@@ -48,6 +54,11 @@ export function measureColumnKernels(limits) {
     ],
     ["Linear scores, columns of bytes", (scored * cells) / 1e9, fetched / 1e9, "G cells/s"],
     ["Count, sum and range, columns of bytes", (tallied * cells) / 1e9, read / 1e9, "G cells/s"],
+    [
+      "Standardizing 12 columns into rows",
+      ...[standardized, copied].map((rate) => (rate * panel.length) / 1e9),
+      "G cells/s",
+    ],
     ["Sorting 5,000 floats", (sorted * ROWS) / 1e6, limits.scatteredPerSecond() / RADIX_PASSES / 1e6, "M values/s"],
   ];
 }

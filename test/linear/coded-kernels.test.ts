@@ -1,4 +1,5 @@
 // The kernels that work on narrow columns without turning them into floats first.
+
 import fc from "fast-check";
 import { Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
@@ -6,7 +7,8 @@ import { randomNumbers } from "../../shared/base/random.ts";
 import { denseFeatures } from "../../shared/features/terms/dense.ts";
 import { Gram } from "../../shared/kernels/gram.ts";
 import { IntegerGram } from "../../shared/kernels/integer-gram.ts";
-import { NumberDecoder } from "../../shared/kernels/numbers.ts";
+import { decodeRows, NumberDecoder } from "../../shared/kernels/numbers.ts";
+import { standardize } from "../../shared/kernels/standardize.ts";
 import { addWeightedTerms, termPanel } from "../../shared/kernels/weighted-terms.ts";
 import { MomentAccumulator } from "../../shared/moments/accumulate.ts";
 import { comoments, meanOf } from "../../shared/summaries/moments.ts";
@@ -114,6 +116,34 @@ test("a set takes long runs of rows as integers and short ones as floats, beside
   const table = tableOf({ columns, order }).addColumn([...target].map((value, row) => value - offset[row]));
   for (const level of [0, 1]) table.addColumn([...codes].map((code) => Number(code === level)));
   expectMoments(accumulator.finish().get(0), table);
+});
+
+test("rows decode alike, whether or not they are neighbours", () => {
+  const body = (random, rows, start) => {
+    const columns = range(5, () => randomColumn(random, start + rows));
+    const run = range(rows, (row) => start + row);
+    for (const order of [run, run.toReversed()].map((own) => Uint16Array.from(own))) {
+      expect([...decodeRows({ columns, order })]).toEqual(tableOf({ columns, order }).transpose().to1DArray());
+    }
+  };
+  check([seeds, fc.integer({ min: 1, max: 50 }), fc.nat(9)], body, 40);
+});
+
+test("columns are standardized into rows", () => {
+  const body = (random, rows, columns) => {
+    const table = Matrix.rand(rows, columns, { random });
+    const [center, factors] = range(2, () => range(columns, random));
+    const out = new Float64Array(rows * columns);
+    standardize(
+      out,
+      Float64Array.from(table.transpose().to1DArray()),
+      rows,
+      Float64Array.from(center),
+      Float64Array.from(factors),
+    );
+    expect([...out]).toEqual(table.subRowVector(center).mulRowVector(factors).to1DArray());
+  };
+  check([seeds, fc.integer({ min: 1, max: 300 }), fc.integer({ min: 1, max: 7 })], body, 40);
 });
 
 test("some cells are picked as they are decoded", () => {

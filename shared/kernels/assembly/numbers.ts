@@ -1,13 +1,17 @@
 import { tallyBytes, tallyShorts, tallyWords } from "./lib/code-tally";
-import { COLUMN_BYTES, decodeColumn } from "./lib/coded-columns";
+import { COLUMN_BYTES, decodeColumn, decodeColumnRun, isRun } from "./lib/coded-columns";
 import { addScaled, at, plusProduct, put, sumLanes } from "./lib/tiles";
 
 // Exported so that they stay functions of their own, which the engine optimises after a few calls.
-export { decodeColumn, tallyBytes, tallyShorts, tallyWords };
+export { decodeColumn, decodeColumnRun, tallyBytes, tallyShorts, tallyWords };
 
 /** Column `j` goes to float `j * rows` of `out`. */
 export function decodeColumns(columns: usize, count: usize, order: usize, rows: usize, out: usize): void {
-  for (let j: usize = 0; j < count; j++) decodeColumn(columns + j * COLUMN_BYTES, order, rows, out + ((j * rows) << 3));
+  const inOneRun = isRun(order, rows);
+  for (const end = columns + count * COLUMN_BYTES; columns < end; columns += COLUMN_BYTES, out += rows << 3) {
+    if (inOneRun) decodeColumnRun(columns, order, rows, out);
+    else decodeColumn(columns, order, rows, out);
+  }
 }
 
 /** Stores the count, the sum of deviations from `pivot`, the minimum and the maximum of floats that are not NaN. */

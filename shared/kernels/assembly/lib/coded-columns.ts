@@ -2,7 +2,9 @@
 // The loops load their constants from there, because V8 would recompute other values in every iteration.
 export const COLUMN_BYTES: usize = 40;
 
-export function cellAt<Cell>(cells: usize, order: usize, place: usize): usize {
+const TWO_TO_52 = memory.data<f64>([4503599627370496, 4503599627370496]);
+
+function cellAt<Cell>(cells: usize, order: usize, place: usize): usize {
   return cells + (load<u16>(order + 2 * place) as usize) * sizeof<Cell>();
 }
 
@@ -10,6 +12,55 @@ function codePair<Code>(cells: usize, order: usize, place: usize): v128 {
   const first = i32x4.splat(load<Code>(cellAt<Code>(cells, order, place)) as i32);
   const both = i32x4.replace_lane(first, 1, load<Code>(cellAt<Code>(cells, order, place + 1)) as i32);
   return sizeof<Code>() < 4 ? f64x2.convert_low_i32x4_s(both) : f64x2.convert_low_i32x4_u(both);
+}
+
+/** Four neighbouring codes. */
+function codeRun<Code>(cells: usize): v128 {
+  if (sizeof<Code>() === 4) return v128.load(cells);
+  return sizeof<Code>() === 2 ? v128.load16x4_u(cells) : i32x4.extend_low_i16x8_u(v128.load8x8_u(cells));
+}
+
+/** Whether each of the rows follows the one before it, so that they can be loaded together. */
+export function isRun(order: usize, rows: usize): bool {
+  for (const last = order + (rows << 1) - 2; order < last; order += 2) {
+    if (load<u16>(order, 2) - load<u16>(order) !== 1) return false;
+  }
+  return true;
+}
+
+function decodeRun<Code>(column: usize, first: usize, rows: usize, out: usize): void {
+  const base = v128.load64_splat(column, 8);
+  const divisor = v128.load64_splat(column, 16);
+  const fill = v128.load64_splat(column, 24);
+  const missing = v128.load64_splat(column, 32);
+  // A code in the low half of the float 2^52 adds itself to it.
+  const offset = v128.load(TWO_TO_52);
+  const highHalves = i32x4.shuffle(offset, offset, 1, 1, 3, 3);
+  const divides = load<f64>(column, 16) !== 1;
+  let cells = (load<u32>(column) as usize) + first * sizeof<Code>();
+  for (const end = out + (rows << 3); out < end; out += 32, cells += 4 * sizeof<Code>()) {
+    const codes = inline.always(codeRun<Code>(cells));
+    const lowCodes = f64x2.sub(i32x4.shuffle(codes, highHalves, 0, 4, 1, 5), offset);
+    const highCodes = f64x2.sub(i32x4.shuffle(codes, highHalves, 2, 6, 3, 7), offset);
+    let low = f64x2.add(lowCodes, base);
+    let high = f64x2.add(highCodes, base);
+    if (divides) {
+      low = f64x2.div(low, divisor);
+      high = f64x2.div(high, divisor);
+    }
+    v128.store(out, v128.bitselect(fill, low, f64x2.eq(lowCodes, missing)));
+    v128.store(out, v128.bitselect(fill, high, f64x2.eq(highCodes, missing)), 16);
+  }
+}
+
+/** As `decodeColumn`, for rows that pass `isRun`. */
+export function decodeColumnRun(column: usize, order: usize, rows: usize, out: usize): void {
+  const width = load<u32>(column, 4);
+  const first = load<u16>(order) as usize;
+  if (width === 8) decodeFloats(column, order, rows, out);
+  else if (width === 4) inline.always(decodeRun<u32>(column, first, rows, out));
+  else if (width === 2) inline.always(decodeRun<u16>(column, first, rows, out));
+  else inline.always(decodeRun<u8>(column, first, rows, out));
 }
 
 function decodeCodes<Code>(column: usize, order: usize, rows: usize, out: usize, divides: bool): void {
