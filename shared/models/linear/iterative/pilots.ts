@@ -64,11 +64,6 @@ export async function solveFromPilots(context: Context, trials: Trial[], label: 
 /** Takes the winner's pilot on to the optimum. */
 export function finishPilot(context: Context, fit: TrialFit, { label, optimizer }: Solver): Promise<void> {
   const start = async () => (await solutionOf(context, fit)).weights;
-  return solveBatch(context, {
-    fits: [fit],
-    label,
-    optimizer: optimizer([fit]),
-    start,
-    tolerances: () => [fit.tolerance],
-  });
+  const tolerances = () => [fit.tolerance];
+  return solveBatch(context, { fits: [fit], label, optimizer: optimizer([fit]), start, tolerances });
 }

@@ -1,3 +1,4 @@
+// The solvers, and how many fits each can take in one batch.
 import type { Loss } from "../../../losses/index.ts";
 import { continuation } from "../../../optimize/continuation.ts";
 import { gradientDescent } from "../../../optimize/gradient-descent.ts";
