@@ -3,6 +3,7 @@ import type { Design } from "../../features/design.ts";
 import { panelRows } from "../../features/terms/dense.ts";
 import { addScaled, dot } from "../../kernels/floats.ts";
 import { type Points, project } from "../../kernels/kmeans.ts";
+import { standardize } from "../../kernels/standardize.ts";
 import { densePoints } from "./points.ts";
 
 /** Where distances are measured: dense features as `(x - center) / scale`, the others as they are, then perhaps PCA. */
@@ -57,27 +58,13 @@ function sparseParts(batch: FeatureBatch, start: number, rows: number, placeOf: 
   return { starts, coordinates: coordinates.subarray(0, filled), values: values.subarray(0, filled) };
 }
 
-/** From columns to rows, a few rows at a time so that the scattered writes stay in the nearest cache. */
-function standardize({ center, scale }: Space, panel: Float64Array, rows: number, dense: Float64Array): void {
-  const dims = scale.length;
-  for (let first = 0; first < rows; first += 128) {
-    const count = Math.min(128, rows - first);
-    for (let j = 0; j < dims; j++) {
-      const mean = center[j];
-      const factor = 1 / scale[j];
-      let to = first * dims + j;
-      for (let from = j * rows + first, end = from + count; from < end; from++, to += dims)
-        dense[to] = (panel[from] - mean) * factor;
-    }
-  }
-}
-
 /** Turns the rows `start .. end` of a batch into points, in pieces that are each valid until the next. */
 export function pointReader(space: Space, design: Design) {
   const dims = design.dense.length;
   // The centres are copied for every piece, so pieces grow with the number of coordinates.
   const maxRows = Math.max(panelRows(dims), Math.min(design.width, Math.floor(2 ** 20 / (dims + 1))));
   const [panel, scaled] = [new Float64Array(maxRows * dims), new Float64Array(maxRows * dims)];
+  const factors = space.scale.map((scale) => 1 / scale);
   const ones = new Float64Array(maxRows).fill(1);
   const placeOf = new Uint32Array(design.width);
   const { pca } = space;
@@ -95,7 +82,7 @@ export function pointReader(space: Space, design: Design) {
     for (let start = first; start < end; start += maxRows) {
       const rows = Math.min(maxRows, end - start);
       batch.dense(start, rows, panel, rows);
-      standardize(space, panel, rows, scaled);
+      standardize(scaled, panel, rows, space.center, factors);
       const weights = batch.weight?.subarray(start, start + rows) ?? ones.subarray(0, rows);
       const dense = scaled.subarray(0, rows * dims);
       const sparse = sparseParts(batch, start, rows, placeOf);
