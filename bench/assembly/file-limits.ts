@@ -1,4 +1,5 @@
 // The least that reading and writing files must do, with nothing around it.
+import { eightDigits, ZEROS } from "../../shared/kernels/assembly/lib/output/number-text";
 
 /** Spreads `count` packed values of 7 bits over a byte each. `tables` holds a shuffle and its factors. */
 export function unpackBits(from: usize, count: u32, tables: usize, to: usize): void {
@@ -25,21 +26,12 @@ export function hashPlaces(from: usize, length: u32, table: usize): void {
     store<u32>(table + 4 * ((load<u32>(from) * 0x9e3779b1) >> 18), from);
 }
 
-function eightDigits(value: u64): u64 {
-  const upper = (value * 109951163) >> 40;
-  const fours = upper | ((value - upper * 10000) << 32);
-  const hundreds = ((fours * 10486) >> 20) & 0x0000007f0000007f;
-  const twos = hundreds | ((fours - hundreds * 100) << 16);
-  const tens = ((twos * 103) >> 10) & 0x000f000f000f000f;
-  return tens | ((twos - tens * 10) << 8) | (u64(0x30303030) << 32) | 0x30303030;
-}
-
 /** Writes 16 digits of each double between 0 and 1, which need not read back as the same. */
 export function writeDigits(from: usize, count: u32, to: usize): void {
   for (const end = from + 8 * count; from < end; from += 8, to += 16) {
     const digits = u64(i64(load<f64>(from) * 1e16));
     const upper = digits / 100000000;
-    store<u64>(to, inline.always(eightDigits(upper)));
-    store<u64>(to, inline.always(eightDigits(digits - upper * 100000000)), 8);
+    store<u64>(to, inline.always(eightDigits(upper)) | ZEROS);
+    store<u64>(to, inline.always(eightDigits(digits - upper * 100000000)) | ZEROS, 8);
   }
 }

@@ -1,7 +1,7 @@
 // A double as JavaScript's String() spells it.
 import { exponent, shortestDigits } from "./shortest";
 
-const ZEROS: u64 = 0x3030303030303030;
+export const ZEROS: u64 = 0x3030303030303030;
 const POINT: u8 = 46;
 const MINUS: u8 = 45;
 const PLUS: u8 = 43;
@@ -11,7 +11,7 @@ const TEN_TO_8: u64 = 100000000;
 const TEN_TO_16: u64 = 10000000000000000;
 
 /** A byte for each digit, with the first in the lowest. */
-function eightDigits(value: u64): u64 {
+export function eightDigits(value: u64): u64 {
   const upper = (value * 109951163) >> 40;
   const fours = upper | ((value - upper * 10000) << 32);
   const hundreds = ((fours * 10486) >> 20) & 0x0000007f0000007f;
