@@ -19,13 +19,14 @@ const FLIGHTS = "node_modules/vega-datasets/data/flights-3m.parquet";
 
 const firstFile = ({ folder }) => readFileSync(join(folder, readdirSync(folder)[0]));
 
-/** Millions of units a second. A call is too short to be timed alone. */
+/** Millions of units a second. A call is too short to be timed alone, so it is repeated for a hundredth of a second. */
 function rateOf(units, work) {
-  const repeats = Math.ceil(1e7 / units);
+  let repeats = 0;
+  for (const end = performance.now() + 10; performance.now() < end; repeats++) work();
   const repeated = () => {
     for (let turn = 0; turn < repeats; turn++) work();
   };
-  return (repeats * units) / bestSeconds(repeated, 9) / 1e6;
+  return (repeats * units) / bestSeconds(repeated) / 1e6;
 }
 
 function unpackingLimit(bare) {
@@ -85,8 +86,7 @@ function spellingRow(bare, random) {
   const { at, buffer } = layOut(bare, { from: PAGE_ROWS, to: 2 * PAGE_ROWS });
   new Float64Array(buffer, at.from).set(numbers);
   const works = [() => csvLines([numbers], PAGE_ROWS), () => bare.exports.writeDigits(at.from, PAGE_ROWS, at.to)];
-  // In bytes, so that the timing is as short as the others.
-  return ["Doubles to their shortest text", ...works.map((work) => rateOf(16 * PAGE_ROWS, work) / 16), "M/s"];
+  return ["Doubles to their shortest text", ...works.map((work) => rateOf(PAGE_ROWS, work)), "M/s"];
 }
 
 /** Rows of a stage, its rate, its limit and their unit. */
