@@ -16,11 +16,20 @@ const LIKELY_LIMBS: Record<number, number> = { 1: 1, 2: 1.5, 4: 2.5, 8: MAX_LIMB
 /** Products grow with the square of the limbs, so beyond this floats are as fast. */
 const MAX_LIMBS_PER_COLUMN = 1.35;
 
-/** Whether integers would be faster than floats. On arm64 a dot product takes three instructions, which undoes the gain. */
+/** Whether integers may be faster than floats. On arm64 a dot product takes three instructions, which undoes the gain. */
 export function suitsIntegers(columns: readonly CodedColumn[]): boolean {
   if (process.arch !== "x64") return false;
   const limbs = columns.reduce((sum, { values }) => sum + LIKELY_LIMBS[values.BYTES_PER_ELEMENT], 0);
   return limbs <= MAX_LIMBS_PER_COLUMN * columns.length;
+}
+
+/** The nanoseconds that a panel saved against floats, from rates measured on one processor. Only the sign is used. */
+function timeSaved(rows: number, columns: number, [limbs, flags, marks]: Uint32Array): number {
+  const asFloats = rows * (0.045 * columns ** 2 + 1.6 * columns);
+  const splitting = rows * (1.2 * columns + 3 * (limbs - columns));
+  const products = 0.015 * rows * limbs ** 2 + 0.045 * marks * limbs + 4 * flags ** 2;
+  const merging = 0.65 * (limbs + flags) ** 2 + columns ** 2;
+  return asFloats - splitting - products - merging;
 }
 
 /** In floats, and in the order of the addresses in the kernel's `Panel`. */
@@ -44,7 +53,10 @@ export class IntegerGram {
   private readonly pitch: number;
   /** The kernel, with a heap that begins after the panel. */
   private readonly rest;
+  /** The address of the panel's counts of limbs, flags and marks. */
+  private readonly countsAt: number;
   private orderAt = 0;
+  private saved = 0;
 
   constructor(private readonly columns: number) {
     const { lengths, pitch } = panelLengths(columns);
@@ -52,8 +64,14 @@ export class IntegerGram {
     const { panel, ...addresses } = at;
     new Uint32Array(buffer, panel).set(Object.values(addresses));
     this.at = at;
+    this.countsAt = panel + 4 * (Object.keys(addresses).length + 2);
     this.pitch = pitch;
     this.rest = { ...this.kernel, heapStart: end };
+  }
+
+  /** Whether floats would have been faster so far, as with many gaps in short runs of rows. */
+  get isSlower(): boolean {
+    return this.saved < 0;
   }
 
   /** Copies the rows into the kernel, in place of the earlier ones. */
@@ -69,6 +87,7 @@ export class IntegerGram {
     for (let first = start; first < end; first += step) {
       const rows = Math.min(step, end - first);
       kernel.exports.sumPanel(at.panel, this.rest.heapStart, columns, this.orderAt + 2 * first, rows, this.pitch);
+      this.saved += timeSaved(rows, columns, new Uint32Array(kernel.reserve(0), this.countsAt, 3));
       const products = view(at.products, triangle(columns));
       yield { rows, origin: view(at.origins, columns), sums: view(at.sums, columns), products };
     }

@@ -68,6 +68,7 @@ export class MomentAccumulator {
     if (this.loaded?.batch === batch) return this.loaded.integers;
     this.loaded = { batch };
     if (!batch.coded || batch.weight || this.shape.columns < MIN_INTEGER_COLUMNS) return undefined;
+    if (this.integers?.isSlower) return undefined;
     const { columns, order } = batch.coded();
     const all = [...columns, targetColumn(batch, columns[0].values.length, order)];
     if (!suitsIntegers(all)) return undefined;

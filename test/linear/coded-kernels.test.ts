@@ -92,6 +92,20 @@ test("a column that does not vary has no spread at all", () => {
   expect([...products]).toEqual([0, 0, 0]);
 });
 
+test.each([
+  { gaps: 0.05, rows: 1000, isSlower: false },
+  { gaps: 0, rows: 128, isSlower: false },
+  { gaps: 0.5, rows: 128, isSlower: true },
+])("integers give way to floats where gaps are many and rows few: %o", ({ gaps, rows, isSlower }) => {
+  const random = randomNumbers(1);
+  const values = () => new Uint8Array(rows).map(() => (random() < gaps ? 255 : 100 * random()));
+  const columns = range(200, () => ({ values: values(), base: 0, divisor: 1, fill: 0.5 }));
+  const integers = new IntegerGram(200);
+  integers.load({ columns, order: Uint16Array.from(range(rows)) });
+  expect([...integers.sums(0, rows)]).toHaveLength(1);
+  expect(integers.isSlower).toBe(isSlower);
+});
+
 test("a set takes long runs of rows as integers and short ones as floats, beside categories and an offset", () => {
   const [random, rows, dense] = [randomNumbers(5), 700, 40];
   const columns = range(dense, () => randomColumn(random, rows, [Uint8Array]));

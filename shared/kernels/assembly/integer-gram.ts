@@ -77,6 +77,7 @@ export function sumPanel(panel: Panel, columns: usize, count: usize, order: usiz
   panel.rows = rows;
   panel.limbCount = count;
   panel.flagCount = 0;
+  panel.markCount = 0;
   for (let j: usize = 0; j < count; j++) splitColumn(panel, j, columns + j * COLUMN_BYTES, order);
   memory.copy(panel.owners + 4 * panel.limbCount, panel.flagOwners, 4 * panel.flagCount);
   memory.copy(panel.factors + 8 * panel.limbCount, panel.flagFactors, 8 * panel.flagCount);

@@ -43,8 +43,10 @@ export class Panel {
   row: usize;
   columns: usize;
   rows: usize;
+  /** The caller reads these three. The last counts the rows that the flags mark, together. */
   limbCount: usize;
   flagCount: usize;
+  markCount: usize;
 }
 
 /** Kernels take eight rows at a time. The limbs are 0 on the rows that this adds. */
@@ -205,6 +207,7 @@ function splitCodes(panel: Panel, j: usize, column: usize, order: usize): void {
   else splitFloats(panel, j, pivotRow, 1 / divisor);
   if (flagged === 0 || remainder === 0) return;
   const factor = isMostlyGaps ? -remainder : remainder;
+  panel.markCount += flagged;
   store<u32>(panel.flagOwners + 4 * panel.flagCount, j);
   put(panel.flagFactors, panel.flagCount++, factor);
   put(panel.sums, j, at(panel.sums, j) + factor * (flagged as f64));
