@@ -1,4 +1,4 @@
-import { floatCells, toFloats } from "../../table/cells.ts";
+import { floatCells, missingCode, toFloats } from "../../table/cells.ts";
 import type { NumberCells } from "../../table/types.ts";
 
 export const CALENDAR_PARTS = ["year", "month", "day", "weekday", "hour", "minute", "dayofyear"] as const;
@@ -73,15 +73,15 @@ export function calendarFunction(part: CalendarPart): (days: number) => number {
 const FUNCTIONS = new Map(CALENDAR_PARTS.map((part) => [part, calendarFunction(part)]));
 
 export function calendarCells(dates: NumberCells, part: CalendarPart): NumberCells {
-  const [days, partOf] = [toFloats(dates), FUNCTIONS.get(part) as (days: number) => number];
-  if (part === "year") return floatCells(days.map(partOf));
-  const values = new Uint16Array(days.length);
-  for (let row = 0, last = Number.NaN, code = MISSING; row < days.length; row++) {
-    if (days[row] !== last) {
-      last = days[row];
-      code = Number.isFinite(last) ? partOf(last) : MISSING;
-    }
-    values[row] = code;
+  const partOf = FUNCTIONS.get(part) as (days: number) => number;
+  if (part === "year") return floatCells(toFloats(dates).map(partOf));
+  const { values: stored, base, divisor } = dates;
+  const [values, missing] = [new Uint16Array(stored.length), missingCode(stored)];
+  for (let start = 0, end = 0; start < stored.length; start = end) {
+    const cell = stored[start];
+    const code = cell !== missing && Number.isFinite(cell) ? partOf((base + cell) / divisor) : MISSING;
+    do values[end++] = code;
+    while (end < stored.length && stored[end] === cell);
   }
   return { kind: "numbers", values, base: 0, divisor: 1 };
 }

@@ -74,8 +74,11 @@ export class RowKernel {
       );
     }
     for (let k = 0; k < shape.outputs; k++) {
-      for (let row = 0; row < rows; row++)
-        held.scores[scoreIndex(first + row, k, shape.outputs)] = scores[k * rows + row];
+      for (let row = 0, count = 0; row < rows; row += count) {
+        count = Math.min(rows - row, CHUNK_ROWS - ((first + row) % CHUNK_ROWS));
+        const from = k * rows + row;
+        held.scores.set(scores.subarray(from, from + count), scoreIndex(first + row, k, shape.outputs));
+      }
     }
   }
 

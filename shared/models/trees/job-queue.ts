@@ -10,7 +10,7 @@ const FAILED = 34;
 const COUNTER_BYTES = 256;
 const MAX_NUMBERS = 16;
 /** The next job mostly comes within microseconds, sooner than a sleeping thread could wake. */
-const SPINS = 4000;
+const SPINS = 50_000;
 
 export const allocateQueue = () => new SharedArrayBuffer(COUNTER_BYTES + 8 * MAX_NUMBERS);
 
