@@ -1,3 +1,4 @@
+import { mix } from "../../base/random.ts";
 import { CHUNK_ROWS } from "./layout.ts";
 import type { Instance } from "./memory.ts";
 import { type SplitRule, writeSet } from "./tree.ts";
@@ -113,7 +114,8 @@ export class RowKernel {
     const { scores, weights } = at.training;
     const [first, terms] = [8 * start, at.terms + 8 * start];
     const ownWeights = shape.weighted ? weights + first : 0;
-    for (const from of [scores + first, terms]) exports.prefetch(from, 8 * count);
+    exports.prefetch(scores + first, 8 * count);
+    exports.prefetch(terms, 8 * count);
     return exports.logisticTerms(scores + first, at.labels + start, ownWeights, count, own.scratch, terms);
   }
 
@@ -123,7 +125,19 @@ export class RowKernel {
     const [terms, list] = [at.terms + 8 * output * shape.trainingRows, at.list + 4 * start];
     let count = end - start;
     exports.prefetch(terms + 8 * start, 8 * count);
-    if (c < 1) count = exports.sampleRows(terms, start, end, list, own.scratch, seed, a, b, c);
+    if (c < 1)
+      count = exports.sampleRows(
+        terms,
+        start,
+        end,
+        list,
+        own.scratch,
+        mix(seed + start),
+        mix(seed + start + 1),
+        a,
+        b,
+        c,
+      );
     else exports.listRows(start, end, list);
     exports.sumSizes(list, count, terms, a, b, c, own.scratch);
     return count;

@@ -4,7 +4,7 @@ import { LEAF_SUM_PARTS } from "../../kernels/trees/layout.ts";
 import type { BinnedRows, Draw, Role } from "../../kernels/trees/rows.ts";
 import { createLoss, type Loss, type LossSpec } from "../../losses/index.ts";
 import { growTree } from "./grower.ts";
-import { ITEM_ROWS, RESULTS, type Team } from "./jobs.ts";
+import { ITEM_ROWS, RESULTS, type Team, type TreeToAdd } from "./jobs.ts";
 import { refitLeaves, valuesOnAllRows } from "./refit.ts";
 import { importanceRule, spreadRows } from "./sampling.ts";
 import type { Settings } from "./settings.ts";
@@ -46,6 +46,8 @@ export class Booster {
   readonly held: Record<Role, number> = { training: 0, validation: 0 };
   private readonly weights = { training: 0, validation: 0, objective: 0 };
   private readonly loss: Loss;
+  /** The latest tree is not in the scores yet, so that the job that next reads them can add it on the way. */
+  private pending?: TreeToAdd;
   private probed: Uint32Array = new Uint32Array(0);
 
   constructor(
@@ -105,15 +107,19 @@ export class Booster {
   }
 
   addTree(tree: Tree, output: number): void {
+    this.addPending();
     this.team.leaves.setSplits(tree);
-    this.addValues(tree, output, false);
+    this.setPending(tree, output, false);
   }
 
-  private addValues(tree: Tree, output: number, isFound: boolean): void {
-    const { training, validation } = this.held;
-    const [items, splits] = [this.items("training", "validation"), tree.feature.length];
+  private setPending(tree: Tree, output: number, isFound: boolean): void {
     this.team.leaves.setValues(tree.values);
-    this.team.queue.run("addTree", items, training, validation, splits, output, Number(isFound));
+    this.pending = [this.held.training, this.held.validation, tree.feature.length, output, Number(isFound)];
+  }
+
+  private addPending(): void {
+    if (this.pending) this.team.queue.run("addTree", this.items("training", "validation"), ...this.pending);
+    this.pending = undefined;
   }
 
   /** By leaf, the sums over all training rows. */
@@ -128,7 +134,10 @@ export class Booster {
   evaluate(curves?: Curves): void {
     const { queue, loss } = this.team;
     const { training, validation } = this.held;
-    queue.run("gradients", this.items("training"), training, 1 / this.units.gradient, curvatureFactor(loss));
+    const factors = [1 / this.units.gradient, curvatureFactor(loss)] as const;
+    if (this.pending) queue.run("endRound", this.items("training", "validation"), ...factors, ...this.pending);
+    else queue.run("gradients", this.items("training"), training, ...factors);
+    this.pending = undefined;
     curves?.training.push(this.sumResults("training", 0) / this.weights.training);
     if (!curves || validation === 0) return;
     queue.run("validate", this.items("validation"), validation);
@@ -141,6 +150,7 @@ export class Booster {
   grow(index: number): Tree {
     const { team, settings, loss, units } = this;
     const output = index % loss.outputs;
+    this.addPending();
     const draw = this.drawRows(index);
     const splitter = new Splitter(
       team,
@@ -166,7 +176,7 @@ export class Booster {
       : tree.values.map((value) => Math.max(-longest, Math.min(longest, value * units.gradient)));
     tree.values = steps.map((step) => step * settings.learningRate);
     tree.gain = tree.gain.map((gain) => gain * units.weight * units.gradient * units.gradient);
-    this.addValues(tree, output, isSampled);
+    this.setPending(tree, output, isSampled);
     return tree;
   }
 

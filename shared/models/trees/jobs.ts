@@ -147,6 +147,9 @@ function rowJobs({ results }: TrainerSetup, kernel: RowKernel) {
   };
 }
 
+/** `found` is 1 if `sumLeaves` has found the training rows' leaves. */
+export type TreeToAdd = [trainingRows: number, validationRows: number, splits: number, output: number, found: number];
+
 function leafJobs(kernel: LeafKernel) {
   return {
     findRanges(item: number, trainingRows: number, validationRows: number) {
@@ -162,7 +165,7 @@ function leafJobs(kernel: LeafKernel) {
       }
     },
 
-    addTree(item: number, trainingRows: number, validationRows: number, splits: number, output: number, found: number) {
+    addTree(item: number, ...[trainingRows, validationRows, splits, output, found]: TreeToAdd) {
       forEachChunk(item, trainingRows, (start, count) =>
         kernel.addTree("training", splits, output, start, count, found === 1),
       );
@@ -227,11 +230,19 @@ export function joinTrainer(setup: TrainerSetup, thread: number) {
   const instance = instantiate(setup.memory, thread);
   const [rows, histograms] = [new RowKernel(instance), new HistogramKernel(instance, setup.features)];
   const leaves = new LeafKernel(instance);
-  const jobs = {
+  const steps = {
     ...lossJobs(setup, rows),
     ...rowJobs(setup, rows),
     ...leafJobs(leaves),
     ...histogramJobs(setup, histograms, thread),
+  };
+  const jobs = {
+    ...steps,
+    /** `addTree` and then `gradients`, while the item's scores are in the cache. */
+    endRound(item: number, gradientFactor: number, curvatureFactor: number, ...tree: TreeToAdd) {
+      steps.addTree(item, ...tree);
+      steps.gradients(item, tree[0], gradientFactor, curvatureFactor);
+    },
   };
   return { ...setup, rows, histograms, leaves, queue: new JobQueue(setup.queue, jobs, setup.memory.shape.threads) };
 }

@@ -1,4 +1,5 @@
 // A row's terms are its weighted gradient and curvature, as two 32-bit floats. Lists of rows are 32-bit indexes.
+import { writeLaneTable } from "./sampling";
 
 /** Weights, scales and pairs the terms of `count` rows. `weights` may be 0. */
 export function storeTerms(
@@ -65,13 +66,30 @@ export function sumByLeaf(
 
 /** Keeps the rows whose bins are in the set at the front of `list`, and counts them. The others go to `rest`. */
 export function partitionRows(list: usize, count: usize, column: usize, set: usize, table: usize, rest: usize): u32 {
-  for (let bin: usize = 0; bin < 256; bin++) {
-    store<u8>(table + bin, (((load<u8>(set + (bin >> 3)) as usize) >> (bin & 7)) & 1) << 2);
+  for (let byte: usize = 0; byte < 32; byte++) {
+    // Spreads the eight bits over eight bytes.
+    const bits = ((load<u8>(set + byte) as u64) * 0x0101010101010101) & 0x8040201008040201;
+    store<u64>(table + (byte << 3), ((bits + 0x7f7f7f7f7f7f7f7f) >> 7) & 0x0101010101010101);
   }
+  writeLaneTable(table + 256, 0x03020100, 0x04040404);
   let kept = list;
-  for (let at = list, end = list + (count << 2); at < end; at += 4) {
+  let at = list;
+  const end = list + (count << 2);
+  for (; at + 16 <= end; at += 16) {
+    const rows = v128.load(at);
+    const first = load<u8>(table + load<u8>(column + load<u32>(at))) as usize;
+    const second = first + load<u8>(table + load<u8>(column + load<u32>(at, 4))) * 2;
+    const third = second + load<u8>(table + load<u8>(column + load<u32>(at, 8))) * 4;
+    const lanes = third + load<u8>(table + load<u8>(column + load<u32>(at, 12))) * 8;
+    v128.store(kept, i8x16.relaxed_swizzle(rows, v128.load(table + (lanes << 4), 256)));
+    v128.store(rest, i8x16.relaxed_swizzle(rows, v128.load(table + ((lanes ^ 15) << 4), 256)));
+    const step = popcnt(lanes) << 2;
+    kept += step;
+    rest += 16 - step;
+  }
+  for (; at < end; at += 4) {
     const row = load<u32>(at);
-    const step = load<u8>(table + load<u8>(column + row)) as usize;
+    const step = (load<u8>(table + load<u8>(column + row)) as usize) << 2;
     store<u32>(kept, row);
     store<u32>(rest, row);
     kept += step;

@@ -12,19 +12,20 @@ export function reweighted(pairs: v128, factors: v128, floor: v128, one: v128): 
   return f32x4.div(pairs, f32x4.sqrt(f32x4.pmin(inline.always(squaredChances(pairs, factors, floor)), one)));
 }
 
-/** For each set of four lanes, as bits, the numbers of its lanes in a vector. */
-function writeLaneTable(table: usize): void {
+/** For each set of four lanes, as bits, a vector that lists them. Lane `k` is listed as `first + k * step`. */
+export function writeLaneTable(table: usize, first: u32, step: u32): void {
   for (let lanes: usize = 0; lanes < 16; lanes++) {
     for (let lane: usize = 0, at = table + (lanes << 4); lane < 4; lane++) {
-      store<u32>(at, lane);
+      store<u32>(at, first + (lane as u32) * step);
       at += ((lanes >> lane) & 1) << 2;
     }
   }
 }
 
 /**
- * Lists a sample of the rows from `start` to `end`, and returns its size. The draw follows from the seed and the row
- * alone. It takes four rows at a time, and may write three places past the sample, but not past a multiple of four.
+ * Lists a sample of the rows from `start` to `end`, and returns its size. The rows' draws go up from `origin` by
+ * `step`, modulo 2^32. If those two are random, the draws are uniform and pairwise independent, which is all that the
+ * variance of a sum depends on. It takes four rows at a time, and may write three places past the sample, but not past a multiple of four.
  */
 export function sampleRows(
   terms: usize,
@@ -32,41 +33,36 @@ export function sampleRows(
   end: u32,
   list: usize,
   scratch: usize,
-  seed: u32,
+  origin: u32,
+  step: u32,
   a: f32,
   b: f32,
   c: f32,
 ): u32 {
   const table = scratch + 192;
-  writeLaneTable(table);
+  writeLaneTable(table, 0, 1);
   // Loaded from memory, constants cost less than those that V8 builds in each turn of a loop.
-  v128.store(scratch, i32x4.splat(0x9e3779b9));
-  v128.store(scratch, i32x4.splat(0x21f0aaad), 16);
-  v128.store(scratch, i32x4.splat(0x735a2d97), 32);
-  v128.store(scratch, i32x4.splat(4), 48);
-  v128.store(scratch, f32x4.splat(a), 64);
-  v128.store(scratch, f32x4.splat(b), 80);
-  v128.store(scratch, f32x4.splat(c), 96);
-  v128.store(scratch, f32x4.splat(1.0 / 16777216), 112);
-  v128.store(scratch, i32x4.splat(seed), 128);
-  let rows = i32x4.add(i32x4.splat(start), v128.load(table, 15 << 4));
+  v128.store(scratch, f32x4.splat(a));
+  v128.store(scratch, f32x4.splat(b), 16);
+  v128.store(scratch, f32x4.splat(c), 32);
+  v128.store(scratch, f32x4.splat(1.0 / 16777216), 48);
+  v128.store(scratch, i32x4.splat(4), 64);
+  v128.store(scratch, i32x4.splat(step << 2), 80);
+  let bits = i32x4.add(i32x4.splat(origin), i32x4.mul(i32x4.splat(step), v128.load(table, 15 << 4)));
   let firstRow = i32x4.splat(start);
   let next = list;
   for (let row = start; row < end; row += 4) {
-    let bits = i32x4.mul(v128.xor(rows, v128.load(scratch, 128)), v128.load(scratch));
-    bits = i32x4.mul(v128.xor(bits, i32x4.shr_u(bits, 16)), v128.load(scratch, 16));
-    bits = i32x4.mul(v128.xor(bits, i32x4.shr_u(bits, 15)), v128.load(scratch, 32));
-    const draws = f32x4.mul(f32x4.convert_i32x4_s(i32x4.shr_u(bits, 8)), v128.load(scratch, 112));
+    const draws = f32x4.mul(f32x4.convert_i32x4_s(i32x4.shr_u(bits, 8)), v128.load(scratch, 48));
     const first = v128.load(terms + (row << 3));
     const second = v128.load(terms + (row << 3), 16);
-    const gradients = f32x4.mul(v128.shuffle<f32>(first, second, 0, 2, 4, 6), v128.load(scratch, 64));
-    const curvatures = f32x4.mul(v128.shuffle<f32>(first, second, 1, 3, 5, 7), v128.load(scratch, 80));
+    const gradients = f32x4.mul(v128.shuffle<f32>(first, second, 0, 2, 4, 6), v128.load(scratch));
+    const curvatures = f32x4.mul(v128.shuffle<f32>(first, second, 1, 3, 5, 7), v128.load(scratch, 16));
     const squares = f32x4.add(f32x4.mul(gradients, gradients), f32x4.mul(curvatures, curvatures));
-    const drawn = i32x4.bitmask(f32x4.lt(f32x4.mul(draws, draws), f32x4.add(squares, v128.load(scratch, 96))));
+    const drawn = i32x4.bitmask(f32x4.lt(f32x4.mul(draws, draws), f32x4.add(squares, v128.load(scratch, 32))));
     v128.store(next, i32x4.add(firstRow, v128.load(table + (drawn << 4))));
     next += popcnt(drawn) << 2;
-    rows = i32x4.add(rows, v128.load(scratch, 48));
-    firstRow = i32x4.add(firstRow, v128.load(scratch, 48));
+    bits = i32x4.add(bits, v128.load(scratch, 80));
+    firstRow = i32x4.add(firstRow, v128.load(scratch, 64));
   }
   while (next > list && load<u32>(next - 4) >= end) next -= 4;
   return ((next - list) >> 2) as u32;

@@ -6,7 +6,7 @@ import { binAt, COUNT_SHIFT, CURVATURE_MASK, countOf, curvatureOf, gradientOf, R
 const MAX_ONE_AGAINST_REST: usize = 4;
 /** A level with fewer rows in a leaf is not ranked, and goes with the rest. */
 const MIN_LEVEL_ROWS = 10;
-const MAX_SET_LEVELS: usize = 64;
+const MAX_SET_LEVELS: usize = 128;
 
 // Each thread has its own instance, and so its own copy of these.
 let gradientUnit: f64 = 0;
