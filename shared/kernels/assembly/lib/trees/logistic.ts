@@ -7,6 +7,7 @@ const ROUNDER = 16;
 const LOG2E = 32;
 const LN2_HIGH = 48;
 const LN2_LOW = 64;
+/** Below this exponent, the squares in the series would be subnormal, which is many times slower. */
 const LOWEST = 80;
 const SIGN = 96;
 const FOUR = 112;
@@ -24,7 +25,7 @@ function writeFour(at: usize, constants: v128): void {
 
 function writeConstants(at: usize): void {
   writeFour(at + ONE, f32x4(1, 12582912, Mathf.LOG2E, 0.693359375));
-  writeFour(at + LN2_LOW, f32x4(-2.1219444e-4, -60, -0.0, 4));
+  writeFour(at + LN2_LOW, f32x4(-2.1219444e-4, -40, -0.0, 4));
   writeFour(at + EXP_SERIES, f32x4(1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120));
   writeFour(at + EXP_SERIES + 64, f32x4(1.0 / 720, 1.0 / 5040, 0, 0));
   writeFour(at + LOG_SERIES, f32x4(2, 2.0 / 3, 2.0 / 5, 2.0 / 7));
