@@ -43,6 +43,16 @@ export async function openLimits() {
       return (repeats * rows) / bestSeconds(work);
     },
 
+    /** Pairs of integers a second that are each added to one of 1,024 bins, whose addresses are known. */
+    binnedPerSecond(cells = 4096, repeats = 2000) {
+      const { at, buffer } = layOut(kernel, { bins: 2 * 1024, addresses: cells / 2 });
+      new Uint32Array(buffer, at.addresses).set(
+        Array.from({ length: cells }, (_, i) => at.bins + 16 * (mix(i) & 1023)),
+      );
+      const work = () => Array.from({ length: repeats }, () => kernel.exports.scatterPairs(at.addresses, cells));
+      return (repeats * cells) / bestSeconds(work);
+    },
+
     megabytesPerSecond(text) {
       const { at, buffer } = layOut(kernel, { text: text.length / 8, ends: 2 ** 17 });
       new Uint8Array(buffer).set(text, at.text);

@@ -116,3 +116,18 @@ export function sumByCodes(codes: usize, length: usize): f64 {
   }
   return sum;
 }
+
+function addPair(sum: usize, pair: v128): void {
+  v128.store(sum, i64x2.add(v128.load(sum), pair));
+}
+
+/** Adds a pair of 64-bit integers at each of `count` addresses, a multiple of 4. */
+export function scatterPairs(addresses: usize, count: usize): void {
+  const pair = v128.load(addresses);
+  for (const end = addresses + (count << 2); addresses < end; addresses += 16) {
+    inline.always(addPair(load<usize>(addresses), pair));
+    inline.always(addPair(load<usize>(addresses, 4), pair));
+    inline.always(addPair(load<usize>(addresses, 8), pair));
+    inline.always(addPair(load<usize>(addresses, 12), pair));
+  }
+}
