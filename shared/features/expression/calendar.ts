@@ -55,7 +55,7 @@ const REMEMBERED = 4096;
 const MISSING = 2 ** 16 - 1;
 
 /** `calendarPart` on numbers. Rows share their days, and neighbours their hours, so it remembers the recent ones. */
-export function calendarFunction(part: CalendarPart): (days: number) => number {
+function remembering(part: CalendarPart): (days: number) => number {
   const unit = part === "minute" ? 60_000 : part === "hour" ? 3_600_000 : DAY_MS;
   let known: Float64Array | undefined;
   return (days) => {
@@ -70,10 +70,12 @@ export function calendarFunction(part: CalendarPart): (days: number) => number {
   };
 }
 
-const FUNCTIONS = new Map(CALENDAR_PARTS.map((part) => [part, calendarFunction(part)]));
+const FUNCTIONS = new Map(CALENDAR_PARTS.map((part) => [part, remembering(part)]));
+
+export const calendarFunction = (part: CalendarPart) => FUNCTIONS.get(part) as (days: number) => number;
 
 export function calendarCells(dates: NumberCells, part: CalendarPart): NumberCells {
-  const partOf = FUNCTIONS.get(part) as (days: number) => number;
+  const partOf = calendarFunction(part);
   if (part === "year") return floatCells(toFloats(dates).map(partOf));
   const { values: stored, base, divisor } = dates;
   const [values, missing] = [new Uint16Array(stored.length), missingCode(stored)];

@@ -28,6 +28,12 @@ export function isRun(order: usize, rows: usize): bool {
   return true;
 }
 
+/** The numbers that two codes stand for. */
+function valuesOf(codes: v128, base: v128, divisor: v128, divides: bool, missing: v128, fill: v128): v128 {
+  const whole = f64x2.add(codes, base);
+  return v128.bitselect(fill, divides ? f64x2.div(whole, divisor) : whole, f64x2.eq(codes, missing));
+}
+
 function decodeRun<Code>(column: usize, first: usize, rows: usize, out: usize): void {
   const base = v128.load64_splat(column, 8);
   const divisor = v128.load64_splat(column, 16);
@@ -42,14 +48,8 @@ function decodeRun<Code>(column: usize, first: usize, rows: usize, out: usize): 
     const codes = inline.always(codeRun<Code>(cells));
     const lowCodes = f64x2.sub(i32x4.shuffle(codes, highHalves, 0, 4, 1, 5), offset);
     const highCodes = f64x2.sub(i32x4.shuffle(codes, highHalves, 2, 6, 3, 7), offset);
-    let low = f64x2.add(lowCodes, base);
-    let high = f64x2.add(highCodes, base);
-    if (divides) {
-      low = f64x2.div(low, divisor);
-      high = f64x2.div(high, divisor);
-    }
-    v128.store(out, v128.bitselect(fill, low, f64x2.eq(lowCodes, missing)));
-    v128.store(out, v128.bitselect(fill, high, f64x2.eq(highCodes, missing)), 16);
+    v128.store(out, inline.always(valuesOf(lowCodes, base, divisor, divides, missing, fill)));
+    v128.store(out, inline.always(valuesOf(highCodes, base, divisor, divides, missing, fill)), 16);
   }
 }
 
@@ -72,14 +72,8 @@ function decodeCodes<Code>(column: usize, order: usize, rows: usize, out: usize,
   for (const end = order + (rows << 1); order < end; order += 8, out += 32) {
     const first = inline.always(codePair<Code>(cells, order, 0));
     const second = inline.always(codePair<Code>(cells, order, 2));
-    let low = f64x2.add(first, base);
-    let high = f64x2.add(second, base);
-    if (divides) {
-      low = f64x2.div(low, divisor);
-      high = f64x2.div(high, divisor);
-    }
-    v128.store(out, v128.bitselect(fill, low, f64x2.eq(first, missing)));
-    v128.store(out, v128.bitselect(fill, high, f64x2.eq(second, missing)), 16);
+    v128.store(out, inline.always(valuesOf(first, base, divisor, divides, missing, fill)));
+    v128.store(out, inline.always(valuesOf(second, base, divisor, divides, missing, fill)), 16);
   }
 }
 
