@@ -3,7 +3,7 @@ import type { Outcome, Watcher } from "./local/run.ts";
 import { ProgressLine } from "./progress.ts";
 import { figure, printable } from "./summary/format.ts";
 import { summarise } from "./summary/index.ts";
-import { tuneEngineSoon } from "./tune.ts";
+import { tuneEngine, tuneEngineSoon } from "./tune.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
@@ -37,6 +37,7 @@ export async function attended(flags: { json?: boolean }, run: (watcher: Watcher
       tuneEngineSoon();
       line.show(label, `round ${round}, ${done} of ${tasks} done${loss === undefined ? "" : `, loss ${figure(loss)}`}`);
     },
+    threadsStarted: tuneEngine,
     note(text) {
       line.clear();
       console.error(`warning: ${text}`);

@@ -4,22 +4,26 @@ import { limitHeapGrowth } from "../shared/engine/heap.ts";
 /** A heap this large once the work is planned holds the records of very many files or chunks. */
 const LARGE_HEAP_BYTES = 100e6;
 
-/** Time enough for the workers to load their code. */
-const THREAD_START_MS = 150;
+/** A shorter run gains nothing, and a longer one has started its workers by then. */
+const WAIT_MS = 150;
 
-let isDue = true;
+let state: "idle" | "waiting" | "tuned" = "idle";
 
-/** Call it once the work has begun. It waits, since other flags void all cached code and so slow the start of threads. */
+/** Call it once the work has begun. */
 export function tuneEngineSoon(): void {
-  if (isDue) setTimeout(tuneEngine, THREAD_START_MS).unref();
-  isDue = false;
+  if (state !== "idle") return;
+  state = "waiting";
+  setTimeout(tuneEngine, WAIT_MS).unref();
 }
 
 /**
  * V8's defaults suit a server that runs for days beside idle cores. Here every core is busy and the hot loops are
  * WebAssembly, so time in the optimiser and the collector is mostly lost. The library leaves its host's settings alone.
+ * Other flags void all cached code, and so slow the start of any thread that comes later.
  */
-function tuneEngine(): void {
+export function tuneEngine(): void {
+  if (state === "tuned") return;
+  state = "tuned";
   // On Node 22 and 24 the same flags gain nothing.
   if (process.versions.node.startsWith("20.")) favourSpeed();
   if (getHeapStatistics().used_heap_size > LARGE_HEAP_BYTES) limitHeapGrowth();
@@ -27,6 +31,11 @@ function tuneEngine(): void {
 
 function favourSpeed(): void {
   setFlagsFromString("--interrupt-budget=500000");
+  // A hot loop needs its small helpers inlined, but not the code that sets up a kernel's call.
+  setFlagsFromString("--max-inlined-bytecode-size=100");
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
+  // No core is free to help.
+  setFlagsFromString("--no-parallel-scavenge");
   // The heap is tiny beside the buffers that pass through, which count towards its limit.
   setFlagsFromString("--heap-growing-percent=400");
   // Small collections free buffers sooner, and keep the memory of a long run near that of a short one.

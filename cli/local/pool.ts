@@ -10,11 +10,13 @@ export class Pool {
   private readonly threads: Worker[] = [];
   private onReport: (report: Report) => void = () => {};
   private crash: unknown;
+  private started = 0;
 
   constructor(
     private readonly runtime: Runtime,
     private readonly size: number,
-    private readonly access?: BucketAccess,
+    private readonly access: BucketAccess | undefined,
+    private readonly onStarted: () => void,
   ) {}
 
   /** Starts the threads that this many tasks can keep busy. */
@@ -22,7 +24,10 @@ export class Pool {
     while (this.threads.length < Math.min(tasks, this.size) - 1) {
       // Options of the user's own process, such as --input-type, need not suit a worker.
       const thread = new Worker(new URL("./worker.js", import.meta.url), { execArgv: [], workerData: this.access });
-      thread.on("message", (report: Report) => this.onReport(report));
+      thread.on("message", (report: Report | "started") => {
+        if (report !== "started") this.onReport(report);
+        else if (++this.started === this.threads.length) this.onStarted();
+      });
       thread.on("error", (failure) => {
         this.crash = failure;
         this.onReport({ failure });

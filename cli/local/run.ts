@@ -21,6 +21,8 @@ export interface Watcher {
   /** `abandon` is for a process that is about to die. */
   started(abandon: () => void): void;
   progress(plan: RoundPlan, tasksDone: number): void;
+  /** All the threads that were asked for so far have loaded their code. */
+  threadsStarted(): void;
   note(text: string): void;
   /** The run has stopped, and its work is kept. */
   resumable(folder: string): void;
@@ -53,7 +55,7 @@ async function runRounds({ spec, workspace, watcher }: LocalRun, cache: CacheUse
   const access = bucketAccess(spec.config);
   const store = openStore({ access });
   const runtime = { store: cache?.watch(store) ?? store, registry };
-  const pool = new Pool(runtime, spec.workers, access);
+  const pool = new Pool(runtime, spec.workers, access, () => watcher?.threadsStarted());
   try {
     pool.prepare(Math.ceil(likelyBytes(spec.config.data.path) / BYTES_FOR_A_THREAD));
     await startRun(runtime, workspace.folder, spec);

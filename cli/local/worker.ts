@@ -9,3 +9,4 @@ const post = (report: Report) => parentPort?.postMessage(report);
 parentPort?.on("message", (round: SharedRound) => {
   takeTasks(runtime, round, () => post({})).catch((failure) => post({ failure }));
 });
+parentPort?.postMessage("started");
