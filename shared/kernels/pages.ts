@@ -162,12 +162,15 @@ export function lookedUp<Table extends Values>(page: PageBytes, table: Table): T
   return new PageDecoder(page, table).lookedUp(table) as Table;
 }
 
-/** How many codes are the largest of their width. */
-export function countMissing(codes: Codes): number {
+/** How many codes consist of this byte alone. */
+export function countEqual(codes: Codes, byte: number): number {
   const { exports, buffer, at } = areas({ codes: codes.byteLength });
   viewOf(buffer, at.codes, codes.BYTES_PER_ELEMENT, codes.length).set(codes);
-  return exports.countEqual(at.codes, codes.BYTES_PER_ELEMENT, codes.length, 255);
+  return exports.countEqual(at.codes, codes.BYTES_PER_ELEMENT, codes.length, byte);
 }
+
+/** How many codes are the largest of their width. */
+export const countMissing = (codes: Codes): number => countEqual(codes, 255);
 
 /** Up to 65,535 rows, with one entry for each different string, in order of appearance. `absent` rows have code 0. */
 export function distinctStrings({ codes, dictionary }: Strings): Strings & { codes: Uint16Array; absent: number } {

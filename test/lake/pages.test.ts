@@ -128,3 +128,58 @@ test("deltas of every width, shared prefixes and split streams give the values t
   };
   await fc.assert(fc.asyncProperty(integers, check), { seed: 1, numRuns: 15 });
 });
+
+function listFile(lists, type, options) {
+  const schema = [
+    { name: "root", num_children: 1 },
+    { name: "v", repetition_type: "OPTIONAL", converted_type: "LIST", num_children: 1 },
+    { name: "list", repetition_type: "REPEATED", num_children: 1 },
+    { name: "element", repetition_type: "OPTIONAL", type },
+  ];
+  const data =
+    type === "INT64"
+      ? lists.map((list) => list?.map((value) => (value === null ? null : BigInt(value))) ?? null)
+      : lists;
+  const { encoding, pageSize } = options;
+  return new Uint8Array(parquetWriteBuffer({ columnData: [{ name: "v", data, encoding }], schema, pageSize }));
+}
+
+const listTypes = fc.constantFrom("FLOAT", "DOUBLE", "INT32", "INT64");
+const listPages = fc.record({
+  encoding: fc.constantFrom("PLAIN", "RLE_DICTIONARY"),
+  pageSize: fc.constantFrom(64, 1000, 2 ** 20),
+});
+const elements = fc.option(fc.integer({ min: -99, max: 99 }));
+
+test("lists of numbers of one length are a column for each element, in any pages", async () => {
+  const vectors = fc
+    .constantFrom(1, 3, 32, 33, 70)
+    .chain((length) =>
+      fc
+        .array(fc.option(fc.array(elements, { minLength: length, maxLength: length })), { maxLength: 30 })
+        .map((lists) => [Array.from({ length }, (_, index) => index), ...lists]),
+    );
+  const check = async (lists, type, options) => {
+    const expected = lists[0].map((index) => [`v[${index}]`, lists.map((list) => list?.[index] ?? null)]);
+    expect((await read(listFile(lists, type, options))).cells).toEqual(Object.fromEntries(expected));
+  };
+  await fc.assert(fc.asyncProperty(vectors, listTypes, listPages, check), { seed: 1, numRuns: 30 });
+});
+
+test("lists of numbers of several lengths are spelled as JSON, in any pages", async () => {
+  const check = async (drawn, type, options) => {
+    const lists = [[1], [], [1, 2], ...drawn];
+    const { cells } = await read(listFile(lists, type, options));
+    expect(cells.v).toEqual(lists.map((list) => list && JSON.stringify(list)));
+  };
+  const lists = fc.array(fc.option(fc.array(elements)), { maxLength: 60, size: "max" });
+  await fc.assert(fc.asyncProperty(lists, listTypes, listPages, check), { seed: 1, numRuns: 30 });
+});
+
+test.each(["PLAIN", "RLE_DICTIONARY"])(
+  "an integer in a %s list that no double holds keeps its digits",
+  async (encoding) => {
+    const { cells } = await read(listFile([[1], [2, 2n ** 53n + 1n]], "INT64", { encoding }));
+    expect(cells.v).toEqual(["[1]", '[2,"9007199254740993"]']);
+  },
+);

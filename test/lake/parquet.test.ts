@@ -9,6 +9,7 @@ import { chunkStreams } from "../../shared/table/formats/parquet-fetch.ts";
 import { ParquetFile } from "../../shared/table/formats/parquet-file.ts";
 import { GroupReader, parquetRows } from "../../shared/table/formats/parquet-group.ts";
 import { sparkVector } from "../../shared/table/formats/parquet-values.ts";
+import { spelled } from "../../shared/table/formats/values.ts";
 import { scratch } from "../support/files.ts";
 import { runJob } from "../support/jobs.ts";
 import { readPath } from "../table/support.ts";
@@ -91,7 +92,7 @@ describe("pages", () => {
             for (const row of columns[0].keys()) rows.push(columns.map((values) => values[row]));
           }
         }
-        expect(JSON.parse(JSON.stringify(rows))).toEqual(expected);
+        expect(JSON.parse(spelled(rows))).toEqual(expected);
       };
       await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: 210 }), inSlabs), { seed: 1, numRuns: 15 });
     },

@@ -9,6 +9,9 @@ import { addListLength, tally } from "../typing/evidence.ts";
 import { isNumberList, type NumberList, VECTOR_READING } from "../typing/vectors.ts";
 import { rawColumn } from "./values.ts";
 
+/** Neighbouring elements of a list are fetched from memory together. */
+const ELEMENTS_AT_ONCE = 32;
+
 export interface ValueOptions {
   /** The file's schema calls the column a string. */
   declaredText?: boolean;
@@ -45,6 +48,16 @@ function scalarCells(
   return names.map((stored) => [stored, storedCells(collector, name, stored, values, lines, options)]);
 }
 
+/** Writes elements from `first` on, one to each of the `columns`. */
+function transpose(lists: (NumberList | undefined)[], first: number, columns: Float64Array[]): void {
+  for (let row = 0; row < lists.length; row++) {
+    const list = lists[row];
+    // The general form would allocate every number.
+    if (list instanceof Float64Array) for (let i = 0; i < columns.length; i++) columns[i][row] = list[first + i];
+    else for (let i = 0; i < columns.length; i++) columns[i][row] = Number(list?.[first + i] ?? Number.NaN);
+  }
+}
+
 function elementCells(
   collector: Collector,
   name: string,
@@ -52,12 +65,15 @@ function elementCells(
   length: number,
   lines: ArrayLike<number>,
 ): NamedCells[] {
+  // Columns that lie a power of two apart would compete for the same lines of the cache.
+  const [width, pitch] = [Math.min(length, ELEMENTS_AT_ONCE), lines.length + 8];
+  const panel = new Float64Array(width * pitch);
+  const columns = Array.from({ length: width }, (_, i) => panel.subarray(i * pitch, i * pitch + lines.length));
   return Array.from({ length }, (_, index) => {
-    const element = elementName(name, index);
-    const floats = new Float64Array(lines.length);
-    for (let row = 0; row < floats.length; row++) floats[row] = Number(lists[row]?.[index] ?? Number.NaN);
+    const [element, place] = [elementName(name, index), index % ELEMENTS_AT_ONCE];
+    if (place === 0) transpose(lists, index, columns.slice(0, length - index));
     collector.column(element).evidence.isElement = true;
-    return scalarCells(collector, element, floats, lines);
+    return scalarCells(collector, element, columns[place], lines);
   }).flat();
 }
 

@@ -4,10 +4,10 @@ import { narrow } from "../../kernels/narrow.ts";
 import { lookedUp, plainNumbers, plainStrings, type Strings } from "../../kernels/pages.ts";
 import { allocateCodes, dictionaryOf, entryCount } from "../cells.ts";
 import type { Dictionary } from "../types.ts";
-import { type Layout, layoutOf } from "./parquet-layout.ts";
+import { type Conversion, type Layout, layoutOf } from "./parquet-layout.ts";
 import { type OpenPage, opensAsPlain, type Page, type PageReader } from "./parquet-pages.ts";
 import { copied, floatRows, joined, lengthOf, type Rows, rowsBetween } from "./parquet-rows.ts";
-import { type Conversion, ValueDecoder } from "./parquet-values.ts";
+import { ValueDecoder } from "./parquet-values.ts";
 
 const FLAGS = Uint8Array.of(0, 1, 255);
 
@@ -81,12 +81,9 @@ export class ColumnReader {
     return { kind: "strings", codes: strings.codes, dictionary: kept(strings) };
   }
 
-  private async otherRows(page: Page): Promise<unknown[]> {
-    const { levels, values } = await this.decoder.decode(page);
-    const { maxLevel } = this.pages.primitive;
-    const rows = new Array<unknown>(levels.length);
-    for (let row = 0, next = 0; row < rows.length; row++) rows[row] = levels[row] === maxLevel ? values[next++] : null;
-    return rows;
+  private async otherRows(page: Page): Promise<Rows> {
+    const { values } = await this.decoder.decode(page);
+    return Array.isArray(values) ? values : floatRows("number", values);
   }
 
   /** The next rows. Typed arrays come from `allocate`. */

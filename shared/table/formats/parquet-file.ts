@@ -10,8 +10,9 @@ import {
 import { asBuffer, type RandomAccess } from "../files/bytes.ts";
 import { Blame } from "../files/damage.ts";
 import type { Range } from "../files/sources.ts";
+import type { Conversion } from "./parquet-layout.ts";
 import { type Leaf, type Levels, leavesOf, levelsBelow, primitivesOf } from "./parquet-schema.ts";
-import { type Conversion, timeUnits } from "./parquet-values.ts";
+import { timeUnits } from "./parquet-values.ts";
 
 /** The footer's length, and four letters. */
 const TRAILER_BYTES = 8;

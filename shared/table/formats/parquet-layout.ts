@@ -4,7 +4,13 @@ import type { NumberLayout } from "../../kernels/pages.ts";
 import { DAY_MS } from "./logical.ts";
 import type { NumberRows } from "./parquet-rows.ts";
 import { annotationOf, storedBytes } from "./parquet-schema.ts";
-import type { Conversion } from "./parquet-values.ts";
+
+export interface Conversion {
+  /** Of a time of day or a duration. */
+  ticksPerSecond?: number;
+  /** Values keep the units and spellings that a model of format 1 was trained on. */
+  legacy: boolean;
+}
 
 export type Layout = { type: "string" } | { type: "boolean" } | (NumberLayout & { type: NumberRows["type"] });
 

@@ -1,4 +1,4 @@
-// What is left to the library: rare types, the values of lists, the ALP encoding, and variants. It reads whole files, so it is shown a small one.
+// What is left to the library: rare types, lists of other than numbers, the ALP encoding, and variants. It reads whole files, so it is shown a small one.
 import {
   type AsyncBuffer,
   type ColumnMetaData,

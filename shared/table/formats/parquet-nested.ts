@@ -1,8 +1,10 @@
 // Assembles lists, maps and structs from the levels and values of their primitive fields.
 import type { SchemaTree } from "hyparquet";
+import { countEqual } from "../../kernels/pages.ts";
+import type { Conversion } from "./parquet-layout.ts";
 import type { PageReader } from "./parquet-pages.ts";
-import { type Levels, primitivesOf } from "./parquet-schema.ts";
-import { type Conversion, type DecodedPage, ValueDecoder } from "./parquet-values.ts";
+import { isNested, type Levels, primitivesOf } from "./parquet-schema.ts";
+import { type DecodedPage, ValueDecoder } from "./parquet-values.ts";
 
 const NO_PAGE: DecodedPage = { repetitions: new Uint8Array(0), levels: new Uint8Array(0), values: [] };
 const DISAGREE = "the parts of a nested column do not fit together";
@@ -13,7 +15,6 @@ export class Cursor {
   private readonly coming: DecodedPage[] = [];
   private page = NO_PAGE;
   private entry = 0;
-  private value = 0;
   /** Rows that begin in the decoded pages, and that have not been asked for. */
   private rowsAhead = 0;
 
@@ -28,7 +29,7 @@ export class Cursor {
   async load(rows: number): Promise<void> {
     while (this.rowsAhead < rows || (this.rowsAhead === rows && this.pages.valuesLeft > 0)) {
       const page = await this.decoder.decode(await this.pages.next());
-      for (let entry = 0; entry < page.repetitions.length; entry++) if (page.repetitions[entry] === 0) this.rowsAhead++;
+      this.rowsAhead += countEqual(page.repetitions, 0);
       this.coming.push(page);
     }
     this.rowsAhead -= rows;
@@ -36,7 +37,7 @@ export class Cursor {
   }
 
   private turnPage(): void {
-    [this.page, this.entry, this.value] = [this.coming.shift() ?? NO_PAGE, 0, 0];
+    [this.page, this.entry] = [this.coming.shift() ?? NO_PAGE, 0];
   }
 
   get level(): number {
@@ -50,9 +51,20 @@ export class Cursor {
   /** Moves past an entry, and gives its value if it has one. */
   take(): unknown {
     if (this.page === NO_PAGE) throw new Error(DISAGREE);
-    const value = this.level === this.pages.primitive.maxLevel ? this.page.values[this.value++] : null;
+    const value = this.level === this.pages.primitive.maxLevel ? this.page.values[this.entry] : null;
     if (++this.entry === this.page.levels.length) this.turnPage();
     return value;
+  }
+
+  /** Moves past the rest of the row, if that is floats within one page, and gives a view of them. */
+  takeFloats(): Float64Array | undefined {
+    const { entry, page, coming } = this;
+    if (Array.isArray(page.values)) return undefined;
+    const next = page.repetitions.indexOf(0, entry + 1);
+    if (next >= 0) this.entry = next;
+    else if (coming[0]?.repetitions[0]) return undefined;
+    else this.turnPage();
+    return page.values.subarray(entry, next >= 0 ? next : undefined);
   }
 }
 
@@ -95,7 +107,7 @@ export class NestedReader {
   }
 
   /** `read` gives one occurrence of the node. */
-  private field(node: SchemaTree, read = this.content(node)): Read {
+  private field(node: SchemaTree, read = this.content(node), holdsPrimitives = this.cursors.has(node)): Read {
     const { maxLevel, maxRepetition } = this.levelsOf(node);
     const [first] = this.cursorsOf(node);
     const readAll = () => {
@@ -103,7 +115,9 @@ export class NestedReader {
       while (first.repetition === maxRepetition) items.push(read());
       return items;
     };
-    if (node.element.repetition_type === "REPEATED") return this.unlessBelow(maxLevel, node, readAll, () => []);
+    // Only a list that no other holds ends with its row.
+    const readList = holdsPrimitives && maxRepetition === 1 ? () => first.takeFloats() ?? readAll() : readAll;
+    if (node.element.repetition_type === "REPEATED") return this.unlessBelow(maxLevel, node, readList, () => []);
     return node.element.type ? read : this.unlessBelow(maxLevel, node, read, () => null);
   }
 
@@ -111,7 +125,8 @@ export class NestedReader {
     const cursor = this.cursors.get(node);
     if (cursor) return () => cursor.take();
     const items = repeatedIn(node, "LIST", 1);
-    if (items) return items.children.length > 0 ? this.field(items, this.field(items.children[0])) : this.field(items);
+    const item = items?.children[0];
+    if (items) return item ? this.field(items, this.field(item), !isNested(item)) : this.field(items);
     const pairs = repeatedIn(node, "MAP", 2);
     if (pairs?.children.length === 2) {
       const [key, value] = pairs.children.map((child) => this.field(child));

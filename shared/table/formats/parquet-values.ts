@@ -4,19 +4,14 @@ import { isUtf8 } from "node:buffer";
 import type { FileMetaData, SchemaElement, SchemaTree } from "hyparquet";
 import { InputError } from "../../base/errors.ts";
 import { count, grouped } from "../../base/words.ts";
-import { lookedUp, unpackedLevels } from "../../kernels/pages.ts";
+import { countEqual, lookedUp, plainNumbers, unpackedLevels } from "../../kernels/pages.ts";
 import { asBuffer } from "../files/bytes.ts";
 import { MAX_SPARSE_LENGTH, type SparseVector, sparseVector } from "../sparse.ts";
 import { durationTicks } from "./parquet-durations.ts";
+import { type Conversion, layoutOf } from "./parquet-layout.ts";
 import type { OpenPage, Page, PageReader } from "./parquet-pages.ts";
+import type { Values } from "./parquet-rows.ts";
 import { annotationOf, type Primitive, primitivesOf } from "./parquet-schema.ts";
-
-export interface Conversion {
-  /** Of a time of day or a duration. */
-  ticksPerSecond?: number;
-  /** Values keep the units and spellings that a model of format 1 was trained on. */
-  legacy: boolean;
-}
 
 export const MAX_VECTOR_LENGTH = 16_384;
 const TICKS: Record<string, number> = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
@@ -91,13 +86,22 @@ function converterOf({ node, maxRepetition }: Primitive, { ticksPerSecond, legac
 export interface DecodedPage {
   repetitions: Uint8Array;
   levels: Uint8Array;
-  /** Without the nulls. */
-  values: ArrayLike<unknown>;
+  /** One for each level. Where that is below the greatest, it is null, or NaN among floats. */
+  values: Values;
 }
 
-/** Decodes pages of any type and encoding to JavaScript values. */
+function withNulls(values: ArrayLike<unknown>, levels: Uint8Array, maxLevel: number): unknown[] {
+  const all = new Array<unknown>(levels.length);
+  for (let entry = 0, next = 0; entry < all.length; entry++)
+    all[entry] = levels[entry] === maxLevel ? values[next++] : null;
+  return all;
+}
+
+/** Decodes pages of any type and encoding: numbers to floats where the kernel can, and all else to JavaScript values. */
 export class ValueDecoder {
   private dictionary: { entries: unknown[]; indexes: Uint32Array } | undefined;
+  /** The same as floats, and then NaN. Null if they are no such numbers. */
+  private floatTable: Float64Array | null | undefined;
 
   constructor(
     private readonly pages: PageReader,
@@ -126,21 +130,43 @@ export class ValueDecoder {
     return this.dictionary.entries;
   }
 
-  async decode(stored: Page): Promise<DecodedPage> {
-    if (stored.header.isIndexed) await this.entries();
-    const page = this.pages.open(stored);
-    const { maxLevel, maxRepetition } = this.pages.primitive;
-    const repetitions = unpackedLevels({ ...page, levels: page.repetitions, maxLevel: maxRepetition }).slice();
-    const levels = unpackedLevels(page).slice();
-    let count = 0;
-    for (let entry = 0; entry < levels.length; entry++) if (levels[entry] === maxLevel) count++;
-    if (!stored.header.isIndexed || !this.dictionary)
-      return { repetitions, levels, values: await this.converted(page, count) };
+  /** In the kernel's memory. */
+  private floats(page: OpenPage): Float64Array | undefined {
+    const layout = layoutOf(this.pages.primitive.node.element, this.conversion);
+    const isPlain = page.encoding === "PLAIN" && !this.conversion.legacy;
+    return layout?.type === "number" && isPlain ? plainNumbers(page, layout) : undefined;
+  }
+
+  private loadFloatTable(): Float64Array | null {
+    const entries = this.floats(this.pages.openDictionary());
+    if (!entries) return null;
+    const table = new Float64Array(entries.length + 1).fill(Number.NaN, -1);
+    table.set(entries);
+    return table;
+  }
+
+  /** Those that are not null. */
+  private async storedValues(page: OpenPage, count: number, isIndexed: boolean): Promise<ArrayLike<unknown>> {
+    if (!isIndexed || !this.dictionary) return this.converted(page, count);
     const { entries, indexes } = this.dictionary;
     const used = lookedUp({ ...page, rows: count, maxLevel: 0 }, indexes);
     const values = new Array<unknown>(count);
     for (let i = 0; i < count; i++) values[i] = entries[used[i]];
-    return { repetitions, levels, values };
+    return values;
+  }
+
+  async decode(stored: Page): Promise<DecodedPage> {
+    const { isIndexed } = stored.header;
+    if (isIndexed && this.floatTable === undefined) this.floatTable = this.loadFloatTable();
+    if (isIndexed && !this.floatTable) await this.entries();
+    const page = this.pages.open(stored);
+    const { maxLevel, maxRepetition } = this.pages.primitive;
+    const repetitions = unpackedLevels({ ...page, levels: page.repetitions, maxLevel: maxRepetition }).slice();
+    const levels = unpackedLevels(page).slice();
+    const floats = isIndexed && this.floatTable ? lookedUp(page, this.floatTable) : this.floats(page);
+    if (floats) return { repetitions, levels, values: floats.slice() };
+    const values = await this.storedValues(page, countEqual(levels, maxLevel), isIndexed);
+    return { repetitions, levels, values: withNulls(values, levels, maxLevel) };
   }
 }
 
@@ -148,8 +174,8 @@ interface SparkVector {
   /** 0 for sparse, 1 for dense. */
   type: number;
   size: number;
-  indices: number[] | null;
-  values: number[] | null;
+  indices: number[] | Float64Array | null;
+  values: number[] | Float64Array | null;
 }
 
 /** All elements of a Spark ML vector, unless it is too long for a column each. `label` names its column. */
@@ -164,7 +190,7 @@ export function sparkVector(vector: unknown, label: string): Float64Array | Spar
     );
   }
   if (length > MAX_VECTOR_LENGTH) return sparseVector(length, values ?? [], type === 0 ? (indices ?? []) : undefined);
-  if (type !== 0) return values ? Float64Array.from(values) : undefined;
+  if (type !== 0) return Array.isArray(values) ? Float64Array.from(values) : (values ?? undefined);
   const elements = new Float64Array(size);
   indices?.forEach((index, place) => {
     if (!(index >= 0 && index < size)) throw new Error(`a vector of size ${size} has the index ${index}`);
