@@ -24,6 +24,8 @@ const SAMPLE_CELLS = 4000;
 interface CellPatterns {
   /** Matches a cell's quoted part, its rest, and then the delimiter or the line end. */
   cell: RegExp;
+  /** Matches a whole line that has no quote, escape or blank, and then its end. */
+  plainLine: RegExp;
   /** Matches an escape, or a doubled quote, with the character that it stands for. */
   escaped?: RegExp;
 }
@@ -44,6 +46,7 @@ function patternsFor({ delimiter, quotes, escaping }: Syntax): CellPatterns {
   const between = delimiter === " " ? "[ \\t]+(?![ \\t\\r\\n]|$)" : `(?!\\n)${mark}`;
   return {
     cell: new RegExp(`${blanks}(${quotes ? quoted : ""})?(${rest})(?:(${between})|${blanks}(\\r\\n?|\\n|$))`, "y"),
+    plainLine: new RegExp(`([^"${sign} ${delimiter === "\t" ? "" : "\\t"}\\r\\n]*)(\\r\\n?|\\n|$)`, "y"),
     escaped: sign ? new RegExp(`${sign}([${sign}${literal(delimiter)}"'\\r\\n])|"(")`, "g") : undefined,
   };
 }
@@ -70,29 +73,35 @@ function addCell(record: SampleRecord, quoted: string, rest: string, syntax: Syn
   } else record.cells.push(isQuoted ? content.replaceAll('""', '"') : content);
 }
 
+function recordAt(
+  text: string,
+  start: number,
+  syntax: Syntax,
+  { cell, plainLine, escaped }: CellPatterns,
+): SampleRecord {
+  const record: SampleRecord = { cells: [], start, end: start, next: start, hasStrayQuote: false, escapedCells: [] };
+  const ended = (next: number, lineEnd: string) => ({ ...record, end: next - lineEnd.length, next });
+  plainLine.lastIndex = start;
+  const plain = plainLine.exec(text);
+  if (plain) return { ...ended(plainLine.lastIndex, plain[2]), cells: plain[1].split(syntax.delimiter) };
+  for (cell.lastIndex = start; ; ) {
+    const [, quoted = "", rest, between, lineEnd] = cell.exec(text) as RegExpExecArray;
+    addCell(record, quoted, rest, syntax, escaped);
+    if (between === undefined) return ended(cell.lastIndex, lineEnd);
+  }
+}
+
 /** The first records that hold anything, cut as the scanner kernel would cut them. */
 export function sampleRecords(text: string, start: number, syntax: Syntax, max = SAMPLE_RECORDS): SampleRecord[] {
   const key = `${syntax.delimiter}${syntax.quotes}${syntax.escaping?.character}${syntax.escaping?.where}`;
-  const { cell, escaped } = patterns.get(key) ?? (patterns.set(key, patternsFor(syntax)).get(key) as CellPatterns);
+  const own = patterns.get(key) ?? (patterns.set(key, patternsFor(syntax)).get(key) as CellPatterns);
   const records: SampleRecord[] = [];
-  const startingAt = (at: number) => ({
-    cells: [],
-    start: at,
-    end: at,
-    next: at,
-    hasStrayQuote: false,
-    escapedCells: [],
-  });
-  let record: SampleRecord = startingAt(start);
-  cell.lastIndex = start;
-  for (let seen = 0; record.start < text.length; seen++) {
-    if (records.length >= (seen < SAMPLE_CELLS ? max : Math.min(max, MIN_RECORDS))) break;
-    const [, quoted = "", rest, between, lineEnd] = cell.exec(text) as RegExpExecArray;
-    addCell(record, quoted, rest, syntax, escaped);
-    if (between !== undefined) continue;
-    const next = cell.lastIndex;
-    if (filled(record.cells) > 0) records.push({ ...record, end: next - lineEnd.length, next });
-    record = startingAt(next);
+  const isEnough = (cells: number) => records.length >= (cells < SAMPLE_CELLS ? max : Math.min(max, MIN_RECORDS));
+  for (let [at, cells] = [start, 0]; at < text.length; ) {
+    const record = recordAt(text, at, syntax, own);
+    [at, cells] = [record.next, cells + record.cells.length];
+    if (isEnough(cells - 1)) break;
+    if (record.cells.some((cell) => cell !== "")) records.push(record);
   }
   return records;
 }

@@ -19,6 +19,8 @@ const TIME = `(?:(?:T|,? +|:)${CLOCK}${OFFSET}${ZONE})?$`;
 const WEEKDAY = "^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?";
 const YEAR = "(\\d{4}|\\d\\d)";
 
+/** True of every spelling below. Most words fail it, which spares compiling the others. */
+const ANY_DATE = /^(?=\d|[a-z]{3})\D*\d.*\d\d/is;
 const ISO = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
 const YEAR_FIRST = new RegExp(`^(\\d{4})[-/.](\\d\\d?|[a-z]{3})[-/.](\\d\\d?)${TIME}`, "i");
 // 1.2.10 is a version, so dots ask for two digits or a full year.
@@ -101,6 +103,7 @@ function spelled(dmy: number, mdy = dmy): SpelledDate | undefined {
 }
 
 export function spelledDate(cell: string): SpelledDate | undefined {
+  if (!ANY_DATE.test(cell)) return undefined;
   if (ISO.test(cell)) return spelled(isoDays(cell));
   const text = cell.replace(BASIC, "$1-$2-$3T$4:$5:$6").replace(YEAR_AFTER_TIME, "$1 $2 $4 $3");
   let parts = YEAR_FIRST.exec(text);

@@ -71,9 +71,9 @@ export function tally({ counts }: Evidence, what: Counter, cells: number): void 
   if (cells > 0) counts[what] = (counts[what] ?? 0) + cells;
 }
 
-/** A short copy. A slice would keep the whole dictionary that it was cut from in memory. */
+/** A short copy. A slice of over 12 characters would keep the whole dictionary that it was cut from in memory. */
 function excerpt(text: string): string {
-  return Buffer.from(text.slice(0, EXCERPT)).toString();
+  return text.length <= 12 ? text : Buffer.from(text.slice(0, EXCERPT)).toString();
 }
 
 export function wantsExample({ examples }: Evidence, what: Counter, text: string): boolean {

@@ -20,6 +20,8 @@ const USUAL_MISSING = "NA N/A n/a NaN nan NAN -nan null NULL Null ? #N/A <NA> \\
 /** As Snowflake writes it. Models of format 1 were trained with this as a word. */
 const ESCAPED_NULL = "\\\\N";
 const FILLERS = new Set(["none", "nil", "na", "nat", "n.a.", "-", "--", "–", "—", ".", ".."]);
+/** Hexadecimal that is neither a number, as 1e5 is, nor a date, as 1feb24 is. A lake holds many. */
+const HASH = /^(?=.*\d)(?=.*[a-df])(?!.*(?:feb|dec))[\da-f]+$/;
 const MAX_VALUE_LENGTH = 400;
 const REMEMBERED = { max: 2 ** 14, longest: 12 };
 
@@ -68,6 +70,7 @@ function remembered(text: string): Spelling {
 }
 
 function judged(text: string): Spelling {
+  if (HASH.test(text)) return { kind: "code" };
   const value = /^\d{4}-\d\d-/.test(text) ? spelledDate(text) : (spelledNumber(text) ?? spelledDate(text));
   if (value) return value;
   if (/^(true|yes|t)$/i.test(text)) return { kind: "true" };
