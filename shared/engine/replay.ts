@@ -1,7 +1,11 @@
 import type { Iteration, Pass, Rounds } from "../pass/rounds.ts";
+import type { Ref } from "../pass/task.ts";
 import type { Journal } from "./journal.ts";
 import type { AnyPass } from "./run.ts";
-import { forgetValue, loadValue, saveValue } from "./values.ts";
+import { forgetValue, isCached, loadValue, saveValue } from "./values.ts";
+
+/** Each holds its bytes in memory. */
+const WRITES_AT_ONCE = 4;
 
 export interface Replay {
   journal: Journal;
@@ -13,11 +17,28 @@ export interface Replay {
 }
 
 /** Runs a job from the top until it ends or reaches a pass that has not been run. */
-export function replay<Output>(
+export async function replay<Output>(
   { journal, settings, newAddress, affords, lastTotal }: Replay,
   job: (rounds: Rounds) => Promise<Output>,
 ): Promise<{ output: Output } | { pass: AnyPass }> {
   let unclaimedTotal = lastTotal;
+  /** Values are written while the job goes on. */
+  const writes = new Map<string, Promise<void>>();
+
+  async function save(value: unknown): Promise<{ address: string }> {
+    await [...writes.values()].at(-WRITES_AT_ONCE);
+    const address = newAddress();
+    const written = saveValue(settings.store, address, value);
+    // A failure surfaces at the end.
+    written.catch(() => {});
+    writes.set(address, written);
+    return { address };
+  }
+
+  async function load<Value>(ref: Ref<Value>): Promise<Value> {
+    if (!isCached(ref)) await writes.get(ref.address);
+    return loadValue(settings.store, ref);
+  }
 
   async function stage<Value>(name: string, body: () => Promise<Value>): Promise<Value> {
     const { place, entry } = journal.enter(name);
@@ -46,7 +67,7 @@ export function replay<Output>(
     }
   }
 
-  return new Promise((resolve, reject) => {
+  const outcome = await new Promise<{ output: Output } | { pass: AnyPass }>((resolve, reject) => {
     const rounds: Rounds = {
       ...settings,
       stage,
@@ -61,13 +82,15 @@ export function replay<Output>(
           return new Promise<Total>(() => {});
         }),
       affords: (passes, blocks) => stage("affords", async () => affords(passes, blocks)),
-      save: (value) => stage("save", () => saveValue(settings.store, newAddress(), value)),
-      load: (ref) => loadValue(settings.store, ref),
+      save: (value) => stage("save", () => save(value)),
+      load,
       release(ref) {
         forgetValue(ref);
         journal.obsolete.push(ref.address);
       },
     };
     job(rounds).then((output) => resolve({ output }), reject);
-  });
+  }).finally(() => Promise.allSettled(writes.values()));
+  await Promise.all(writes.values());
+  return outcome;
 }

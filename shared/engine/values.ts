@@ -21,13 +21,14 @@ function remember(address: string, entry: Cached): void {
   }
 }
 
-/** Whoever saves a value mostly loads it in the next round, and so keeps a copy. */
-export async function saveValue<Value>(store: Store, address: string, value: Value): Promise<Ref<Value>> {
+/** Whoever saves a value mostly loads it in the next round, and so keeps a copy, which serves at once. */
+export function saveValue(store: Store, address: string, value: unknown): Promise<void> {
   const bytes = encode(value);
-  await store.write(address, bytes);
   remember(address, cachedFrom(bytes));
-  return { address };
+  return store.write(address, bytes);
 }
+
+export const isCached = ({ address }: Ref<unknown>): boolean => cache.has(address);
 
 export async function loadValue<Value>(store: Store, { address }: Ref<Value>): Promise<Value> {
   const entry = cache.get(address) ?? cachedFrom(await store.read(address));

@@ -6,6 +6,9 @@ import type { Content } from "./store.ts";
 
 const readInto = promisify(fs.read);
 
+const writeInPool = promisify(fs.writeFile);
+const MIN_POOLED_BYTES = 2 ** 21;
+
 /** The longest that a read from the page cache should take. */
 const cachedMilliseconds = (bytes: number) => 0.1 + bytes / 5e5;
 /** One slow read may be a thread that was preempted. It takes several in a row to show a slow disk. */
@@ -34,6 +37,8 @@ export async function readSome(file: number, bytes: Uint8Array, position: number
 }
 
 export async function writeFile(path: string, content: Content): Promise<void> {
+  // The reducer saves several large values in a row, while the other cores are idle.
+  if (content instanceof Uint8Array && content.length >= MIN_POOLED_BYTES) return writeInPool(path, content);
   const file = fs.openSync(path, "w");
   try {
     for await (const piece of content instanceof Uint8Array ? [content] : content) fs.writeFileSync(file, piece);

@@ -39,7 +39,8 @@ test("a view that is no array is refused", () => {
 
 test("changing a value after saving it does not change what is loaded", async () => {
   const weights = Float64Array.of(1, 2);
-  const saved = await saveValue(folderStore, `${scratch()}/value`, { weights });
+  const saved = { address: `${scratch()}/value` };
+  await saveValue(folderStore, saved.address, { weights });
   weights.fill(0);
   expect([...(await loadValue(folderStore, saved)).weights]).toEqual([1, 2]);
 });

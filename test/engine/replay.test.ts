@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { InputError } from "../../shared/base/errors.ts";
+import { openStore } from "../../shared/store/index.ts";
 import { listPass, powersOfSix, range, toyRun } from "./toys.ts";
 
 const outcomeOf = async (body, options) => (await (await toyRun(body, options)).finish()).value;
@@ -81,4 +82,36 @@ test("1,500 rounds finish under the default limits, and the last checkpoint is n
   expect((await toy.finish()).value).toBe(1500);
   const size = async (round) => (await toy.runtime.store.stat(`${toy.workFolder}/checkpoints/${round}`)).size;
   expect(await size(1500)).toBeLessThan((await size(5)) + 50);
+});
+
+/** A store whose writes of saved values take a while, and then fail if `failure` is given. */
+function slowValues(failure) {
+  const [store, log] = [openStore(), []];
+  async function write(address, content) {
+    const isValue = address.includes("/values/");
+    if (isValue) await new Promise((resolve) => setTimeout(resolve, 5, log.push("started")));
+    if (isValue && failure) throw failure;
+    await store.write(address, content);
+    log.push(isValue ? "written" : "other");
+  }
+  return { store: { ...store, write }, log };
+}
+
+async function saveTwo(rounds) {
+  const refs = [await rounds.save({ factor: 2 }), await rounds.save({ factor: 3 })];
+  const { factor } = await rounds.load(refs[0]);
+  return [factor, ...(await rounds.pass(listPass(2, { factorRef: refs[1] })))];
+}
+
+test("values are written side by side, and all before the round that needs them", async () => {
+  const { store, log } = slowValues();
+  expect(await outcomeOf(saveTwo, { store })).toEqual([2, 0, 3]);
+  expect(log.slice(1, 6)).toEqual(["started", "started", "written", "written", "other"]);
+});
+
+test("a value that cannot be written fails its round, and the run resumes from the one before", async () => {
+  const toy = await toyRun(saveTwo, slowValues(new Error("The disk is full.")));
+  await expect(toy.finish()).rejects.toThrow("The disk is full.");
+  toy.runtime.store = openStore();
+  expect((await toy.finish()).value).toEqual([2, 0, 3]);
 });
