@@ -10,7 +10,8 @@ const AWS_CHUNK_BYTES = { min: 64 * MIB, max: 256 * MIB };
 const LOCAL_TASK_SECONDS = 5;
 /** Less work than this is done before a thread could start. */
 const LOCAL_MIN_SECONDS = 0.05;
-const LARGE_PARTIAL_BYTES = MIB;
+const PARTIAL_BYTES = { small: MIB / 64, large: MIB };
+const BALANCING_TASKS = 8;
 const MAX_TASK_SECONDS = 0.9 * FUNCTIONS.mapper.seconds;
 
 type Host = Pick<RunSpec, "host" | "workers"> & { config: Pick<RunSpec["config"], "limits"> };
@@ -69,6 +70,13 @@ function startsOnAws(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Siz
   return packWithin(sizes, { bytes, seconds: CALL_SECONDS.max });
 }
 
+/** Workers take tasks as they come free, so with more of them they finish closer together. Each adds a partial. */
+function tasksPerWorker({ workers }: Host, { partialBytes = 0 }: Work, seconds: number): number {
+  if (partialBytes >= PARTIAL_BYTES.large) return 1;
+  const isCheap = workers > 1 && partialBytes > 0 && partialBytes <= PARTIAL_BYTES.small;
+  return Math.max(isCheap ? BALANCING_TASKS : 1, Math.ceil(seconds / (workers * LOCAL_TASK_SECONDS)));
+}
+
 /** The first unit of each task. */
 function taskStarts(host: Host, work: Work, sizes: Size[]): number[] {
   if (work.heavy) return upTo(sizes.length);
@@ -76,9 +84,8 @@ function taskStarts(host: Host, work: Work, sizes: Size[]): number[] {
   if (host.host === "aws") return startsOnAws(host, work, sizes, chunkBytes);
   if (work.chunked) return packWithin(sizes, { bytes: chunkBytes, seconds: Infinity });
   const seconds = sizes.map((size) => size.seconds);
-  const large = (work.partialBytes ?? 0) >= LARGE_PARTIAL_BYTES;
-  const waves = large ? 1 : Math.ceil(sum(seconds) / (host.workers * LOCAL_TASK_SECONDS));
-  return packEvenly(seconds, Math.min(host.workers * waves, Math.ceil(sum(seconds) / LOCAL_MIN_SECONDS)));
+  const tasks = host.workers * tasksPerWorker(host, work, sum(seconds));
+  return packEvenly(seconds, Math.min(tasks, Math.ceil(sum(seconds) / LOCAL_MIN_SECONDS)));
 }
 
 function refuseEndless(label: string, sizes: Size[]): void {

@@ -148,3 +148,11 @@ describe("limits", () => {
     expect(dollarsFor(each)).toBeCloseTo(25 + 0.2 + 5 + 1.2 + 46.07, 1);
   });
 });
+
+test("a laptop cuts a round finer only if its partials are known to be small, and it has several workers", () => {
+  const units = Array.from({ length: 64 }, () => ({ bytes: 1, seconds: 0.06 }));
+  const tasks = (workers, partialBytes) =>
+    planTasks({ host: "local", workers, config: { limits: {} } }, { units, size: (unit) => unit, partialBytes }).groups
+      .length;
+  expect([tasks(2, 1000), tasks(2, 1e5), tasks(2, undefined), tasks(1, 1000)]).toEqual([16, 2, 2, 1]);
+});

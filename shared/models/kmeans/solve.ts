@@ -92,16 +92,18 @@ async function startFromSample(
     return { sample: await rounds.save(points), rows: points.rows };
   });
   const maxSteps = config.model.iterations?.[0] ?? MAX_STEPS.inMemory;
-  const solutions = await rounds.pass({
+  const descending = await rounds.pass({
     task: searchTask,
     params: { sample, mass, seed: source.rows.seed, maxSteps, inMemory },
-    units: ks,
+    // The longest searches start first, so that the workers finish together.
+    units: ks.toReversed(),
     label: "searching for centres",
     reads: "other",
     size: (k) => searchSize(rows, values, k),
+    partialBytes: 8 * ks[ks.length - 1] * values,
   });
   rounds.release(sample);
-  return { solutions, inMemory };
+  return { solutions: descending.toReversed(), inMemory };
 }
 
 /** Centres as they were last measured, with the means that they would move to and the error that this would save. */

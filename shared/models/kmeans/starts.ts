@@ -1,3 +1,4 @@
+import { dot } from "../../kernels/floats.ts";
 import { nearest, type Points } from "../../kernels/kmeans.ts";
 import { type Clustering, descend } from "./lloyd.ts";
 import { pointAt } from "./points.ts";
@@ -6,15 +7,18 @@ const SHAKE = { centers: 2, steps: 3 };
 
 /** A row drawn in proportion to weight times `costs`; none if those are all zero. */
 function drawRow({ rows, weights }: Points, costs: Float64Array, random: () => number): number | undefined {
-  let left = 0;
-  for (let row = 0; row < rows; row++) left += weights[row] * costs[row];
-  left *= random();
+  let left = dot(weights, costs) * random();
   let last: number | undefined;
   for (let row = 0; row < rows && left >= 0; row++) {
     if (costs[row] > 0) last = row;
     left -= weights[row] * costs[row];
   }
   return last;
+}
+
+function lowerTo(values: Float64Array, bounds: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) values[i] = Math.min(values[i], bounds[i]);
+  return values;
 }
 
 /** Greedy k-means++: each centre is the best of a few draws. It gives fewer than k if the distinct points run out. */
@@ -30,11 +34,7 @@ export function seeded(points: Points, k: number, random: () => number): Float64
       if (row === undefined) return centers.slice(0, cluster * width);
       const center = pointAt(points, row);
       const { distances } = nearest(points, center);
-      let error = 0;
-      for (let i = 0; i < rows; i++) {
-        distances[i] = Math.min(distances[i], costs[i]);
-        error += weights[i] * distances[i];
-      }
+      const error = dot(weights, lowerTo(distances, costs));
       if (error >= best.error) continue;
       best = { error, costs: distances.slice() };
       centers.set(center, cluster * width);

@@ -55,7 +55,9 @@ async function planWith(rounds: Rounds, input: Input, reused: Map<DataFile, Reus
     covered.size > 0 ? others.reduce((sum, { size }) => sum + size, 0) : input.bytes,
   );
   const chunks = inOrder(files, await planChunks(rounds.store, others, chunkBytes, context), reused);
-  return { chunks, params: { ...context, ...firstGuess(input), blockBytes: chunkBytes } };
+  // A laptop's few workers share smaller blocks more evenly. Text shrinks by more than this anyway, but Parquet does not.
+  const blockBytes = isS3(rounds.workFolder) ? chunkBytes : Math.ceil(chunkBytes / 2);
+  return { chunks, params: { ...context, ...firstGuess(input), blockBytes } };
 }
 
 /** The bytes of the blocks that the plan will add, judged by the first new rows where they are priced. */
