@@ -51,7 +51,8 @@ function refuseProtoKeys(document: unknown): void {
 
 /** The part of `resolveConfig` that needs no knowledge of models. */
 export function parseConfig(schema: ConfigSchema, document: unknown, base: string): ResolvedConfig {
-  const parsed = schema.safeParse(document);
+  // Compiling the schema would take longer than its one use.
+  const parsed = schema.safeParse(document, { jitless: true });
   if (!parsed.success) throw new InputError(describeProblems(parsed.error, document, schema).join("\n"));
   refuseProtoKeys(document);
   const config = parsed.data;

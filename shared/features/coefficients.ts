@@ -1,47 +1,41 @@
-import { countValues } from "../kernels/rows.ts";
 import { type Design, featureName } from "./design.ts";
 
 const MAX_COEFFICIENTS = 10_000;
 
-/** Moves the `limit` largest to the front, and gives the smallest of them. There must be that many. */
-function keepLargest(sizes: Float64Array, limit: number): number {
-  const { values, counts } = countValues(sizes, 0, Infinity);
-  for (let entry = values.length - 1, kept = 0; kept < limit; kept += counts[entry--]) {
-    sizes.fill(values[entry], kept, kept + counts[entry]);
-  }
-  return sizes[limit - 1];
+/** Of these ascending places, those of the `limit` values that are largest in size, and the least of their sizes. */
+function keepLargest(values: ArrayLike<number>, places: number[], limit: number) {
+  const sizes = new Float64Array(places.map((place) => Math.abs(values[place])));
+  const ascending = sizes.toSorted();
+  const smallest = ascending[Math.max(0, places.length - limit)];
+  let ties = limit - (places.length - 1 - ascending.lastIndexOf(smallest));
+  return { smallest, places: places.filter((_, i) => sizes[i] > smallest || (sizes[i] === smallest && ties-- > 0)) };
 }
 
-/** The size of the `limit`th largest value, or 0 if no more than that many are other than 0. */
-function smallestKept(values: ArrayLike<number>, limit: number): number {
-  const sizes = new Float64Array(2 * limit + 1000);
-  let smallest = 0;
-  let filled = 0;
-  for (let place = 0; place < values.length; place++) {
-    if (Math.abs(values[place]) > smallest) sizes[filled++] = Math.abs(values[place]);
-    if (filled < sizes.length) continue;
-    smallest = keepLargest(sizes, limit);
-    filled = limit;
-  }
-  return filled > limit ? keepLargest(sizes.subarray(0, filled), limit) : smallest;
+/** A loop of its own, which is optimised at once and stays so. */
+function nextLarger(values: ArrayLike<number>, start: number, size: number): number {
+  let place = start;
+  while (place < values.length && !(Math.abs(values[place]) > size)) place++;
+  return place;
 }
 
-/** The places of at most `limit` values, largest in size first; earlier ones win ties. Zeros are left out. */
+/** The places, ascending, of at most `limit` values that are largest in size. Earlier ones win ties, and zeros never do. */
+function selectLargest(values: ArrayLike<number>, limit: number): number[] {
+  let kept = { smallest: 0, places: [] as number[] };
+  for (let at = nextLarger(values, 0, 0); at < values.length; at = nextLarger(values, at + 1, kept.smallest)) {
+    if (kept.places.push(at) > 3 * limit) kept = keepLargest(values, kept.places, limit);
+  }
+  return keepLargest(values, kept.places, limit).places;
+}
+
+/** The same, largest first. */
 export function largestPlaces(values: ArrayLike<number>, limit: number): number[] {
-  const smallest = smallestKept(values, limit);
-  const [larger, tied]: number[][] = [[], []];
-  for (let place = 0; place < values.length; place++) {
-    const size = Math.abs(values[place]);
-    if (size > smallest) larger.push(place);
-    else if (size === smallest && smallest > 0 && tied.length < limit) tied.push(place);
-  }
-  return [...larger.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])), ...tied].slice(0, limit);
+  return selectLargest(values, limit).sort((a, b) => Math.abs(values[b]) - Math.abs(values[a]));
 }
 
 /** The places that a result lists, ascending: all of them, or past 10,000 those of the largest weights. */
 export function reportedPlaces(weights: ArrayLike<number>): number[] {
   if (weights.length <= MAX_COEFFICIENTS) return Array.from(weights, (_, place) => place);
-  return largestPlaces(weights, MAX_COEFFICIENTS).sort((a, b) => a - b);
+  return selectLargest(weights, MAX_COEFFICIENTS);
 }
 
 /** Name -> value for these places among `features`. Features that share a name are told apart by " (2)", " (3)". */

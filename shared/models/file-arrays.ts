@@ -23,16 +23,18 @@ type Place = { offset: number; length: number };
 /** A long array that is mostly zeros, as hashed weights are. */
 type Sparse = { length: number; indexes: Uint32Array; values: Numbers };
 
-function filledCount(array: Numbers): number {
+/** It stops counting once it is past `max`. */
+function filledCount(array: Numbers, max: number): number {
   let filled = 0;
-  for (let index = 0; index < array.length; index++) filled += Object.is(array[index], 0) ? 0 : 1;
+  for (let index = 0; index < array.length && filled <= max; index++) filled += Object.is(array[index], 0) ? 0 : 1;
   return filled;
 }
 
 function asSparse(array: Numbers): Sparse | undefined {
   if (array.length <= MAX_INLINE) return undefined;
-  const filled = filledCount(array);
-  if (filled * (4 + array.BYTES_PER_ELEMENT) > array.byteLength / 2) return undefined;
+  const worthwhile = array.byteLength / 2 / (4 + array.BYTES_PER_ELEMENT);
+  const filled = filledCount(array, worthwhile);
+  if (filled > worthwhile) return undefined;
   const indexes = new Uint32Array(filled);
   for (let index = 0, entry = 0; entry < filled; index++) if (!Object.is(array[index], 0)) indexes[entry++] = index;
   // Of the array's own kind. A Buffer's `slice` would be a view.
@@ -64,8 +66,8 @@ export function toPlain(value: unknown): { plain: unknown; binary: Uint8Array } 
   function plain(inner: unknown): unknown {
     if (typeof inner === "number" && !Number.isFinite(inner)) return { $number: String(inner) };
     if (typeof inner !== "object" || inner === null) return inner;
-    if (Array.isArray(inner)) return inner.map((item) => plain(item ?? null));
-    const tag = Object.entries(ARRAY_KINDS).find(([, Kind]) => inner instanceof Kind)?.[0];
+    if (Array.isArray(inner)) return inner.every(Number.isFinite) ? inner : inner.map((item) => plain(item ?? null));
+    const tag = ArrayBuffer.isView(inner) && Object.entries(ARRAY_KINDS).find(([, Kind]) => inner instanceof Kind)?.[0];
     if (tag) {
       const sparse = asSparse(inner as Numbers);
       return { [tag]: sparse ? plain(sparse) : numbers(inner as Numbers) };

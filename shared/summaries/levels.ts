@@ -113,8 +113,8 @@ export function compactCounts(value: LevelCounts): LevelCounts {
 export function distinctLevels({ exact, registers, maxLevels, rows }: LevelCounts): number {
   if (exact) return exact.table.size;
   const size = registers.length;
-  const unused = registers.filter((rank) => rank === 0).length;
-  const harmonic = registers.reduce((sum, rank) => sum + 2 ** -rank, 0);
+  const ranks = codeCounts(registers, undefined, 34 - REGISTER_BITS);
+  const [unused, harmonic] = [ranks[0], ranks.reduce((sum, count, rank) => sum + count * 2 ** -rank, 0)];
   const raw = ((0.7213 / (1 + 1.079 / size)) * size * size) / harmonic;
   const estimate = raw <= 2.5 * size && unused > 0 ? size * Math.log(size / unused) : raw;
   return Math.min(rows, Math.max(maxLevels + 1, Math.round(estimate)));

@@ -109,3 +109,15 @@ describe("an expression", () => {
     expect(() => compileCondition("year + 1", columns, "data.where")).toThrow(/data.where must be true or false/);
   });
 });
+
+test.each([
+  ["year / 2 - 1000", (year) => year / 2 - 1000],
+  ["-(year - 2000)", (year) => -(year - 2000)],
+  ["year in (1997, 2000)", (year) => (Number.isNaN(year) ? NaN : Number(year === 1997 || year === 2000))],
+  ["coalesce(year, 7)", (year) => (Number.isNaN(year) ? 7 : year)],
+])("%s is right on many rows of byte codes", (text, expected) => {
+  const values = Uint8Array.from({ length: 1000 }, (_, row) => (row * 7) % 256);
+  const cells = new Map([["year", { kind: "numbers", values, base: 1900, divisor: 1 }]]);
+  const results = compileExpression(text, columns, "data.where").evaluate({ firstRow: 0, rows: 1000, cells });
+  expect([...results]).toEqual(Array.from(values, (code) => expected(code === 255 ? NaN : 1900 + code)));
+});

@@ -96,3 +96,12 @@ describe("linear predictors", () => {
     expect(reportedPlaces(weights)).toEqual(Array.from({ length: 10_000 }, (_, j) => j + 2));
   });
 });
+
+test("a path long enough to share its steps ends at the same weights", async () => {
+  const records = withLevels(500);
+  const lambda = Array.from({ length: 15 }, (_, i) => 2 ** (i - 6));
+  const options = { features, split: { folds: 3 } };
+  const { model } = await trainOn(records, { type: "ridge", lambda, lambdaScale: "sum" }, options);
+  const expected = shrunkMeans(records, model.params.lambda);
+  expectClose({ intercept: model.intercept, coefficients: model.coefficients }, expected, 1e-10);
+});

@@ -1,5 +1,6 @@
 import { InputError } from "../../base/errors.ts";
 import { count, quote, suggest } from "../../base/words.ts";
+import { addByCode } from "../../kernels/codes.ts";
 import { entryCount, entryText, floatCells, isLevels } from "../../table/cells.ts";
 import { findColumn, matchingColumns } from "../../table/names.ts";
 import { findScalar } from "../../table/sparse.ts";
@@ -232,6 +233,27 @@ function compareColumns(left: Textual, right: Textual, compare: (a: string, b: s
   };
 }
 
+const BYTE_CODES = new Uint8Array(256).map((_, code) => code);
+
+/** An expression of one column of bytes, such as a year, is worked out for each code and not for each row. */
+function byCode(column: string, evaluate: Evaluate): Evaluate {
+  return (batch) => {
+    const cells = batch.cells.get(column);
+    if (cells?.kind !== "numbers" || !(cells.values instanceof Uint8Array) || batch.rows <= BYTE_CODES.length) {
+      return evaluate(batch);
+    }
+    const table = evaluate({
+      ...batch,
+      rows: BYTE_CODES.length,
+      cells: new Map([[column, { ...cells, values: BYTE_CODES }]]),
+    });
+    // Adding to -0 keeps the sign of a zero.
+    const results = new Float64Array(batch.rows).fill(-0);
+    addByCode(results, cells.values, table);
+    return results;
+  };
+}
+
 function compile(text: string, columns: readonly Typed[], setting: string) {
   const syntax = parseExpression(text, setting);
   const compiler = new Compiler(columns, setting);
@@ -243,7 +265,8 @@ function compile(text: string, columns: readonly Typed[], setting: string) {
 /** Checks an expression against the columns, and makes it a function of a batch. It cannot run code. */
 export function compileExpression(text: string, columns: readonly Typed[], setting: string): Expression {
   const { compiler, value, read } = compile(text, columns, setting);
-  return { ...compiler.numeric(value), columns: read };
+  const { type, evaluate } = compiler.numeric(value);
+  return { type, evaluate: read.length === 1 ? byCode(read[0], evaluate) : evaluate, columns: read };
 }
 
 /** The same for `features.derive`, where an expression may also give a category. */

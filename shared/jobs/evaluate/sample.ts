@@ -57,6 +57,13 @@ export function mergeSamples(earlier: Sample, later: Sample): Sample {
   };
 }
 
+/** A loop of its own, which is optimised at once and stays so. */
+function nextAbove(errorOf: Outcomes["error"], start: number, end: number, bar: number): number {
+  let row = start;
+  while (row < end && !(errorOf(row) > bar)) row++;
+  return row;
+}
+
 /** The rows with the largest errors above `floor`. Of equal errors, those of the earlier rows. */
 function worstRows(
   { start, end }: Destination,
@@ -65,9 +72,8 @@ function worstRows(
 ): { row: number; error: number }[] {
   const worst: { row: number; error: number }[] = [];
   let bar = floor;
-  for (let row = start; row < end; row++) {
+  for (let row = nextAbove(errorOf, start, end, bar); row < end; row = nextAbove(errorOf, row + 1, end, bar)) {
     const error = errorOf(row);
-    if (!(error > bar)) continue;
     worst.splice(worst.findLastIndex((other) => other.error >= error) + 1, 0, { row, error });
     if (worst.length > WORST_ROWS) worst.pop();
     if (worst.length === WORST_ROWS) bar = worst[WORST_ROWS - 1].error;
@@ -142,7 +148,7 @@ export function addToSample(
   return mergeSamples(sample, own);
 }
 
-/** The drawn rows, in order of position. A slot's values are the features that it sets. */
+/** The drawn rows, in order of position. A term's values are joined on demand; a slot's are the features that it sets. */
 export function drawnRows({ drawn, components }: Sample, design: Design) {
   const { dense, slots } = shownTerms(design);
   const firstTerm = FIRST_COMPONENT + components;
@@ -154,8 +160,8 @@ export function drawnRows({ drawn, components }: Sample, design: Design) {
     predicted: [...column(PREDICTED)],
     probability: [...column(PROBABILITY)],
     components: firstOf(components, FIRST_COMPONENT).map(column),
-    dense: firstOf(dense.length, firstTerm).map(column),
-    slots: firstOf(slots.length, firstTerm + dense.length).map(column),
+    dense: firstOf(dense.length, firstTerm).map((term) => () => column(term)),
+    slots: firstOf(slots.length, firstTerm + dense.length).map((term) => () => column(term)),
   };
 }
 
@@ -178,7 +184,12 @@ export function sampleCharts(
       ...drawn,
       actual: target ? drawn.actual : [],
       probability: hasTwoClasses ? drawn.probability : undefined,
-      dense: drawn.dense.map((values, j) => ({ name: design.dense[j].name, values })),
+      dense: drawn.dense.map((values, j) => ({
+        name: design.dense[j].name,
+        get values() {
+          return values();
+        },
+      })),
     },
     firstPredictions: first.filter(({ isTest }) => isTest === hasTestRows).map(prediction),
     worstPredictions: worst.map(prediction),

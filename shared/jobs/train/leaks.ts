@@ -132,19 +132,18 @@ export function leakWarnings(task: TaskKind, design: Design, sample: Sample): st
   const { position, isTest, actual, dense, slots } = drawnRows(sample, design);
   const rows = [...position.keys()].filter((row) => !isTest[row]).sort((a, b) => mix(position[a]) - mix(position[b]));
   if (rows.length < MIN_ROWS) return [];
-  const targets = rows.map((row) => actual[row]);
+  const sampled = (values: ArrayLike<number>) => rows.map((row) => values[row]);
+  const targets = sampled(actual);
   const usual = modeOf(targets);
   const numbers = design.dense.slice(0, dense.length).flatMap(({ name, factors }, term) => {
     const { column, log, part } = design.inputs[factors[0]];
     const isPlain = factors.length === 1 && !part && (!log || !design.dense.some((other) => other.name === column));
-    return isPlain ? [{ column: log ? column : name, values: rows.map((row) => dense[term][row]) }] : [];
+    return isPlain ? [{ column: log ? column : name, values: sampled(dense[term]()) }] : [];
   });
   const categories = design.slots
     .slice(0, slots.length)
     .flatMap(({ sources }, term) =>
-      sources.length === 1 && !sources[0].part
-        ? [{ column: sources[0].column, values: rows.map((row) => slots[term][row]) }]
-        : [],
+      sources.length === 1 && !sources[0].part ? [{ column: sources[0].column, values: sampled(slots[term]()) }] : [],
     );
   const leaks = new Map<string, Leak>();
   for (const { column, values } of [...numbers, ...categories]) {

@@ -35,8 +35,10 @@ function predictorOf({ experiment, features, outputs, weights }: FinalFit): Line
 /** One output's coefficients in the target's units, with their tests if there are standard errors. */
 async function estimatesOf({ experiment, features, outputs, weights, errors, references }: FinalFit, output: number) {
   const { scale, shift } = targetUnits(experiment);
-  const own = new Float64Array(features.length);
-  for (let j = 0; j < own.length; j++) own[j] = weights[(1 + j) * outputs + output] * scale;
+  const own =
+    outputs === 1 && scale === 1
+      ? weights.subarray(1)
+      : new Float64Array(features.length).map((_, j) => weights[(1 + j) * outputs + output] * scale);
   const listed = reportedPlaces(own).filter((j) => !references.includes(1 + j));
   const named = (places: number[], value: (j: number) => number) =>
     byFeatureName(experiment.design, features, places, value);

@@ -9,7 +9,8 @@ import type { NormalEquations } from "./problem.ts";
 const WEAK_PENALTY = 1e-5;
 const NEGLIGIBLE_PENALTY = 1e-9;
 const MAX_NULL_DIRECTIONS = 200;
-const MIN_SHARED_STEPS = 60;
+/** Below this, factoring for every penalty takes no longer than the steps that may turn out too few. */
+const MIN_SHARED_STEPS = 120;
 
 /** The columns that vary, less those in `held`. */
 export function freeColumns({ matrix }: NormalEquations, held: readonly number[]): number[] {
