@@ -31,13 +31,19 @@ function measure(team, limits) {
   const histogram = rowsPerSecond((start) =>
     team.histograms.addRows(start, start + CHUNK_ROWS, FEATURES, 0, [1, 1], all),
   );
+  team.rows.setRule({ threshold: 128, missingLeft: false });
+  const partition = rowsPerSecond((start) => {
+    const kept = team.rows.partition(0, start, start + CHUNK_ROWS);
+    team.rows.restoreListed(start, start + kept, CHUNK_ROWS - kept);
+  });
   const logistic = rowsPerSecond((start) => team.rows.storeLogisticTerms(start, CHUNK_ROWS));
   const draw = { seed: 1, a: 0.4, b: 0, c: 0 };
   const sampling = rowsPerSecond((start) => team.rows.listRows(0, start, start + CHUNK_ROWS, draw));
   const scoring = rowsPerSecond((start) => team.leaves.addTree("training", splits, 0, start, CHUNK_ROWS));
-  const { read } = limits.codesPerSecond(bins.subarray(0, 2 ** 16));
+  const { read, fetched } = limits.codesPerSecond(bins.subarray(0, 2 ** 16));
   return [
     ["Histograms, 28 features", (FEATURES * histogram) / 1e6, limits.binnedPerSecond() / 1e6, "M cells/s"],
+    ["Partitioning a leaf's rows", partition / 1e6, fetched / 1e6, "M rows/s"],
     ["Scoring with a tree of 63 leaves", scoring / 1e6, read / splits / 1e6, "M rows/s"],
     // A vector holds twice as many 32-bit floats, and a step that is not fused does half as much.
     ["Logistic gradients", logistic / 1e6, (1000 * limits.gigaflops()) / LOGISTIC_OPERATIONS, "M rows/s"],

@@ -11,6 +11,7 @@ import { measureGram } from "../gram.js";
 import { openLimits } from "../limits.js";
 import { bestSeconds, typical } from "../measure.js";
 import { table } from "../print.js";
+import { measureRowKernels } from "../row-kernels.js";
 import { measureScanner } from "../scanner.js";
 import { measureTreeKernels } from "../tree-kernels.js";
 import { census, clicks, clusters } from "../workloads.js";
@@ -69,6 +70,7 @@ export async function kernels() {
   for (const measured of await measureFileKernels(limits)) add(...measured);
   add("Gram matrix, 283 columns, float64", measureGram(), limits.gigaflops(), "GFLOP/s");
   for (const measured of measureColumnKernels(limits)) add(...measured);
+  for (const measured of measureRowKernels(limits)) add(...measured);
   for (const measured of await measureTreeKernels(limits)) add(...measured);
   const sparseLimit = limits.rowsPerSecond(samples["13 integers and 26 hashes"]);
   add("Sparse gradient, 39 columns, 2^20 weights", (await sparseRowsPerSecond()) / 1e6, sparseLimit / 1e6, "M rows/s");
