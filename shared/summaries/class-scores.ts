@@ -39,6 +39,24 @@ function logLossOf(chances: Float64Array, weights: Float64Array | undefined): nu
   return sum;
 }
 
+/** Gives the probability of each row's actual class. */
+function addToConfusion({ classes, confusion }: ClassScores, rows: ScoredRows): Float64Array {
+  const { probabilities, stride, start, end, target, weight } = rows;
+  const chances = new Float64Array(end - start);
+  for (let row = start; row < end; row++) {
+    let predicted = 0;
+    for (let k = 1; k < classes; k++) {
+      // Arithmetic, since a branch would often be mispredicted.
+      predicted += (k - predicted) * Number(probabilities[k * stride + row] > probabilities[predicted * stride + row]);
+    }
+    const actual = target[row] | 0;
+    const rowWeight = weight ? weight[row] : 1;
+    confusion[actual * classes + predicted] += rowWeight;
+    chances[row - start] = probabilities[actual * stride + row];
+  }
+  return chances;
+}
+
 export const classScores: Summary<ClassScores, ScoredRows, number> = {
   empty(classes) {
     const maxBins = Math.max(BINS.min, Math.floor(BINS.allClasses / classes));
@@ -46,22 +64,9 @@ export const classScores: Summary<ClassScores, ScoredRows, number> = {
       classes === 2 ? [emptyBins(BINS.twoClasses)] : Array.from({ length: classes }, () => emptyBins(maxBins));
     return { classes, rows: 0, logLoss: 0, confusion: new Float64Array(classes * classes), bins };
   },
-  add(value, { probabilities, stride, start, end, target, weight }) {
-    const { classes, confusion, bins } = value;
-    const chances = new Float64Array(end - start);
-    for (let row = start; row < end; row++) {
-      let predicted = 0;
-      for (let k = 1; k < classes; k++) {
-        // Arithmetic, since a branch would often be mispredicted.
-        predicted +=
-          (k - predicted) * Number(probabilities[k * stride + row] > probabilities[predicted * stride + row]);
-      }
-      const actual = target[row] | 0;
-      const rowWeight = weight ? weight[row] : 1;
-      confusion[actual * classes + predicted] += rowWeight;
-      chances[row - start] = probabilities[actual * stride + row];
-    }
-    value.logLoss += logLossOf(chances, weight?.subarray(start, end));
+  add(value, rows) {
+    const [{ classes, bins }, { probabilities, stride, start, end, target, weight }] = [value, rows];
+    value.logLoss += logLossOf(addToConfusion(value, rows), weight?.subarray(start, end));
     value.rows += end - start;
     bins.forEach((own, index) => {
       const k = index + classes - bins.length;

@@ -71,16 +71,19 @@ function markSeen({ seen, slotFeatures }: EncodingStats, { slots, bags }: Exampl
   for (const { starts, features } of bags) for (let i = 0; i < starts[rows]; i++) addFeature(seen, features[i]);
 }
 
+function addByClass(sums: Float64Array, targets: Float64Array, weights: Float64Array | undefined): void {
+  for (let row = 0; row < targets.length; row++) sums[sums.length > 1 ? targets[row] : 0] += weights ? weights[row] : 1;
+}
+
 function countRows(stats: EncodingStats, batch: ExampleBatch, { classes, loss, fileEnds }: EncodingParams): void {
   const { target, weight, offset, position } = batch;
   for (const { part, start, end } of batch.parts) {
     if (part === TEST_PART) continue;
+    const targets = target.subarray(start, end);
     const [weights, offsets] = [weight?.subarray(start, end), offset?.subarray(start, end)];
-    const sums = createLoss(loss).meanSums?.({ targets: target.subarray(start, end), weights, offsets }) ?? [];
+    const sums = createLoss(loss).meanSums?.({ targets, weights, offsets }) ?? [];
     for (const [i, sum] of sums.entries()) stats.meanSums[2 * part + i] += sum;
-    for (let row = start; row < end; row++) {
-      stats.classWeights[part * classes + (classes > 1 ? target[row] : 0)] += weight ? weight[row] : 1;
-    }
+    addByClass(stats.classWeights.subarray(part * classes, (part + 1) * classes), targets, weights);
     for (let row = start, file = 0; row < end && fileEnds.length > 0; row++) {
       while (position[row] >= fileEnds[file]) file++;
       stats.files.add(file);

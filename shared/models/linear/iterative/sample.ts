@@ -1,6 +1,7 @@
 // Seeded samples of the training rows, for what has no formula in sums. They hold all the rows of a small table.
-import { seedFor, uniformAt } from "../../../base/random.ts";
-import { type ExampleBatch, TEST_PART } from "../../../features/batch.ts";
+import { seedFor } from "../../../base/random.ts";
+import { type ExampleBatch, type PartRange, TEST_PART } from "../../../features/batch.ts";
+import { countValues, drawRows } from "../../../kernels/rows.ts";
 import type { WeightedRows } from "../../../losses/index.ts";
 import type { Experiment } from "../settings.ts";
 
@@ -26,14 +27,12 @@ export const emptySample = (): Sample => ({ targets: [], features: [], featureRo
 
 export function sampleOf(batch: ExampleBatch, plan: SamplePlan): Sample {
   const { position, target, weight, offset, slots, bags } = batch;
-  const [targets, rows]: number[][] = [[], []];
-  for (const { part, start, end } of batch.parts) {
-    for (let row = start; row < end && part !== TEST_PART; row++) {
-      const draw = uniformAt(plan.seed, position[row]);
-      if (draw < plan.targets) targets.push(part, target[row], weight?.[row] ?? 1, offset?.[row] ?? 0);
-      if (draw < plan.features) rows.push(row);
-    }
-  }
+  const training = batch.parts.filter(({ part }) => part !== TEST_PART);
+  const drawn = (share: number, { start, end }: PartRange) => [...drawRows(plan.seed, share, position, start, end)];
+  const targets = training.flatMap((range) =>
+    drawn(plan.targets, range).flatMap((row) => [range.part, target[row], weight?.[row] ?? 1, offset?.[row] ?? 0]),
+  );
+  const rows = training.flatMap((range) => drawn(plan.features, range));
   const picked = new Uint32Array(rows);
   const levels = slots.map(({ codes, features }) => picked.map((row) => features[codes[row]]));
   const words = bags.map(({ starts, features }) =>
@@ -62,7 +61,6 @@ export function sampledRows({ targets: pieces }: Sample, parts: number[]): Requi
 
 /** Feature -> the share of the sampled rows that have it, in ascending order of feature. */
 export function sampledFrequencies({ features, featureRows }: Sample, term: number): [number, number][] {
-  const counts = new Map<number, number>();
-  for (const piece of features) for (const feature of piece[term]) counts.set(feature, (counts.get(feature) ?? 0) + 1);
-  return [...counts].sort((a, b) => a[0] - b[0]).map(([feature, count]) => [feature, count / featureRows]);
+  const { values, counts } = countValues(Float64Array.from(features.flatMap((piece) => [...piece[term]])));
+  return Array.from(values, (feature, i) => [feature, counts[i] / featureRows]);
 }
