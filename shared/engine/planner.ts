@@ -6,12 +6,12 @@ import { type AnyPass, type RunSpec, sum, upTo } from "./run.ts";
 const MIB = 2 ** 20;
 /** Chunks grow past 275 GB of input, so that rounds stay at thousands of tasks. */
 const AWS_CHUNK_BYTES = { min: 64 * MIB, max: 256 * MIB };
-/** Long enough that partials cost little, short enough that progress shows. */
-const LOCAL_TASK_SECONDS = 5;
-/** Less work than this is done before a thread could start. */
-const LOCAL_MIN_SECONDS = 0.05;
+/** Of a task: worth handing to a thread; worth a partial more than one for each worker; short enough that progress shows. */
+const LOCAL_SECONDS = { least: 0.01, balancing: 0.05, most: 5 };
+/** Bytes a second that are stored, read back and merged. */
+const LOCAL_PARTIAL_RATE = 2e8;
 const PARTIAL_BYTES = { small: MIB / 64, large: MIB };
-const BALANCING_TASKS = 8;
+const BALANCING_WAVES = 8;
 const MAX_TASK_SECONDS = 0.9 * FUNCTIONS.mapper.seconds;
 
 type Host = Pick<RunSpec, "host" | "workers"> & { config: Pick<RunSpec["config"], "limits"> };
@@ -71,10 +71,13 @@ function startsOnAws(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Siz
 }
 
 /** Workers take tasks as they come free, so with more of them they finish closer together. Each adds a partial. */
-function tasksPerWorker({ workers }: Host, { partialBytes = 0 }: Work, seconds: number): number {
-  if (partialBytes >= PARTIAL_BYTES.large) return 1;
+function localTasks({ workers }: Host, { partialBytes = 0 }: Work, seconds: number): number {
+  const oneEach = Math.min(workers, Math.ceil(seconds / (LOCAL_SECONDS.least + partialBytes / LOCAL_PARTIAL_RATE)));
+  if (partialBytes >= PARTIAL_BYTES.large) return oneEach;
   const isCheap = workers > 1 && partialBytes > 0 && partialBytes <= PARTIAL_BYTES.small;
-  return Math.max(isCheap ? BALANCING_TASKS : 1, Math.ceil(seconds / (workers * LOCAL_TASK_SECONDS)));
+  const waves = Math.ceil(seconds / (workers * LOCAL_SECONDS.most));
+  const balancing = Math.min(BALANCING_WAVES, Math.floor(seconds / (workers * LOCAL_SECONDS.balancing)));
+  return oneEach * Math.max(1, waves, isCheap ? balancing : 1);
 }
 
 /** The first unit of each task. */
@@ -84,8 +87,7 @@ function taskStarts(host: Host, work: Work, sizes: Size[]): number[] {
   if (host.host === "aws") return startsOnAws(host, work, sizes, chunkBytes);
   if (work.chunked) return packWithin(sizes, { bytes: chunkBytes, seconds: Infinity });
   const seconds = sizes.map((size) => size.seconds);
-  const tasks = host.workers * tasksPerWorker(host, work, sum(seconds));
-  return packEvenly(seconds, Math.min(tasks, Math.ceil(sum(seconds) / LOCAL_MIN_SECONDS)));
+  return packEvenly(seconds, localTasks(host, work, sum(seconds)));
 }
 
 function refuseEndless(label: string, sizes: Size[]): void {

@@ -156,3 +156,11 @@ test("a laptop cuts a round finer only if its partials are known to be small, an
       .length;
   expect([tasks(2, 1000), tasks(2, 1e5), tasks(2, undefined), tasks(1, 1000)]).toEqual([16, 2, 2, 1]);
 });
+
+test("a laptop shares a short round, unless its partials would take longer than the work", () => {
+  const units = Array.from({ length: 4 }, () => ({ bytes: 1, seconds: 0.005 }));
+  const tasks = (partialBytes) =>
+    planTasks({ host: "local", workers: 2, config: { limits: {} } }, { units, size: (unit) => unit, partialBytes })
+      .groups.length;
+  expect([tasks(1e5), tasks(1e7)]).toEqual([2, 1]);
+});
