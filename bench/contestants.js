@@ -50,21 +50,22 @@ export function readThrough(path) {
   return (performance.now() - started) / 1000;
 }
 
-async function runCommand(data, args, warm) {
+async function runCommand(data, args, { warm = false, oneCore = false } = {}) {
   if (!warm) clearCache();
   readThrough(data);
   const env = { ...process.env, BUCKETFIT_CACHE_DIR: CACHE };
-  const measured = await measure(process.execPath, ["bin/bucketfit.js", ...args, "--json"], env);
+  const [command, ...before] = [...(oneCore ? ["taskset", "--cpu-list", "0"] : []), process.execPath];
+  const measured = await measure(command, [...before, "bin/bucketfit.js", ...args, "--json"], env);
   return { ...measured, result: JSON.parse(measured.output) };
 }
 
 /** A job: `bucketfit train` as users run it, from the start of the process to the report. No blocks unless `warm`. */
-export function bucketfit(config, { flags = [], warm = false } = {}) {
+export function bucketfit(config, { flags = [], ...options } = {}) {
   return () => {
     const file = join(SCRATCH, "config.json");
     writeFileSync(file, JSON.stringify(config));
     rmSync(RUN, { recursive: true, force: true });
-    return runCommand(config.data, ["train", file, "--out", RUN, ...flags], warm);
+    return runCommand(config.data, ["train", file, "--out", RUN, ...flags], options);
   };
 }
 
@@ -72,7 +73,7 @@ export function bucketfit(config, { flags = [], warm = false } = {}) {
 export function predictions(data, out) {
   return () => {
     rmSync(out, { force: true });
-    return runCommand(data, ["predict", RUN, data, "--out", out], false);
+    return runCommand(data, ["predict", RUN, data, "--out", out]);
   };
 }
 

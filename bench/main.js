@@ -3,7 +3,7 @@ import { availableParallelism, cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { SCRATCH } from "./contestants.js";
 import { census, clicks, clusters, jsonLines, parquet } from "./suites/contests.js";
-import { files, growth, workers } from "./suites/growth.js";
+import { files, growth } from "./suites/growth.js";
 import { kernels } from "./suites/kernels.js";
 import { large } from "./suites/large.js";
 import { network } from "./suites/network.js";
@@ -12,6 +12,7 @@ import { auto, quality } from "./suites/quality.js";
 import { manyChunks, manyFiles } from "./suites/scale.js";
 import { sparse } from "./suites/sparse.js";
 import { flights, predict, trees, treesLarge, treesSampled } from "./suites/trees.js";
+import { workers } from "./suites/workers.js";
 
 const usual = { kernels, census, parquet, jsonLines, clicks, clusters, pricing, growth, workers, files, network };
 const suites = {

@@ -18,10 +18,16 @@ function memoryOf(pid) {
   }
 }
 
-/** Runs a command to its end: wall seconds, peak bytes of memory, and its standard output. */
+/** The processor time of this process's finished children, which Linux counts in hundredths of a second. */
+function childSeconds() {
+  const [user, system] = readFileSync("/proc/self/stat", "utf8").split(") ").at(-1).split(" ").slice(13);
+  return (Number(user) + Number(system)) / 100;
+}
+
+/** Runs a command to its end: wall and processor seconds, peak bytes of memory, and its standard output. */
 export function measure(command, args, env = process.env) {
   return new Promise((resolve, reject) => {
-    const started = performance.now();
+    const [started, spent] = [performance.now(), childSeconds()];
     const child = spawn(command, args, { env, stdio: ["ignore", "pipe", "pipe"] });
     const text = { stdout: "", stderr: "" };
     for (const stream of ["stdout", "stderr"]) {
@@ -37,7 +43,8 @@ export function measure(command, args, env = process.env) {
     child.on("error", reject);
     child.on("close", (status) => {
       clearInterval(poll);
-      if (status === 0) resolve({ seconds: (performance.now() - started) / 1000, peak, output: text.stdout });
+      const [seconds, cpuSeconds] = [(performance.now() - started) / 1000, childSeconds() - spent];
+      if (status === 0) resolve({ seconds, cpuSeconds, peak, output: text.stdout });
       else reject(new Error(`${command} ${args[0]} ended with status ${status}:\n${text.stderr.slice(-3000)}`));
     });
   });

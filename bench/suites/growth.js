@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { bucketfit, readThrough, SCRATCH } from "../contestants.js";
 import { inTurns, typical } from "../measure.js";
 import { megabytes, seconds, table, times } from "../print.js";
-import { census, clicks, clusters } from "../workloads.js";
+import { census } from "../workloads.js";
 
 const ALL_ROWS = 4_000_000;
 const SHARES = [0.01, 0.1, 0.3, 1];
@@ -44,31 +44,6 @@ export async function growth() {
   console.log(
     `\nTen times the rows took ${times(runs[3].seconds / runs[1].seconds)} as long. Plot: ${join(SCRATCH, "growth.svg")}`,
   );
-}
-
-/** Start-up, the reducer and the report, which have one thread. */
-const outsideRounds = (run) => run.result.run.stages.reduce((rest, stage) => rest - stage.seconds, run.seconds);
-
-export async function workers() {
-  const headings = ["Job", "Rows", "1 worker", "2 workers", "Ratio", "Outside the rounds", "Peak memory of 2"];
-  const add = table("Workers", headings);
-  const threeSteps = async (size) => {
-    const { config } = await clicks(size);
-    return { config: { ...config, model: { ...config.model, iterations: 3 } } };
-  };
-  const jobs = { Census: [census, 400_000], "Clicks, 3 steps": [threeSteps, 2e6], Clusters: [clusters, 2e6] };
-  for (const [name, [workload, usualRows]] of Object.entries(jobs)) {
-    for (const rows of [usualRows, 10 * usualRows]) {
-      const { config } = await workload({ rows });
-      const [one, two] = await inTurns(
-        ["1", "2"].map((count) => bucketfit(config, { flags: ["--workers", count] })),
-        60,
-      );
-      const ratio = times(one.seconds / two.seconds);
-      const rest = [seconds(outsideRounds(two)), megabytes(two.peak)];
-      add(name, rows.toLocaleString("en-US"), seconds(one.seconds), seconds(two.seconds), ratio, ...rest);
-    }
-  }
 }
 
 export async function files() {

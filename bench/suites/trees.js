@@ -6,7 +6,7 @@ import { inTurns } from "../measure.js";
 import { contest, megabytes, mustAgree, printStages, seconds, table } from "../print.js";
 import { clicks } from "../workloads.js";
 
-const MODEL = { type: "boosted-trees", trees: 300, maxLeaves: 63, learningRate: 0.1, lambda: 1 };
+export const MODEL = { type: "boosted-trees", trees: 300, maxLeaves: 63, learningRate: 0.1, lambda: 1 };
 const FLIGHTS = "node_modules/vega-datasets/data/flights-3m.parquet";
 const NO_SAMPLING = { ...MODEL, subsample: 1, colsample: 1 };
 
@@ -16,7 +16,7 @@ const lossOf = (run) => run.result.metrics.test.logLoss;
 const configFor = (folder) => ({ data: folder, target: "label", split: { test: { path: join(folder, "test.csv") } } });
 
 /** A fifth of the rows are the test set. */
-async function signal() {
+export async function signal() {
   const rows = scaled(2_000_000);
   const folder = await generated(`signal-${rows}`, (into) => {
     writeSignal(0.8 * rows, join(into, "train.csv"), 1);
@@ -26,7 +26,7 @@ async function signal() {
 }
 
 /** Real flights, and whether they came over 15 minutes late. Every fifth is a test row. */
-async function flightDelays() {
+export async function flightDelays() {
   const folder = await generated("flights-3m", (into) => runPython("split_flights", FLIGHTS, into));
   const features = { derive: { late: "delay > 15" }, dates: "parts" };
   return {
