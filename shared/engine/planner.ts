@@ -7,7 +7,7 @@ const MIB = 2 ** 20;
 /** Chunks grow past 275 GB of input, so that rounds stay at thousands of tasks. */
 const AWS_CHUNK_BYTES = { min: 64 * MIB, max: 256 * MIB };
 /** Of a task: worth handing to a thread; worth a partial more than one for each worker; short enough that progress shows. */
-const LOCAL_SECONDS = { least: 0.01, balancing: 0.05, most: 5 };
+const LOCAL_SECONDS = { least: 0.008, balancing: 0.05, most: 5 };
 /** Bytes a second that are stored, read back and merged. */
 const LOCAL_PARTIAL_RATE = 2e8;
 const PARTIAL_BYTES = { small: MIB / 64, large: MIB };
@@ -72,7 +72,8 @@ function startsOnAws(host: Host, { chunked, partialBytes = 0 }: Work, sizes: Siz
 
 /** Workers take tasks as they come free, so with more of them they finish closer together. Each adds a partial. */
 function localTasks({ workers }: Host, { partialBytes = 0 }: Work, seconds: number): number {
-  const oneEach = Math.min(workers, Math.ceil(seconds / (LOCAL_SECONDS.least + partialBytes / LOCAL_PARTIAL_RATE)));
+  const worthwhile = Math.floor(seconds / (LOCAL_SECONDS.least + partialBytes / LOCAL_PARTIAL_RATE));
+  const oneEach = Math.max(1, Math.min(workers, worthwhile));
   if (partialBytes >= PARTIAL_BYTES.large) return oneEach;
   const isCheap = workers > 1 && partialBytes > 0 && partialBytes <= PARTIAL_BYTES.small;
   const waves = Math.ceil(seconds / (workers * LOCAL_SECONDS.most));
