@@ -46,6 +46,17 @@ export default {
     config: { job: "profile", data: "units.parquet" },
     expected: { columns: expect.arrayContaining([expect.objectContaining({ name: "took", max: 1.5 })]) },
   },
+  "a Parquet list of numbers as a vector": {
+    files: { "lists.parquet": readFileSync(`${writers}/files/lists-2.0.parquet`) },
+    config: { job: "profile", data: "lists.parquet" },
+    // Row i of 300 holds [i, -i, 0.5], but for some nulls.
+    expected: {
+      columns: expect.arrayContaining([
+        expect.objectContaining({ name: expect.stringMatching(/\[0\]$/), min: 1, max: 299 }),
+        expect.objectContaining({ name: expect.stringMatching(/\[1\]$/), min: -299, max: -1 }),
+      ]),
+    },
+  },
   "Parquet with Zstandard, deltas and lists": {
     files: below("data", filesOf(`${engines.root}/spark-v2-zstd.parquet`)),
     config: { job: "profile", data: "data/" },
