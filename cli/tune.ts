@@ -32,10 +32,8 @@ export function tuneEngine(): void {
 function favourSpeed(): void {
   setFlagsFromString("--interrupt-budget=500000");
   // A hot loop needs its small helpers inlined, but not the code that sets up a kernel's call.
-  setFlagsFromString("--max-inlined-bytecode-size=100");
+  // Lowering the limit for a single function would crash a compilation that is under way.
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
-  // No core is free to help.
-  setFlagsFromString("--no-parallel-scavenge");
   // The heap is tiny beside the buffers that pass through, which count towards its limit.
   setFlagsFromString("--heap-growing-percent=400");
   // Small collections free buffers sooner, and keep the memory of a long run near that of a short one.
