@@ -19,10 +19,11 @@ export function tuneEngineSoon(): void {
 /**
  * V8's defaults suit a server that runs for days beside idle cores. Here every core is busy and the hot loops are
  * WebAssembly, so time in the optimiser and the collector is mostly lost. The library leaves its host's settings alone.
- * Other flags void all cached code, and so slow the start of any thread that comes later.
+ * Other flags void all cached code, and so slow the start of any thread that comes later. Before the work has begun this
+ * does nothing, since more threads may come and the heap's size is not known.
  */
 export function tuneEngine(): void {
-  if (state === "tuned") return;
+  if (state !== "waiting") return;
   state = "tuned";
   // On Node 22 and 24 the same flags gain nothing.
   if (process.versions.node.startsWith("20.")) favourSpeed();

@@ -6,8 +6,14 @@ import { type AnyPass, type RunSpec, sum, upTo } from "./run.ts";
 const MIB = 2 ** 20;
 /** Chunks grow past 275 GB of input, so that rounds stay at thousands of tasks. */
 const AWS_CHUNK_BYTES = { min: 64 * MIB, max: 256 * MIB };
-/** Of a task: worth handing to a thread; worth a partial more than one for each worker; short enough that progress shows. */
-const LOCAL_SECONDS = { least: 0.008, balancing: 0.05, most: 5 };
+const LOCAL_SECONDS = {
+  /** A shorter task is not worth handing to a thread. */
+  least: 0.008,
+  /** Tasks are cut no shorter than this only to even out the workers' shares. */
+  balancing: 0.05,
+  /** Long enough that partials cost little, short enough that progress shows. */
+  most: 5,
+};
 /** Bytes a second that are stored, read back and merged. */
 const LOCAL_PARTIAL_RATE = 2e8;
 const PARTIAL_BYTES = { small: MIB / 64, large: MIB };
