@@ -1,5 +1,6 @@
-// Parquet pages to typed arrays. What these functions give is valid until the next call.
+// Parquet pages to typed arrays. What these functions give is valid until the next call, but for a `numberTable`.
 import { aligned } from "../base/aligned.ts";
+import { type Allocate, arrayLike } from "../base/typed-arrays.ts";
 import binary, { type Exports } from "./generated/pages.ts";
 import { type Kernel, loadKernel } from "./loader.ts";
 import { ARRAYS, type Narrowed } from "./narrow.ts";
@@ -150,6 +151,15 @@ export function unpackedLevels(page: PageBytes): Uint8Array {
 /** A null is NaN. Nothing if a value lies outside the layout's range. */
 export function plainNumbers(page: PageBytes, layout: NumberLayout): Float64Array | undefined {
   return new PageDecoder(page).numbers(layout);
+}
+
+/** A dictionary's numbers as a table for `lookedUp`, in memory from `allocate`. Nothing as for `plainNumbers`. */
+export function numberTable(page: PageBytes, layout: NumberLayout, allocate?: Allocate): Float64Array | undefined {
+  const entries = plainNumbers(page, layout);
+  if (!entries) return undefined;
+  const table = arrayLike(entries, entries.length + 1, allocate).fill(Number.NaN, -1);
+  table.set(entries);
+  return table;
 }
 
 /** Each row that is not null has an entry of its own. */

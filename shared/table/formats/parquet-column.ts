@@ -1,7 +1,7 @@
-import { type Allocate, arrayLike, copyOf } from "../../base/typed-arrays.ts";
+import { type Allocate, copyOf } from "../../base/typed-arrays.ts";
 import { varint } from "../../base/varint.ts";
 import { narrow } from "../../kernels/narrow.ts";
-import { lookedUp, plainNumbers, plainStrings, type Strings } from "../../kernels/pages.ts";
+import { lookedUp, numberTable, plainNumbers, plainStrings, type Strings } from "../../kernels/pages.ts";
 import { allocateCodes, dictionaryOf, entryCount } from "../cells.ts";
 import type { Dictionary } from "../types.ts";
 import { type Conversion, type Layout, layoutOf } from "./parquet-layout.ts";
@@ -53,11 +53,9 @@ export class ColumnReader {
     const { layout, pages } = this;
     if (layout?.type === "string") return stringTable(kept(plainStrings(pages.openDictionary())));
     if (layout && "decoder" in layout) {
-      const entries = plainNumbers(pages.openDictionary(), layout);
-      if (!entries) return null;
-      const withNull = arrayLike(entries, entries.length + 1, allocate).fill(Number.NaN, -1);
-      withNull.set(entries);
-      const { values, base, divisor, fractional, binary } = narrow(withNull);
+      const floats = numberTable(pages.openDictionary(), layout, allocate);
+      if (!floats) return null;
+      const { values, base, divisor, fractional, binary } = narrow(floats);
       const facts = values instanceof Float64Array ? undefined : { fractional, binary };
       return { kind: "numbers", type: layout.type, values, base, divisor, facts };
     }

@@ -4,7 +4,14 @@ import { isUtf8 } from "node:buffer";
 import type { FileMetaData, SchemaElement, SchemaTree } from "hyparquet";
 import { InputError } from "../../base/errors.ts";
 import { count, grouped } from "../../base/words.ts";
-import { countEqual, lookedUp, plainNumbers, unpackedLevels } from "../../kernels/pages.ts";
+import {
+  countEqual,
+  lookedUp,
+  type NumberLayout,
+  numberTable,
+  plainNumbers,
+  unpackedLevels,
+} from "../../kernels/pages.ts";
 import { asBuffer } from "../files/bytes.ts";
 import { MAX_SPARSE_LENGTH, type SparseVector, sparseVector } from "../sparse.ts";
 import { durationTicks } from "./parquet-durations.ts";
@@ -102,11 +109,16 @@ export class ValueDecoder {
   private dictionary: { entries: unknown[]; indexes: Uint32Array } | undefined;
   /** The same as floats, and then NaN. Null if they are no such numbers. */
   private floatTable: Float64Array | null | undefined;
+  /** Set if the kernel decodes the values. */
+  private readonly layout: NumberLayout | undefined;
 
   constructor(
     private readonly pages: PageReader,
     private readonly conversion: Conversion,
-  ) {}
+  ) {
+    const layout = layoutOf(pages.primitive.node.element, conversion);
+    this.layout = layout?.type === "number" && !conversion.legacy ? layout : undefined;
+  }
 
   private async converted(page: OpenPage, count: number): Promise<ArrayLike<unknown>> {
     if (count === 0) return [];
@@ -131,18 +143,9 @@ export class ValueDecoder {
   }
 
   /** In the kernel's memory. */
-  private floats(page: OpenPage): Float64Array | undefined {
-    const layout = layoutOf(this.pages.primitive.node.element, this.conversion);
-    const isPlain = page.encoding === "PLAIN" && !this.conversion.legacy;
-    return layout?.type === "number" && isPlain ? plainNumbers(page, layout) : undefined;
-  }
-
-  private loadFloatTable(): Float64Array | null {
-    const entries = this.floats(this.pages.openDictionary());
-    if (!entries) return null;
-    const table = new Float64Array(entries.length + 1).fill(Number.NaN, -1);
-    table.set(entries);
-    return table;
+  private floats(page: OpenPage, isIndexed: boolean): Float64Array | undefined {
+    if (isIndexed && this.floatTable) return lookedUp(page, this.floatTable);
+    return this.layout && page.encoding === "PLAIN" ? plainNumbers(page, this.layout) : undefined;
   }
 
   /** Those that are not null. */
@@ -157,13 +160,14 @@ export class ValueDecoder {
 
   async decode(stored: Page): Promise<DecodedPage> {
     const { isIndexed } = stored.header;
-    if (isIndexed && this.floatTable === undefined) this.floatTable = this.loadFloatTable();
+    if (isIndexed && this.layout && this.floatTable === undefined)
+      this.floatTable = numberTable(this.pages.openDictionary(), this.layout) ?? null;
     if (isIndexed && !this.floatTable) await this.entries();
     const page = this.pages.open(stored);
     const { maxLevel, maxRepetition } = this.pages.primitive;
     const repetitions = unpackedLevels({ ...page, levels: page.repetitions, maxLevel: maxRepetition }).slice();
     const levels = unpackedLevels(page).slice();
-    const floats = isIndexed && this.floatTable ? lookedUp(page, this.floatTable) : this.floats(page);
+    const floats = this.floats(page, isIndexed);
     if (floats) return { repetitions, levels, values: floats.slice() };
     const values = await this.storedValues(page, countEqual(levels, maxLevel), isIndexed);
     return { repetitions, levels, values: withNulls(values, levels, maxLevel) };
